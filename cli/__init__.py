@@ -1,0 +1,1 @@
+"""The `fairsumm` command: verbs, options and terminal output."""

@@ -1,0 +1,1 @@
+"""Stage 4: fine clusters for diversity, and broad themes for readers."""

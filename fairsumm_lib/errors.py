@@ -1,0 +1,13 @@
+"""The errors that users can act on."""
+
+
+class InputError(ValueError):
+    """The input or the options need fixing. The message names the cause and the fix."""
+
+
+class NoPosts(InputError):
+    """Nothing is left to summarize. For a recurring run this is no fault."""
+
+
+class StillWriting(OSError):
+    """A file changed while it was being read; a later attempt may succeed."""

@@ -1,0 +1,1 @@
+"""Summarization methods, one module each, listed in `registry`."""

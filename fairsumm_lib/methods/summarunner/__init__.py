@@ -1,0 +1,1 @@
+"""SummaRuNNer (Nallapati et al. 2017); needs the `neural` extra."""

@@ -1,0 +1,1 @@
+"""Users' files, in whatever form they come, as batches of clean records."""

@@ -1,0 +1,1 @@
+"""The folder of Parquet artifacts, cached stages and kept runs."""
