@@ -1,0 +1,94 @@
+"""Every cell is read as text. These are the rules for writing, trimming and comparing it."""
+
+import json
+import re
+import sys
+import unicodedata
+from collections.abc import Callable, Sequence
+from datetime import date, time
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+# White space, with the invisible characters that copying and concatenating leave behind.
+SPACES = "".join(c for c in map(chr, range(0x3001)) if c.isspace()) + "\ufeff\u200b\0"
+_MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "-", "--", "\\n"})
+_NUMBER = re.compile(r"[-+−]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)? ?%?")
+_PADDED_DECIMAL = re.compile(r"(-?\d+)(?:\.0*|,00?|(\.\d*[1-9])0*)")
+
+
+def as_text(value: object) -> str | None:
+    """A Python, NumPy or pandas value as a spreadsheet would show it."""
+    if value is None or isinstance(value, str):
+        return value
+    if isinstance(value, float):
+        if value != value:
+            return None
+        return str(int(value)) if value.is_integer() and abs(value) < 1e21 else repr(float(value))
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    if isinstance(value, date | time):
+        return value.isoformat()
+    if isinstance(value, list | tuple):
+        return "; ".join(filter(None, map(as_text, value)))
+    if isinstance(value, dict):
+        return json.dumps(value, ensure_ascii=False, default=str, skipkeys=True)
+    return as_text(value.tolist()) if hasattr(value, "tolist") else str(value)
+
+
+def well_formed(text: str) -> str:
+    """Pair up surrogates, and replace the lone ones, which UTF-8 cannot hold."""
+    return text.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
+
+
+def strings(values: Sequence[str | None]) -> pa.Array:
+    try:
+        return pa.array(values, pa.string())
+    except UnicodeEncodeError:
+        return pa.array([value and well_formed(value) for value in values], pa.string())
+
+
+def as_one_value(data: bytes | memoryview, kind: pa.DataType) -> pa.Array:
+    """Bytes as an array of one string or binary value, without a copy."""
+    offsets = bytes(4) + len(data).to_bytes(4, sys.byteorder)
+    return pa.Array.from_buffers(kind, 1, [None, pa.py_buffer(offsets), pa.py_buffer(data)])
+
+
+def trimmed(column: pa.Array) -> pa.Array:
+    """Without outer spaces, and empty in place of null."""
+    return pc.utf8_trim(column.fill_null("") if column.null_count else column, SPACES)
+
+
+def trimmed_or_null(column: pa.Array) -> pa.Array:
+    values = trimmed(column)
+    return pc.if_else(pc.equal(values, ""), None, values)
+
+
+def is_blank(column: pa.Array) -> pa.Array:
+    return pc.equal(trimmed(column), "")
+
+
+def is_missing(value: str) -> bool:
+    """For numbers and times only: as a text or a group, `NA` means what it says."""
+    return value.lower() in _MISSING
+
+
+def is_number(value: str) -> bool:
+    return bool(_NUMBER.fullmatch(value))
+
+
+def comparable(value: str | None) -> str:
+    """The same for values that differ only in case, spaces, Unicode form, or as 1 and 1.0."""
+    text = " ".join(unicodedata.normalize("NFKC", value or "").strip(SPACES).casefold().split())
+    number = _PADDED_DECIMAL.fullmatch(text := text.replace("−", "-"))
+    return number[1] + (number[2] or "") if number else text
+
+
+def map_distinct(column: pa.Array, function: Callable[[Any], Any], kind: pa.DataType) -> pa.Array:
+    """Apply a Python function once to each distinct value."""
+    distinct = pc.unique(column)
+    results = pa.array([function(value) for value in distinct.to_pylist()], kind)
+    return pc.take(results, pc.index_in(column, distinct))

@@ -1,0 +1,182 @@
+"""From bytes in any encoding to UTF-8, in blocks of whole lines."""
+
+import codecs
+import re
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass
+
+from fairsumm_lib.errors import InputError
+from fairsumm_lib.reading import limits
+from fairsumm_lib.reading.codepages import NAMES, likeliest_code_page
+from fairsumm_lib.reading.streams import Source, chunks, first_bytes
+from fairsumm_lib.reading.wording import counted
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+}
+_BINARY_MARKS = (b"%PDF-", b"\x89PNG", b"\xff\xd8\xff", b"GIF89a", b"SQLite format", b"(\xb5/\xfd")
+_CONTROL = re.compile("[\0-\x08\x0e-\x19\x1c-\x1e]")
+_EVIDENCE_BYTES = 20_000
+
+
+@dataclass(frozen=True)
+class Encoding:
+    codec: str
+    bad_bytes: int = 0
+    guessed: bool = False
+
+    @property
+    def notices(self) -> list[str]:
+        name = NAMES.get(self.codec, self.codec.upper())
+        if self.bad_bytes:
+            return [
+                f"Replaced {counted(self.bad_bytes, 'byte')} not valid in {name} with \ufffd. "
+                "If the file has another encoding, give --encoding."
+            ]
+        guess = f"The text is not UTF-8 and was read as {name}. If that is wrong, give --encoding."
+        return [guess] if self.guessed else []
+
+
+def detect_encoding(source: Source, given: str | None = None) -> Encoding:
+    """Looks at the whole file, as its first accent may come on the last line."""
+    start = first_bytes(source, 4096)
+    marked = next((codec for mark, codec in _MARKS.items() if start.startswith(mark)), None)
+    declared = _named(given, marked or _wide(start)) if given else marked or _wide(start)
+    codec = declared or "utf-8"
+    text = start.decode(codec, "replace")
+    if start.startswith(_BINARY_MARKS) or len(_CONTROL.findall(text)) > 2 + len(text) // 25:
+        raise InputError(
+            f"{source.name} is a binary file, not text. Give CSV, Excel, JSON, Parquet or plain "
+            "text; for text in an unusual encoding, give --encoding."
+        )
+    bad = _bad_bytes(source, codec)
+    return Encoding(codec, bad) if declared or not bad else _guess(source, bad)
+
+
+def _named(given: str, evident: str | None) -> str:
+    try:
+        b"a".decode(given, "replace")
+        codec = codecs.lookup(given).name.removesuffix("-sig")
+    except (LookupError, ValueError):
+        raise InputError(
+            f"--encoding {given!r} is not known. Try utf-8, utf-16, cp1252, mac_roman or cp932."
+        ) from None
+    if codec in ("utf-16", "utf-32"):
+        return evident if evident and evident.startswith(codec) else f"{codec}-le"
+    # What Windows calls Shift-JIS is this superset.
+    return "cp932" if codec == "shift_jis" else codec
+
+
+def _wide(start: bytes) -> str | None:
+    """Unmarked UTF-16 shows in the zero half of its digits, separators and line ends."""
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > max(4 * min(even, odd), len(start) // 50, 2):
+        codec = "utf-16-le" if odd > even else "utf-16-be"
+        text = start.decode(codec, "replace")
+        if "\n" in text or "\r" in text or text.isascii():
+            return codec
+    return None
+
+
+def _bad_bytes(source: Source, codec: str) -> int:
+    if codec == "utf-8" and _is_utf8(source):
+        return 0
+    genuine = codecs.getincrementaldecoder(codec)("ignore")
+    replacing = codecs.getincrementaldecoder(codec)("replace")
+    total = sum(len(replacing.decode(c)) - len(genuine.decode(c)) for c in chunks(source))
+    return total + len(replacing.decode(b"", True)) - len(genuine.decode(b"", True))
+
+
+def _is_utf8(source: Source) -> bool:
+    """Arrow validates without building a string, several times faster than decoding."""
+    import pyarrow as pa
+
+    from fairsumm_lib.reading.cells import as_one_value
+
+    rest = b""
+    for chunk in chunks(source):
+        data = rest + chunk
+        # The last character may go on in the next chunk.
+        cut = len(data) - 1
+        while cut > max(0, len(data) - 4) and data[cut] & 0xC0 == 0x80:
+            cut -= 1
+        rest = data[cut:]
+        try:
+            as_one_value(memoryview(data)[:cut], pa.string()).validate(full=True)
+        except pa.ArrowInvalid:
+            return False
+    return rest.decode(errors="ignore").encode() == rest
+
+
+def _guess(source: Source, bad: int) -> Encoding:
+    evidence, size = bytearray(), 0
+    for chunk in chunks(source):
+        size += len(chunk)
+        if len(evidence) < _EVIDENCE_BYTES and not chunk.isascii():
+            evidence += b"\n".join(line for line in chunk.splitlines() if not line.isascii())
+    valid = sum(_valid_characters(chunk) for chunk in chunks(source))
+    # Other encodings form valid UTF-8 only by accident, and much less often than not.
+    if valid < 3 * bad:
+        sample = bytes(evidence[:_EVIDENCE_BYTES])
+        if codec := likeliest_code_page(sample, strict=2 * valid >= bad):
+            return Encoding(codec, _bad_bytes(source, codec), guessed=True)
+    if valid >= bad or bad <= max(4, size // 50):
+        return Encoding("utf-8", bad)
+    raise InputError(
+        f"{source.name} is not UTF-8, and its encoding is not evident; it may be a binary file. "
+        "Save it as UTF-8, or give --encoding, such as cp1252."
+    )
+
+
+def _valid_characters(chunk: bytes) -> int:
+    """How many characters beyond ASCII are valid UTF-8."""
+    return len(chunk.decode(errors="ignore")) - len(chunk.decode("ascii", "ignore"))
+
+
+def _utf8_chunks(source: Source, encoding: Encoding) -> Iterator[bytes]:
+    if encoding == Encoding("utf-8"):
+        yield from chunks(source)
+        return
+    decoder = codecs.getincrementaldecoder(encoding.codec)("replace")
+    for chunk in chunks(source):
+        yield decoder.decode(chunk).encode(errors="replace")
+    yield decoder.decode(b"", True).encode(errors="replace")
+
+
+def line_blocks(source: Source, encoding: Encoding) -> Generator[bytes, None, None]:
+    """UTF-8 without a mark, in blocks that each end with a line end."""
+    rest, is_first = b"", True
+    for chunk in _utf8_chunks(source, encoding):
+        # A CR at the very end may be half of a CRLF.
+        cut = (chunk.rfind(b"\n") + 1) or (chunk.rfind(b"\r", 0, -1) + 1)
+        if cut:
+            block, rest = b"".join((rest, memoryview(chunk)[:cut])), chunk[cut:]
+            yield _unmarked(block) if is_first else block
+            is_first = False
+        else:
+            rest += chunk
+            limits.check_line(source.name, len(rest))
+    # DOS programs end a file with Ctrl-Z.
+    if rest := (_unmarked(rest) if is_first else rest).removesuffix(b"\x1a"):
+        yield rest + b"\n"
+
+
+def _unmarked(data: bytes) -> bytes:
+    return data.removeprefix(codecs.BOM_UTF8).removeprefix(codecs.BOM_UTF8)
+
+
+def first_text(source: Source, encoding: Encoding, size: int) -> str:
+    """About `size` bytes of text, which may stop within a line."""
+    return first_bytes(source, size).decode(encoding.codec, "replace").lstrip("\ufeff")
+
+
+def whole_text(source: Source, encoding: Encoding) -> str:
+    data = bytearray()
+    for chunk in _utf8_chunks(source, encoding):
+        data += chunk
+        limits.check_whole(source.name, len(data))
+    return data.decode(errors="replace").lstrip("\ufeff").removesuffix("\x1a")

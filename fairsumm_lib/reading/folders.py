@@ -1,0 +1,78 @@
+"""Which files of a folder or glob are input."""
+
+import os
+import re
+from collections.abc import Collection
+from posixpath import dirname
+
+from fairsumm_lib.reading.streams import file_system, is_remote, suffix_of
+
+REFERENCES_FOLDER = "Test_Summaries"
+AUTHORS_INPUT = "input.txt"
+# fmt: off
+KNOWN_SUFFIXES = frozenset({
+    "csv", "tsv", "tab", "psv", "txt", "text", "data", "json", "jsonl", "ndjson", "parquet", "pq",
+    "xlsx", "xlsm", "xlsb", "xls", "ods",
+})
+# fmt: on
+_UNFINISHED = (".tmp", ".part", ".partial", ".crdownload", "~")
+_PAPERWORK = re.compile(r"(readme|licen[cs]e|copying)(\.\w+)?|_success", re.IGNORECASE)
+
+
+def files_under(folder: str) -> list[str]:
+    """The relative paths of all files, with forward slashes; hidden folders are not entered."""
+    if is_remote(folder):
+        system, root = file_system(folder)
+        return sorted(path[len(root) :].lstrip("/") for path in system.find(root))
+    found = []
+    for parent, folders, files in os.walk(folder, onerror=_raise):
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        paths = (os.path.join(parent, name) for name in files)
+        found += [os.path.relpath(path, folder) for path in paths if os.path.isfile(path)]
+    return sorted(path.replace(os.sep, "/") for path in found)
+
+
+def _raise(error: OSError) -> None:
+    raise error
+
+
+def is_hidden(path: str) -> bool:
+    return any(part.startswith((".", "__MACOSX")) for part in path.split("/"))
+
+
+def is_clutter(path: str) -> bool:
+    """Lock files, unfinished downloads and notes about the data."""
+    base = path.rsplit("/", 1)[-1]
+    unfinished = base.startswith("~$") or base.lower().endswith(_UNFINISHED)
+    return unfinished or bool(_PAPERWORK.fullmatch(base))
+
+
+def own_output(paths: Collection[str]) -> set[str]:
+    """The files that --out wrote, which must not come back as posts."""
+    present = set(paths)
+    marks = (path for path in present if path.rsplit("/", 1)[-1] == "result.json")
+    prefixes = (path.removesuffix("result.json") for path in marks)
+    folders = {prefix for prefix in prefixes if prefix + "summary.parquet" in present}
+    # --out may be the input folder itself, whose other files are still input.
+    inner = tuple(folders - {""})
+    written = re.compile(r"result\.json|report\.html|(summary|dropped)\.(csv|parquet)")
+    return {p for p in present if p.startswith(inner) or ("" in folders and written.fullmatch(p))}
+
+
+def inputs_among(paths: Collection[str]) -> tuple[list[str], list[str]]:
+    """The files of a folder to read, and those skipped that deserve a mention."""
+    visible = [path for path in paths if not is_hidden(path)]
+    output, present = own_output(visible), set(visible)
+    marker = f"/{REFERENCES_FOLDER}/"
+    parents = {f"/{path}".partition(marker)[0] for path in visible if marker in f"/{path}"}
+    data_sets = {p for p in parents if f"{p}/{AUTHORS_INPUT}"[1:] in present}
+    kept, skipped = [], []
+    for path in visible:
+        if any(f"/{path}".startswith(f"{folder}/") for folder in data_sets):
+            if dirname(f"/{path}").rstrip("/") in data_sets and path.endswith(AUTHORS_INPUT):
+                kept.append(path)
+        elif path in output or is_clutter(path) or suffix_of(path) not in KNOWN_SUFFIXES:
+            skipped.append(path)
+        else:
+            kept.append(path)
+    return kept, skipped

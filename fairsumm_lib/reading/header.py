@@ -1,0 +1,192 @@
+"""Where a table starts, and what its columns are called."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from statistics import median_high
+
+from fairsumm_lib.errors import InputError
+from fairsumm_lib.reading.cells import SPACES, is_number
+from fairsumm_lib.reading.grid import Row
+from fairsumm_lib.reading.names import is_usual_name, tidy
+from fairsumm_lib.reading.wording import counted, listed
+
+HEAD_ROWS = 300
+TITLE_ROWS = 60
+_DIGIT = re.compile(r"\d")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`start` is the number of rows above the data; `header` the row of names as written."""
+
+    columns: list[str]
+    start: int
+    header: Row | None
+    notices: list[str] = field(default_factory=list)
+
+
+def find_layout(head: Sequence[Row], given: int | None, wanted: Sequence[str], name: str) -> Layout:
+    """`given` is --header; `wanted` holds the column names that the user has mentioned."""
+    rows = [[(cell or "").strip(SPACES) for cell in row] for row in head]
+    if not any(map(any, rows)):
+        return Layout([], len(rows), None)
+    if given and (given > len(rows) or not any(rows[given - 1])):
+        raise InputError(f"Row {given} of {name} is empty. Give --header the row of column names.")
+    at = _header_row(rows, wanted) if given is None else given - 1 if given else None
+    if at is None:
+        columns = _invented_names([row for row in rows if any(row)])
+        notice = (
+            f"Found no header row, so the columns are called {listed(columns, 6)}. "
+            "If there is one, give --header ROW."
+        )
+        return Layout(columns, 0, None, [notice] if given is None else [])
+    start = at + 1 + _subheaders(rows[at + 1 : at + 3])
+    names = _aligned(rows[at], [row for row in rows[start:] if any(row)])
+    notices = []
+    if titles := sum(map(any, rows[:at])):
+        notices.append(f"Skipped {counted(titles, 'title row')} above the header.")
+    if start > at + 1:
+        notices.append(
+            f"Skipped {counted(start - at - 1, 'row')} of survey labels below the header."
+        )
+    if given is None and len(names) == 1 and not is_usual_name(names[0], wanted):
+        notices.append(f"Took {listed(names)} for a header. If it is a post, give --header 0.")
+    return Layout([tidy(cell) for cell in names], start, names, notices)
+
+
+def _filled(row: Sequence[str]) -> int:
+    return sum(map(bool, row))
+
+
+def _column(rows: Sequence[Sequence[str]], position: int) -> list[str]:
+    return [row[position] for row in rows if position < len(row) and row[position]]
+
+
+def _header_row(rows: list[list[str]], wanted: Sequence[str]) -> int | None:
+    counts = [_filled(row) for row in rows if any(row)]
+    typical = median_high(counts[len(counts) // 2 :])
+    for at, row in enumerate(rows[:TITLE_ROWS]):
+        if any(is_usual_name(cell, wanted) for cell in row if cell) and _heads(rows, at, typical):
+            return at
+    for at, row in enumerate(rows):
+        # pandas leaves the name of its index blank.
+        unnamed_first = _filled(row) > 1 and not row[0] and bool(_column(rows[at:], 0))
+        if _filled(row) + unnamed_first >= typical:
+            return at if _is_header(row, _others(rows, at)) else None
+    return None
+
+
+def _others(rows: list[list[str]], at: int) -> list[list[str]]:
+    """The rows below, without blank ones and repeats of this one."""
+    spelled = lambda row: "".join(row).replace('"', "").casefold()  # noqa: E731
+    this = spelled(rows[at])
+    return [row for row in rows[at + 1 :] if any(row) and spelled(row) != this]
+
+
+def _heads(rows: list[list[str]], at: int, typical: int) -> bool:
+    """Whether a row with a usual name is the header, not a title or a post that says `Comment`."""
+    row, below = rows[at], _others(rows, at)
+    if _filled(row) < min(2, typical):
+        return False
+    usual = [position for position, cell in enumerate(row) if is_usual_name(cell)]
+    if len(usual) < 2:
+        if usual and row[usual[0]] in _column(below, usual[0]) and not _tops_numbers(row, below):
+            return False
+        if _filled(row) < typical and below and _is_wider_header(below[0], row, below[1:]):
+            return False
+    above = [earlier for earlier in rows[:at] if any(earlier)]
+    if all(_filled(earlier) < _filled(row) for earlier in above):
+        return True
+    set_apart = not any(rows[at - 1]) and len(above) <= max(len(below), 10)
+    return len(usual) > 1 or (set_apart and not any(map(_DIGIT.search, row)))
+
+
+def _is_wider_header(row: list[str], title: list[str], below: list[list[str]]) -> bool:
+    has_names = any(is_usual_name(cell) for cell in row)
+    return _filled(row) > _filled(title) and (has_names or not _is_prose(max(row, key=len)))
+
+
+def _tops_numbers(row: list[str], below: list[list[str]]) -> bool:
+    """Whether a word stands above a column of numbers, dates or codes."""
+    for position, cell in enumerate(row[:50]):
+        values = _column(below, position)
+        if cell and values and not _DIGIT.search(cell) and not _is_prose(cell):
+            coded = sum(bool(_DIGIT.search(value)) and not _is_prose(value) for value in values)
+            if coded >= 0.9 * len(values):
+                return True
+    return False
+
+
+def _is_prose(cell: str) -> bool:
+    wide = sum(character >= "\u0e00" for character in cell[:40])
+    return len(cell.split()) >= 4 or wide >= 8 or cell.endswith((".", "!", "。"))
+
+
+def _is_header(row: list[str], below: list[list[str]]) -> bool:
+    if _tops_numbers(row, below):
+        return True
+    for position, cell in enumerate(row):
+        values = _column(below, position)
+        if cell and (cell in values or is_number(cell)):
+            return False
+        if _DIGIT.search(cell) and _shape(cell) in map(_shape, values):
+            return False
+    # Survey tools name columns by their questions.
+    if any(cell.endswith(("?", ":", "？")) for cell in row):
+        return _filled(row) > 1 or sum(r[0].endswith("?") for r in below) <= len(below) / 10
+    if _filled(row) == 1:
+        return len("".join(row).split()) == 1 and not _is_prose("".join(row))
+    # The first row of a long table has values that come again; a header has none.
+    columns = (_column(below, position) for position, cell in enumerate(row) if cell)
+    repeats = any(len(v) >= 8 and min(Counter(v).values()) > 1 for v in columns)
+    return repeats or not any(map(_is_prose, row))
+
+
+def _shape(cell: str) -> str:
+    return re.sub(r"\d+", "0", cell)
+
+
+def _subheaders(rows: list[list[str]]) -> int:
+    """Qualtrics puts two more rows of labels below the names, and SurveyMonkey one."""
+    for at, row in enumerate(rows):
+        if any(cell.startswith('{"ImportId"') for cell in row):
+            return at + 1
+    return int(bool(rows) and "Open-Ended Response" in rows[0])
+
+
+def _aligned(names: list[str], below: list[list[str]]) -> list[str]:
+    """R writes row numbers without giving them a place in the header."""
+    is_numbered = all(len(row) == len(names) + 1 and row[0].isdecimal() for row in below)
+    if below and is_numbered and all(row[-1] for row in below):
+        first = [row[0] for row in below]
+        if first == [str(n + 1) for n in range(len(below))] and not is_usual_name(names[0]):
+            return ["", *names]
+        if all(row[1].isdecimal() for row in below) and len(set(first)) == len(first):
+            return ["", *names]
+    return names
+
+
+def _invented_names(rows: list[list[str]]) -> list[str]:
+    """`text`, `group` and `id` where the shape leaves no doubt, else `column N`."""
+    width = Counter(map(len, rows)).most_common(1)[0][0]
+    names = [f"column {position + 1}" for position in range(width)]
+    columns = {at: values for at in range(width) if (values := _column(rows, at))}
+    if not 0 < len(columns) <= 3:
+        return names
+    text = max(columns, key=lambda at: sum(len(v) + 20 * v.count(" ") for v in columns[at]))
+    names[text] = "text"
+    others = [at for at in columns if at != text]
+    if others:
+        first = columns[others[0]]
+        is_coded = all(_DIGIT.search(value) and " " not in value for value in first)
+        if is_coded and len(set(first)) > 0.9 * len(first):
+            names[others.pop(0)] = "id"
+    if len(others) == 1 and not any(map(_is_long, columns[others[0]])):
+        names[others[0]] = "group"
+    return names
+
+
+def _is_long(cell: str) -> bool:
+    return len(cell) > 80

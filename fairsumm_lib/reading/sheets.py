@@ -1,0 +1,135 @@
+"""Workbooks: choosing the sheet, and reading rows that are already split into cells."""
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import pyarrow as pa
+
+from fairsumm_lib.errors import InputError
+from fairsumm_lib.reading import limits
+from fairsumm_lib.reading.cells import as_text, comparable
+from fairsumm_lib.reading.grid import (
+    BATCH_ROWS,
+    Grid,
+    Row,
+    batch_of,
+    empty_grid,
+    mark_non_data,
+    narrowed,
+    transposed,
+)
+from fairsumm_lib.reading.header import HEAD_ROWS, find_layout
+from fairsumm_lib.reading.names import matching, names_text
+from fairsumm_lib.reading.roles import is_prose
+from fairsumm_lib.reading.streams import Source, all_bytes
+from fairsumm_lib.reading.wording import listed, shown
+
+
+def grid_of_rows(name: str, rows: Sequence[Row], header: int | None, wanted: Sequence[str]) -> Grid:
+    layout = find_layout(rows[: HEAD_ROWS + (header or 0)], header, wanted, name)
+    width = len(layout.columns)
+
+    def read(positions: Sequence[int]) -> Iterator[pa.Table]:
+        for start in range(layout.start, len(rows) if width else 0, BATCH_ROWS):
+            run = [
+                [*r[:width], *[None] * (width - len(r))] for r in rows[start : start + BATCH_ROWS]
+            ]
+            batch = batch_of(start + 1, len(run), enumerate(transposed(run, width)))
+            yield narrowed(mark_non_data(batch, layout.header), positions)
+
+    return Grid(name, layout.columns, read, lambda: layout.notices)
+
+
+def read_workbook(
+    source: Source, sheet: str | None, header: int | None, wanted: Sequence[str]
+) -> Grid:
+    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    data = all_bytes(source)
+    try:
+        if data.startswith(b"PK"):
+            _check_archive(data, source.name)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        if sheet is not None:
+            titles = [_named_sheet(book.sheet_names, sheet, source.name)]
+        else:
+            sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+            titles = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
+        contents = {title: _rows(book.get_sheet_by_name(title)) for title in titles}
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+        raise InputError(
+            f"{source.name} cannot be read as a workbook ({error}). If it is an archive, unpack "
+            "it; if it has a password or is damaged, save it again as .xlsx or CSV."
+        ) from None
+    filled = {title: rows for title, rows in contents.items() if rows}
+    long_enough = {t: rows for t, rows in filled.items() if len(rows) >= (header or 0)} or filled
+    grids = {t: grid_of_rows(source.name, rows, header, wanted) for t, rows in long_enough.items()}
+    if len(grids) < 2:
+        return next(iter(grids.values()), empty_grid(source.name))
+    title = _sheet_of_posts(grids, wanted, source.name)
+    notice = f"Read the sheet {shown(title)}. Choose another with --sheet."
+    return replace(grids[title], notices=lambda: [notice, *grids[title].notices()])
+
+
+def _check_archive(data: bytes, name: str) -> None:
+    """A sheet is loaded as a full rectangle, so a stray far cell could exhaust the memory."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+        limits.check_unpacked(name, size, len(data))
+        limits.check_whole(name, size)
+        for member in archive.namelist():
+            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
+                with archive.open(member) as sheet:
+                    corner = re.search(rb'dimension ref="\w+:([A-Z]+)(\d+)"', sheet.read(4096))
+                if corner and _column_number(corner[1]) * int(corner[2]) > limits.SHEET_CELLS:
+                    raise InputError(
+                        f"A sheet of {name} reaches to {(corner[1] + corner[2]).decode()}, past "
+                        f"the limit of {limits.SHEET_CELLS:,} cells. Delete the unused rows and "
+                        "columns, or save the posts as CSV."
+                    )
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+
+
+def _rows(sheet: Any) -> list[list[str | None]]:
+    rows = [list(map(as_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+    # A label merged down a column belongs to every row beside it, but is stored in the first.
+    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+        if left == right and top < len(rows) and left < len(rows[top]):
+            for row in rows[top + 1 : bottom + 1]:
+                row[left] = rows[top][left]
+    return rows
+
+
+def _named_sheet(titles: list[str], sheet: str, name: str) -> str:
+    found = [title for title in titles if comparable(title) == comparable(sheet)]
+    found = found or [title for at, title in enumerate(titles, 1) if str(at) == sheet.strip()]
+    if not found:
+        raise InputError(
+            f"{name} has no sheet {shown(sheet)}. Give --sheet one of {listed(titles)}."
+        )
+    return found[0]
+
+
+def _sheet_of_posts(grids: dict[str, Grid], wanted: Sequence[str], name: str) -> str:
+    """Narrow the sheets down by the user's columns, then by usual names, then by content."""
+    found = {t: sum(bool(matching(g.columns, w)) for w in wanted) for t, g in grids.items()}
+    titles = [title for title in grids if found[title] == max(found.values())]
+    titles = [title for title in titles if any(grids[title].sample())] or titles
+    # A sheet of notes has no header, and so only invented names.
+    headed = [t for t in titles if not any("no header" in n for n in grids[t].notices())]
+    titles = [t for t in headed if any(map(names_text, grids[t].columns))] or titles
+    titles = [title for title in titles if any(map(is_prose, grids[title].sample()))] or titles
+    if len(titles) > 1:
+        raise InputError(
+            f"Several sheets of {name} could hold the posts: {listed(titles)}. "
+            "Choose one with --sheet."
+        )
+    return titles[0]

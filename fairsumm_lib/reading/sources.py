@@ -1,0 +1,226 @@
+"""From what the user names to the files to read, with their digests."""
+
+import glob
+import os
+import re
+import sys
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+
+import xxhash
+
+from fairsumm_lib.errors import InputError, NoPosts
+from fairsumm_lib.reading import folders
+from fairsumm_lib.reading.decoding import detect_encoding, whole_text
+from fairsumm_lib.reading.streams import (
+    CHUNK_BYTES,
+    Source,
+    file_system,
+    is_remote,
+    lasting_faults,
+    open_raw,
+)
+from fairsumm_lib.reading.wording import counted, listed
+
+__all__ = ["Source", "digest_of", "find_sources", "path_digest", "read_text", "stamp_of"]
+
+_WILDCARD = re.compile(r"[*?\[]")
+
+
+def find_sources(inputs: Sequence[str]) -> tuple[list[Source], list[str]]:
+    """The files behind paths, folders, globs, URLs and `-`, each once, and notices."""
+    found: dict[str, Source] = {}
+    skipped: list[str] = []
+    for given in dict.fromkeys(inputs):
+        with lasting_faults(given):
+            sources, passed_over = _expand(given)
+        if not sources:
+            hint = f" Skipped: {listed(passed_over)}; name a file to read it anyway."
+            raise NoPosts(f"There are no input files in {given}.{hint if passed_over else ''}")
+        skipped += passed_over
+        for source in sources:
+            is_local = source.data is None and not is_remote(source.path)
+            found.setdefault(os.path.realpath(source.path) if is_local else source.path, source)
+    if not found:
+        raise InputError("Name a file, folder or glob to read, or - for standard input.")
+    notice = f"Skipped {counted(len(skipped), 'file')} not taken for posts: {listed(skipped, 5)}."
+    return _named_apart(list(found.values())), [notice] if skipped else []
+
+
+def _expand(given: str) -> tuple[list[Source], list[str]]:
+    if given == "-":
+        return [Source("-", "standard input", sys.stdin.buffer.read())], []
+    path = _absolute(given)
+    kind = _kind(path)
+    if kind == "folder":
+        kept, skipped = folders.inputs_among(folders.files_under(path))
+        return [Source(_inside(path, name), name) for name in kept], skipped
+    if kind == "glob":
+        return _expand_glob(path)
+    if kind == "pipe":
+        # A pipe gives its bytes once, and detection takes several passes.
+        with open(path, "rb") as pipe:
+            return [Source(path, _base_name(path), pipe.read())], []
+    return [Source(path, _base_name(path))], []
+
+
+def _expand_glob(pattern: str) -> tuple[list[Source], list[str]]:
+    root, matches = _matches(pattern)
+    output = folders.own_output(matches) | _beside_output(root, matches)
+    skipped = {name for name in matches if name in output or folders.is_clutter(name)}
+    kept = [name for name in matches if name not in skipped]
+    return [Source(_inside(root, name), name) for name in kept], sorted(skipped)
+
+
+def _beside_output(root: str, matches: list[str]) -> set[str]:
+    """A glob such as `**/*.csv` finds summary.csv but not the files that mark it as output."""
+    written = re.compile(r"(.*/|)(result\.json|(?:summary|dropped)\.(?:csv|parquet))")
+    return {
+        name
+        for name in matches
+        if (match := written.fullmatch(name))
+        and all(exists(_inside(root, match[1] + m)) for m in ("result.json", "summary.parquet"))
+    }
+
+
+def _matches(pattern: str) -> tuple[str, list[str]]:
+    """The fixed folder at the start of a glob, and the files that match, relative to it."""
+    parts = pattern.replace(os.sep, "/").split("/")
+    fixed = next(
+        at
+        for at, part in enumerate(parts)
+        if _WILDCARD.search(part) and not os.path.isdir("/".join(parts[: at + 1]))
+    )
+    root, rest = "/".join(parts[:fixed]) + "/", "/".join(parts[fixed:])
+    if is_remote(pattern):
+        system, inner = file_system(root)
+        entries = system.glob(file_system(pattern)[1], detail=True).items()
+        files = (path for path, entry in entries if entry["type"] != "directory")
+        names = [path[len(inner) :].lstrip("/") for path in files]
+        return root, sorted(name for name in names if not folders.is_hidden(name))
+    found = set()
+    for match in glob.glob(rest, root_dir=root, recursive=True):
+        name = match.replace(os.sep, "/").rstrip("/")
+        if os.path.isfile(root + name):
+            found.add(name)
+        elif os.path.isdir(root + name) and "**" not in rest:
+            inner_files = folders.inputs_among(folders.files_under(root + name))[0]
+            found.update(f"{name}/{file}" for file in inner_files)
+    return root, sorted(found)
+
+
+def _absolute(given: str) -> str:
+    path = given.removeprefix("file://")
+    if not path:
+        raise InputError("An empty path was given. Name a file, folder or glob.")
+    return path if is_remote(path) else os.path.abspath(os.path.expanduser(path))
+
+
+def _inside(folder: str, name: str) -> str:
+    if is_remote(folder):
+        return f"{folder.removesuffix('/')}/{name}"
+    return os.path.normpath(os.path.join(folder, name))
+
+
+def _base_name(path: str) -> str:
+    # The query of a signed URL is a secret, and hides the extension.
+    plain = path.partition("?")[0] if is_remote(path) else path.replace(os.sep, "/")
+    return plain.rstrip("/").rsplit("/", 1)[-1]
+
+
+def _kind(path: str) -> str:
+    if path.startswith(("http://", "https://")):
+        return "file"
+    if is_remote(path):
+        system, inner = file_system(path)
+        if _WILDCARD.search(inner) and not system.exists(inner):
+            return "glob"
+        return "folder" if system.info(inner)["type"] == "directory" else "file"
+    if os.path.exists(path):
+        return "folder" if os.path.isdir(path) else "file" if os.path.isfile(path) else "pipe"
+    existing = os.path.dirname(path)
+    while not os.path.isdir(existing) and existing != os.path.dirname(existing):
+        existing = os.path.dirname(existing)
+    if _WILDCARD.search(path, len(existing)):
+        return "glob"
+    try:
+        os.stat(path)
+    except PermissionError:
+        raise
+    except (OSError, ValueError):
+        pass
+    raise FileNotFoundError(path)
+
+
+def exists(path: str) -> bool:
+    if not is_remote(path):
+        return os.path.exists(path)
+    system, inner = file_system(path)
+    return bool(system.exists(inner))
+
+
+def _named_apart(sources: list[Source]) -> list[Source]:
+    """Give files of the same name as many parent folders as tell them apart."""
+    while True:
+        uses = Counter(source.name for source in sources)
+        longer = [_with_parent(s) if uses[s.name] > 1 else s for s in sources]
+        if longer == sources:
+            # File names need not be valid Unicode, but tables must be.
+            return [replace(s, name=s.name.encode(errors="replace").decode()) for s in sources]
+        sources = longer
+
+
+def _with_parent(source: Source) -> Source:
+    parts = source.path.replace(os.sep, "/").split("/")
+    return replace(source, name="/".join(parts[-source.name.count("/") - 2 :]))
+
+
+def digest_of(source: Source) -> str:
+    """The XXH3-128 digest of the raw bytes."""
+    digest = xxhash.xxh3_128()
+    with open_raw(source) as file:
+        while chunk := file.read(CHUNK_BYTES):
+            digest.update(chunk)
+    return digest.hexdigest()
+
+
+def path_digest(path: str) -> str:
+    """The digest of a file, or of the names and bytes of all files in a folder or glob."""
+    root = _absolute(path)
+    with lasting_faults(path):
+        kind = _kind(root)
+        if kind == "folder":
+            names = [name for name in folders.files_under(root) if not folders.is_hidden(name)]
+        elif kind == "glob":
+            root, names = _matches(root)
+        else:
+            return digest_of(Source(root, path))
+    if not names:
+        raise InputError(f"There are no files in {path}. Check the path.")
+    listing = [(name, digest_of(Source(_inside(root, name), name))) for name in names]
+    return xxhash.xxh3_128_hexdigest(ascii(listing).encode())
+
+
+def stamp_of(source: Source) -> tuple[int, float | None]:
+    """The size in bytes and, where known, the time of the last change in epoch seconds."""
+    if source.data is not None:
+        return len(source.data), None
+    with lasting_faults(source.name):
+        if not is_remote(source.path):
+            status = os.stat(source.path)
+            return status.st_size, status.st_mtime
+        system, path = file_system(source.path)
+        system.invalidate_cache(path)
+        entry = system.info(path)
+    keys = ("mtime", "LastModified", "last_modified", "created")
+    changed = next((entry[key] for key in keys if entry.get(key)), None)
+    if isinstance(changed, datetime):
+        changed = changed.timestamp()
+    return int(entry.get("size") or 0), changed if isinstance(changed, int | float) else None
+
+
+def read_text(source: Source) -> str:
+    """The whole file, in its detected encoding."""
+    return whole_text(source, detect_encoding(source))
