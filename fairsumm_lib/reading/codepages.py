@@ -38,7 +38,10 @@ _LATIN_ALPHABETS = (
     "ăâîşţ", "čćđšž", "çğıİöşüâ", "ąčęėįšųūž", "āčēģīķļņšūž", "äöõüšž",
 )
 _FREQUENT = frozenset(
-    "оеаинтсрвлкмдпуяыі" "αοιετσνηυρπκμλςάέίό" "اليمونرتبةعدهف" "יוהלמארתבשנע" "านรอกเงมยลวดทสตะ่้ัีิ"
+    "оеаинтсрвлкмдпуяыі" "αοιετσνηυρπκμλςάέίό"
+    "اليمونرتبةعدهف"
+    "יוהלמארתבשנעםןחכ"
+    "านรอกเงมยลวดทสตะ่้ัีิ"
     "的一是不了在人有我他这這个個们們中来來上大为為和国國地到以说說时時要就出会會可也你对對生能而子"
     "那得于着下自之年过過发發后後作里用道行所然家事成方多经么去法学如都同现当没沒动面起看定天分还"
     "进好小部其些主样理心本前开開但因只从想实日很太车車公路市点點需更少新应應"
@@ -46,6 +49,7 @@ _FREQUENT = frozenset(
     "제면과너무없습합많좋더것거내우세"
 )
 # fmt: on
+_ONE_LETTER_WORDS = "àèéáåíóő"
 # Where each two-byte code keeps its everyday characters.
 _EVERYDAY = {
     "cp932": (0x889F, 0x9872),
@@ -81,8 +85,9 @@ def _plausibility(text: str, codec: str) -> float:
             if _fits_latin(before, character, after):
                 latin[character if character == "İ" else character.lower()] += count
                 # A lone letter, or an initial capital, says less than a small one inside a word.
-                is_weak = character.isupper() or not (before.isalpha() or after.isalpha())
-                total -= 0.15 * count * is_weak
+                is_lone = not (before.isalpha() or after.isalpha())
+                total -= 0.15 * count * (character.isupper() or is_lone)
+                total -= 0.3 * count * (is_lone and character.lower() not in _ONE_LETTER_WORDS)
         else:
             total += count * _letter(before, character, after, codec)
     in_one_language = max(sum(latin[c] for c in alphabet) for alphabet in _LATIN_ALPHABETS)
@@ -127,8 +132,8 @@ def _letter(before: str, letter: str, after: str, codec: str) -> float:
         return 0.0
     if (letter.isupper() and before.islower()) or (letter in "ςךםןףץة" and after.isalpha()):
         return 0.0
-    if not in_run:
-        return 0.5
+    if not in_run or letter in "ΰΐϊϋ":
+        return 0.5 if letter in _FREQUENT else 0.3
     if letter.isupper():
         return 0.65 if letter.lower() in _FREQUENT else 0.5
     return 0.95 if letter in _FREQUENT else 0.6

@@ -12,8 +12,15 @@ from fairsumm_lib.reading import limits
 from fairsumm_lib.reading.cells import as_one_value, strings
 from fairsumm_lib.reading.decoding import Encoding, line_blocks
 from fairsumm_lib.reading.dialects import DECLARATION, dialect_of
-from fairsumm_lib.reading.grid import Grid, batch_of, mark_non_data, narrowed, transposed
-from fairsumm_lib.reading.header import HEAD_ROWS, find_layout
+from fairsumm_lib.reading.grid import (
+    Grid,
+    batch_of,
+    mark_non_data,
+    narrowed,
+    transposed,
+    with_fault,
+)
+from fairsumm_lib.reading.header import CODE_FENCE, HEAD_ROWS, bulk, find_layout
 from fairsumm_lib.reading.quoting import Dialect
 from fairsumm_lib.reading.ragged import Repairs
 from fairsumm_lib.reading.streams import Source
@@ -39,6 +46,9 @@ def read_delimited(
         repairs = Repairs(dialect, width, longest)
         blocks = _after(line_blocks(source, encoding), skip)
         for batch in _batches(blocks, repairs, layout.start + 1) if width else ():
+            if head.startswith(CODE_FENCE):
+                # A table copied from a chat or a README ends with the fence that it began with.
+                batch = with_fault(batch, pc.equal(batch["0"], CODE_FENCE), "blank_row")
             yield narrowed(mark_non_data(batch, layout.header), positions)
         finished[:] = repairs.notices(source.name)
 
@@ -57,8 +67,8 @@ def _head(source: Source, encoding: Encoding, lines: int) -> str:
 
 def _longest_column(rows: Sequence[list[str]], width: int) -> int:
     rows = [row for row in rows if len(row) == width] or rows
-    size = lambda at: sum(len(r[at]) + 20 * r[at].count(" ") for r in rows if at < len(r))  # noqa: E731
-    return max(reversed(range(width)), key=size, default=0)
+    sizes = [bulk([row[at] for row in rows if at < len(row)]) for at in range(width)]
+    return max(reversed(range(width)), key=sizes.__getitem__, default=0)
 
 
 def _after(blocks: Iterator[bytes], skip: int) -> Iterator[bytes]:

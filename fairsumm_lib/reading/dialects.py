@@ -47,11 +47,13 @@ def _evidence(head: str, delimiter: str, wanted: Sequence[str], expect_table: bo
         if len(row.cells) > 1 and any(is_usual_name(c.strip(), wanted) for c in row.cells):
             below = [len(other.cells) >= len(row.cells) for other in rows[at + 1 :]]
             is_tight = not _is_spaced(row) or all(len(c.split()) <= 3 for c in row.cells)
-            if (at == 0 and is_tight) or (below and sum(below) >= 0.8 * len(below)):
+            if is_tight and (at == 0 or (below and sum(below) >= 0.8 * len(below))):
                 return 1 + regularity
-    if len(rows[0].cells) == 1 and is_usual_name(rows[0].cells[0].strip(), wanted):
-        return 0
     regular = [row for row in rows if len(row.cells) == width]
+    # `Comments` alone on the first line heads one column, unless a whole table follows it.
+    is_title = count >= max(3, 0.9 * (len(rows) - 1))
+    if len(rows[0].cells) == 1 and is_usual_name(rows[0].cells[0].strip(), wanted) and not is_title:
+        return 0
     if delimiter == "\t":
         is_indented = all(sum(bool(c.strip()) for c in row.cells) < 2 for row in regular)
         return regularity + 0.2 if regularity >= 0.5 and not is_indented else 0

@@ -9,11 +9,13 @@ from statistics import median_high
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.reading.cells import SPACES, is_number
 from fairsumm_lib.reading.grid import Row
-from fairsumm_lib.reading.names import is_usual_name, tidy
+from fairsumm_lib.reading.names import ID_NAMES, is_usual_name, key_of, tidy
 from fairsumm_lib.reading.wording import counted, listed
 
 HEAD_ROWS = 300
 TITLE_ROWS = 60
+CODE_FENCE = "```"
+_REMARKS = ("# ", CODE_FENCE)
 _DIGIT = re.compile(r"\d")
 
 
@@ -43,7 +45,7 @@ def find_layout(head: Sequence[Row], given: int | None, wanted: Sequence[str], n
         )
         return Layout(columns, 0, None, [notice] if given is None else [])
     start = at + 1 + _subheaders(rows[at + 1 : at + 3])
-    names = _aligned(rows[at], [row for row in rows[start:] if any(row)])
+    names = ["", *rows[at]] if _has_row_numbers(rows[at], head[start:]) else rows[at]
     notices = []
     if titles := sum(map(any, rows[:at])):
         notices.append(f"Skipped {counted(titles, 'title row')} above the header.")
@@ -80,9 +82,12 @@ def _header_row(rows: list[list[str]], wanted: Sequence[str]) -> int | None:
 
 def _others(rows: list[list[str]], at: int) -> list[list[str]]:
     """The rows below, without blank ones and repeats of this one."""
-    spelled = lambda row: "".join(row).replace('"', "").casefold()  # noqa: E731
-    this = spelled(rows[at])
-    return [row for row in rows[at + 1 :] if any(row) and spelled(row) != this]
+    this = _spelled(rows[at])
+    return [row for row in rows[at + 1 :] if any(row) and _spelled(row) != this]
+
+
+def _spelled(row: list[str]) -> str:
+    return "".join(row).replace('"', "").casefold()
 
 
 def _heads(rows: list[list[str]], at: int, typical: int) -> bool:
@@ -97,7 +102,7 @@ def _heads(rows: list[list[str]], at: int, typical: int) -> bool:
         if _filled(row) < typical and below and _is_wider_header(below[0], row, below[1:]):
             return False
     above = [earlier for earlier in rows[:at] if any(earlier)]
-    if all(_filled(earlier) < _filled(row) for earlier in above):
+    if all(_filled(other) < _filled(row) or other[0].startswith(_REMARKS) for other in above):
         return True
     set_apart = not any(rows[at - 1]) and len(above) <= max(len(below), 10)
     return len(usual) > 1 or (set_apart and not any(map(_DIGIT.search, row)))
@@ -105,7 +110,7 @@ def _heads(rows: list[list[str]], at: int, typical: int) -> bool:
 
 def _is_wider_header(row: list[str], title: list[str], below: list[list[str]]) -> bool:
     has_names = any(is_usual_name(cell) for cell in row)
-    return _filled(row) > _filled(title) and (has_names or not _is_prose(max(row, key=len)))
+    return _filled(row) > _filled(title) and (has_names or _tops_numbers(row, below))
 
 
 def _tops_numbers(row: list[str], below: list[list[str]]) -> bool:
@@ -138,10 +143,13 @@ def _is_header(row: list[str], below: list[list[str]]) -> bool:
         return _filled(row) > 1 or sum(r[0].endswith("?") for r in below) <= len(below) / 10
     if _filled(row) == 1:
         return len("".join(row).split()) == 1 and not _is_prose("".join(row))
-    # The first row of a long table has values that come again; a header has none.
-    columns = (_column(below, position) for position, cell in enumerate(row) if cell)
-    repeats = any(len(v) >= 8 and min(Counter(v).values()) > 1 for v in columns)
-    return repeats or not any(map(_is_prose, row))
+    # A label that never comes again heads its column, or is the one writer of a rare group.
+    for position, cell in enumerate(row):
+        values = _column(below, position)
+        is_unlike = _filled(row) > 3 or all(cell.islower() != value.islower() for value in values)
+        if cell and is_unlike and len(values) >= 8 and min(Counter(values).values()) > 1:
+            return True
+    return not any(map(_is_prose, row))
 
 
 def _shape(cell: str) -> str:
@@ -156,16 +164,15 @@ def _subheaders(rows: list[list[str]]) -> int:
     return int(bool(rows) and "Open-Ended Response" in rows[0])
 
 
-def _aligned(names: list[str], below: list[list[str]]) -> list[str]:
+def _has_row_numbers(names: list[str], below: Sequence[Row]) -> bool:
     """R writes row numbers without giving them a place in the header."""
-    is_numbered = all(len(row) == len(names) + 1 and row[0].isdecimal() for row in below)
-    if below and is_numbered and all(row[-1] for row in below):
-        first = [row[0] for row in below]
-        if first == [str(n + 1) for n in range(len(below))] and not is_usual_name(names[0]):
-            return ["", *names]
-        if all(row[1].isdecimal() for row in below) and len(set(first)) == len(first):
-            return ["", *names]
-    return names
+    rows = [[cell or "" for cell in row] for row in below if any(row)]
+    if len(rows) < 2 or any(len(row) != len(names) + 1 or not row[0].isdecimal() for row in rows):
+        return False
+    # A trailing separator, or an unquoted comma in every text, also makes one cell too many.
+    if not any(row[-1] for row in rows) or all(any(c[:1] == " " for c in row) for row in rows):
+        return False
+    return key_of(names[0]) not in ID_NAMES or all(row[1].isdecimal() for row in rows)
 
 
 def _invented_names(rows: list[list[str]]) -> list[str]:
@@ -175,7 +182,7 @@ def _invented_names(rows: list[list[str]]) -> list[str]:
     columns = {at: values for at in range(width) if (values := _column(rows, at))}
     if not 0 < len(columns) <= 3:
         return names
-    text = max(columns, key=lambda at: sum(len(v) + 20 * v.count(" ") for v in columns[at]))
+    text = max(columns, key=lambda at: bulk(columns[at]))
     names[text] = "text"
     others = [at for at in columns if at != text]
     if others:
@@ -186,6 +193,11 @@ def _invented_names(rows: list[list[str]]) -> list[str]:
     if len(others) == 1 and not any(map(_is_long, columns[others[0]])):
         names[others[0]] = "group"
     return names
+
+
+def bulk(cells: Sequence[str]) -> int:
+    """How much writing a column holds. Spaces weigh most, as ids and links are long too."""
+    return sum(len(cell) + 20 * cell.strip().count(" ") for cell in cells)
 
 
 def _is_long(cell: str) -> bool:

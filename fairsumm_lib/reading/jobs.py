@@ -10,6 +10,7 @@ from fairsumm_lib.reading.sources import Source, exists, read_text
 from fairsumm_lib.reading.streams import first_bytes
 
 SEPARATOR = "<||>"
+_OPTIONS = ("length", "num_groups")
 
 
 @dataclass(frozen=True)
@@ -52,9 +53,6 @@ def read_job(source: Source) -> Job | None:
         [f"{group}={count}" for group, count in counts.items()],
         references if exists(references) else None,
     )
-
-
-_OPTIONS = ("length", "num_groups")
 
 
 def _count(source: Source, key: str, value: str) -> int:

@@ -73,7 +73,9 @@ def guess_text(grid: Grid, sample: Sample, free: Sequence[int]) -> int:
         found += [at for at in named if at in wordy and (not found or _mean_words(sample[at]) > 2)]
     if not found:
         plain = [at for at in wordy if keys[at] not in (*ID_NAMES, *TIME_NAMES, *GROUP_NAMES)]
-        found = named or [at for at in plain if _mean_words(sample[at]) > 1.5] or plain
+        # Beside columns of single words, an empty one may be the question that nobody answered.
+        blank = [at for at in free if grid.columns[at] and not any(sample[at])]
+        found = named or [at for at in plain if _mean_words(sample[at]) > 1.5] or plain + blank
     if len(found) == 1 or len(grid.columns) == 1:
         return found[0] if found else 0
     names = listed([label(grid.columns, at) for at in found or range(len(grid.columns))])
@@ -145,6 +147,5 @@ def _may_be_labels(values: Sequence[str]) -> bool:
     distinct = list({value.casefold() for value in values if value})
     if len(distinct) > 2 * MOST_CATEGORIES or _is_numeric(distinct) or _is_temporal(distinct):
         return False
-    is_code = lambda value: len(value) > 20 and " " not in value and not value.isalpha()  # noqa: E731
-    sizes = sum(map(len, distinct))
-    return sizes <= 50 * len(distinct) and not (distinct and all(map(is_code, distinct)))
+    codes = [len(value) > 20 and " " not in value and not value.isalpha() for value in distinct]
+    return sum(map(len, distinct)) <= 50 * len(distinct) and not (codes and all(codes))

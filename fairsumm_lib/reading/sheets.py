@@ -60,7 +60,8 @@ def read_workbook(
         else:
             sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
             titles = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
-        contents = {title: _rows(book.get_sheet_by_name(title)) for title in titles}
+        rounded: set[str] = set()
+        contents = {title: _rows(book.get_sheet_by_name(title), rounded) for title in titles}
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise InputError(
             f"{source.name} cannot be read as a workbook ({error}). If it is an archive, unpack "
@@ -69,11 +70,16 @@ def read_workbook(
     filled = {title: rows for title, rows in contents.items() if rows}
     long_enough = {t: rows for t, rows in filled.items() if len(rows) >= (header or 0)} or filled
     grids = {t: grid_of_rows(source.name, rows, header, wanted) for t, rows in long_enough.items()}
-    if len(grids) < 2:
-        return next(iter(grids.values()), empty_grid(source.name))
+    if not grids:
+        return empty_grid(source.name)
     title = _sheet_of_posts(grids, wanted, source.name)
-    notice = f"Read the sheet {shown(title)}. Choose another with --sheet."
-    return replace(grids[title], notices=lambda: [notice, *grids[title].notices()])
+    notices = [f"Read the sheet {shown(title)}. Choose another with --sheet."] * (len(grids) > 1)
+    if title in rounded:
+        notices.append(
+            "The sheet holds numbers of more than 15 digits, which spreadsheets round. "
+            "If they are ids, export them as text."
+        )
+    return replace(grids[title], notices=lambda: [*notices, *grids[title].notices()])
 
 
 def _check_archive(data: bytes, name: str) -> None:
@@ -98,8 +104,12 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
-def _rows(sheet: Any) -> list[list[str | None]]:
-    rows = [list(map(as_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+def _rows(sheet: Any, rounded: set[str]) -> list[list[str | None]]:
+    """The cells as text. The sheet's name is added to `rounded` if digits have been lost."""
+    values = sheet.to_python(skip_empty_area=False)
+    if any(isinstance(cell, float) and abs(cell) >= 1e15 for row in values for cell in row):
+        rounded.add(sheet.name)
+    rows = [list(map(as_text, row)) for row in values]
     # A label merged down a column belongs to every row beside it, but is stored in the first.
     for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
         if left == right and top < len(rows) and left < len(rows[top]):

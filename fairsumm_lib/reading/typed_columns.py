@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 import pyarrow as pa
@@ -117,7 +118,7 @@ def read_scores(grid: Grid, batch: pa.Table, position: int) -> pa.Array:
     has_decimal_commas = pc.any(
         pc.match_substring_regex(values, r",(\d\d?|\d{4,}) ?%?$|^-?0,|\.\d{3},")
     ).as_py()
-    convert = lambda value: _score(value, bool(has_decimal_commas))  # noqa: E731
+    convert = partial(_score, has_decimal_commas=bool(has_decimal_commas))
     return _converted(grid, batch, position, convert, pa.float64())
 
 
