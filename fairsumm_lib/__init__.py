@@ -12,11 +12,18 @@ if TYPE_CHECKING:
     from fairsumm_lib.pipeline import summarize
     from fairsumm_lib.result import Result
     from fairsumm_lib.settings import Settings
+    from fairsumm_lib.studies.audit import Audit, audit
 
 __version__ = "1.0.0"
-__all__ = ["InputError", "Result", "Settings", "summarize"]
+__all__ = ["Audit", "InputError", "Result", "Settings", "audit", "summarize"]
 
-_HOMES = {"summarize": "pipeline", "Result": "result", "Settings": "settings"}
+_HOMES = {
+    "summarize": "pipeline",
+    "Result": "result",
+    "Settings": "settings",
+    "Audit": "studies.audit",
+    "audit": "studies.audit",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,5 +1,8 @@
 """The errors that users can act on."""
 
+from collections.abc import Mapping
+from types import MappingProxyType
+
 
 class InputError(ValueError):
     """The input or the options need fixing. The message names the cause and the fix."""
@@ -7,6 +10,9 @@ class InputError(ValueError):
 
 class NoPosts(InputError):
     """Nothing is left to summarize. For a recurring run this is no fault."""
+
+    # Rows by the reason for which they were dropped.
+    dropped: Mapping[str, int] = MappingProxyType({})
 
 
 class StillWriting(OSError):

@@ -8,7 +8,7 @@ import difflib
 from collections.abc import Mapping
 from datetime import date
 from os import PathLike, fspath
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeVar, get_args
 
 from pydantic import (
     BaseModel,
@@ -16,7 +16,6 @@ from pydantic import (
     ConfigDict,
     Field,
     ValidationError,
-    field_validator,
     model_validator,
 )
 
@@ -24,6 +23,7 @@ from fairsumm_lib.errors import InputError
 from fairsumm_lib.methods.registry import METHODS
 
 DEFAULT_K = 50
+DEFAULT_STORE = ".fairsumm"
 # As the value of `time`: find the time column by its name.
 ANY_TIME_COLUMN = "?"
 # Settings that name a file or folder. Cache keys hold its digest, not its name.
@@ -31,6 +31,11 @@ PATH_SETTINGS = ("join", "infer_from", "vectors", "weights", "references")
 
 Fairness = Literal["proportional", "equal", "no-adverse-impact", "none"]
 Approach = Literal["constrained", "classwise", "rerank"]
+StageName = Literal["ingest", "labels", "similarity", "clustering", "select", "evaluate", "report"]
+if TYPE_CHECKING:
+    MethodName = str
+else:
+    MethodName = Literal[tuple(METHODS)]
 
 
 def _as_text(value: object) -> object:
@@ -41,11 +46,14 @@ def _as_text(value: object) -> object:
     return str(value) if type(value) is int else value
 
 
+def _as_value(item: object) -> object:
+    return "..".join(map(str, item)) if isinstance(item, list | tuple) else item
+
+
 def _as_list(value: object) -> object:
     """Python callers and config files may give one value, or a mapping for NAME=VALUE pairs."""
     if isinstance(value, Mapping):
-        between = lambda v: "..".join(map(str, v)) if isinstance(v, list | tuple) else v  # noqa: E731
-        return [f"{name}={between(item)}" for name, item in value.items()]
+        return [f"{name}={_as_value(item)}" for name, item in value.items()]
     return [] if value is None else [value] if isinstance(value, str | int) else value
 
 
@@ -124,7 +132,9 @@ class IngestSettings(Model):
         None, "SPAN", "Keep the last 90m, 24h, 7d... before --until, the scheduled time or now."
     )
     duplicates: Literal["near", "exact", "none"] = option(
-        "near", None, "Which repeats collapse into one post; near includes retweets and small edits."
+        "near",
+        None,
+        "Which repeats collapse into one post; near includes retweets and small edits.",
     )
 
 
@@ -157,7 +167,9 @@ class SimilaritySettings(Seeded):
 
     language: str | None = option(None, "CODE", "Language, such as de. Default: detected by post.")
     similarity: Literal["tfidf", "word2vec", "glove"] = option(
-        "tfidf", None, "What makes posts alike; word2vec trains on the input unless given --vectors."
+        "tfidf",
+        None,
+        "What makes posts alike; word2vec trains on the input unless given --vectors.",
     )
     vectors: Text | None = option(None, "FILE", "Word vectors in GloVe or word2vec format.")
 
@@ -178,11 +190,7 @@ class SelectSettings(Seeded):
     shares: Literal["rows", "texts"] = option(
         "rows", None, "Whether a group's share counts its writers' rows or its distinct texts."
     )
-    method: str = Field(
-        "fairsumm-plus",
-        description="How posts are chosen.",
-        json_schema_extra={"enum": list(METHODS)},
-    )
+    method: MethodName = option("fairsumm-plus", None, "How posts are chosen.")
     approach: Approach | None = option(
         None, None, "How the method is made fair. Default: whichever suits it."
     )
@@ -195,18 +203,15 @@ class SelectSettings(Seeded):
     lambda2: float = option(1.0, "X", "fairsumm: weight λ₂ of the diversity reward.", ge=0)
     delta: float = option(0.05, "X", "fairsumm: step δ between thresholds.", ge=0.001, le=10)
     rerank_p: float | None = option(
-        None, "P", "rerank: FA*IR's p for the smaller of two groups, in place of quotas.", gt=0, lt=1
+        None,
+        "P",
+        "rerank: FA*IR's p for the smaller of two groups, in place of quotas.",
+        gt=0,
+        lt=1,
     )
     rerank_alpha: float = option(0.5, "A", "rerank: FA*IR's significance α.", gt=0, lt=1)
     rerank_adjust: bool = option(False, None, "rerank: adjust α exactly for testing every prefix.")
     weights: Text | None = option(None, "PATH", "summarunner: weights from `fairsumm train`.")
-
-    @field_validator("method")
-    @classmethod
-    def _known_method(cls, name: str) -> str:
-        if name not in METHODS:
-            raise ValueError(f"choose from {', '.join(METHODS)}")
-        return name
 
 
 class EvaluateSettings(Model):
@@ -219,6 +224,28 @@ class EvaluateSettings(Model):
     compare_groups: bool = option(
         False, None, "Check that the groups' posts are of comparable quality, with plots."
     )
+
+
+class Grid(Model):
+    """What to compare"""
+
+    methods: list[MethodName] = option([], None, "Default: every method that can run.")
+    approaches: list[Approach] = option(
+        list(get_args(Approach)), None, "Default: all.", min_length=1
+    )
+    notions: list[Fairness] = option(
+        ["none", "proportional", "equal", "no-adverse-impact"], None, "Default: all.", min_length=1
+    )
+    sizes: list[Annotated[int, Field(ge=1)]] = option([], "N", "Several values of k. Default: -k.")
+
+
+class NoisePlan(Model):
+    """The noise study"""
+
+    rates: list[Annotated[float, Field(ge=0, le=1)]] = option(
+        [0.1, 0.2, 0.3], "RATE", "Shares of labels to make wrong. Default: 0.1, 0.2 and 0.3."
+    )
+    trials: int = option(100, "N", "Seeded trials at each rate.", ge=1, le=100_000)
 
 
 Part = TypeVar("Part", bound=Model)
@@ -267,5 +294,5 @@ class Settings(
 
 def only(settings: Model, part: type[Part], **changes: Any) -> Part:
     """The settings that one stage uses."""
-    values = {name: getattr(settings, name) for name in part.model_fields}
+    values = {name: value for name, value in settings if name in part.model_fields}
     return part.model_construct(**{**values, **changes})

@@ -5,12 +5,17 @@ on a store, and across Dask workers.
 """
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Protocol, TypeVar
 
+import numpy as np
 import pyarrow as pa
+
+from fairsumm_lib.arrays import Array, column, starts_of
 
 # Small enough for a shard's temporaries to stay near 100 MB, large enough to hide overheads.
 SHARD_ROWS = 50_000
@@ -53,6 +58,9 @@ class Output:
     def whole(self, name: str, *columns: str) -> pa.Table:
         return pa.concat_tables(shard.load(*columns) for shard in self.tables[name])
 
+    def column(self, name: str, field: str) -> Array:
+        return column(self.whole(name, field), field)
+
     def only(self, names: Sequence[str]) -> "Output":
         """The named tables and facts."""
         return Output(
@@ -70,9 +78,20 @@ def map_in_threads(function: Callable[..., T], *arguments: Iterable[Any]) -> lis
     calls = list(zip(*arguments, strict=True))
     if len(calls) < 2:
         return [function(*call) for call in calls]
+    return list(stream_in_threads(lambda call: function(*call), calls))
+
+
+def stream_in_threads(function: Callable[[Any], T], items: Iterable[Any]) -> Iterator[T]:
+    """Results in order, drawing only a few items ahead, so that a stream is never held whole."""
     pool = ThreadPoolExecutor(thread_count())
+    pending: deque[Future[T]] = deque()
     try:
-        return list(pool.map(lambda call: function(*call), calls))
+        for item in items:
+            pending.append(pool.submit(function, item))
+            if len(pending) > 2 * thread_count():
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
 
@@ -88,3 +107,29 @@ class Workspace:
 
     keep: Keep = MemoryShard
     map: Map = map_in_threads
+
+
+def split_rows(shards: Sequence[Shard], rows: Array) -> list[Array]:
+    """Ascending row numbers of a whole table, as row numbers within each of its shards."""
+    starts = starts_of(np.array([shard.rows for shard in shards]))
+    cuts = np.split(rows, np.searchsorted(rows, starts[1:-1]))
+    return [cut - start for cut, start in zip(cuts, starts[:-1], strict=True)]
+
+
+def cut_like(table: pa.Table, shards: Sequence[Shard], keep: Keep) -> list[Shard]:
+    starts = starts_of(np.array([shard.rows for shard in shards]))
+    cuts = [table.slice(at, shard.rows) for at, shard in zip(starts[:-1], shards, strict=True)]
+    return map_in_threads(keep, cuts)
+
+
+def gather(shards: Sequence[Shard], rows: Array, run: Map, *columns: str) -> pa.Table:
+    """These rows of a sharded table, in the order given. Only shards that hold one are read."""
+    order = np.argsort(rows, kind="stable")
+    cuts = split_rows(shards, rows[order])
+    wanted = [at for at, cut in enumerate(cuts) if len(cut)] or [0]
+    parts = run(partial(_take, columns), [shards[at] for at in wanted], [cuts[at] for at in wanted])
+    return pa.concat_tables(parts).take(np.argsort(order))
+
+
+def _take(columns: Sequence[str], shard: Shard, rows: Array) -> pa.Table:
+    return shard.load(*columns).take(rows)

@@ -1,0 +1,106 @@
+"""Copies with small edits, found in near-linear time.
+
+Posts that agree in a band of MinHash values are candidates, and each is checked exactly against
+the leader of its band. A family is a star around its leader, so that it cannot drift by chaining.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from fairsumm_lib.arrays import Array, Ragged, column, run_heads, run_starts
+from fairsumm_lib.ingest.fingerprints import BANDS, own_words, word_hashes
+from fairsumm_lib.tables import Map, Output, Shard, split_rows
+from fairsumm_lib.text.words import Words
+
+# Jaccard similarity of words and word pairs: one changed word in 9, or two in 18.
+ALIKE = 0.7
+# What the copy of a copy must still share with the family's leader.
+_RELATED = 0.5
+_FEWEST_WORDS = 6
+_FEWEST_AGREEING = 19
+_PAIRS_AT_ONCE = 50_000
+
+
+def leaders(posts: Output, ranks: Array, run: Map) -> Array:
+    """For each row, the row that leads its family. Rows with a negative rank take no part."""
+    found = run(partial(_candidates, posts["fingerprints"], ranks), range(BANDS))
+    member, leader = np.divmod(np.unique(np.concatenate(found)), len(ranks))
+    parents = np.arange(len(ranks))
+    if not len(member):
+        return parents
+    rows = np.union1d(member, leader)
+    cuts = split_rows(posts["words"], rows)
+    words = Ragged.concat(run(_hashed_words, posts["words"], posts["vocabulary"], cuts))
+
+    def alike(a: Array, b: Array, least: float) -> Array:
+        blocks = np.array_split(np.searchsorted(rows, [a, b]), len(a) // _PAIRS_AT_ONCE + 1, axis=1)
+        sides = [[words.take(block[side]) for block in blocks] for side in (0, 1)]
+        return np.asarray(np.concatenate(run(similarity, *sides)) >= least)
+
+    same = alike(member, leader, ALIKE)
+    member, leader = member[same], leader[same]
+    order = np.lexsort((ranks[leader], member))
+    best = order[run_starts(member[order])]
+    parents[member[best]] = leader[best]
+
+    roots = parents
+    while not np.array_equal(roots, roots[roots]):
+        roots = roots[roots]
+    indirect = np.flatnonzero(roots != parents)
+    strays = indirect[~alike(indirect, roots[indirect], _RELATED)]
+    roots[strays] = strays
+    return roots
+
+
+def _candidates(shards: Sequence[Shard], ranks: Array, band: int) -> Array:
+    """Pairs that share this band and most other hashes, as member × rows + leader."""
+
+    def load(name: str) -> Array:
+        return np.concatenate([column(shard.load(name), name) for shard in shards])
+
+    rows = np.flatnonzero((ranks >= 0) & (load("size") >= _FEWEST_WORDS))
+    buckets = (load(f"band_{band}") ^ load("negation"))[rows]
+    order = np.argsort(buckets)
+    rows, first = rows[order], run_starts(buckets[order])
+    shared = ~(first & np.roll(first, -1))
+    rows, first = rows[shared], first[shared]
+    rows = rows[np.argsort((np.cumsum(first) << 32) | ranks[rows])]
+    member, leader = rows[~first], rows[run_heads(first)][~first]
+    agreeing = np.zeros(len(member), np.int8)
+    for other in range(BANDS):
+        values = load(f"band_{other}")
+        equal = (values[member] ^ values[leader]).view(np.uint16) == 0
+        agreeing += np.bitwise_count(equal.view(np.uint32)).astype(np.int8)
+    return np.asarray((member * len(ranks) + leader)[agreeing >= _FEWEST_AGREEING])
+
+
+def _hashed_words(words: Shard, vocabulary: Shard, rows: Array) -> Ragged:
+    taken = Words.from_tables(words.load(), vocabulary.load()).take(rows)
+    return own_words(taken)[0].mapped(word_hashes(taken.vocabulary).astype(np.uint32))
+
+
+def similarity(a: Ragged, b: Ragged) -> Array:
+    """Row by row, the Jaccard similarity of words and word pairs; 0 if a word is negated."""
+    words, word_union = _overlap(a, b)
+    pairs, pair_union = _overlap(_pairs(a), _pairs(b))
+    affirmed, _ = _overlap(Ragged(a.starts, a.values >> 1), Ragged(b.starts, b.values >> 1))
+    return np.where(affirmed > words, 0, (words + pairs) / np.maximum(word_union + pair_union, 1))
+
+
+def _pairs(words: Ragged) -> Ragged:
+    rows = words.rows
+    joined = Ragged(words.starts, words.values * np.uint32(0x9E3779B1) + np.roll(words.values, -1))
+    return joined.where(rows == np.append(rows[1:], -1))
+
+
+def _overlap(a: Ragged, b: Ragged) -> tuple[Array, Array]:
+    """Sizes of the intersection and the union of each pair of rows, as sets."""
+    sides = [np.sort((side.rows.astype(np.int64) << 32) | side.values) for side in (a, b)]
+    both = np.sort(np.concatenate([keys[run_starts(keys)] for keys in sides]))
+    first = run_starts(both)
+    return (
+        np.bincount(both[~first] >> 32, minlength=len(a)),
+        np.bincount(both[first] >> 32, minlength=len(a)),
+    )

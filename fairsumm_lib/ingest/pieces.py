@@ -1,0 +1,78 @@
+"""One file, read and tokenised. Nothing here depends on other files, so it is cached by file."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fairsumm_lib.hashing import hash_strings, to_hex
+from fairsumm_lib.ingest.fingerprints import fingerprints
+from fairsumm_lib.reading.records import Records, read_records
+from fairsumm_lib.reading.sources import Source
+from fairsumm_lib.settings import ReadSettings
+from fairsumm_lib.tables import Keep, Output, Shard, stream_in_threads
+from fairsumm_lib.text.words import split_at_spaces, tokenize
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class FileSettings(ReadSettings):
+    # With labels to learn from elsewhere, the input need not have the group column.
+    optional_groups: bool = False
+
+
+def read(source: "Source | pd.DataFrame", settings: FileSettings, keep: Keep) -> Output:
+    """Shards of `posts`, `groups`, `words`, `vocabulary`, `fingerprints` and `dropped`."""
+    name = source.name if isinstance(source, Source) else "DataFrame"
+    facts: dict[str, list[str]] = {"notices": []}
+
+    def batches() -> Iterator[Records]:
+        for records in read_records(source, settings, optional_groups=settings.optional_groups):
+            facts["notices"] += records.notices
+            facts["attributes"] = records.attributes
+            facts["group_candidates"] = records.group_candidates
+            yield records
+
+    tables: dict[str, list[Shard]] = defaultdict(list)
+    for shards in stream_in_threads(partial(_tokenized, name, keep), batches()):
+        for table, shard in shards.items():
+            tables[table].append(shard)
+    return Output(
+        dict(tables),
+        {**facts, "file": name, "authors": bool(settings.author), "text_column": settings.text},
+    )
+
+
+def _tokenized(file: str, keep: Keep, records: Records) -> dict[str, Shard]:
+    table, dropped = records.table, records.dropped
+    tables = {"dropped": _with_file(dropped.select(["row", "reason", "part"]), file)}
+    if table.num_rows:
+        chunks = split_at_spaces(table["text"].combine_chunks())
+        words, lengths = tokenize(chunks)
+        exact = hash_strings(pc.binary_join(chunks, " "))
+        ids = table["id"]
+        if ids.null_count:
+            # The letter stops spreadsheets from reading an id as a number.
+            ids = pc.coalesce(ids, pc.binary_join_element_wise("p", to_hex(exact), ""))
+        posts = table.select(["row", "text", "time", "author", "part", "score"])
+        posts = posts.add_column(1, "id", ids).append_column("words", pa.array(lengths))
+        groups = [name for name in table.column_names if name.startswith("group_")]
+        tables |= {
+            "posts": _with_file(posts, file),
+            "groups": table.select(["row", *groups]),
+            "fingerprints": fingerprints(words, exact).append_column(
+                "id", pa.array(hash_strings(ids))
+            ),
+            **words.to_tables(),
+        }
+    return {name: keep(table) for name, table in tables.items()}
+
+
+def _with_file(table: pa.Table, file: str) -> pa.Table:
+    names = pa.DictionaryArray.from_arrays(np.zeros(table.num_rows, np.int32), [file])
+    return table.add_column(0, "file", names)

@@ -1,0 +1,107 @@
+"""Which rows one summary covers: a time range, and one value of `--by`."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fairsumm_lib.arrays import Array
+from fairsumm_lib.errors import InputError, NoPosts
+from fairsumm_lib.labels.values import canonical, spellings
+from fairsumm_lib.reading.times import parse_moment, parse_span
+from fairsumm_lib.settings import IngestSettings, Model
+from fairsumm_lib.tables import Map, Output, Shard
+
+MOST_PARTS = 200
+
+
+class Scope(Model):
+    """The settings of the ingest stage."""
+
+    duplicates: str
+    since: datetime | None = None
+    until: datetime | None = None
+    # The value of `--by`, and those of the other summaries.
+    part: str | None = None
+    others: tuple[str, ...] = ()
+    # Rows that belong to no summary are counted once, with the first.
+    first: bool = True
+
+    def describe(self) -> str:
+        ends = (("from", self.since), ("until", self.until))
+        return " ".join(f"{word} {end:%Y-%m-%d %H:%M %Z}" for word, end in ends if end)
+
+    def reasons(self, table: pa.Table) -> pa.Array:
+        """Why each row is out of the time range, or null."""
+        times = table["time"].combine_chunks()
+        reasons = pa.nulls(len(times), pa.string())
+        for bound, outside in ((self.since, pc.less), (self.until, pc.greater_equal)):
+            if bound:
+                beyond = outside(times, pa.scalar(bound, times.type))
+                reasons = pc.if_else(beyond, "outside_time_range", reasons)
+                reasons = pc.if_else(times.is_null(), "no_time", reasons)
+        return reasons
+
+    def owns(self, table: pa.Table) -> Array:
+        """Which rows this summary accounts for, kept or dropped."""
+        if self.part is None:
+            return np.ones(table.num_rows, bool)
+        parts = pc.dictionary_encode(table["part"].combine_chunks(), "encode")
+        own, others = canonical(self.part), set(map(canonical, self.others))
+        keys = [value and canonical(value) for value in parts.dictionary.to_pylist()]
+        owned = np.array([key == own or (self.first and key not in others) for key in keys], bool)
+        return np.asarray(owned[parts.indices.to_numpy()])
+
+
+def time_range(settings: IngestSettings, now: datetime | None = None) -> Scope:
+    since = parse_moment(settings.since) if settings.since else None
+    until = parse_moment(settings.until) if settings.until else None
+    if settings.window:
+        span = parse_span(settings.window)
+        try:
+            until = until or (since + span if since else now or datetime.now(UTC))
+            since = until - span
+        except OverflowError:
+            raise InputError(f"--window {settings.window} is too long; shorten it.") from None
+    if since and until and since >= until:
+        raise InputError("--since must be earlier than --until; the range holds no time.")
+    return Scope(duplicates=settings.duplicates, since=since, until=until)
+
+
+def split_by_part(pieces: Sequence[Output], scope: Scope, run: Map) -> list[Scope]:
+    """One scope for each value of `--by` that has posts in the time range, largest first."""
+    shards = [shard for piece in pieces for shard in piece.tables.get("posts", [])]
+    names = spellings(sum(run(partial(_count_parts, scope), shards), Counter()))
+    if len(names) > MOST_PARTS:
+        raise InputError(
+            f"--by would make {len(names):,} summaries, and the limit is {MOST_PARTS}. Name a "
+            "column with fewer values, or narrow the input with --where."
+        )
+    parts = list(names.values())
+    return [
+        scope.model_copy(
+            update={"part": part, "others": (*parts[:at], *parts[at + 1 :]), "first": at == 0}
+        )
+        for at, part in enumerate(parts)
+    ] or [scope]
+
+
+def _count_parts(scope: Scope, posts: Shard) -> Counter[str]:
+    table = posts.load("part", "time")
+    return Counter(table["part"].filter(scope.reasons(table).is_null()).to_pylist())
+
+
+def nothing_left(scope: Scope, dropped: dict[str, int]) -> NoPosts:
+    reasons = ", ".join(f"{n:,} {reason.replace('_', ' ')}" for reason, n in dropped.items())
+    if not dropped:
+        return NoPosts("The input holds no posts. Check that it has rows below its header.")
+    fix = "Check --text and --where."
+    if "outside_time_range" in dropped or "no_time" in dropped:
+        fix = f"The time range runs {scope.describe()}; widen it, or check --time."
+    error = NoPosts(f"No posts are left to summarize (rows dropped: {reasons}). {fix}")
+    error.dropped = dropped
+    return error
