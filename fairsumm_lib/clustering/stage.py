@@ -1,0 +1,71 @@
+"""Clusters and themes are fitted on a sample, and every post is assigned shard by shard."""
+
+import math
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+
+from fairsumm_lib.arrays import Array, Matrix, Ragged, column
+from fairsumm_lib.clustering import kmeans
+from fairsumm_lib.clustering.themes import MOST_THEMES, NO_THEME, fit_themes, name_themes
+from fairsumm_lib.ingest.sampling import sample_rows
+from fairsumm_lib.settings import ClusterSettings
+from fairsumm_lib.similarity.crowd import Crowd
+from fairsumm_lib.similarity.vectors import from_table, unit_rows
+from fairsumm_lib.tables import Keep, Output, Shard, Workspace, gather
+
+SAMPLE = 15_000
+# Below this cosine with every theme, a post is in none.
+_LEAST_THEME_SIMILARITY = 0.08
+
+
+def cluster(
+    posts: Output,
+    features: Output,
+    settings: ClusterSettings,
+    space: Workspace,
+    theme_limit: int = MOST_THEMES,
+) -> Output:
+    """`clusters` has each row's `cluster` and `theme`; `themes` has their labels and sizes."""
+    rows, width = sample_rows(posts, SAMPLE, settings.seed), features.facts["width"]
+    sample = from_table(gather(features["vectors"], rows, space.map), width)
+    # A term of one post alone cannot bring two posts together.
+    columns = np.flatnonzero((sample != 0).sum(axis=0) > 1)
+    sample = _narrowed(sample, columns)
+    clusters = kmeans.fit(sample, min(settings.clusters, math.ceil(len(rows) / 2)), settings.seed)
+    themes = fit_themes(sample, theme_limit, settings.seed)
+
+    assign = partial(_assign, space.keep, width, columns, clusters, themes)
+    made = space.map(assign, features["vectors"], posts["copies"])
+    terms = Ragged.from_arrow(gather(features["terms"], rows, space.map)["terms"])
+    labels = name_themes(terms, _themes(sample, themes), themes.shape[1], Crowd.of(features))
+    table = labels.append_column("posts", pa.array(sum(sizes for _, sizes in made)))
+    return Output({"clusters": [shard for shard, _ in made], "themes": [space.keep(table)]})
+
+
+def _narrowed(vectors: Matrix, columns: Array) -> Matrix:
+    return unit_rows(vectors[:, columns])
+
+
+def _themes(vectors: Matrix, centroids: Array) -> Array:
+    themes, similarity = kmeans.nearest(vectors, centroids)
+    return np.where(similarity >= _LEAST_THEME_SIMILARITY, themes + 1, NO_THEME).astype(np.int16)
+
+
+def _assign(
+    keep: Keep,
+    width: int,
+    columns: Array,
+    clusters: Array,
+    themes: Array,
+    vectors: Shard,
+    copies: Shard,
+) -> tuple[Shard, Array]:
+    matrix = _narrowed(from_table(vectors.load(), width), columns)
+    theme = _themes(matrix, themes)
+    table = pa.table(
+        {"cluster": kmeans.nearest(matrix, clusters)[0].astype(np.int16), "theme": theme}
+    )
+    counted = column(copies.load("counted"), "counted")
+    return keep(table), np.bincount(theme[counted], minlength=themes.shape[1] + 1)

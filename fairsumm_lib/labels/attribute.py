@@ -1,0 +1,55 @@
+"""One way of dividing the writers, such as gender."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fairsumm_lib.arrays import Array
+from fairsumm_lib.labels.values import UNLABELLED
+
+
+@dataclass(frozen=True)
+class Attribute:
+    name: str
+    groups: list[str]
+    # For each row, an index into `groups`.
+    codes: Array
+
+    @property
+    def labelled(self) -> Array:
+        return np.asarray(np.array([group != UNLABELLED for group in self.groups])[self.codes])
+
+
+def encode(values: pa.ChunkedArray) -> tuple[Counter[str], Array]:
+    """How often each value stands, and each row's index among them."""
+    encoded = pc.dictionary_encode(values.fill_null("")).combine_chunks()
+    codes = encoded.indices.to_numpy()
+    counts = np.bincount(codes, minlength=len(encoded.dictionary)).tolist()
+    return Counter(dict(zip(encoded.dictionary.to_pylist(), counts, strict=True))), codes
+
+
+def from_names(name: str, names: list[str], codes: Array) -> Attribute:
+    """The attribute in which row i has the group `names[codes[i]]`; names may repeat."""
+    groups = sorted(set(names), key=lambda group: (group.casefold(), group))
+    index = {group: at for at, group in enumerate(groups)}
+    return Attribute(name, groups, np.array([index[n] for n in names], np.int32)[codes])
+
+
+def with_noise(attribute: Attribute, rate: float, order: Array, seed: list[int]) -> Attribute:
+    """Exactly this share of the labelled rows moves to another group, chosen evenly.
+
+    `order` lists the rows by content, so that the same posts move whatever their order in the file.
+    """
+    real = np.array([at for at, group in enumerate(attribute.groups) if group != UNLABELLED])
+    if len(real) < 2:
+        return attribute
+    random = np.random.default_rng(seed)
+    rows = order[attribute.labelled[order]]
+    moved = random.choice(rows, round(rate * len(rows)), replace=False)
+    places = np.searchsorted(real, attribute.codes[moved])
+    codes = attribute.codes.copy()
+    codes[moved] = real[(places + random.integers(1, len(real), len(moved))) % len(real)]
+    return replace(attribute, codes=codes)

@@ -1,0 +1,139 @@
+"""Words become terms, and posts become unit vectors whose products are their similarities."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fairsumm_lib.arrays import Array, Matrix, Ragged, column, run_starts
+from fairsumm_lib.ingest.sampling import sample_rows
+from fairsumm_lib.settings import SimilaritySettings
+from fairsumm_lib.similarity import vectors
+from fairsumm_lib.similarity.crowd import recurring_pairs
+from fairsumm_lib.tables import Keep, Map, Output, Shard, Workspace, gather, split_rows
+from fairsumm_lib.text import languages
+from fairsumm_lib.text.words import Words, unify
+
+# Pairs are counted in a sample. One that the sample misses is too rare to matter in any summary.
+PAIR_SAMPLE = 50_000
+_LANGUAGE_SAMPLE = 10_000
+Counts = tuple[Array, Array]
+
+
+def featurize(posts: Output, settings: SimilaritySettings, space: Workspace) -> Output:
+    """`terms` and `vectors` for each row, and the `lexicon`, `pairs` and `centroid` of all."""
+    shards = (posts["words"], posts["vocabulary"], posts["copies"])
+    found = space.map(_count_words, *shards)
+    vocabulary, places = unify([words for words, _ in found])
+    uses = _total(list(zip(places, (n for _, n in found), strict=True)), len(vocabulary))
+    spoken = (
+        languages.named(settings.language)
+        if settings.language
+        else languages.detect(_sample_words(posts, space.map))
+    )
+    term_of, lexicon = _lexicon(vocabulary, uses, spoken)
+    content, width = column(lexicon, "content"), lexicon.num_rows
+
+    maps = [term_of[place] for place in places]
+    made = space.map(partial(_terms, space.keep, width), posts["words"], posts["copies"], maps)
+    terms = [shard for shard, _ in made]
+    frequency = _total([counts for _, counts in made], width).astype(np.int64)
+    size = int(posts.column("copies", "counted").sum())
+    sampled = gather(terms, sample_rows(posts, PAIR_SAMPLE), space.map)
+    sample = Ragged.from_arrow(sampled["terms"])
+    pairs, pair_share = recurring_pairs(sample, content)
+
+    notices: list[str] = []
+    embed: Callable[[Ragged], Matrix]
+    if settings.similarity == "tfidf":
+        embed = partial(vectors.tfidf, idf=vectors.inverse_document_frequency(frequency, size))
+    else:
+        from fairsumm_lib.similarity.embeddings import mean_embedding
+
+        embed, notices = mean_embedding(lexicon, sample, settings)
+    made = space.map(partial(_vectors, space.keep, content, embed), terms, posts["copies"])
+    width = embed(sample.where(np.zeros(len(sample.values), bool))).shape[1]
+    centroid = _total([sums for _, sums in made], width) / size
+    small = {
+        "lexicon": lexicon.append_column("frequency", pa.array(frequency)),
+        "pairs": pa.table({"key": pairs, "share": pair_share}),
+        "centroid": pa.table({"value": centroid}),
+    }
+    return Output(
+        {
+            "terms": terms,
+            "vectors": [shard for shard, _ in made],
+            **{name: [space.keep(table)] for name, table in small.items()},
+        },
+        {
+            "size": size,
+            "width": width,
+            "similarity": settings.similarity,
+            "languages": spoken.codes,
+            "notices": notices,
+        },
+    )
+
+
+def _total(parts: list[Counts], width: int) -> Array:
+    total = np.zeros(width)
+    for indices, values in parts:
+        total[indices] += values
+    return total
+
+
+def _nonzero(values: Array) -> Counts:
+    indices = np.flatnonzero(values).astype(np.int32)
+    return indices, values[indices]
+
+
+def _count_words(words: Shard, vocabulary: Shard, copies: Shard) -> tuple[pa.Array, Array]:
+    loaded = Words.from_tables(words.load(), vocabulary.load())
+    counted = np.repeat(column(copies.load("counted"), "counted"), loaded.ids.lengths)
+    uses = np.bincount(loaded.ids.values[counted], minlength=len(loaded.vocabulary))
+    return loaded.vocabulary, uses.astype(np.int32)
+
+
+def _sample_words(posts: Output, run: Map) -> Words:
+    cuts = split_rows(posts["words"], np.sort(sample_rows(posts, _LANGUAGE_SAMPLE)))
+    return Words.concat(run(_take_words, posts["words"], posts["vocabulary"], cuts))
+
+
+def _take_words(words: Shard, vocabulary: Shard, rows: Array) -> Words:
+    return Words.from_tables(words.load(), vocabulary.load()).take(rows)
+
+
+def _lexicon(vocabulary: pa.Array, uses: Array, spoken: languages.Languages) -> tuple[Array, Any]:
+    """Each word's term, and the terms in sorted order with their commonest spellings."""
+    table = pa.table(
+        {"term": languages.terms_of(vocabulary, spoken), "uses": -uses, "word": vocabulary}
+    )
+    order = pc.sort_indices(table, [(name, "ascending") for name in table.column_names]).to_numpy()
+    first = run_starts(pc.dictionary_encode(table["term"].chunk(0)).indices.to_numpy()[order])
+    term_of = np.empty(len(order), np.int32)
+    term_of[order] = np.cumsum(first) - 1
+    lexicon = table.select(["term", "word"]).take(order[first])
+    empty = pc.starts_with(lexicon["term"], languages.NO_CONTENT)
+    return term_of, lexicon.append_column("content", pc.invert(empty))
+
+
+def _terms(
+    keep: Keep, width: int, words: Shard, copies: Shard, term_of: Array
+) -> tuple[Shard, Counts]:
+    terms = Ragged.from_arrow(words.load()["words"]).mapped(term_of)
+    present = terms.counts(width)
+    counted = np.repeat(column(copies.load("counted"), "counted"), np.diff(present.indptr))
+    frequency = np.bincount(present.indices[counted])
+    return keep(pa.table({"terms": terms.to_arrow()})), _nonzero(frequency)
+
+
+def _vectors(
+    keep: Keep, content: Array, embed: Callable[[Ragged], Matrix], terms: Shard, copies: Shard
+) -> tuple[Shard, Counts]:
+    loaded = Ragged.from_arrow(terms.load()["terms"])
+    matrix = embed(loaded.where(np.take(content, loaded.values)))
+    counted = np.flatnonzero(column(copies.load("counted"), "counted"))
+    return keep(vectors.to_table(matrix)), _nonzero(vectors.column_sums(matrix[counted]))

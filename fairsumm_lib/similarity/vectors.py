@@ -1,0 +1,61 @@
+"""Unit vectors: how they are made from terms, and how they are stored."""
+
+import numpy as np
+import pyarrow as pa
+from scipy.sparse import csr_array
+
+from fairsumm_lib.arrays import Array, Matrix, Ragged
+
+# Values are multiples of this, so that their sums are exact in 64 bits, whatever the order.
+_GRAIN = np.float32(2**22)
+
+
+def inverse_document_frequency(frequency: Array, size: int) -> Array:
+    """ln((N + 1) / df): next to nothing for a word that every post has, such as a search term."""
+    return np.asarray(np.log((size + 1) / np.maximum(frequency, 1)), np.float32)
+
+
+def tfidf(content: Ragged, idf: Array) -> csr_array:
+    vectors = content.counts(len(idf))
+    vectors.data *= np.take(idf, vectors.indices)
+    return unit_rows(vectors)
+
+
+def unit_rows(matrix: Matrix) -> Matrix:
+    """Rows scaled to length 1; zero rows stay zero."""
+    if isinstance(matrix, np.ndarray):
+        norms = np.sqrt(np.square(matrix).sum(axis=1, keepdims=True))
+        return _grained(matrix / np.where(norms > 0, norms, 1))
+    rows = Ragged(matrix.indptr, matrix.data)
+    norms = np.sqrt(rows.sums(np.square(matrix.data)))
+    values = _grained(matrix.data / np.repeat(norms, rows.lengths))
+    return csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape)
+
+
+def _grained(values: Array) -> Array:
+    return np.asarray(np.rint(values * _GRAIN) / _GRAIN, np.float32)
+
+
+def column_sums(matrix: Matrix) -> Array:
+    if isinstance(matrix, np.ndarray):
+        return np.asarray(matrix.sum(axis=0, dtype=np.float64))
+    return np.bincount(matrix.indices, matrix.data, matrix.shape[1])
+
+
+def to_table(vectors: Matrix) -> pa.Table:
+    if isinstance(vectors, np.ndarray):
+        values = pa.FixedSizeListArray.from_arrays(vectors.ravel(), vectors.shape[1])
+        return pa.table({"values": values})
+    return pa.table(
+        {
+            "indices": Ragged(vectors.indptr, vectors.indices.astype(np.int32)).to_arrow(),
+            "values": Ragged(vectors.indptr, vectors.data).to_arrow(),
+        }
+    )
+
+
+def from_table(table: pa.Table, width: int) -> Matrix:
+    if "indices" not in table.column_names:
+        return table["values"].combine_chunks().flatten().to_numpy().reshape(-1, width)
+    indices, values = Ragged.from_arrow(table["indices"]), Ragged.from_arrow(table["values"])
+    return csr_array((values.values, indices.values, indices.starts), shape=(len(values), width))
