@@ -1,0 +1,96 @@
+"""The default method: cover the words and phrases that a summary of this crowd would hold.
+
+Draw 2k posts at random. The count of a term or pair of terms among them is about Poisson, so its
+(a+1)-th appearance in the summary is worth P(count > a). The sum of these worths is the expected
+overlap with such a draw: monotone, submodular, and linear in the size of the input.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.special import gammainc
+
+from fairsumm_lib.arrays import Array, Matrix, Ragged, find
+from fairsumm_lib.methods.quality import quality
+from fairsumm_lib.methods.repetition import Repetition
+from fairsumm_lib.select.corpus import Corpus
+from fairsumm_lib.select.filling import Filling
+from fairsumm_lib.select.objective import Objective
+from fairsumm_lib.settings import SelectSettings
+from fairsumm_lib.similarity.crowd import Crowd, adjacent_pairs, content_pairs
+
+_DRAW = 2
+_CONTENT_WORD, _STOP_WORD, _PAIR, _CONTENT_PAIR = 1.0, 0.5, 1.5, 0.5
+# Gains are divided by length to this power: 0 would pick the longest posts, 1 the shortest.
+_BREVITY, _BREVITY_IN_BUDGET = 0.5, 0.75
+# Among posts that share nothing with any other, the fuller one wins.
+_TIE_BREAK = 1e-4
+
+
+def worth(mean: Array, seen: Array | int) -> Array:
+    """P(count > seen), for a Poisson count with this mean."""
+    return np.asarray(gammainc(seen + 1, mean))
+
+
+def _term_model(crowd: Crowd) -> tuple[Array, Array]:
+    """Each term's weight, and the share of other posts that hold it."""
+    weights = np.where(crowd.content, _CONTENT_WORD, _STOP_WORD)
+    return weights, np.maximum(crowd.frequency - 1, 0) / crowd.size
+
+
+class ExpectedOverlap(Objective):
+    def __init__(self, corpus: Corpus, settings: SelectSettings, k: int) -> None:
+        super().__init__(corpus, settings, k)
+        crowd, content = corpus.crowd, corpus.content
+        pairs = _recurring(adjacent_pairs(corpus.terms), crowd)
+        both_kinds = pairs + _recurring(content_pairs(corpus.terms, crowd.content), crowd)
+        holds = sparse.hstack([corpus.terms.counts(len(crowd.content)), both_kinds], "csr")
+        weights, shares = _term_model(crowd)
+        weights = np.append(weights, np.where(crowd.pairs < 0, _CONTENT_PAIR, _PAIR))
+        shares = np.append(shares, crowd.pair_share)
+        used = np.flatnonzero(
+            (shares > 0) & (np.bincount(holds.indices, minlength=len(shares)) > 0)
+        )
+        self._holds = holds[:, used].sign().astype(np.float64)
+        self._weights, self._mean = weights[used], _DRAW * k * shares[used]
+
+        brevity = _BREVITY_IN_BUDGET if settings.max_words else _BREVITY
+        self._appeal = quality(corpus, content) / np.maximum(corpus.lengths, 1) ** brevity
+        self._fullness = _TIE_BREAK * content.lengths
+        self._repetition = Repetition(corpus, content, pairs)
+
+    @staticmethod
+    def promise(terms: Ragged, vectors: Matrix, crowd: Crowd, k: int) -> Array:
+        weights, shares = _term_model(crowd)
+        values = (weights * -np.expm1(-_DRAW * k * shares)).astype(np.float32)
+        totals = terms.sums(np.take(values, terms.values))
+        return np.asarray(totals / np.maximum(terms.lengths, 1) ** _BREVITY)
+
+    def clear(self) -> None:
+        self._seen = np.zeros(len(self._mean))
+        self._worth = self._weights * worth(self._mean, 0)
+        self.gains = self._holds @ self._worth
+
+    def add(self, post: int) -> None:
+        held = Ragged(self._holds.indptr, self._holds.indices)[post]
+        self._seen[held] += 1
+        self._worth[held] = self._weights[held] * worth(self._mean[held], self._seen[held])
+        self.gains = self._holds @ self._worth
+
+    def fill(self, filling: Filling) -> None:
+        repetition = self._repetition
+        repetition.clear(filling.quotas.k)
+        self.value(filling.picks)
+        for pin in filling.picks:
+            repetition.add(pin)
+        while True:
+            scores = (self.gains + self._fullness) * self._appeal * repetition.discount()
+            post = filling.take_best(scores, ~repetition.paraphrases)
+            if post is None and (post := filling.take_best(scores)) is None:
+                return
+            self.add(post)
+            repetition.add(post)
+
+
+def _recurring(pairs: Ragged, crowd: Crowd) -> sparse.csr_array:
+    places = find(pairs.values, crowd.pairs)
+    return Ragged(pairs.starts, places).where(places >= 0).counts(len(crowd.pairs))

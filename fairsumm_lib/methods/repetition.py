@@ -1,0 +1,52 @@
+"""Keeps a summary from saying one thing twice, or dwelling on one theme."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from fairsumm_lib.arrays import Array, Ragged
+from fairsumm_lib.select.corpus import Corpus
+from fairsumm_lib.similarity.vectors import inverse_document_frequency, tfidf, unit_rows
+
+# The cosine, of TF-IDF vectors or of plain sets of content words, that makes a paraphrase.
+_PARAPHRASE = 0.6
+# A post echoes a pick if the pick has over this share of its recurring word pairs. This catches
+# the variants of a joke or slogan, whose other words keep the cosine low.
+_ECHO, _FEWEST_ECHOED_PAIRS = 0.25, 3
+# A theme has room for this multiple of its share of the input.
+_THEME_ROOM = 1.15
+# Echoes and full themes are discounted, not barred: what is left after a bar is often junk.
+_DISCOUNT = 0.3
+
+
+class Repetition:
+    def __init__(self, corpus: Corpus, content: Ragged, pairs: csr_array) -> None:
+        crowd, self._corpus = corpus.crowd, corpus
+        weighted = tfidf(content, inverse_document_frequency(crowd.frequency, crowd.size))
+        self._vectors = [_narrow(weighted), _narrow(unit_rows(weighted.sign()))]
+        self._pairs = _narrow(pairs.sign())
+        self._echo = np.maximum(_ECHO * np.diff(pairs.indptr), _FEWEST_ECHOED_PAIRS - 1)
+
+    def clear(self, k: int) -> None:
+        self.paraphrases = np.zeros(len(self._corpus), bool)
+        self._echoes = np.ones(len(self._corpus))
+        self._room = _THEME_ROOM * k * self._corpus.theme_shares
+
+    def add(self, post: int) -> None:
+        for vectors in self._vectors:
+            self.paraphrases |= _products(vectors, post) >= _PARAPHRASE
+        self._echoes[_products(self._pairs, post) > self._echo] *= _DISCOUNT
+        self._room[self._corpus.themes[post]] -= 1
+
+    def discount(self) -> Array:
+        crowding = _DISCOUNT ** np.maximum(0.5 - self._room, 0)
+        return np.asarray(self._echoes * crowding[self._corpus.themes])
+
+
+def _narrow(matrix: csr_array) -> csr_array:
+    return matrix[:, np.unique(matrix.indices)]
+
+
+def _products(matrix: csr_array, row: int) -> Array:
+    vector, span = np.zeros(matrix.shape[1], matrix.dtype), slice(*matrix.indptr[row : row + 2])
+    vector[matrix.indices[span]] = matrix.data[span]
+    return np.asarray(matrix @ vector)

@@ -1,0 +1,65 @@
+"""A summary within a budget of words. Places are shared fairly at whatever size it reaches."""
+
+from functools import cache
+
+from fairsumm_lib.errors import InputError
+from fairsumm_lib.select.approaches import Chooser
+from fairsumm_lib.select.candidates import Candidates
+from fairsumm_lib.select.explicit import size_range
+from fairsumm_lib.select.quotas import Fairness
+from fairsumm_lib.select.solve import Summary, best_of, solve
+
+
+def likely_size(max_words: int, mean_length: float) -> int:
+    return max(1, round(max_words / max(mean_length, 1)))
+
+
+def within_budget(
+    chooser: Chooser, posts: Candidates, fairness: Fairness, max_words: int
+) -> Summary:
+    """The largest fair summary that fits as the method makes it, or one post more if shorter
+    picks make room. Shorter picks are also taken to give every group a voice."""
+    least, most = size_range(fairness.explicit, fairness.groups)
+    least = max(least, len(posts.pins), 1)
+    most = max(least, min(most, max_words, int(posts.families.max()) + 1))
+
+    @cache
+    def of_size(k: int) -> Summary:
+        return solve(chooser, posts, fairness, k)
+
+    def fits(k: int) -> bool:
+        return bool(posts.lengths[of_size(k).picks].sum() <= max_words)
+
+    fitting, over = least - 1, min(most, max(least, likely_size(max_words, posts.lengths.mean())))
+    while over <= most and fits(over):
+        fitting, over = over, min(2 * over, most) if over < most else most + 1
+    while over - fitting > 1:
+        middle = (fitting + over) // 2
+        fitting, over = (middle, over) if fits(middle) else (fitting, middle)
+
+    best = of_size(fitting) if fitting >= least else None
+    voices = max((int((fairness.capacity[m] > 0).sum()) for m in fairness.governed()), default=0)
+    for k in range(over, min(most, max(over, voices)) + 1):
+        # The allocation that was best without the budget may be the one that does not fit it.
+        options = [of_size(k).quotas, *fairness.options(k)[1:], fairness.options(k)[0]]
+        squeezed = best_of(chooser, posts, options[:1], max_words) or best_of(
+            chooser, posts, options[1:], max_words
+        )
+        if not squeezed:
+            if best:
+                break
+        elif (
+            not best or squeezed.value > best.value or _heard(squeezed, posts) > _heard(best, posts)
+        ):
+            best = squeezed
+    if not best:
+        raise InputError(
+            f"No fair summary fits in {max_words} words"
+            + (" with these pins and quotas" if least > 1 or posts.pins else "")
+            + ". Raise --max-words."
+        )
+    return best
+
+
+def _heard(summary: Summary, posts: Candidates) -> int:
+    return int((posts.groups.count(posts.cells[summary.picks]) > 0).sum())

@@ -1,0 +1,165 @@
+"""Exact answers, by integer programming, to "can this summary still be completed fairly?".
+
+Posts that the constraint cannot tell apart are one kind, and one variable counts each kind. This
+runs only after plain greedy selection has met a dead end, or under a word budget.
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from fairsumm_lib.arrays import Array
+from fairsumm_lib.select.candidates import Candidates
+from fairsumm_lib.select.quotas import Fairness, Quotas
+
+# Falling below a group's due costs more than any other departure from the quotas.
+_SHORTFALL_COST = 1000
+
+
+class Completion:
+    def __init__(self, posts: Candidates, quotas: Quotas, max_words: int | None = None) -> None:
+        def scarce(values: Array, cap: int) -> Array:
+            return np.where(np.bincount(values)[values] > cap, values, -1)
+
+        traits = [
+            posts.cells,
+            scarce(posts.families, 1),
+            scarce(posts.authors, posts.author_cap),
+            posts.lengths if max_words else np.zeros(len(posts), int),
+        ]
+        kinds, self._kind, self._supply = np.unique(
+            np.column_stack(traits), axis=0, return_inverse=True, return_counts=True
+        )
+        self._cell, family, author, self._length = kinds.T
+        self._free = (family < 0) & (author < 0)
+        self._by_group: sparse.csr_array = sum(
+            _indicator(groups[self._cell], len(quotas.low)) for groups in posts.groups.of_cell.T
+        )
+        rules: list[tuple[Any, Any, Any]] = [
+            (np.ones((1, len(kinds))), quotas.k, quotas.k),
+            (self._by_group, quotas.low, quotas.high),
+            (_indicator(family), 0, 1),
+            (_indicator(author), 0, posts.author_cap),
+            (self._length[None, :], 0, max_words or 0),
+        ]
+        self._matrix = sparse.vstack([sparse.csr_array(rows) for rows, _, _ in rules], "csr")
+        self._low, self._high = (
+            np.concatenate([np.broadcast_to(rule[side], rule[0].shape[0]) for rule in rules])
+            for side in (1, 2)
+        )
+        self._pinned = np.bincount(self._kind[posts.pins], minlength=len(kinds))
+        self._taken = np.zeros(len(kinds), np.int64)
+        self._witness = self._taken
+
+    def exists(self) -> bool:
+        """Whether any summary with the pins meets every rule. Call it before `admit`."""
+        found = self._solve(self._length, self._pinned, self._low)
+        if found is not None:
+            self._witness = found
+        return found is not None
+
+    def admit(self, post: int) -> bool:
+        """Record the post if a completion that holds it exists."""
+        kind, taken = self._kind[post], self._taken.copy()
+        taken[kind] += 1
+        witness = self._witness if self._witness[kind] >= taken[kind] else self._swapped(kind)
+        if witness is None:
+            witness = self._solve(self._length, taken, self._low)
+            if witness is None:
+                return False
+        self._taken, self._witness = taken, witness
+        return True
+
+    def refused_with(self, post: int) -> Array:
+        """The posts that cannot be admitted either, given that this one was not."""
+        kind = self._kind[post]
+        same_cell = self._cell == self._cell[kind]
+        if not self._free[kind] and self._solve_with_any(same_cell) is not None:
+            return np.asarray(self._kind == kind)
+        longer = self._length >= self._length[kind] if self._free[kind] else True
+        return np.asarray((same_cell & longer)[self._kind])
+
+    def largest_size(self) -> int | None:
+        """The most posts, up to k, that meet every other rule."""
+        found = self._solve(-np.ones(len(self._cell)), self._pinned, np.append(0, self._low[1:]))
+        return None if found is None else int(found.sum())
+
+    def closest_counts(self, fairness: Fairness, target: Quotas) -> Array:
+        """Group counts that keep every rule and are as near as they can be to the target."""
+        groups, kinds = self._by_group.shape
+        attributes = len(fairness.groups.members)
+        # Variables: kinds; each group's departure and shortfall; each attribute's top rate.
+        widths = (kinds, groups, groups, attributes)
+
+        def rule(low: Array | float, high: Array | float, *blocks: Any) -> LinearConstraint:
+            rows = blocks[0].shape[0]
+            padded = [*blocks, *[None] * (4 - len(blocks))]
+            filled = [
+                sparse.csr_array((rows, width)) if block is None else sparse.csr_array(block)
+                for block, width in zip(padded, widths, strict=True)
+            ]
+            return LinearConstraint(sparse.hstack(filled), low, high)
+
+        counts, each = self._by_group, sparse.eye_array(groups)
+        rules = [rule(self._low, self._high, self._matrix)]
+        rules.append(rule(np.floor(fairness.due(target.k)), np.inf, counts, None, each))
+        # The cost of a departure grows with its square, which spreads it over the groups.
+        for step in range(6):
+            slope, offset = 2 * step + 1, step * (step + 1)
+            rules.append(rule(slope * target.low - offset, np.inf, slope * counts, each))
+            rules.append(rule(-np.inf, slope * target.high + offset, slope * counts, -each))
+        attempts = [rules]
+        if fairness.notion == "no-adverse-impact" and fairness.governed():
+            ruled = np.concatenate(fairness.governed())
+            shares = fairness.sizes / fairness.sizes.max()
+            top = (np.eye(attributes)[fairness.groups.attribute] * shares[:, None])[ruled]
+            some = counts[ruled]
+            rates = [
+                rule(-np.inf, 0, some, None, None, -top),
+                rule(0, np.inf, some, None, None, -0.8 * top),
+            ]
+            attempts.insert(0, rules + rates)
+        others = sum(widths) - kinds
+        bounds = Bounds(
+            np.append(self._pinned, [0] * others), np.append(self._supply, [np.inf] * others)
+        )
+        cost, whole = np.repeat([0, 1, _SHORTFALL_COST, 0], widths), np.repeat([1, 0, 0, 0], widths)
+        results = (milp(cost, constraints=r, integrality=whole, bounds=bounds) for r in attempts)
+        found = next(result.x for result in results if result.x is not None)
+        return np.asarray(counts @ np.rint(found[:kinds]), np.int64)
+
+    def _swapped(self, kind: int) -> Array | None:
+        """The witness with this kind in place of another of its cell, if that breaks no rule."""
+        spare = self._witness > np.maximum(self._taken, self._pinned)
+        for other in np.flatnonzero(spare & (self._cell == self._cell[kind])):
+            witness = self._witness.copy()
+            witness[kind] += 1
+            witness[other] -= 1
+            if (self._matrix @ witness <= self._high).all():
+                return witness
+        return None
+
+    def _solve_with_any(self, kinds: Array) -> Array | None:
+        more = LinearConstraint(kinds.astype(float), self._taken[kinds].sum() + 1, np.inf)
+        return self._solve(self._length, self._taken, self._low, more)
+
+    def _solve(
+        self, cost: Array, least: Array, low: Array, *more: LinearConstraint
+    ) -> Array | None:
+        result = milp(
+            cost,
+            constraints=[LinearConstraint(self._matrix, low, self._high), *more],
+            integrality=np.ones(len(cost)),
+            bounds=Bounds(np.maximum(least, self._pinned), self._supply),
+        )
+        return None if result.x is None else np.rint(result.x).astype(np.int64)
+
+
+def _indicator(values: Array, rows: int | None = None) -> sparse.csr_array:
+    """A row for each value (each distinct one, unless `rows` is given), marking who has it."""
+    columns = np.flatnonzero(values >= 0)
+    places = values[columns] if rows else np.unique(values[columns], return_inverse=True)[1]
+    shape = (rows or places.max(initial=0) + 1, len(values))
+    return sparse.csr_array((np.ones(len(columns)), (places, columns)), shape=shape)

@@ -1,0 +1,75 @@
+"""The fairness constraint, as a summary that is filled one post at a time.
+
+With one attribute this is the paper's partition matroid, extended to lower bounds as in El Halabi
+et al. (2020): a set is independent if it can still be completed to a fair one.
+"""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fairsumm_lib.arrays import Array
+from fairsumm_lib.select.candidates import Candidates
+from fairsumm_lib.select.quotas import Quotas
+
+if TYPE_CHECKING:
+    from fairsumm_lib.select.completion import Completion
+
+
+class Filling:
+    """`open` marks the posts that counting alone does not rule out.
+
+    Several attributes, shared texts, author caps or a word budget can still lead to a dead end.
+    Given a `Completion`, `take` refuses every post that would.
+    """
+
+    def __init__(
+        self, candidates: Candidates, quotas: Quotas, completion: "Completion | None" = None
+    ) -> None:
+        self.candidates, self.quotas, self._completion = candidates, quotas, completion
+        self.picks: list[int] = []
+        self.counts = np.zeros(len(quotas.low), np.int64)
+        self._by_author = np.zeros(len(candidates), np.int64)
+        self.open: Array = self._open_cells()[candidates.cells]
+        self._pinned = all(self.open[pin] and self.take(pin) for pin in candidates.pins)
+        if not self._pinned:
+            self.open[:] = False
+
+    @property
+    def done(self) -> bool:
+        filled = len(self.picks) == self.quotas.k and (self.counts >= self.quotas.low).all()
+        return self._pinned and bool(filled)
+
+    def take(self, post: int) -> bool:
+        """Add an open post, unless no fair summary could follow. Either way, it closes."""
+        posts = self.candidates
+        if self._completion and not self._completion.admit(post):
+            self.open &= ~self._completion.refused_with(post)
+            return False
+        self.picks.append(int(post))
+        self.counts[posts.groups.of_cell[posts.cells[post]]] += 1
+        self.open &= self._open_cells()[posts.cells] & (posts.families != posts.families[post])
+        author = posts.authors[post]
+        self._by_author[author] += 1
+        if self._by_author[author] >= posts.author_cap:
+            self.open &= posts.authors != author
+        return True
+
+    def take_best(self, scores: Array, among: Array | None = None) -> int | None:
+        """Add the open post with the highest score, if there is one."""
+        while (allowed := self.open if among is None else self.open & among).any():
+            post = int(np.where(allowed, scores, -np.inf).argmax())
+            if self.take(post):
+                return post
+        return None
+
+    def take_in_order(self, order: Array) -> None:
+        while len(order := order[self.open[order]]):
+            self.take(order[0])
+
+    def _open_cells(self) -> Array:
+        groups, quotas = self.candidates.groups, self.quotas
+        owed = np.maximum(quotas.low - self.counts, 0)
+        spare = quotas.k - len(self.picks) - np.bincount(groups.attribute, owed)[groups.attribute]
+        is_open = (self.counts < quotas.high) & (spare + (owed > 0) > 0)
+        return np.asarray(is_open[groups.of_cell].all(axis=1))

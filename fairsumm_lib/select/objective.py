@@ -1,0 +1,69 @@
+"""What an in-processing method provides, and the paper's optimizer."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+
+from fairsumm_lib.arrays import Array, Matrix, Ragged, descending
+from fairsumm_lib.select.corpus import Corpus
+from fairsumm_lib.select.filling import Filling
+from fairsumm_lib.settings import SelectSettings
+from fairsumm_lib.similarity.crowd import Crowd
+
+
+class Objective(ABC):
+    """A set function, kept as every post's gain over the posts added so far."""
+
+    gains: Array
+
+    def __init__(self, corpus: Corpus, settings: SelectSettings, k: int) -> None:
+        self.corpus, self.settings, self.k = corpus, settings, k
+
+    @staticmethod
+    @abstractmethod
+    def promise(terms: Ragged, vectors: Matrix, crowd: Crowd, k: int) -> Array:
+        """A cheap guess at each post's worth, by which a large input is shortlisted."""
+
+    @abstractmethod
+    def clear(self) -> None:
+        """Go back to the empty summary."""
+
+    @abstractmethod
+    def add(self, post: int) -> None: ...
+
+    @abstractmethod
+    def fill(self, filling: Filling) -> None:
+        """Maximise under the constraint."""
+
+    def value(self, picks: Sequence[int]) -> float:
+        """The function's value. Afterwards, `gains` are over these picks."""
+        self.clear()
+        total = 0.0
+        for post in picks:
+            total += float(self.gains[post])
+            self.add(post)
+        return total
+
+
+def thresholds(d: float, delta: float, size: int) -> Array:
+    """Line 2 of Algorithm 1: d / (1 + δ)ᵗ down to δ d / N, and then 0."""
+    last = max(0, math.ceil(math.log(size / delta, 1 + delta)))
+    return np.append(d / (1 + delta) ** np.arange(last + 1), 0)
+
+
+def threshold_greedy(objective: Objective, filling: Filling, delta: float) -> None:
+    """Algorithm 1. The paper leaves the order of line 5 open; here it is by falling F({z})."""
+    objective.clear()
+    order = descending(objective.gains)
+    levels = thresholds(objective.gains[order[0]], delta, objective.corpus.crowd.size)
+    objective.value(filling.picks)
+    while filling.open.any():
+        # Gains only fall, so a threshold above the best of them would add nothing.
+        level = levels[np.argmax(levels <= objective.gains[filling.open].max())]
+        passing = order[(filling.open & (objective.gains >= level))[order]]
+        while len(passing):
+            if filling.take(passing[0]):
+                objective.add(passing[0])
+            passing = passing[filling.open[passing] & (objective.gains[passing] >= level)]

@@ -1,0 +1,143 @@
+"""Chooses the fair summary, and the unconstrained one that it is compared with."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from fairsumm_lib.errors import InputError
+from fairsumm_lib.methods.registry import METHODS
+from fairsumm_lib.select import pool as pools
+from fairsumm_lib.select.approaches import Chooser, InOrder, Maximizing, chooser_for
+from fairsumm_lib.select.budget import likely_size, within_budget
+from fairsumm_lib.select.explicit import check_size, parse_quotas, size_range
+from fairsumm_lib.select.pool import Inputs, Pool
+from fairsumm_lib.select.quotas import Fairness
+from fairsumm_lib.select.rerank import reordered, with_protected_share
+from fairsumm_lib.select.solve import Summary, solve
+from fairsumm_lib.settings import DEFAULT_K, SelectSettings
+from fairsumm_lib.tables import Map, Output, Workspace
+
+Scorer = Callable[[list[str]], Any]
+
+
+def select(
+    posts: Output,
+    labels: Output,
+    features: Output,
+    clusters: Output,
+    settings: SelectSettings,
+    space: Workspace,
+    scorer: Scorer | None = None,
+) -> Output:
+    """Tables `picks` and `unconstrained` give rows of the posts; `quotas` has the bounds."""
+    selector = Selector(Inputs(posts, labels, features, clusters), settings, space.map, scorer)
+    (summary, notices), free = selector.fair(), selector.unconstrained()
+    rows = selector.pool.corpus.positions
+    governed = selector.fairness.due(1) > 0
+    tables = {
+        "picks": {
+            "row": rows[summary.picks],
+            "pinned": np.isin(summary.picks, selector.pool.candidates.pins),
+        },
+        "unconstrained": {"row": rows[free.picks]},
+        "quotas": {"low": summary.quotas.low, "high": summary.quotas.high, "governed": governed},
+    }
+    valued = isinstance(selector.chooser, Maximizing)
+    return Output(
+        {name: [space.keep(pa.table(columns))] for name, columns in tables.items()},
+        {
+            "method": settings.method,
+            "approach": selector.approach,
+            "fairness": selector.fairness.notion,
+            "explicit": bool(selector.fairness.explicit),
+            "shares": settings.shares,
+            "objective": summary.value if valued else None,
+            "unconstrained_objective": free.value if valued else None,
+            "notices": notices,
+        },
+    )
+
+
+class Selector:
+    """One method, ready to summarize one input."""
+
+    def __init__(
+        self, inputs: Inputs, settings: SelectSettings, run: Map, scorer: Scorer | None = None
+    ) -> None:
+        self.settings = settings
+        self.approach = settings.approach or (
+            "rerank" if settings.rerank_p else METHODS[settings.method].approach
+        )
+        self._k = settings.k or DEFAULT_K
+        if settings.max_words:
+            self._k = likely_size(settings.max_words, inputs.posts.column("posts", "words").mean())
+        self.pool = self._load(inputs, run)
+        if scorer:
+            self.pool = pools.with_scores(self.pool, scorer)
+        posts = self.pool.candidates
+        capacity = posts.groups.count(posts.cells)
+        explicit = parse_quotas(settings.quota, posts.groups, capacity)
+        if settings.k:
+            check_size(settings.k, explicit, posts.groups)
+        elif not settings.max_words:
+            least, most = size_range(explicit, posts.groups)
+            self._k = min(max(self._k, least, len(posts.pins)), most)
+        self._asked, self._k = self._k, min(self._k, int(posts.families.max()) + 1)
+        sizes = posts.groups.sizes(settings.shares)
+        fairness = Fairness(settings.fairness, explicit, posts.groups, sizes, capacity)
+        self.fairness = with_protected_share(fairness, settings, self._k)
+        self._free = self.fairness.notion == "none" and not self.fairness.explicit
+        # Without quotas there are no classes to summarize apart.
+        approach = "constrained" if self._free and self.approach == "classwise" else self.approach
+        self.chooser = chooser_for(self.pool, settings, approach, self._k)
+
+    def fair(self) -> tuple[Summary, list[str]]:
+        """The summary, and what fell short in it."""
+        posts = self.pool.candidates
+        summary = self._solve(self.chooser, self.fairness)
+        size = len(summary.picks)
+        notices = self.fairness.shortfalls(posts.groups.count(posts.cells[summary.picks]), size)
+        if size < self._asked and not self.settings.max_words:
+            why = "the input has no more distinct posts"
+            if size < self._k:
+                why = "the author cap and the quotas allow no more"
+            notices.insert(
+                0, f"The summary has {size} of the {self._asked} posts asked for: {why}."
+            )
+        if self.approach == "rerank" and isinstance(self.chooser, InOrder) and not self._free:
+            picks, said = reordered(summary.picks, self.chooser.ranks, posts, self.settings)
+            summary, notices = replace(summary, picks=picks), notices + said
+        return summary, notices
+
+    def unconstrained(self) -> Summary:
+        """What the method would choose with no regard to groups."""
+        chooser = self.chooser
+        if self.approach == "classwise":
+            chooser = chooser_for(self.pool, self.settings, "constrained", self._k)
+        return self._solve(chooser, replace(self.fairness, notion="none", explicit={}))
+
+    def _solve(self, chooser: Chooser, fairness: Fairness) -> Summary:
+        if self.settings.max_words:
+            return within_budget(chooser, self.pool.candidates, fairness, self.settings.max_words)
+        return solve(chooser, self.pool.candidates, fairness, self._k)
+
+    def _load(self, inputs: Inputs, run: Map) -> Pool:
+        settings, method = self.settings, METHODS[self.settings.method]
+        rows, pins = pools.eligible_rows(inputs, settings, run)
+        if method.limit and len(rows) > method.limit:
+            raise InputError(
+                f"--method {settings.method} takes at most {method.limit:,} posts, and the input "
+                f"has {len(rows):,}. Use fairsumm-plus, or narrow the input with --where."
+            )
+        if (
+            method.kind == "objective"
+            and self.approach != "classwise"
+            and len(rows) > pools.SHORTLIST
+        ):
+            promise = partial(method.load().promise, k=self._k)
+            rows = pools.shortlist(inputs, rows, promise, self._k, settings, run)
+        return pools.load_pool(inputs, rows, pins, settings, run)
