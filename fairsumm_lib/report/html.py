@@ -1,0 +1,27 @@
+"""`report.html`: one file, with no script and no request to anywhere."""
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from fairsumm_lib.report import wording
+from fairsumm_lib.report.wording import Facts
+
+
+def render(result: Facts, trend: Facts | None = None) -> str:
+    environment = Environment(
+        loader=PackageLoader("fairsumm_lib.report", "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "percent": _percent,
+        "number": "{:,}".format,
+        "post": wording.shown_text,
+        "moment": lambda iso: iso[:16].replace("T", " "),
+    }
+    return environment.get_template("report.html.jinja").render(r=result, trend=trend, say=wording)
+
+
+def _percent(share: float) -> str:
+    return "<1%" if 0 < share < 0.005 else f"{share:.0%}"

@@ -1,0 +1,238 @@
+"""A result in plain words, for the report, the terminal and the Prefect UI alike."""
+
+import re
+from collections.abc import Mapping
+from pathlib import PurePath
+from typing import Any
+
+from fairsumm_lib.clustering.themes import NO_THEME
+from fairsumm_lib.reading.wording import counted
+from fairsumm_lib.settings import PATH_SETTINGS, Settings
+from fairsumm_lib.text.words import readable
+
+Facts = Mapping[str, Any]
+TESTS = {
+    "fair_proportional": "Proportional",
+    "fair_equal": "Equal",
+    "no_adverse_impact": "Four-fifths rule",
+}
+_AIMS = {
+    "proportional": "each group's share of the summary matches its share of the input",
+    "equal": "every group has the same number of places",
+    "no-adverse-impact": "no group is picked at under 80% of the rate of another",
+}
+_REASONS = {
+    "duplicate": "repeated another post",
+    "near_duplicate": "nearly repeated another post",
+    "empty_text": "had no text",
+    "blank_row": "blank",
+    "filtered": "filtered out",
+    "outside_time_range": "outside the time range",
+    "no_time": "had no time",
+    "unlabelled": "had no group",
+    "repeated_header": "repeated the header",
+    "malformed": "could not be read",
+}
+# A theme is large if its share of the input would earn this much of a place.
+_LARGE_THEME = 0.5
+_CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def shown_text(text: str) -> str:
+    """A post as its writer meant it: entities decoded, and nothing that steers a display."""
+    return re.sub("\ufffd+", "\ufffd", harmless(readable(text))).strip()
+
+
+def harmless(text: str) -> str:
+    return _CONTROLS.sub("", text.replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def has_groups(result: Facts) -> bool:
+    return len(result["groups"]) > 1
+
+
+def group_label(group: Facts, result: Facts) -> str:
+    several = len({each["attribute"] for each in result["groups"]}) > 1
+    return f"{group['attribute']}: {group['name']}" if several else str(group["name"])
+
+
+def headline(result: Facts) -> str:
+    total = result["input"]["kept"] + sum(
+        result["input"]["dropped"].get(reason, 0) for reason in ("duplicate", "near_duplicate")
+    )
+    return f"{len(result['selected']):,} of {counted(total, 'post')}"
+
+
+def verdict(result: Facts) -> str:
+    if not has_groups(result):
+        return "All posts are in one group, so there was nothing to balance."
+    if result["explicit"] and result["fair"]:
+        return "Fair: every group has the number of places that was set for it."
+    if result["fairness"] == "none" and not result["explicit"]:
+        return "No quotas were applied, so groups may be under-represented."
+    aim = "the quotas hold" if result["explicit"] else _AIMS[result["fairness"]]
+    if result["fair"]:
+        rounding = (
+            "" if result["fairness"] == "no-adverse-impact" else ", as nearly as whole posts allow"
+        )
+        return f"Fair: {aim}{rounding}."
+    return f"Not fully fair: the aim was that {aim}, and some groups fall short of that."
+
+
+def counting_rule(result: Facts) -> str:
+    if result["shares"] == "rows":
+        return "Shares count every writer's row, repeats included."
+    return "Shares count distinct texts; repeats count once."
+
+
+def dropped_rows(result: Facts) -> list[tuple[int, str]]:
+    dropped = sorted(result["input"]["dropped"].items(), key=lambda item: (-item[1], item[0]))
+    return [(count, _REASONS.get(reason, reason.replace("_", " "))) for reason, count in dropped]
+
+
+def accounting(result: Facts) -> str:
+    facts, parts = result["input"], [f"{n:,} {why}" for n, why in dropped_rows(result)]
+    rest = f" ({', '.join(parts)})" if parts else ""
+    return f"{counted(facts['rows'], 'row')} read, {facts['kept']:,} kept{rest}."
+
+
+def price(result: Facts) -> str:
+    fair, free = (result["measures"][key] for key in ("coverage", "unconstrained_coverage"))
+    change = (fair - free) / free if free else 0
+    if abs(change) < 0.005:
+        return "It matches the input as closely as a summary without quotas does."
+    return (
+        f"It matches the input {abs(change):.0%} {'more' if change > 0 else 'less'} closely than a "
+        "summary without quotas."
+    )
+
+
+def theme_title(theme: Facts) -> str:
+    return "Other topics" if theme["number"] == NO_THEME else str(theme["label"])
+
+
+def sections(result: Facts) -> list[dict[str, Any]]:
+    """The themes that have picks, largest first, each with its `picks` and their `rank`."""
+    total = sum(theme["rows"] for theme in result["themes"])
+    picks = [{**pick, "rank": rank} for rank, pick in enumerate(result["selected"], 1)]
+    themes = sorted(
+        result["themes"], key=lambda theme: (theme["number"] == NO_THEME, -theme["rows"])
+    )
+    return [
+        {
+            **theme,
+            "title": theme_title(theme),
+            "share": theme["rows"] / total,
+            "picks": [pick for pick in picks if pick["theme_number"] == theme["number"]],
+        }
+        for theme in themes
+    ]
+
+
+def left_out(result: Facts) -> list[dict[str, Any]]:
+    """Large themes without a pick."""
+    least = min(0.05, _LARGE_THEME / len(result["selected"]))
+    return [
+        theme
+        for theme in sections(result)
+        if not theme["picks"] and theme["number"] != NO_THEME and theme["share"] >= least
+    ]
+
+
+def fairness_rows(result: Facts) -> list[dict[str, str]]:
+    size = "rows" if result["shares"] == "rows" else "posts"
+    return [
+        {
+            "Group": group_label(group, result),
+            "Input": f"{group[size]:,} ({group['input_share']:.0%})",
+            "Summary": f"{group['selected']} ({group['summary_share']:.0%})",
+            **(
+                {"Expected true": f"{group['expected_true']:.1f}"}
+                if "expected_true" in group
+                else {}
+            ),
+            "Picked": f"{group['selection_rate']:.2%}",
+            **{title: "met" if group[key] else "short" for key, title in TESTS.items()},
+        }
+        for group in result["groups"]
+    ]
+
+
+def rouge_rows(result: Facts) -> list[dict[str, str]]:
+    rouge = result["rouge"]
+
+    def scores(found: Facts, n: int) -> str:
+        return " ".join(f"{found[f'rouge{n}_{kind}']:.3f}" for kind in ("recall", "precision", "f"))
+
+    rows = []
+    for name, raw in rouge["raw"].items():
+        rows.append(
+            {
+                "Summary": "this one" if name == "summary" else name,
+                **{f"ROUGE-{n} R P F": scores(raw, n) for n in (1, 2)},
+            }
+        )
+        if content := rouge.get("content", {}).get(name):
+            rows[-1]["Content words F1 F2"] = f"{content['rouge1_f']:.3f} {content['rouge2_f']:.3f}"
+    return rows
+
+
+def rouge_rule(result: Facts) -> str:
+    rouge = result["rouge"]
+    how = "the mean over" if rouge["combine"] == "mean" else "the best of"
+    rule = f"Recall, precision and F: {how} {counted(rouge['references'], 'reference')}."
+    if "content" in rouge:
+        rule += " The last column leaves out links and stop words."
+        rule += " Random, lead and longest are controls."
+    return rule
+
+
+def byline(pick: Facts) -> str:
+    inferred = f" (inferred, {pick['confidence']:.0%} sure)" if pick["inferred"] else ""
+    return f"{pick['group']}{inferred}"
+
+
+def by_group(counts: list[int], result: Facts) -> list[tuple[str, int]]:
+    """The groups that have any of these counts."""
+    if not has_groups(result):
+        return []
+    pairs = zip(result["groups"], counts, strict=True)
+    return [(group_label(group, result), count) for group, count in pairs if count]
+
+
+def chosen_settings(result: Facts) -> dict[str, str]:
+    """The method and notion, and every setting that is not at its default."""
+    chosen = {name: result[name] for name in ("method", "approach", "fairness")}
+    for name, value in result["settings"].items():
+        if name not in chosen and value != Settings.model_fields[name].default:
+            # A report is sent on, and its readers need not see the sender's folders.
+            value = PurePath(value).name if name in PATH_SETTINGS else value
+            chosen[name] = ", ".join(value) if isinstance(value, list) else str(value)
+    return {name.replace("_", " "): value for name, value in chosen.items()}
+
+
+def comparability_rows(result: Facts) -> list[dict[str, str]]:
+    found = result["comparability"]
+    return [
+        {
+            "Group": group_label(group, result),
+            **{
+                name.replace("_", " "): ""
+                if each["means"][at] is None
+                else f"{each['means'][at]:.2f}"
+                for name, each in found["measures"].items()
+            },
+            "Typical words": " ".join(group["distinctive_terms"][:5] + found["hashtags"][at][:3]),
+        }
+        for at, group in enumerate(result["groups"])
+    ]
+
+
+def audit_verdict(result: Facts) -> str:
+    matched = f"The summary's {counted(len(result['selected']), 'matched post')}"
+    if result["fairness"] == "none" and not result["explicit"]:
+        return f"{matched} are judged above; --fairness none sets no target."
+    test = "the quotas" if result["explicit"] else f"the test of {result['fairness']} fairness"
+    return (
+        f"Fair. {matched} pass {test}." if result["fair"] else f"Not fair. {matched} fail {test}."
+    )

@@ -1,0 +1,45 @@
+"""Cache keys: the stage, the code, the settings that it uses and the digests of what it reads."""
+
+from collections.abc import Sequence
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from xxhash import xxh3_128
+
+from fairsumm_lib.errors import InputError
+from fairsumm_lib.reading.sources import path_digest
+from fairsumm_lib.settings import PATH_SETTINGS, Model, flag
+from fairsumm_lib.store.store import digest_of_json
+
+_LIBRARIES = ("numpy", "pyarrow", "PyStemmer", "scikit-learn", "scipy", "stopwordsiso")
+
+
+@cache
+def code_version() -> str:
+    """Changes with any file of the library, so that an upgrade never reuses an outdated result."""
+    digest, root = xxh3_128(), Path(__file__).parent.parent
+    for file in sorted(root.rglob("*")):
+        if file.suffix in (".py", ".jinja", ".css"):
+            digest.update(file.read_bytes())
+    digest.update(" ".join(map(version, _LIBRARIES)).encode())
+    return digest.hexdigest()
+
+
+def cache_key(stage: str, settings: Model, inputs: Sequence[Any]) -> str:
+    values = settings.model_dump(mode="json")
+    for name in PATH_SETTINGS:
+        try:
+            if values.get(name):
+                values[name] = path_digest(values[name])
+        except InputError as error:
+            raise InputError(f"{flag(name)}: {error}") from None
+    return digest_of_json([stage, code_version(), values, inputs])
+
+
+def series_key(settings: Model, inputs: Sequence[str]) -> str:
+    """Runs belong to one history if only their time range differs. Defaults are left out, so that
+    an option in a later release does not start a new one."""
+    values = settings.model_dump(mode="json", exclude_defaults=True, exclude={"since", "until"})
+    return digest_of_json([values, sorted(inputs)])[:16]

@@ -1,0 +1,139 @@
+"""Tables named by their content, and records that say which tables a stage made."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+from xxhash import xxh3_128_hexdigest
+
+from fairsumm_lib.errors import InputError
+from fairsumm_lib.formats import (
+    FORMAT_VERSION,
+    VERSION_KEY,
+    check_version,
+    json_text,
+    parquet_bytes,
+)
+from fairsumm_lib.store.disk import Folder
+from fairsumm_lib.store.locks import locked
+from fairsumm_lib.tables import Map, Output
+
+MARKER = "fairsumm-store.json"
+
+
+@dataclass(frozen=True)
+class StoredShard:
+    folder: Folder
+    digest: str
+    rows: int
+
+    @property
+    def name(self) -> str:
+        return table_name(self.digest)
+
+    def load(self, *columns: str) -> pa.Table:
+        with self.folder.open(self.name) as source, pq.ParquetFile(source) as file:
+            return file.read(list(columns) or None, use_threads=False).replace_schema_metadata()
+
+    def is_intact(self) -> bool:
+        content = self.folder.read(self.name)
+        return content is not None and xxh3_128_hexdigest(content) == self.digest
+
+
+def table_name(digest: str) -> str:
+    return f"tables/{digest}.parquet"
+
+
+def record_name(key: str) -> str:
+    return f"stages/{key}.json"
+
+
+def digest_of_json(value: Any) -> str:
+    return xxh3_128_hexdigest(json.dumps(value, sort_keys=True).encode())
+
+
+def contents(output: Output) -> dict[str, Any]:
+    """A stored output as JSON."""
+    tables = {
+        name: [{"digest": s.digest, "rows": s.rows} for s in shards if isinstance(s, StoredShard)]
+        for name, shards in output.tables.items()
+    }
+    return {"tables": tables, "facts": dict(output.facts)}
+
+
+@dataclass(frozen=True)
+class Store:
+    folder: Folder
+
+    @contextmanager
+    def in_use(self) -> Iterator["Store"]:
+        """Create the store if need be, and keep `clean` out while a run uses it."""
+        try:
+            if not self.read_json(MARKER):
+                self.write_json(MARKER, {})
+        except (FileExistsError, NotADirectoryError, PermissionError) as error:
+            raise InputError(
+                f"Cannot use {self.folder.root} as the store: {error.strerror or error}. Name "
+                "another folder with --store."
+            ) from None
+        with self.lock("use", shared=True):
+            yield self
+
+    def lock(self, name: str, **options: bool) -> Any:
+        if self.folder.remote:
+            return nullcontext(False)
+        return locked(self.folder.path(f".{name}.lock"), **options)
+
+    def keep(self, table: pa.Table) -> StoredShard:
+        content = parquet_bytes(table)
+        shard = StoredShard(self.folder, xxh3_128_hexdigest(content), table.num_rows)
+        # No need to wait for the disk: a table is checked against its name before it is reused.
+        self.folder.write_all({shard.name: content}, durable=False)
+        return shard
+
+    def remember(self, key: str, stage: str, output: Output) -> None:
+        made = contents(output)
+        self.write_json(record_name(key), {"stage": stage, **made, "check": digest_of_json(made)})
+
+    def recall(self, key: str, run: Map) -> Output | None:
+        """The output that was stored under this key, unless any part is missing or damaged."""
+        record = self.read_json(record_name(key)) or {}
+        made = {name: record.get(name) for name in ("tables", "facts")}
+        if record.get("check") != digest_of_json(made):
+            return None
+        tables = {
+            name: [StoredShard(self.folder, **shard) for shard in shards]
+            for name, shards in record["tables"].items()
+        }
+        shards = {shard for each in tables.values() for shard in each}
+        return Output(tables, record["facts"]) if all(run(StoredShard.is_intact, shards)) else None
+
+    def write_json(self, name: str, value: dict[str, Any]) -> None:
+        self.folder.write_all(
+            {name: json_text({"format_version": FORMAT_VERSION, **value}).encode()}
+        )
+
+    def read_json(self, name: str) -> dict[str, Any] | None:
+        """None if the file is missing or damaged."""
+        try:
+            value = json.loads(self.folder.read(name) or b"")
+            version = int(value["format_version"])
+        except (ValueError, KeyError, TypeError):
+            return None
+        check_version(version, self.folder.path(name))
+        return dict(value)
+
+    def read_table(self, name: str) -> pa.Table | None:
+        """None if the file is missing or damaged."""
+        try:
+            content = pa.BufferReader(self.folder.read(name) or b"")
+            table = pq.ParquetFile(content, page_checksum_verification=True).read()
+            version = int(table.schema.metadata[VERSION_KEY])
+        except (pa.ArrowException, OSError, ValueError, KeyError, TypeError):
+            return None
+        check_version(version, self.folder.path(name))
+        return table

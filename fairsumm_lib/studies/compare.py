@@ -1,0 +1,52 @@
+"""Methods × approaches × notions × sizes, over shared stages."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from fairsumm_lib.evaluate.stage import input_facts
+from fairsumm_lib.labels.groups import Groups
+from fairsumm_lib.methods.registry import METHODS
+from fairsumm_lib.pipeline import Request
+from fairsumm_lib.settings import Grid, Settings, only
+from fairsumm_lib.stages import Runner
+from fairsumm_lib.studies.study import LEGEND, Study, notices_of, shared_stages
+from fairsumm_lib.studies.trials import TRIALS, TrialSettings, flat, rows_of, shown_counts
+
+
+def compare(request: Request, grid: Grid, runner: Runner) -> Study:
+    settings, inputs = request.settings, shared_stages(request, runner)
+    methods = grid.methods or [name for name in METHODS if _has_needs(name, settings)]
+    variants = _variants(grid, grid.sizes or [settings.k])
+    batches = [only(settings, TrialSettings, method=name, variants=variants) for name in methods]
+    rows, shown = [], []
+    for method, outcome in zip(methods, runner.run_each(TRIALS, batches, *inputs), strict=True):
+        for variant, row in zip(variants, rows_of(outcome, len(variants)), strict=True):
+            labels = {
+                "method": method,
+                "approach": variant["approach"] or "none",
+                "fairness": variant["fairness"],
+                "k": row.get("k", variant["k"]),
+            }
+            rows.append({**labels, **flat(row)})
+            shown.append({**labels, **shown_counts(row)})
+    notes = [LEGEND, *notices_of(request, inputs)]
+    if not grid.methods and (left := [name for name in METHODS if name not in methods]):
+        notes.append(f"Left out for want of --weights or --scores: {', '.join(left)}.")
+    facts = {"input": input_facts(inputs[0], inputs[1], Groups.of(inputs[1]))}
+    described = {**settings.model_dump(mode="json"), **grid.model_dump(mode="json")}
+    return Study("comparison", rows, {"Comparison": shown}, notes, described, facts=facts)
+
+
+def _has_needs(method: str, settings: Settings) -> bool:
+    needs = METHODS[method].needs
+    return needs is None or bool(getattr(settings, needs))
+
+
+def _variants(grid: Grid, sizes: Sequence[int | None]) -> list[dict[str, Any]]:
+    """Without fairness the approaches are one and the same."""
+    return [
+        {"k": k, "fairness": notion, "approach": approach, "quota": []}
+        for k in sizes
+        for notion in grid.notions
+        for approach in ([None] if notion == "none" else grid.approaches)
+    ]

@@ -1,0 +1,116 @@
+"""What wrong labels do to fairness and quality (section 9.4), judged on the true labels."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fairsumm_lib.errors import InputError
+from fairsumm_lib.evaluate.stage import input_facts
+from fairsumm_lib.evaluate.verdicts import VERDICTS
+from fairsumm_lib.labels.groups import Groups
+from fairsumm_lib.labels.stage import label
+from fairsumm_lib.pipeline import Request
+from fairsumm_lib.report.charts import noise_chart
+from fairsumm_lib.select.pool import Inputs
+from fairsumm_lib.select.stage import Selector
+from fairsumm_lib.settings import EvaluateSettings, LabelSettings, NoisePlan, SelectSettings, only
+from fairsumm_lib.stages import Runner, Stage
+from fairsumm_lib.studies.study import Study, notices_of, shared_stages
+from fairsumm_lib.studies.trials import Row, judge, scorer_for
+from fairsumm_lib.tables import MemoryShard, Output, Workspace
+
+_SCORES = ("rouge1_recall", "rouge1_f", "rouge2_recall", "rouge2_f")
+_TRIALS_IN_A_TASK = 50
+
+
+class NoiseTrialSettings(SelectSettings, LabelSettings, EvaluateSettings):
+    trials: list[int] = []  # noqa: RUF012
+
+
+def run_noise_trials(*upstream: Output, settings: NoiseTrialSettings, space: Workspace) -> Output:
+    inputs = Inputs(*map(_in_memory, upstream))
+    memory, rouge, rows = Workspace(), scorer_for(settings), []
+    for trial in settings.trials:
+        noisy = label(inputs.posts, only(settings, LabelSettings), memory, trial)
+        selector = Selector(
+            replace(inputs, labels=noisy), only(settings, SelectSettings), memory.map
+        )
+        rows.append(judge(selector, inputs.labels, rouge))
+    return Output({}, {"rows": rows})
+
+
+def _in_memory(output: Output) -> Output:
+    tables = {name: [MemoryShard(s.load()) for s in output[name]] for name in output.tables}
+    return Output(tables, output.facts)
+
+
+NOISE_TRIALS = Stage("trials", run_noise_trials)
+
+
+def noise(request: Request, plan: NoisePlan, runner: Runner) -> Study:
+    settings = request.settings
+    if settings.noise or settings.unlabelled == "infer":
+        raise InputError("The noise study needs true labels; drop --noise and --unlabelled infer.")
+    inputs = shared_stages(request, runner)
+    groups = Groups.of(inputs[1])
+    if len(groups.of_cell) < 2:
+        raise InputError("The noise study needs two or more groups. Name a column with --group.")
+    batches = [only(settings, NoiseTrialSettings, trials=[0])] + [
+        only(
+            settings,
+            NoiseTrialSettings,
+            noise=rate,
+            trials=list(range(plan.trials))[at : at + _TRIALS_IN_A_TASK],
+        )
+        for rate in sorted(set(plan.rates) - {0})
+        for at in range(0, plan.trials, _TRIALS_IN_A_TASK)
+    ]
+    trials: dict[float, list[Row]] = {}
+    for batch, outcome in zip(
+        batches, runner.run_each(NOISE_TRIALS, batches, *inputs), strict=True
+    ):
+        if isinstance(outcome, Exception):
+            raise outcome
+        trials.setdefault(batch.noise, []).extend(outcome.facts["rows"])
+    rows = [_summarized(rate, found) for rate, found in trials.items()]
+    names = list(trials[0][0]["counts"])
+    notes = [
+        "Counts are of the true groups. Each figure is a mean with its 95% confidence interval; "
+        "the last columns give the share of trials that pass each test.",
+        *notices_of(request, inputs),
+    ]
+    return Study(
+        "noise",
+        rows,
+        {f"Label noise, {settings.fairness} fairness": [_shown(row, names) for row in rows]},
+        notes,
+        {**settings.model_dump(mode="json"), **plan.model_dump(mode="json")},
+        noise_chart(rows, names),
+        {"input": input_facts(inputs[0], inputs[1], groups)},
+    )
+
+
+def _summarized(rate: float, trials: list[Row]) -> Row:
+    series = {
+        f"selected:{name}": [t["counts"][name] for t in trials] for name in trials[0]["counts"]
+    }
+    series |= {score: [t[score] for t in trials] for score in _SCORES if score in trials[0]}
+    row: Row = {"error_rate": rate, "trials": len(trials)}
+    for name, values in series.items():
+        mean = float(np.mean(values))
+        margin = float(1.96 * np.std(values, ddof=1) / len(values) ** 0.5) if values[1:] else 0.0
+        row |= {name: mean, f"{name}:low": mean - margin, f"{name}:high": mean + margin}
+    return row | {v: float(np.mean([t[v] for t in trials])) for v in VERDICTS.values()}
+
+
+def _shown(row: Row, names: list[str]) -> dict[str, Any]:
+    def interval(key: str, digits: int) -> str:
+        return f"{row[key]:.{digits}f} ± {row[f'{key}:high'] - row[key]:.{digits}f}"
+
+    return {
+        "error rate": f"{row['error_rate']:.0%}",
+        **{name: interval(f"selected:{name}", 1) for name in names},
+        **{f"R{n} F": interval(f"rouge{n}_f", 3) for n in (1, 2) if f"rouge{n}_f" in row},
+        **{notion: f"{row[verdict]:.0%}" for notion, verdict in VERDICTS.items()},
+    }

@@ -1,0 +1,65 @@
+"""What a study hands back."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pyarrow as pa
+
+from fairsumm_lib import __version__
+from fairsumm_lib.errors import InputError
+from fairsumm_lib.formats import FORMAT_VERSION, csv_bytes, json_text, parquet_bytes
+from fairsumm_lib.pipeline import Request, ingested, prepared
+from fairsumm_lib.report.markdown import escape, table
+from fairsumm_lib.stages import Runner
+from fairsumm_lib.tables import Output
+
+LEGEND = "Under-represented by: ⋆ equal, † proportional, # the four-fifths rule (adverse impact)."
+
+
+@dataclass(frozen=True)
+class Study:
+    name: str
+    # For programs, and the same as titled tables for people.
+    rows: list[dict[str, Any]]
+    shown: dict[str, list[dict[str, Any]]]
+    notes: list[str]
+    settings: dict[str, Any]
+    plot: bytes | None = None
+    facts: dict[str, Any] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "rows": self.rows,
+            **self.facts,
+            "notices": self.notes,
+            "settings": self.settings,
+            "version": __version__,
+            "format_version": FORMAT_VERSION,
+        }
+
+    def markdown(self) -> str:
+        tables = [f"### {escape(title)}\n\n{table(rows)}" for title, rows in self.shown.items()]
+        return "\n\n".join([*tables, *map(escape, self.notes)]) + "\n"
+
+    def files(self) -> dict[str, bytes]:
+        keys = dict.fromkeys(key for row in self.rows for key in row)
+        whole = pa.table({key: [row.get(key) for row in self.rows] for key in keys})
+        return {
+            f"{self.name}.parquet": parquet_bytes(whole).to_pybytes(),
+            f"{self.name}.csv": csv_bytes(self.rows),
+            f"{self.name}.md": self.markdown().encode(),
+            f"{self.name}.json": json_text(self.to_dict()).encode(),
+            **({f"{self.name}.png": self.plot} if self.plot else {}),
+        }
+
+
+def shared_stages(request: Request, runner: Runner) -> tuple[Output, ...]:
+    """The four stages that all of a study's summaries share."""
+    if request.settings.by:
+        raise InputError("A study takes one set of posts; replace --by with --where COL=VALUE.")
+    (posts,) = ingested(request, runner)
+    return prepared(posts, request.settings, runner)
+
+
+def notices_of(request: Request, inputs: tuple[Output, ...]) -> list[str]:
+    return [*request.notices, *(n for stage in inputs for n in stage.facts.get("notices", []))]

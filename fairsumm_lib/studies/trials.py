@@ -1,0 +1,98 @@
+"""Many summaries of one input, each reduced to a row of counts, verdicts and ROUGE."""
+
+from typing import TYPE_CHECKING, Any
+
+from fairsumm_lib.errors import InputError
+from fairsumm_lib.evaluate.verdicts import VERDICTS, fairness_columns, marks
+from fairsumm_lib.labels.groups import Groups
+from fairsumm_lib.select.pool import Inputs
+from fairsumm_lib.select.stage import Selector
+from fairsumm_lib.settings import EvaluateSettings, SelectSettings, only
+from fairsumm_lib.stages import Stage
+from fairsumm_lib.tables import Output, Workspace
+
+if TYPE_CHECKING:
+    from fairsumm_lib.evaluate.rouge import Rouge
+
+Row = dict[str, Any]
+
+
+class TrialSettings(SelectSettings, EvaluateSettings):
+    # What each trial changes in these settings.
+    variants: list[dict[str, Any]] = []  # noqa: RUF012
+
+
+def scorer_for(settings: EvaluateSettings) -> "Rouge | None":
+    if not settings.references:
+        return None
+    from fairsumm_lib.evaluate.rouge import Rouge, read_references
+
+    return Rouge(read_references(settings.references), settings.rouge_references)
+
+
+def judge(selector: Selector, truth: Output, rouge: "Rouge | None") -> Row:
+    """The selector's summary, judged on the labels in `truth`."""
+    picks, corpus, groups = selector.fair()[0].picks, selector.pool.corpus, Groups.of(truth)
+    counts = groups.count(truth.column("labels", "cell")[corpus.positions[picks]])
+    columns = fairness_columns(groups, counts, selector.settings.shares)
+    names = [groups.label(group) for group in range(len(counts))]
+    return {
+        "k": len(picks),
+        "counts": dict(zip(names, counts.tolist(), strict=True)),
+        "marks": {
+            name: marks({v: columns[v][at] for v in VERDICTS.values()})
+            for at, name in enumerate(names)
+        },
+        **{verdict: bool(columns[verdict].all()) for verdict in VERDICTS.values()},
+        "words": int(corpus.lengths[picks].sum()),
+        **(rouge.score(corpus.texts.take(picks).to_pylist()) if rouge else {}),
+    }
+
+
+def run_trials(*upstream: Output, settings: TrialSettings, space: Workspace) -> Output:
+    inputs, rouge, rows = Inputs(*upstream), scorer_for(settings), []
+    for variant in settings.variants:
+        try:
+            selector = Selector(inputs, only(settings, SelectSettings, **variant), space.map)
+            rows.append(judge(selector, inputs.labels, rouge))
+        except InputError as error:
+            rows.append({"error": str(error)})
+    return Output({}, {"rows": rows})
+
+
+TRIALS = Stage("trials", run_trials)
+
+
+def rows_of(outcome: Output | Exception, count: int) -> list[Row]:
+    """A method that failed costs only its own rows."""
+    if isinstance(outcome, Exception):
+        return [{"error": f"{type(outcome).__name__}: {outcome}"}] * count
+    return list(outcome.facts["rows"])
+
+
+def flat(row: Row) -> Row:
+    """The row with a count column and a marks column for each group."""
+    plain: Row = {}
+    for key, value in row.items():
+        if key == "counts":
+            for name, count in value.items():
+                plain |= {f"selected:{name}": count, f"marks:{name}": row["marks"][name]}
+        elif key != "marks":
+            plain[key] = value
+    return plain
+
+
+def shown_counts(row: Row) -> Row:
+    """Each group's count with the paper's marks, then the main scores, for people to read."""
+    if "error" in row:
+        return {"note": row["error"]}
+    scores = {
+        "R1 recall": "rouge1_recall",
+        "R1 F": "rouge1_f",
+        "R2 recall": "rouge2_recall",
+        "R2 F": "rouge2_f",
+    }
+    return {
+        **{name: f"{count:g}{row['marks'][name]}" for name, count in row["counts"].items()},
+        **{title: f"{row[key]:.3f}" for title, key in scores.items() if key in row},
+    }
