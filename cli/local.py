@@ -1,0 +1,85 @@
+"""The verbs that need no Prefect."""
+
+from pathlib import Path
+
+from fairsumm.cli import terminal
+from fairsumm.cli.config import Job
+from fairsumm_lib.errors import InputError
+from fairsumm_lib.pipeline import Request, each_summary
+from fairsumm_lib.reading.times import parse_span
+from fairsumm_lib.reading.wording import counted
+from fairsumm_lib.report import wording
+from fairsumm_lib.report.files import laid_out, result_files, write_files
+from fairsumm_lib.settings import DEFAULT_STORE, Settings
+from fairsumm_lib.stages import Runner
+
+_RUNS_KEPT = 10
+
+
+def summarize(job: Job) -> None:
+    with terminal.progress() as announce:
+        request = Request.of(job.inputs, job.settings)
+        results = list(each_summary(request, Runner(announce=announce)))
+        facts = [result.to_dict() for result in results]
+        if job["out"]:
+            announce("report")
+            parts = [
+                (each["part"], result_files(r)) for each, r in zip(facts, results, strict=True)
+            ]
+            write_files(job["out"], laid_out(parts))
+    terminal.print_results(facts, job["format"])
+    if job["out"]:
+        terminal.tell(f"Saved in {job['out']}")
+
+
+def audit(job: Job) -> int:
+    from fairsumm_lib.studies.audit import audit as judge
+
+    found = judge(job.inputs, job["summary"], **job.given(*Settings.model_fields)).to_dict()
+    terminal.tell(*found["notices"], *(f"Unmatched: {line}" for line in found["unmatched"]))
+    if not terminal.print_data(job["format"], found, found["groups"]):
+        terminal.print_verdicts(found, wording.audit_verdict(found))
+    return int(bool(job["fail_if_unfair"]) and not found["fair"])
+
+
+def train(job: Job) -> None:
+    from fairsumm_lib.studies.training import train_on_files
+
+    settings = Job({"method": "summarunner-rnn", **job.values}).settings
+    losses = []
+    with terminal.progress() as announce:
+
+        def on_epoch(epoch: int, epochs: int, loss: float) -> None:
+            losses.append(f"{loss:.3f}")
+            announce(f"training, loss {loss:.3f}", epoch / epochs)
+
+        references, out = job["summaries"] or [], Path(job["out"])
+        train_on_files(
+            job.inputs, references, settings, out, on_epoch=on_epoch, **job.given("epochs")
+        )
+    terminal.tell(
+        f"Loss by epoch: {', '.join(losses)}.",
+        f"Saved. Use it with --method {settings.method} --weights {out}",
+    )
+
+
+def clean(*jobs: Job) -> None:
+    from fairsumm_lib.store.clean import clean as clean_store
+    from fairsumm_lib.store.disk import Folder
+    from fairsumm_lib.store.store import Store
+
+    job = jobs[0]
+    keep = _RUNS_KEPT if job["keep"] is None else job["keep"]
+    if keep < 0:
+        raise InputError(f"--keep cannot be {keep}: it should be 0 or more.")
+    age = parse_span(job["older_than"]) if job["older_than"] else None
+    for path in dict.fromkeys(each["store"] or DEFAULT_STORE for each in jobs):
+        done = clean_store(Store(Folder(path)), keep, age, bool(job["dry_run"]))
+        if job["dry_run"]:
+            print(*done.files, sep="\n")
+        verb = "Would remove" if job["dry_run"] else "Removed"
+        print(
+            f"{verb} {counted(len(done.runs), 'run')} and "
+            f"their unused stages from {path}: {counted(len(done.files), 'file')}, "
+            f"{sum(done.files.values()) / 1e6:,.1f} MB."
+        )

@@ -1,0 +1,73 @@
+"""The entry point: it turns errors into one message and an exit status."""
+
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+from fairsumm.cli.config import jobs_of
+from fairsumm.cli.options import parser
+from fairsumm_lib.errors import InputError
+
+# Each verb's module is imported only when it runs; `summarize` never loads Prefect.
+_MODULES = {
+    **dict.fromkeys(("summarize", "audit", "train", "clean"), "local"),
+    **dict.fromkeys(("run", "compare", "noise", "reproduce"), "pipeline"),
+    "serve": "serve",
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    try:
+        return _dispatch(sys.argv[1:] if arguments is None else list(arguments))
+    except InputError as error:
+        return _fail(str(error), 2)
+    except KeyboardInterrupt:
+        return _fail("Stopped.", 1)
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except OSError as error:
+        return _fail(f"{error}. Earlier results are untouched; run again once this is mended.", 1)
+
+
+def _dispatch(arguments: list[str]) -> int:
+    root = parser()
+    known, rest = root.parse_known_args(arguments)
+    values = vars(known)
+    # argparse takes positionals only in one run, and users put files on both sides of options.
+    if rest and (
+        any(word.startswith("-") and word != "-" for word in rest) or "input" not in values
+    ):
+        raise InputError(
+            f"Unknown option or argument: {' '.join(rest)}. "
+            f"See `fairsumm {values['verb'] or 'VERB'} --help`."
+        )
+    if rest:
+        values["input"] += rest
+    if not (verb := values.pop("verb")):
+        root.print_help()
+        return 0
+    jobs = jobs_of(values)
+    if len(jobs) > 1 and verb not in ("serve", "clean"):
+        names = ", ".join(job["name"] for job in jobs)
+        raise InputError(f"{values['config']} has several jobs: {names}. Choose one with --name.")
+    command = getattr(import_module(f"fairsumm.cli.{_MODULES[verb]}"), verb)
+    previous = signal.signal(signal.SIGTERM, _interrupt)
+    try:
+        return command(*jobs) or 0
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+
+
+def _interrupt(*_: Any) -> None:
+    raise KeyboardInterrupt
+
+
+def _fail(message: str, status: int) -> int:
+    printable = "".join(c if c.isprintable() else repr(c)[1:-1] for c in message)
+    print(f"fairsumm: {printable}", file=sys.stderr)
+    return status

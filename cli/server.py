@@ -1,0 +1,179 @@
+"""Finds a Prefect server, or starts one on loopback that cannot outlive this process."""
+
+import json
+import logging
+import os
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from fairsumm_lib.errors import InputError
+from fairsumm_lib.store.locks import locked
+
+LOOPBACK = "127.0.0.1"
+_START_SECONDS = 180
+_RECORD_SECONDS = 10
+# The server's defaults gather records for seconds before they save them.
+_SERVER_DEFAULTS = {
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "1000",
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "0.2",
+    "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "15",
+}
+
+
+class Server:
+    """`api` is the server's address, and `ui` that of its web interface, if it has one."""
+
+    def __init__(self, api: str, ui: str | None, home: Path) -> None:
+        self.api, self.ui, self.home = api, ui, home
+        self.process: subprocess.Popen[bytes] | None = None
+        self.starting = ExitStack()
+
+    @property
+    def log(self) -> Path:
+        return self.home / "fairsumm-server.log"
+
+    @contextmanager
+    def ready(self, quiet: bool = True) -> Iterator[None]:
+        """Wait for the server, and point Prefect at it."""
+        from prefect import get_client
+        from prefect.settings import PREFECT_API_URL, temporary_settings
+
+        deadline = time.monotonic() + _START_SECONDS
+        while self.process and not _answers(self.api):
+            if self.process.poll() is not None or time.monotonic() > deadline:
+                raise OSError(f"The Prefect server did not start; {self.log} says why")
+            time.sleep(0.05)
+        self.starting.close()
+        for name in (None, "prefect", "distributed") if quiet else ():
+            # Logs still go to the UI; the terminal gets the result and one message for an error.
+            for handler in logging.getLogger(name).handlers:
+                if isinstance(handler, logging.StreamHandler):
+                    handler.setLevel(logging.CRITICAL)
+        with temporary_settings({PREFECT_API_URL: self.api}):
+            with get_client(sync_client=True) as client:
+                fault = client.api_healthcheck()
+            if fault:
+                raise InputError(
+                    f"No Prefect server answers at {self.api}. Start it, or unset PREFECT_API_URL "
+                    "(also in your Prefect profile) to use a temporary one."
+                )
+            try:
+                yield
+            finally:
+                _flush()
+
+    def wait_for_records(self, state: Any) -> None:
+        """A server that is about to stop must first have saved the run's tasks."""
+        from prefect import get_client
+        from prefect.client.schemas.filters import FlowRunFilter
+
+        if not self.process:
+            return
+        _flush()
+        own = FlowRunFilter.model_validate({"id": {"any_": [state.state_details.flow_run_id]}})
+        deadline, seen = time.monotonic() + _RECORD_SECONDS, -1
+        with get_client(sync_client=True) as client:
+            while time.monotonic() < deadline:
+                tasks = client.read_task_runs(flow_run_filter=own)
+                if len(tasks) == seen and all(t.state and t.state.is_final() for t in tasks):
+                    return
+                seen = len(tasks)
+                time.sleep(0.3)
+
+
+@contextmanager
+def connection(port: int | None = None) -> Iterator[Server]:
+    """The server of PREFECT_API_URL, else that of `fairsumm serve`, else a temporary one.
+
+    With a port, a full server with a UI starts there unless PREFECT_API_URL names one.
+    """
+    os.environ.setdefault("DO_NOT_TRACK", "1")
+    os.environ["no_proxy"] = ",".join(
+        filter(None, [urllib.request.getproxies().get("no"), LOOPBACK])
+    )
+    from prefect.settings import get_current_settings
+
+    settings = get_current_settings()
+    home, note = Path(settings.home), Path(settings.home) / "fairsumm-server.json"
+    if settings.api.url:
+        yield Server(settings.api.url, settings.ui_url, home)
+    elif port is None and (url := _served(note)):
+        yield Server(f"{url}/api", url, home)
+    else:
+        with _started(port, home, settings.to_environment_variables(exclude_unset=True)) as server:
+            if not server.ui:
+                yield server
+                return
+            note.write_text(json.dumps({"format_version": 1, "url": server.ui}))
+            try:
+                yield server
+            finally:
+                note.unlink(missing_ok=True)
+
+
+def _served(note: Path) -> str | None:
+    with suppress(OSError, ValueError, KeyError):
+        url = json.loads(note.read_text())["url"]
+        return url if _answers(f"{url}/api", 30) else None
+    return None
+
+
+@contextmanager
+def _started(port: int | None, home: Path, chosen: dict[str, str]) -> Iterator[Server]:
+    with socket.socket() as probe:
+        if os.name == "posix":
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        try:
+            probe.bind((LOOPBACK, port or 0))
+        except (OSError, OverflowError) as error:
+            raise InputError(
+                f"Port {port} is in use or not allowed ({error}). Choose another with --port, or "
+                "set PREFECT_API_URL to use a Prefect server that is already running."
+            ) from None
+        number = probe.getsockname()[1]
+    url = f"http://{LOOPBACK}:{number}"
+    server = Server(f"{url}/api", None if port is None else url, home)
+    environment = {**_SERVER_DEFAULTS, **os.environ, **chosen}
+    environment |= {"PREFECT_SERVER_ANALYTICS_ENABLED": "false", "PREFECT_UI_API_URL": "/api"}
+    home.mkdir(parents=True, exist_ok=True)
+    # -P keeps the user's folder, with its own modules, off the server's import path.
+    command = [sys.executable, "-P", "-m", "fairsumm.cli.server_process", str(number)]
+    with server.starting, server.log.open("ab") as log:
+        # Two servers that set up one database at the same time would both fail.
+        server.starting.enter_context(locked(str(home / "fairsumm-server.lock")))
+        server.process = subprocess.Popen(
+            command + ["temporary"] * (port is None),
+            env=environment,
+            stdin=subprocess.PIPE,
+            stdout=log,
+            stderr=log,
+            start_new_session=True,
+        )
+        try:
+            yield server
+        finally:
+            server.process.communicate()
+
+
+def _answers(api: str, seconds: float = 2) -> bool:
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    try:
+        with direct.open(f"{api}/health", timeout=seconds):
+            return True
+    except OSError:
+        return False
+
+
+def _flush() -> None:
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+
+    APILogWorker.drain_all(_RECORD_SECONDS)
+    EventsWorker.drain_all(_RECORD_SECONDS)

@@ -1,0 +1,62 @@
+"""Parameters that the flows share. Often-changed options stand at the top level, because
+overriding a model parameter in the UI replaces the whole model."""
+
+import os
+from typing import Annotated, Any
+
+from prefect.runtime import flow_run
+from pydantic import BeforeValidator, Field
+
+from fairsumm_lib.report.files import slug
+from fairsumm_lib.settings import Fairness, MethodName, Settings, StageName
+
+Input = Annotated[
+    list[str],
+    BeforeValidator(lambda value: [value] if isinstance(value, str) else value),
+    Field(min_length=1, description="Files, folders, globs or URLs that hold the posts."),
+]
+K = Annotated[int | None, Field(ge=1, description="Posts in the summary. Default: 50.")]
+Notion = Annotated[
+    Fairness | None, Field(description="How places are shared. Default: proportional.")
+]
+Method = Annotated[
+    MethodName | None, Field(description="How posts are chosen. Default: fairsumm-plus.")
+]
+Group = Annotated[str | None, Field(description="Column of the writers' groups, such as gender.")]
+Window = Annotated[
+    str | None,
+    Field(
+        pattern=r"^\s*[\d.]+\s*[A-Za-z]",
+        description="Only posts of the last 24h, 7d... before the scheduled time.",
+    ),
+]
+Options = Annotated[Settings | None, Field(description="Every other option; the fields above win.")]
+Name = Annotated[
+    str | None, Field(description="The job's folder in the store. Default: from the input.")
+]
+StorePath = Annotated[str, Field(description="Folder or URL for cached stages and kept runs.")]
+Out = Annotated[str | None, Field(description="A folder that also gets the run's files.")]
+Refresh = Annotated[
+    StageName | None, Field(description="Compute this stage and what follows it again.")
+]
+Dask = Annotated[str | None, Field(description="'local', or the address of a Dask scheduler.")]
+
+
+def merged(options: Settings | None, **overrides: Any) -> Settings:
+    given = options.model_dump(exclude_unset=True) if options else {}
+    return Settings.parse(given | {k: v for k, v in overrides.items() if v is not None})
+
+
+def job_name(name: str | None, inputs: list[str]) -> str:
+    """The given name, or the last part of the first input that says something."""
+    path = inputs[0].partition("?")[0] if "://" in inputs[0] else os.path.abspath(inputs[0])
+    stems = [slug(part.partition(".")[0]) for part in path.replace(os.sep, "/").split("/")]
+    telling = [stem for stem in stems if stem not in ("", "input")]
+    return slug(name or "") or (telling[-1] if telling and inputs[0] != "-" else "posts")
+
+
+def run_name() -> str:
+    parameters = flow_run.parameters
+    inputs = parameters.get("input") or [parameters.get("folder", "")]
+    job = job_name(parameters.get("name"), [inputs] if isinstance(inputs, str) else inputs)
+    return f"{job} {flow_run.scheduled_start_time:%Y-%m-%d %H:%M} UTC"

@@ -1,0 +1,86 @@
+"""What every flow does around its own work: open the store, find workers, report bad input."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from functools import wraps
+from typing import Any, ParamSpec
+
+from prefect import State, get_run_logger
+from prefect.runtime import flow_run
+from prefect.states import Failed
+
+from fairsumm.tasks.runner import TaskRunner
+from fairsumm.tasks.workers import workers
+from fairsumm_lib.errors import InputError, NoPosts
+from fairsumm_lib.pipeline import Request
+from fairsumm_lib.reading.sources import Source
+from fairsumm_lib.report.files import write_files
+from fairsumm_lib.settings import Settings
+from fairsumm_lib.store.disk import Folder
+from fairsumm_lib.store.runs import Run
+from fairsumm_lib.store.store import Store
+from fairsumm_lib.tables import Workspace
+
+P = ParamSpec("P")
+
+
+class Finished:
+    """A flow's result: what it found, and the folder that keeps it."""
+
+    def __init__(self, value: Any, folder: str, stages: list[Any]) -> None:
+        self.value, self.folder, self.stages = value, folder, stages
+
+
+@dataclass(frozen=True)
+class Session:
+    store: Store
+    runner: TaskRunner
+    out: str | None
+
+    def request(self, inputs: list[str], settings: Settings) -> Request:
+        """The store may lie inside an input folder; its files are never posts."""
+        request, own = Request.of(inputs, settings, scheduled_time()), self.store.folder.path("")
+        sources = [
+            s for s in request.sources if isinstance(s, Source) and not s.path.startswith(own)
+        ]
+        if not sources:
+            raise NoPosts(f"There are no input files outside the store {own}. Check the input.")
+        return replace(request, sources=sources)
+
+    def publish(self, run: Run, files: Mapping[str, bytes], latest: bool = True) -> str:
+        folder = run.publish(files, self.runner.keys, latest)
+        if self.out and latest:
+            write_files(self.out, files)
+        self.runner.finish()
+        get_run_logger().info("Saved in %s", folder)
+        return folder
+
+
+@contextmanager
+def session(
+    store: str, out: str | None, refresh: str | None, dask: str | None
+) -> Iterator[Session]:
+    with Store(Folder(store)).in_use() as opened, workers(dask) as (run, at_once):
+        yield Session(
+            opened, TaskRunner(opened, Workspace(opened.keep, run), at_once, refresh), out
+        )
+
+
+def scheduled_time() -> datetime:
+    """The cron slot, however late the run starts."""
+    return datetime.fromtimestamp(flow_run.scheduled_start_time.timestamp(), UTC)
+
+
+def failing_plainly(function: Callable[P, State[Any]]) -> Callable[P, State[Any]]:
+    """Bad input fails the run with its message, and no traceback."""
+
+    @wraps(function)
+    def guarded(*arguments: P.args, **keywords: P.kwargs) -> State[Any]:
+        try:
+            return function(*arguments, **keywords)
+        except InputError as error:
+            return Failed(message=str(error), data=error)
+
+    return guarded

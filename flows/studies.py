@@ -1,0 +1,106 @@
+"""The comparison, the noise study and the reproduction of the paper."""
+
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Annotated, Any
+
+from prefect import State, flow
+from prefect.states import Completed
+from pydantic import Field
+
+from fairsumm.flows import parameters as p
+from fairsumm.flows.session import Finished, Session, failing_plainly, scheduled_time, session
+from fairsumm.tasks.artifacts import show_study
+from fairsumm.tasks.stages import weights_task
+from fairsumm_lib.settings import DEFAULT_STORE, Grid, NoisePlan
+from fairsumm_lib.store.runs import Run
+from fairsumm_lib.studies import compare, noise, reproduce, training
+from fairsumm_lib.studies.data_sets import find_data_sets
+from fairsumm_lib.studies.study import Study
+
+GridOptions = Annotated[Grid | None, Field(description="What to compare. Default: everything.")]
+Plan = Annotated[
+    NoisePlan | None, Field(description="Error rates and trials. Default: the paper's.")
+]
+
+
+@flow(name="fairsumm-comparison", flow_run_name=p.run_name, persist_result=False)
+@failing_plainly
+def comparison(
+    input: p.Input,
+    group: p.Group = None,
+    k: p.K = None,
+    grid: GridOptions = None,
+    name: p.Name = None,
+    store: p.StorePath = DEFAULT_STORE,
+    out: p.Out = None,
+    refresh: p.Refresh = None,
+    dask: p.Dask = None,
+    options: p.Options = None,
+) -> State[Any]:
+    """Compare methods, approaches and notions of fairness on one input."""
+    with session(store, out, refresh, dask) as current:
+        request = current.request(input, p.merged(options, group=group, k=k))
+        study = compare.compare(request, grid or Grid(), current.runner)
+        return _published(study, p.job_name(name, input), current)
+
+
+@flow(name="fairsumm-noise", flow_run_name=p.run_name, persist_result=False)
+@failing_plainly
+def noise_study(
+    input: p.Input,
+    group: p.Group = None,
+    k: p.K = None,
+    fairness: p.Notion = None,
+    method: p.Method = None,
+    plan: Plan = None,
+    name: p.Name = None,
+    store: p.StorePath = DEFAULT_STORE,
+    out: p.Out = None,
+    refresh: p.Refresh = None,
+    dask: p.Dask = None,
+    options: p.Options = None,
+) -> State[Any]:
+    """Measure what wrong group labels do to the summary's fairness and quality."""
+    settings = p.merged(options, group=group, k=k, fairness=fairness, method=method)
+    with session(store, out, refresh, dask) as current:
+        study = noise.noise(current.request(input, settings), plan or NoisePlan(), current.runner)
+        return _published(study, p.job_name(name, input), current)
+
+
+@flow(name="fairsumm-reproduction", flow_run_name=p.run_name, persist_result=False)
+@failing_plainly
+def reproduction(
+    folder: str,
+    neural: bool = True,
+    trials: int = 100,
+    name: p.Name = None,
+    store: p.StorePath = DEFAULT_STORE,
+    out: p.Out = None,
+    refresh: p.Refresh = None,
+    dask: p.Dask = None,
+) -> State[Any]:
+    """Rebuild the result tables of Dash et al. (2019) from the authors' data."""
+    data_sets, plan = find_data_sets(folder), NoisePlan.parse({"trials": trials})
+    with session(store, out, refresh, dask) as current:
+        own = current.store.folder
+        kept = Path(DEFAULT_STORE if own.remote else own.root).absolute() / "weights"
+        weights = {}
+        for method in training.NEURAL_METHODS if neural and find_spec("torch") else []:
+            for data in data_sets:
+                current.runner.announce("training")
+                title = f"weights · {method} without {data.name}"
+                train = weights_task.with_options(task_run_name=title)
+                weights[data.name, method] = train(data, data_sets, method, kept)
+        study = reproduce.reproduce(data_sets, weights, plan, current.runner)
+        return _published(study, p.job_name(name, [folder]), current)
+
+
+def _published(study: Study, job: str, current: Session) -> State[Any]:
+    run = Run(current.store, f"{job}-{study.name}", scheduled_time())
+    show_study(run.job, study)
+    finished = Finished(study, current.publish(run, study.files()), current.runner.take_stages())
+    failed = sum(row.get("error") not in (None, reproduce.NOT_RUN) for row in study.rows)
+    return Completed(
+        message=f"{failed} of {len(study.rows)} rows failed." if failed else None, data=finished
+    )

@@ -1,0 +1,88 @@
+"""The recurring summary."""
+
+import os
+from dataclasses import replace
+from typing import Any
+
+from prefect import State, flow, get_run_logger
+from prefect.states import Completed
+
+from fairsumm.flows import parameters as p
+from fairsumm.flows.session import Finished, Session, failing_plainly, scheduled_time, session
+from fairsumm.tasks.artifacts import show_summary
+from fairsumm_lib.errors import NoPosts
+from fairsumm_lib.formats import json_text
+from fairsumm_lib.ingest.scope import time_range
+from fairsumm_lib.pipeline import each_summary
+from fairsumm_lib.report import wording
+from fairsumm_lib.report.files import laid_out, result_files
+from fairsumm_lib.report.stage import REPORT, ReportSettings
+from fairsumm_lib.report.trend import entry_of
+from fairsumm_lib.result import nothing_new
+from fairsumm_lib.settings import DEFAULT_STORE, Settings
+from fairsumm_lib.store.keys import series_key
+from fairsumm_lib.store.runs import Run, earlier_than
+
+
+@flow(name="fairsumm-summary", flow_run_name=p.run_name, persist_result=False)
+@failing_plainly
+def summary(
+    input: p.Input,
+    group: p.Group = None,
+    k: p.K = None,
+    fairness: p.Notion = None,
+    method: p.Method = None,
+    window: p.Window = None,
+    name: p.Name = None,
+    store: p.StorePath = DEFAULT_STORE,
+    out: p.Out = None,
+    refresh: p.Refresh = None,
+    dask: p.Dask = None,
+    options: p.Options = None,
+) -> State[Any]:
+    """Pick a fair summary of the posts, reusing every stage whose input has not changed."""
+    settings = p.merged(options, group=group, k=k, fairness=fairness, method=method, window=window)
+    scope = time_range(settings, scheduled_time())
+    with session(store, out, refresh, dask) as current:
+        as_of = min(scope.until or scheduled_time(), scheduled_time())
+        run = Run(current.store, p.job_name(name, input), as_of)
+        try:
+            return _summarize(input, settings, current, run)
+        except NoPosts as empty:
+            # A time range in which nobody wrote is no fault; filters that drop every row are.
+            if not (scope.since or scope.until) or (
+                empty.dropped and "outside_time_range" not in empty.dropped
+            ):
+                raise
+            facts = {**nothing_new(empty, settings, scope), "stages": current.runner.take_stages()}
+            folder = current.publish(run, {"result.json": json_text(facts).encode()}, latest=False)
+            return Completed(
+                name="NothingNew", message=facts["notices"][0], data=Finished([facts], folder, [])
+            )
+
+
+def _summarize(inputs: list[str], settings: Settings, current: Session, run: Run) -> State[Any]:
+    runner, request = current.runner, current.request(inputs, settings)
+    series = series_key(
+        settings, [path if "://" in path else os.path.abspath(path) for path in inputs]
+    )
+    history, results, files, entries = run.history(series), [], [], []
+    for number, found in enumerate(each_summary(request, runner), 1):
+        result = replace(found, _notices=[*found._notices, *runner.notices])
+        facts = result.to_dict()
+        entries.append(entry_of(facts))
+        wanted = ReportSettings(
+            context=result._context(), earlier=earlier_than(entries[-1], history)
+        )
+        (report,) = runner.run(REPORT, wanted, result._evaluation).whole("report").to_pylist()
+        stages = runner.take_stages()
+        results.append({**facts, "stages": stages})
+        files.append((facts["part"], result_files(result, report["html"], stages=stages)))
+        show_summary(f"{run.job}-{number}" if settings.by else run.job, facts, report)
+        for line in (wording.accounting(facts), *facts["notices"]):
+            get_run_logger().info("%s", wording.harmless(line))
+    finished = Finished(results, current.publish(run, laid_out(files)), [])
+    run.record(series, entries)
+    if missed := [facts for facts in results if not facts["fair"]]:
+        return Completed(name="FairnessMissed", message=wording.verdict(missed[0]), data=finished)
+    return Completed(message=wording.verdict(results[0]), data=finished)
