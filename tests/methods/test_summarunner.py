@@ -17,13 +17,13 @@ torch = pytest.importorskip("torch", reason='needs PyTorch: pip install ".[neura
 from fairsumm_lib.methods.summarunner import checkpoints, ranking  # noqa: E402
 from fairsumm_lib.methods.summarunner.model import Model  # noqa: E402
 from fairsumm_lib.methods.summarunner.network import CNN, RNN, Shape, SummaRuNNer, repeatable  # noqa: E402
-from fairsumm_lib.methods.summarunner.oracle import greedy_labels  # noqa: E402
+from fairsumm_lib.methods.summarunner.oracle import Oracle  # noqa: E402
 from fairsumm_lib.methods.summarunner.training import train  # noqa: E402
 
 WORDS = {"PAD_TOKEN": 0, "UNK_TOKEN": 1, "x": 2, "y": 3, "z": 4}
 POSTS = ["x y", "z", "", "y y z q", "x"]
-GOOD = [f"vital news item{n}" for n in range(6)]
-EXAMPLE = ([*GOOD, *(f"idle chat line{n}" for n in range(14))], ["\n".join(GOOD)])
+GOOD = [f"vital news item{n}" for n in range(3)]
+EXAMPLE = ([*GOOD, *(f"idle chat line{n}" for n in range(27))], ["\n".join(GOOD)])
 both_variants = pytest.mark.parametrize("method", [RNN, CNN])
 
 
@@ -111,10 +111,18 @@ def test_long_inputs_are_read_in_chunks_in_file_order(tmp_path):
     )
 
 
-def test_labels_stop_when_rouge_stops_rising_and_unite_the_references():
+def test_labels_stop_at_the_limit_or_when_rouge_stops_rising():
     posts = ["cats purr", "cats purr loudly", "dogs bark", "fish swim", "dogs bark at every van"]
-    assert greedy_labels(posts, ["cats purr loudly\ndogs bark"]).tolist() == [0, 1, 1, 0, 0]
-    assert greedy_labels(posts, ["cats purr", "", "fish swim"]).tolist() == [1, 0, 0, 1, 0]
+    oracle = Oracle(posts, ["cats purr loudly\ndogs bark"])
+    assert oracle.labels(np.arange(5), 5).tolist() == [0, 1, 1, 0, 0]
+    assert oracle.labels(np.arange(5), 1).tolist() == [0, 1, 0, 0, 0]
+    assert oracle.labels(np.array([3, 0]), 2).tolist() == [0, 1]
+
+
+def test_labels_average_over_the_references():
+    # Alone the first post has F = (1 + 1 + 0 + 0) / 4; with the second, 2/3 for each reference.
+    oracle = Oracle(["cats purr", "fish swim", "hens"], ["cats purr", "fish swim"])
+    assert oracle.labels(np.arange(3), 3).tolist() == [1, 1, 0]
 
 
 @both_variants

@@ -1,7 +1,7 @@
 """Training labels: the posts that a greedy search for the highest ROUGE takes."""
 
 from collections.abc import Hashable, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -10,16 +10,34 @@ from fairsumm_lib.arrays import Array, Ragged, starts_of
 from fairsumm_lib.text.words import words_of
 
 
-def greedy_labels(posts: Sequence[str], references: Sequence[str]) -> Array:
-    """True for the posts that the search takes for any one of the references."""
-    lines = [[line for line in reference.splitlines() if line.strip()] for reference in references]
-    words = [words_of(text) for text in [*posts, *(line for part in lines for line in part)]]
-    tables = [_counts(words), _counts([list(pairwise(row)) for row in words])]
-    labels = np.zeros(len(posts), bool)
-    for start, end in pairwise(len(posts) + starts_of(np.array(list(map(len, lines))))):
-        orders = [_Overlap(table[: len(posts)], table[start:end].sum(axis=0)) for table in tables]
-        labels |= _search(orders, len(posts))
-    return labels
+class Oracle:
+    """Labels any chunk of one input's posts against that input's references."""
+
+    def __init__(self, posts: Sequence[str], references: Sequence[str]) -> None:
+        lines = [reference.splitlines() for reference in references]
+        words = [words_of(text) for text in chain(posts, *lines)]
+        spans = list(pairwise(len(posts) + starts_of(np.array(list(map(len, lines))))))
+        # For words and for bigrams: the counts in each post, and in each reference.
+        self._orders = [
+            (table[: len(posts)], [table[start:end].sum(axis=0) for start, end in spans])
+            for table in (_counts(words), _counts([list(pairwise(row)) for row in words]))
+        ]
+
+    def labels(self, rows: Array, most: int) -> Array:
+        """Takes the best post until none raises the mean of ROUGE-1 F and ROUGE-2 F."""
+        overlaps = [
+            _Overlap(posts[rows], each) for posts, wanted in self._orders for each in wanted
+        ]
+        taken, best = np.zeros(len(rows), bool), 0.0
+        for _ in range(most):
+            scores = np.where(taken, 0, np.mean([each.f_with_each() for each in overlaps], axis=0))
+            post = int(scores.argmax())
+            if scores[post] <= best + 1e-9:
+                break
+            taken[post], best = True, scores[post]
+            for overlap in overlaps:
+                overlap.add(post)
+        return taken
 
 
 def _counts(rows: Sequence[Sequence[Hashable]]) -> csr_array:
@@ -52,16 +70,3 @@ class _Overlap:
         self._unmatched[self._grams[post]] -= matches
         self._matched += float(matches.sum())
         self._total += float(self._lengths[post])
-
-
-def _search(orders: list[_Overlap], size: int) -> Array:
-    """Adds the best post until none raises ROUGE-1 F + ROUGE-2 F."""
-    taken, best = np.zeros(size, bool), 0.0
-    while True:
-        scores = np.where(taken, 0, sum(order.f_with_each() for order in orders))
-        post = int(scores.argmax())
-        if scores[post] <= best + 1e-9:
-            return taken
-        taken[post], best = True, scores[post]
-        for order in orders:
-            order.add(post)

@@ -1,8 +1,10 @@
 """Fits a SummaRuNNer to posts and their reference summaries."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -19,7 +21,7 @@ from fairsumm_lib.methods.summarunner.network import (
     SummaRuNNer,
     repeatable,
 )
-from fairsumm_lib.methods.summarunner.oracle import greedy_labels
+from fairsumm_lib.methods.summarunner.oracle import Oracle
 from fairsumm_lib.text.words import words_of
 
 EPOCHS = 4
@@ -27,10 +29,17 @@ _CHUNKS_PER_STEP = 4
 _LEARNING_RATE = 1e-3
 _LEAST_USES = 5
 _MOST_WORDS = 50_000
+# Most of a chunk that is labelled. References are long, so without it nearly every post would be.
+_SUMMARY_SHARE = 0.1
 # Posts on a new topic are full of unknown words, so training hides some of the known ones.
 _WORD_DROPOUT = 0.25
 # The posts of one input, and its reference summaries with a post on each line.
 Example = tuple[list[str], list[str]]
+
+
+class _Document(NamedTuple):
+    posts: list[list[int]]
+    labels: Array
 
 
 def train(
@@ -48,23 +57,20 @@ def train(
     """
     _check(examples, method, epochs)
     check_writable(out)
-    labels = np.concatenate(
-        [_labels(number, *example) for number, example in enumerate(examples, 1)]
-    )
-    texts = [text for posts, _ in examples for text in posts]
-    inputs = np.split(np.arange(len(texts)), np.cumsum([len(posts) for posts, _ in examples])[:-1])
+    oracles = [_oracle(number, *example) for number, example in enumerate(examples, 1)]
     random = np.random.default_rng(seed)
     with repeatable(seed):
-        model = _untrained(method, texts, labels)
-        posts = [np.array(model.encode(text)) for text in texts]
+        model = _untrained(method, [text for posts, _ in examples for text in posts])
         optimizer = _optimizer(model.network)
         for epoch in range(1, epochs + 1):
-            losses = []
-            for batch in _batches(model, inputs, random):
-                chunks = [[_with_dropout(posts[row], random) for row in rows] for rows in batch]
-                losses.append(
-                    _step(model.network, optimizer, chunks, labels[np.concatenate(batch)])
-                )
+            documents = [
+                document
+                for (posts, _), oracle in zip(examples, oracles, strict=True)
+                for document in _documents(model, posts, oracle, random)
+            ]
+            losses = [
+                _step(model.network, optimizer, batch) for batch in _batches(documents, random)
+            ]
             if on_epoch:
                 on_epoch(epoch, epochs, float(np.mean(losses)))
     save(model, out)
@@ -79,17 +85,17 @@ def _check(examples: Sequence[Example], method: str, epochs: int) -> None:
         raise InputError("Training needs posts and at least one reference summary for each input.")
 
 
-def _labels(number: int, posts: list[str], references: list[str]) -> Array:
-    labels = greedy_labels(posts, references)
-    if not labels.any():
+def _oracle(number: int, posts: list[str], references: list[str]) -> Oracle:
+    oracle = Oracle(posts, references)
+    if not oracle.labels(np.arange(len(posts)), 1).any():
         raise InputError(
             f"The references of input {number} share no word with its posts. "
             "Check that --references names the summaries of these posts."
         )
-    return labels
+    return oracle
 
 
-def _untrained(method: str, texts: list[str], labels: Array) -> Model:
+def _untrained(method: str, texts: list[str]) -> Model:
     uses = Counter(word for text in texts for word in words_of(text))
     words = [word for word, count in uses.most_common(_MOST_WORDS) if count >= _LEAST_USES]
     word_ids = {word: number for number, word in enumerate(["PAD_TOKEN", "UNK_TOKEN", *words])}
@@ -98,7 +104,7 @@ def _untrained(method: str, texts: list[str], labels: Array) -> Model:
         # Few inputs give few steps: too few to unlearn random terms, or to find the base rate.
         for layer in (network.salience, network.novelty, network.abs_pos, network.rel_pos):
             layer.weight.zero_()
-        network.bias.fill_(np.log((labels.sum() + 1) / ((~labels).sum() + 1)))
+        network.bias.fill_(math.log(_SUMMARY_SHARE / (1 - _SUMMARY_SHARE)))
     return Model(network, word_ids)
 
 
@@ -112,31 +118,32 @@ def _optimizer(network: SummaRuNNer) -> torch.optim.Optimizer:
     )
 
 
-def _batches(
-    model: Model, inputs: list[Array], random: np.random.Generator
-) -> Iterator[list[Array]]:
+def _documents(
+    model: Model, texts: list[str], oracle: Oracle, random: np.random.Generator
+) -> Iterator[_Document]:
     """Fresh chunks in each epoch, so that the network cannot learn the order of a file."""
-    chunks = [chunk for rows in inputs for chunk in model.chunks(random.permutation(rows))]
-    # Batch normalisation needs two documents.
-    chunks *= 2 if len(chunks) == 1 else 1
-    steps = max(1, len(chunks) // _CHUNKS_PER_STEP)
-    for batch in np.array_split(random.permutation(len(chunks)), steps):
-        yield [chunks[index] for index in batch]
+    for rows in model.chunks(random.permutation(len(texts))):
+        posts = [_with_dropout(model.encode(texts[row]), random) for row in rows]
+        yield _Document(posts, oracle.labels(rows, math.ceil(_SUMMARY_SHARE * len(rows))))
 
 
-def _with_dropout(post: Array, random: np.random.Generator) -> list[int]:
+def _with_dropout(post: list[int], random: np.random.Generator) -> list[int]:
     return list(np.where(random.random(len(post)) < _WORD_DROPOUT, UNKNOWN, post).tolist())
 
 
-def _step(
-    network: SummaRuNNer,
-    optimizer: torch.optim.Optimizer,
-    chunks: list[list[list[int]]],
-    labels: Array,
-) -> float:
+def _batches(documents: list[_Document], random: np.random.Generator) -> Iterator[list[_Document]]:
+    # Batch normalisation needs two documents.
+    documents = documents * 2 if len(documents) == 1 else documents
+    steps = max(1, len(documents) // _CHUNKS_PER_STEP)
+    for batch in np.array_split(random.permutation(len(documents)), steps):
+        yield [documents[index] for index in batch]
+
+
+def _step(network: SummaRuNNer, optimizer: torch.optim.Optimizer, batch: list[_Document]) -> float:
     """One step down the negative log-likelihood of the labels."""
-    targets = torch.tensor(labels, dtype=torch.float32)
-    loss = torch.nn.functional.binary_cross_entropy_with_logits(network(chunks), targets)
+    logits = network([document.posts for document in batch])
+    labels = torch.tensor(np.concatenate([document.labels for document in batch]))
+    loss = torch.nn.functional.binary_cross_entropy_with_logits(logits, labels.float())
     optimizer.zero_grad()
     torch.autograd.backward(loss)
     torch.nn.utils.clip_grad_norm_(network.parameters(), 1.0)
