@@ -137,7 +137,8 @@ def _entries(stream: BufferedReader) -> tuple[Iterator[Entry], int, bool]:
         start = stream.tell()
         second = stream.readline(_LONGEST_LINE)
         stream.seek(start)
-        if not len(_numbers(b" ".join(second.split()[1:]))):
+        # The bytes of a float may happen to spell one number, but hardly two.
+        if len(_numbers(b" ".join(second.split()[1:]))) < min(width, 2):
             return _binary_entries(stream, count, width), width, True
         return _text_entries(stream), width, False
     width = len(_numbers(b" ".join(fields[1:])))
