@@ -64,6 +64,8 @@ def parser() -> argparse.ArgumentParser:
 
     one = verb("summarize", "make one summary, quickly, in this process")
     _output(one)
+    one.add_argument("--name", metavar="JOB", help="Which job of --config to take.")
+    # Accepted so that a `run` command works unchanged; nothing is stored.
     one.add_argument("--store", help=argparse.SUPPRESS)
     _fields(one, *_SUMMARY)
 

@@ -125,7 +125,7 @@ def _print_picks(console: Console, picks: Sequence[Facts], first: int, result: F
     grid.add_column(justify="right", style="dim", width=4)
     grid.add_column(overflow="fold")
     for number, pick in enumerate(picks, first):
-        about = [wording.byline(pick)] if wording.has_groups(result) else []
+        about = [wording.byline(pick, result)] if wording.has_groups(result) else []
         about += [f"+{pick['similar']:,} similar"] * bool(pick["similar"]) + ["pinned"] * pick[
             "pinned"
         ]

@@ -14,8 +14,9 @@ from fairsumm_lib.ingest.scope import Scope, nothing_left, split_by_part, time_r
 from fairsumm_lib.methods.registry import METHODS
 from fairsumm_lib.reading.jobs import read_job
 from fairsumm_lib.reading.sources import Source, find_sources
-from fairsumm_lib.reading.wording import listed
+from fairsumm_lib.reading.wording import listed, shown
 from fairsumm_lib.result import Result
+from fairsumm_lib.select.pins import check_ids
 from fairsumm_lib.select.stage import Scorer
 from fairsumm_lib.settings import (
     ANY_TIME_COLUMN,
@@ -95,6 +96,7 @@ def ingested(request: Request, runner: Runner) -> Iterator[Output]:
         request.sources,
         only(settings, FileSettings, time=time, optional_groups=bool(settings.infer_from)),
     )
+    check_ids(pieces, settings, runner.space.map)
     for each in split_by_part(pieces, scope, runner.space.map) if settings.by else [scope]:
         posts = runner.run(stages.INGEST, each, *pieces)
         if "posts" not in posts.tables:
@@ -130,4 +132,9 @@ def summary_of(posts: Output, request: Request, runner: Runner) -> Result:
 
 def each_summary(request: Request, runner: Runner) -> Iterator[Result]:
     for posts in ingested(request, runner):
-        yield summary_of(posts, request, runner)
+        try:
+            yield summary_of(posts, request, runner)
+        except InputError as error:
+            if (part := posts.facts["part"]) is None:
+                raise
+            raise InputError(f"In the summary for {shown(part)}: {error}") from None

@@ -25,3 +25,24 @@ def shared():
 @pytest.fixture(scope="session")
 def sample():
     return ROOT / "data" / "comments.csv"
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """One real server for the whole run, started by `fairsumm serve`; yields its API's address."""
+    from processes import FAIRSUMM, background, free_port, wait_for
+
+    log, port = tmp_path_factory.mktemp("server") / "log", free_port()
+    with background([FAIRSUMM, "serve", "--port", port], log):
+        wait_for(lambda: "Prefect UI" in log.read_text())
+        yield f"http://127.0.0.1:{port}/api"
+
+
+@pytest.fixture
+def prefect_api(server):
+    """Points this process at the server, and yields a client."""
+    from prefect import get_client
+    from prefect.settings import PREFECT_API_URL, temporary_settings
+
+    with temporary_settings({PREFECT_API_URL: server}), get_client(sync_client=True) as client:
+        yield client

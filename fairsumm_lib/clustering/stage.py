@@ -32,8 +32,10 @@ def cluster(
     sample = from_table(gather(features["vectors"], rows, space.map), width)
     # A term of one post alone cannot bring two posts together.
     columns = np.flatnonzero((sample != 0).sum(axis=0) > 1)
-    sample = _narrowed(sample, columns)
-    clusters = kmeans.fit(sample, min(settings.clusters, math.ceil(len(rows) / 2)), settings.seed)
+    sample = sample[:, columns]
+    clusters = kmeans.fit(
+        unit_rows(sample), min(settings.clusters, math.ceil(len(rows) / 2)), settings.seed
+    )
     themes = fit_themes(sample, theme_limit, settings.seed)
 
     assign = partial(_assign, space.keep, width, columns, clusters, themes)
@@ -42,10 +44,6 @@ def cluster(
     labels = name_themes(terms, _themes(sample, themes), themes.shape[1], Crowd.of(features))
     table = labels.append_column("posts", pa.array(sum(sizes for _, sizes in made)))
     return Output({"clusters": [shard for shard, _ in made], "themes": [space.keep(table)]})
-
-
-def _narrowed(vectors: Matrix, columns: Array) -> Matrix:
-    return unit_rows(vectors[:, columns])
 
 
 def _themes(vectors: Matrix, centroids: Array) -> Array:
@@ -62,7 +60,7 @@ def _assign(
     vectors: Shard,
     copies: Shard,
 ) -> tuple[Shard, Array]:
-    matrix = _narrowed(from_table(vectors.load(), width), columns)
+    matrix = from_table(vectors.load(), width)[:, columns]
     theme = _themes(matrix, themes)
     table = pa.table(
         {"cluster": kmeans.nearest(matrix, clusters)[0].astype(np.int16), "theme": theme}

@@ -1,12 +1,14 @@
 """How many themes a reader gets, and what they are called."""
 
+from typing import Any
+
 import numpy as np
 import pyarrow as pa
 from threadpoolctl import threadpool_limits
 
 from fairsumm_lib.arrays import Array, Matrix, Ragged
 from fairsumm_lib.clustering import kmeans
-from fairsumm_lib.similarity.crowd import Crowd
+from fairsumm_lib.similarity.crowd import Crowd, adjacent_pairs
 from fairsumm_lib.similarity.distinctive import distinctive_terms
 from fairsumm_lib.similarity.vectors import unit_rows
 
@@ -14,7 +16,8 @@ from fairsumm_lib.similarity.vectors import unit_rows
 NO_THEME = 0
 MOST_THEMES = 16
 _ROUNDS = 30
-_WORDS_IN_LABEL = 3
+_WORDS, _WORDS_IN_LABEL = 8, 3
+_LEAST_SUPPORT = 0.08
 
 
 def fit_themes(vectors: Matrix, limit: int, seed: int) -> Array:
@@ -23,7 +26,9 @@ def fit_themes(vectors: Matrix, limit: int, seed: int) -> Array:
     Non-negative factorisation (HALS, Cichocki and Phan 2009) lets a post be about several things
     while it fits, which gives far more coherent themes on short texts than k-means does.
     """
-    start = kmeans.fit(vectors, min(limit, max(1, round(0.65 * vectors.shape[0] ** 0.5))), seed)
+    start = kmeans.fit(
+        unit_rows(vectors), min(limit, max(1, round(0.65 * vectors.shape[0] ** 0.5))), seed
+    )
     if isinstance(vectors, np.ndarray) or not vectors.nnz:
         return start
     themes, uses = start.T.copy(), (vectors @ start).T.copy()
@@ -41,11 +46,47 @@ def _improve(factor: Array, target: Array, gram: Array) -> None:
 
 
 def name_themes(terms: Ragged, themes: Array, count: int, crowd: Crowd) -> pa.Table:
-    """Each theme's `label`, made of the first of its most distinctive `words`."""
+    """Each theme's most distinctive `words`, the first one's `term`, and a `label` made of them."""
     present = terms.counts(len(crowd.content))
-    words: list[list[str]] = [[]]
-    for theme in range(1, count + 1):
-        found = distinctive_terms(present, themes == theme, crowd, 8)
-        words.append(crowd.words.take(found.astype(np.int64)).to_pylist())
-    labels = [", ".join(found[:_WORDS_IN_LABEL]) or "other" for found in words]
-    return pa.table({"label": labels, "words": pa.array(words, pa.list_(pa.string()))})
+    rows: list[dict[str, Any]] = []
+    for theme in range(count + 1):
+        found = distinctive_terms(present, themes == theme, crowd, _WORDS if theme else 0)
+        own = terms.take(np.flatnonzero(themes == theme))
+        rows.append(
+            {
+                "label": _label(found, own, crowd) if len(found) else "other",
+                "words": crowd.words.take(found).to_pylist(),
+                "term": int(found[0]) if len(found) else -1,
+            }
+        )
+    schema = {"label": pa.string(), "words": pa.list_(pa.string()), "term": pa.int64()}
+    return pa.Table.from_pylist(rows, pa.schema(schema))
+
+
+def _label(found: Array, own: Ragged, crowd: Crowd) -> str:
+    """The best words that a fair part of the theme uses; words that go together are joined."""
+    uses = {term: int((own.values == term).sum()) for term in found.tolist()}
+    common = [t for t, n in uses.items() if n >= _LEAST_SUPPORT * len(own)] or found[:1].tolist()
+    pairs = adjacent_pairs(own).values
+    phrases: list[list[int]] = []
+
+    def together(first: int, second: int) -> bool:
+        return bool(2 * (pairs == (first << 32 | second)).sum() > min(uses[first], uses[second]))
+
+    for term in common[:_WORDS_IN_LABEL]:
+        for phrase in phrases:
+            if together(phrase[-1], term) or together(term, phrase[0]):
+                phrase.insert(len(phrase) if together(phrase[-1], term) else 0, term)
+                break
+        else:
+            phrases.append([term])
+    return ", ".join(_joined(crowd.words.take(phrase).to_pylist()) for phrase in phrases)
+
+
+def _joined(words: list[str]) -> str:
+    """Overlapping pairs of characters, from scripts without spaces, run together again."""
+    phrase = words[0]
+    for word in words[1:]:
+        overlaps = len(word) == 2 and ord(word[0]) > 0xE00 and phrase[-1] == word[0]
+        phrase += word[1] if overlaps else f" {word}"
+    return phrase

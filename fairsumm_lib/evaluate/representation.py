@@ -31,6 +31,8 @@ class Representation:
     examples: list[Array]
     # Picks × picks.
     between: Array
+    # The terms of each pick.
+    terms: Ragged
 
 
 class _Part(NamedTuple):
@@ -43,8 +45,9 @@ class _Part(NamedTuple):
 
 def represent(inputs: Inputs, picks: Array, free: Array, crowd: Crowd, run: Map) -> Representation:
     idf = inverse_document_frequency(crowd.frequency, crowd.size)
-    terms = gather(inputs.features["terms"], np.concatenate([picks, free]), run)
-    chosen = _tfidf(Ragged.from_arrow(terms["terms"]), crowd.content, idf)
+    found = gather(inputs.features["terms"], np.concatenate([picks, free]), run)
+    terms = Ragged.from_arrow(found["terms"])
+    chosen = _tfidf(terms, crowd.content, idf)
     columns = np.unique(chosen.indices)
     matrix = np.ascontiguousarray(dense(chosen[:, columns]).T)
     cells, themes = inputs.labels["cells"][0].rows, inputs.clusters["themes"][0].rows
@@ -73,6 +76,7 @@ def represent(inputs: Inputs, picks: Array, free: Array, crowd: Crowd, run: Map)
         themes=np.sum([part.themes for part in parts], axis=0),
         examples=[rows[order[pick[order] == at][:EXAMPLES]] for at in range(len(picks))],
         between=own.T @ own,
+        terms=terms.take(np.arange(len(picks))),
     )
 
 

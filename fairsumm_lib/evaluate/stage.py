@@ -126,7 +126,7 @@ def _summary_table(
 def _themes_table(
     clusters: Output, summary: pa.Table, groups: Groups, seen: Representation
 ) -> pa.Table:
-    themes = clusters.whole("themes", "label", "words")
+    themes = clusters.whole("themes")
     return pa.table(
         {
             "number": np.arange(themes.num_rows),
@@ -134,6 +134,10 @@ def _themes_table(
             "words": themes["words"],
             "rows": seen.themes.sum(axis=0),
             "selected": np.bincount(column(summary, "theme_number"), minlength=themes.num_rows),
+            "mentions": [
+                sum(term in seen.terms[at] for at in range(summary.num_rows))
+                for term in column(themes, "term")
+            ],
             "rows_by_group": groups.total(seen.themes).T.tolist(),
         }
     )

@@ -10,6 +10,7 @@ from scipy import sparse
 from scipy.special import gammainc
 
 from fairsumm_lib.arrays import Array, Matrix, Ragged, find
+from fairsumm_lib.methods.fairsumm import singleton_reward
 from fairsumm_lib.methods.quality import quality
 from fairsumm_lib.methods.repetition import Repetition
 from fairsumm_lib.select.corpus import Corpus
@@ -19,9 +20,11 @@ from fairsumm_lib.settings import SelectSettings
 from fairsumm_lib.similarity.crowd import Crowd, adjacent_pairs, content_pairs
 
 _DRAW = 2
-_CONTENT_WORD, _STOP_WORD, _PAIR, _CONTENT_PAIR = 1.0, 0.5, 1.5, 0.5
+_CONTENT_WORD, _STOP_WORD, _PAIR, _CONTENT_PAIR = 1.0, 0.45, 1.6, 0.6
 # Gains are divided by length to this power: 0 would pick the longest posts, 1 the shortest.
 _BREVITY, _BREVITY_IN_BUDGET = 0.5, 0.75
+# A mild lean towards typical posts, by the paper's r_j to this power.
+_TYPICALITY = 0.07
 # Among posts that share nothing with any other, the fuller one wins.
 _TIE_BREAK = 1e-4
 
@@ -55,6 +58,7 @@ class ExpectedOverlap(Objective):
 
         brevity = _BREVITY_IN_BUDGET if settings.max_words else _BREVITY
         self._appeal = quality(corpus, content) / np.maximum(corpus.lengths, 1) ** brevity
+        self._appeal *= _typicality(corpus.vectors, crowd) ** _TYPICALITY
         self._fullness = _TIE_BREAK * content.lengths
         self._repetition = Repetition(corpus, content, pairs)
 
@@ -89,6 +93,11 @@ class ExpectedOverlap(Objective):
                 return
             self.add(post)
             repetition.add(post)
+
+
+def _typicality(vectors: Matrix, crowd: Crowd) -> Array:
+    """A post's mean similarity to all, against that of the average post; never quite 0."""
+    return singleton_reward(vectors, crowd) / (np.square(crowd.centroid).sum() or 1) + 0.1
 
 
 def _recurring(pairs: Ragged, crowd: Crowd) -> sparse.csr_array:

@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 from fairsumm_lib.arrays import Array, Ragged
 from fairsumm_lib.select.corpus import Corpus
 
-_FLAW = 0.8
+_FLAW = 0.9
 _FLAWS = (
     # Bytes that were lost in decoding.
     r"[\x{FFFD}\p{Co}\x00-\x08\x0E-\x1F\x{80}-\x{9F}]",

@@ -12,8 +12,9 @@ _PARAPHRASE = 0.6
 # A post echoes a pick if the pick has over this share of its recurring word pairs. This catches
 # the variants of a joke or slogan, whose other words keep the cosine low.
 _ECHO, _FEWEST_ECHOED_PAIRS = 0.25, 3
-# A theme has room for this multiple of its share of the input.
-_THEME_ROOM = 1.15
+# A theme is full at this multiple of its share of the places, rounded up. From its plain share on,
+# it gives way a little, so that a short summary reaches as many themes as it can.
+_THEME_ROOM, _GIVING_WAY = 1.3, 0.9
 # Echoes and full themes are discounted, not barred: what is left after a bar is often junk.
 _DISCOUNT = 0.3
 
@@ -29,16 +30,19 @@ class Repetition:
     def clear(self, k: int) -> None:
         self.paraphrases = np.zeros(len(self._corpus), bool)
         self._echoes = np.ones(len(self._corpus))
-        self._room = _THEME_ROOM * k * self._corpus.theme_shares
+        self._due = k * self._corpus.theme_shares
+        self._taken = np.zeros(len(self._due))
 
     def add(self, post: int) -> None:
         for vectors in self._vectors:
             self.paraphrases |= _products(vectors, post) >= _PARAPHRASE
         self._echoes[_products(self._pairs, post) > self._echo] *= _DISCOUNT
-        self._room[self._corpus.themes[post]] -= 1
+        self._taken[self._corpus.themes[post]] += 1
 
     def discount(self) -> Array:
-        crowding = _DISCOUNT ** np.maximum(0.5 - self._room, 0)
+        past_due = np.clip(self._taken + 0.5 - self._due, 0, 1)
+        past_full = np.maximum(self._taken + 1 - np.ceil(_THEME_ROOM * self._due), 0)
+        crowding = _GIVING_WAY**past_due * _DISCOUNT**past_full
         return np.asarray(self._echoes * crowding[self._corpus.themes])
 
 

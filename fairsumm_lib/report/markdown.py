@@ -59,7 +59,7 @@ def summary(result: Facts, trend: Facts | None = None) -> str:
 
 
 def _pick(pick: Facts, result: Facts) -> str:
-    about = [escape(wording.byline(pick))] if wording.has_groups(result) else []
+    about = [escape(wording.byline(pick, result))] if wording.has_groups(result) else []
     if pick["similar"]:
         split = "; ".join(
             f"{name} {count:,}"

@@ -35,6 +35,7 @@ _REASONS = {
 }
 # A theme is large if its share of the input would earn this much of a place.
 _LARGE_THEME = 0.5
+_MENTIONS = 3
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
@@ -53,7 +54,11 @@ def has_groups(result: Facts) -> bool:
 
 def group_label(group: Facts, result: Facts) -> str:
     several = len({each["attribute"] for each in result["groups"]}) > 1
-    return f"{group['attribute']}: {group['name']}" if several else str(group["name"])
+    return (
+        f"{group['attribute']}: {group['name']}"
+        if several or group["name"].isdigit()
+        else str(group["name"])
+    )
 
 
 def headline(result: Facts) -> str:
@@ -107,35 +112,39 @@ def price(result: Facts) -> str:
     )
 
 
-def theme_title(theme: Facts) -> str:
-    return "Other topics" if theme["number"] == NO_THEME else str(theme["label"])
-
-
 def sections(result: Facts) -> list[dict[str, Any]]:
-    """The themes that have picks, largest first, each with its `picks` and their `rank`."""
+    """The themes from the largest down, each with its `picks`. Nameless ones are pooled, last."""
     total = sum(theme["rows"] for theme in result["themes"])
-    picks = [{**pick, "rank": rank} for rank, pick in enumerate(result["selected"], 1)]
-    themes = sorted(
-        result["themes"], key=lambda theme: (theme["number"] == NO_THEME, -theme["rows"])
-    )
+    named = sorted((t for t in result["themes"] if t["words"]), key=lambda theme: -theme["rows"])
+    rest = {**result["themes"][NO_THEME], "rows": total - sum(theme["rows"] for theme in named)}
+    picks: dict[int, list[Facts]] = {theme["number"]: [] for theme in (*named, rest)}
+    for pick in result["selected"]:
+        picks.get(pick["theme_number"], picks[NO_THEME]).append(pick)
     return [
         {
             **theme,
-            "title": theme_title(theme),
+            "title": theme["label"]
+            if theme["words"]
+            else "Other topics"
+            if named
+            else "All topics",
             "share": theme["rows"] / total,
-            "picks": [pick for pick in picks if pick["theme_number"] == theme["number"]],
+            "picks": picks[theme["number"]],
         }
-        for theme in themes
+        for theme in (*named, rest)
     ]
 
 
 def left_out(result: Facts) -> list[dict[str, Any]]:
-    """Large themes without a pick."""
+    """Large themes without a pick, unless several other picks speak of their main word."""
     least = min(0.05, _LARGE_THEME / len(result["selected"]))
     return [
         theme
         for theme in sections(result)
-        if not theme["picks"] and theme["number"] != NO_THEME and theme["share"] >= least
+        if not theme["picks"]
+        and theme["words"]
+        and theme["mentions"] < _MENTIONS
+        and theme["share"] >= least
     ]
 
 
@@ -187,9 +196,10 @@ def rouge_rule(result: Facts) -> str:
     return rule
 
 
-def byline(pick: Facts) -> str:
+def byline(pick: Facts, result: Facts) -> str:
     inferred = f" (inferred, {pick['confidence']:.0%} sure)" if pick["inferred"] else ""
-    return f"{pick['group']}{inferred}"
+    prefix = f"{result['groups'][0]['attribute']}: " if pick["group"].isdigit() else ""
+    return f"{prefix}{pick['group']}{inferred}"
 
 
 def by_group(counts: list[int], result: Facts) -> list[tuple[str, int]]:

@@ -27,6 +27,15 @@ def within_budget(
     def of_size(k: int) -> Summary:
         return solve(chooser, posts, fairness, k)
 
+    # Pins and the quotas of several attributes may not overlap, and then need more places.
+    enough = min(most, len(posts.pins) + sum(low for low, _ in fairness.explicit.values()))
+    while least < enough:
+        try:
+            of_size(least)
+            break
+        except InputError:
+            least += 1
+
     def fits(k: int) -> bool:
         return bool(posts.lengths[of_size(k).picks].sum() <= max_words)
 

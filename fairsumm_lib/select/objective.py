@@ -56,8 +56,10 @@ def thresholds(d: float, delta: float, size: int) -> Array:
 def threshold_greedy(objective: Objective, filling: Filling, delta: float) -> None:
     """Algorithm 1. The paper leaves the order of line 5 open; here it is by falling F({z})."""
     objective.clear()
-    order = descending(objective.gains)
+    order = descending(objective.gains.round(10))
     levels = thresholds(objective.gains[order[0]], delta, objective.corpus.crowd.size)
+    # Gains that are equal on paper must pass the same threshold, whatever their rounding.
+    levels *= 1 - 1e-12
     objective.value(filling.picks)
     while filling.open.any():
         # Gains only fall, so a threshold above the best of them would add nothing.

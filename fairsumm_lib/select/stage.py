@@ -10,11 +10,12 @@ import pyarrow as pa
 
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.methods.registry import METHODS
-from fairsumm_lib.select import pool as pools
+from fairsumm_lib.select import shortlist
 from fairsumm_lib.select.approaches import Chooser, InOrder, Maximizing, chooser_for
 from fairsumm_lib.select.budget import likely_size, within_budget
 from fairsumm_lib.select.explicit import check_size, parse_quotas, size_range
-from fairsumm_lib.select.pool import Inputs, Pool
+from fairsumm_lib.select.pins import eligible_rows
+from fairsumm_lib.select.pool import Inputs, Pool, load_pool, with_scores
 from fairsumm_lib.select.quotas import Fairness
 from fairsumm_lib.select.rerank import reordered, with_protected_share
 from fairsumm_lib.select.solve import Summary, solve
@@ -77,7 +78,7 @@ class Selector:
             self._k = likely_size(settings.max_words, inputs.posts.column("posts", "words").mean())
         self.pool = self._load(inputs, run)
         if scorer:
-            self.pool = pools.with_scores(self.pool, scorer)
+            self.pool = with_scores(self.pool, scorer)
         posts = self.pool.candidates
         capacity = posts.groups.count(posts.cells)
         explicit = parse_quotas(settings.quota, posts.groups, capacity)
@@ -108,6 +109,8 @@ class Selector:
             notices.insert(
                 0, f"The summary has {size} of the {self._asked} posts asked for: {why}."
             )
+        if absent := len({name.strip() for name in self.settings.pin}) - len(posts.pins):
+            notices.append(f"{absent} of the pinned posts lie outside this summary's input.")
         if self.approach == "rerank" and isinstance(self.chooser, InOrder) and not self._free:
             picks, said = reordered(summary.picks, self.chooser.ranks, posts, self.settings)
             summary, notices = replace(summary, picks=picks), notices + said
@@ -127,7 +130,7 @@ class Selector:
 
     def _load(self, inputs: Inputs, run: Map) -> Pool:
         settings, method = self.settings, METHODS[self.settings.method]
-        rows, pins = pools.eligible_rows(inputs, settings, run)
+        rows, pins = eligible_rows(inputs, settings, run)
         if method.limit and len(rows) > method.limit:
             raise InputError(
                 f"--method {settings.method} takes at most {method.limit:,} posts, and the input "
@@ -136,8 +139,8 @@ class Selector:
         if (
             method.kind == "objective"
             and self.approach != "classwise"
-            and len(rows) > pools.SHORTLIST
+            and len(rows) > shortlist.SIZE
         ):
             promise = partial(method.load().promise, k=self._k)
-            rows = pools.shortlist(inputs, rows, promise, self._k, settings, run)
-        return pools.load_pool(inputs, rows, pins, settings, run)
+            rows = shortlist.best_rows(inputs, rows, promise, self._k, settings, run)
+        return load_pool(inputs, rows, pins, settings, run)

@@ -32,10 +32,20 @@ def cache_key(stage: str, settings: Model, inputs: Sequence[Any]) -> str:
     for name in PATH_SETTINGS:
         try:
             if values.get(name):
-                values[name] = path_digest(values[name])
+                values[name] = [path_digest(path) for path in _files_behind(name, values[name])]
         except InputError as error:
             raise InputError(f"{flag(name)}: {error}") from None
     return digest_of_json([stage, code_version(), values, inputs])
+
+
+def _files_behind(setting: str, path: str) -> list[str]:
+    """Published SummaRuNNer weights keep their vocabulary in files beside them."""
+    beside = (
+        [Path(path).with_name(name) for name in ("word2id.json", "embedding.npz")]
+        if setting == "weights" and Path(path).is_file()
+        else []
+    )
+    return [path, *(str(file) for file in beside if file.is_file())]
 
 
 def series_key(settings: Model, inputs: Sequence[str]) -> str:

@@ -12,6 +12,7 @@ from fairsumm_lib.pipeline import Request, ingested
 from fairsumm_lib.reading.sources import path_digest
 from fairsumm_lib.settings import Settings
 from fairsumm_lib.stages import Runner
+from fairsumm_lib.store.keys import code_version
 from fairsumm_lib.studies.data_sets import DataSet
 
 NEURAL_METHODS = [name for name, method in METHODS.items() if method.needs == "weights"]
@@ -48,7 +49,9 @@ def held_out_weights(
     """Weights that never saw the target, trained unless the folder already has them."""
     others = [data for data in data_sets if data != target]
     inputs, references = [str(d.posts) for d in others], [str(d.references) for d in others]
-    digest = xxh3_64_hexdigest("".join(map(path_digest, inputs + references)).encode())
+    digest = xxh3_64_hexdigest(
+        "".join([code_version(), *map(path_digest, inputs + references)]).encode()
+    )
     file = folder / f"{method}-without-{target.name}-{digest}.pt"
     if not file.exists():
         folder.mkdir(parents=True, exist_ok=True)

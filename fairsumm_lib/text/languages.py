@@ -1,6 +1,7 @@
 """Which language each word belongs to, and the term (stem or stop word) that it becomes."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import pyarrow as pa
@@ -10,7 +11,7 @@ import Stemmer
 from fairsumm_lib.arrays import Array
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.text.stop_words import SOCIAL, UNSPACED_LANGUAGES, languages, stop_words
-from fairsumm_lib.text.words import Words
+from fairsumm_lib.text.words import Words, unify
 
 # Marks a term without content, so that the stop word "will" and the stem of "willing" differ.
 NO_CONTENT = " "
@@ -41,15 +42,28 @@ def named(language: str) -> Languages:
 
 def detect(sample: Words) -> Languages:
     """A post is in the language whose stop words it uses; a word, in that of most of its posts."""
-    codes = [code for code in languages() if code not in UNSPACED_LANGUAGES]
+    codes, listed, lists = _stop_lists()
     counts = sample.ids.counts(len(sample.vocabulary))
-    listed = [_among(sample.vocabulary, stop_words(code)) for code in codes]
-    hits = counts @ np.column_stack(listed).astype(np.float32)
+    places = pc.index_in(sample.vocabulary, listed).fill_null(-1).to_numpy()
+    known = np.flatnonzero(places >= 0)
+    hits = counts[:, known] @ lists[places[known]].astype(np.float32)
     found = _explaining(hits, sample.ids.lengths)
     of_post = hits[:, found].argmax(axis=1)
     of_word = (counts.T @ np.eye(len(found), dtype=np.float32)[of_post]).argmax(axis=1)
     words = [sample.vocabulary.filter(of_word == place) for place in range(1, len(found))]
     return Languages([codes[index] for index in found], words)
+
+
+@cache
+def _stop_lists() -> tuple[list[str], pa.Array, Array]:
+    """Languages, all their stop words, and which list has which. Single letters prove nothing."""
+    codes = [code for code in languages() if code not in UNSPACED_LANGUAGES]
+    own = [[word for word in stop_words(code) if len(word) > 1] for code in codes]
+    listed, places = unify([pa.array(words, pa.string()) for words in own])
+    lists = np.zeros((len(listed), len(codes)), bool)
+    for language, rows in enumerate(places):
+        lists[rows, language] = True
+    return codes, listed, lists
 
 
 def _explaining(hits: Array, lengths: Array) -> list[int]:

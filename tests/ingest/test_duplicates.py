@@ -1,0 +1,116 @@
+import random
+
+import pandas as pd
+import pytest
+from crowds import counts, crowd, ids
+
+from fairsumm_lib import summarize
+
+LETTER = (
+    "I support the plan for a safe cycle lane on the high street "
+    "because it will help my children get to school"
+)
+
+
+def dropped(texts, **options):
+    return summarize(pd.DataFrame({"text": texts}), **options).to_dict()["input"]["dropped"]
+
+
+@pytest.mark.parametrize(
+    "copy",
+    [
+        f"RT @someone: {LETTER}",
+        f"RT @someone: {LETTER[:-9]}…",
+        f"{LETTER.upper()}! https://example.org/a",
+        LETTER.replace("children", "kids"),
+        f"Dear council, {LETTER}. Thanks",
+    ],
+)
+def test_small_edits_collapse(copy):
+    assert dropped([LETTER, copy]) == {"near_duplicate": 1}
+    assert dropped([LETTER, copy], duplicates="exact") == {}
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        (LETTER, LETTER.replace("I support", "I do not support")),
+        (LETTER, LETTER.replace("it will", "it won’t")),
+        (LETTER, LETTER.replace("safe", "unsafe")),
+        (LETTER, LETTER.replace("support", "oppose")),
+        (
+            LETTER.replace("I support", "I never support"),
+            LETTER.replace("will help", "will never help"),
+        ),
+        (
+            "我支持在市中心建设新的自行车道因为这对孩子们上学很有帮助",
+            "我不支持在市中心建设新的自行车道因为这对孩子们上学很有帮助",
+        ),
+        ("I vote for @north", "I vote for @south"),
+        ("dog bites man", "man bites dog"),
+        ("https://example.org/a", "https://example.org/b"),
+    ],
+)
+def test_different_meanings_stay_apart(one, other):
+    assert dropped([one, other]) == {}
+
+
+def test_a_campaign_becomes_one_post_with_a_count_and_the_original_speaks_for_it():
+    rng, words = random.Random(0), LETTER.split()
+    edits = [
+        " ".join([*words[:at], f"x{n}", *words[at + 1 :]])
+        for n in range(40)
+        if (at := rng.randrange(8, 22))
+    ]
+    result = summarize(pd.DataFrame({"text": [f"RT @a: {LETTER}"] * 5 + edits + [LETTER] * 2}))
+    assert result.posts[["text", "copies"]].to_numpy().tolist() == [[LETTER, 47]]
+
+
+def test_modes():
+    texts = ["Yes", "Yes ", "yes!", "No"]
+    assert dropped(texts) == {"duplicate": 1, "near_duplicate": 1}
+    assert dropped(texts, duplicates="exact") == {"duplicate": 1}
+    assert dropped(texts, duplicates="none") == {}
+
+
+def test_identical_answers_keep_their_groups_share_unless_texts_are_counted():
+    frame = pd.concat(
+        [
+            crowd({"a": 20, "b": 5}).drop(columns="id"),
+            pd.DataFrame({"group": "b", "text": ["Yes"] * 15}),
+        ]
+    )
+    assert counts(summarize(frame, k=8)) == {"a": 4, "b": 4}
+    assert counts(summarize(frame, k=8, shares="texts")) == {"a": 6, "b": 2}
+
+
+def test_a_text_from_two_groups_counts_for_both_and_is_shown_once():
+    result = summarize(
+        pd.DataFrame({"group": list("aab"), "text": ["Yes", "No", "Yes"]}), text="text"
+    )
+    assert list(result.groups.posts) == [2, 1]
+    assert sorted(result.posts.text) == ["No", "Yes"]
+
+
+def test_the_lowest_id_of_exact_copies_is_kept_and_the_rest_are_listed():
+    result = summarize(pd.DataFrame({"id": ["10", "9", "11"], "text": ["Same words"] * 3}))
+    assert ids(result) == ["9"]
+    assert list(result.dropped.reason) == ["duplicate"] * 2
+    assert result.dropped.row.diff().iloc[-1] == 2
+
+
+def test_one_id_for_two_texts_is_told_apart_and_can_be_pinned():
+    frame = pd.DataFrame({"id": ["1", "1", "2"], "text": ["Buses", "Parks", "Roads"]})
+    first = summarize(frame, id="id", text="text")
+    assert len(set(ids(first))) == 3
+    assert "more than one text" in " ".join(first.notices)
+    name = min(ids(first))
+    assert ids(summarize(frame, id="id", text="text", k=1, pin=name)) == [name]
+
+
+def test_a_prolific_author_is_capped():
+    frame = crowd({"a": 30}).assign(
+        author=["Busy", " busy"] * 10 + [None] * 10, score=range(30, 0, -1)
+    )
+    result = summarize(frame, author="author", method="scores", k=6, duplicates="exact")
+    assert ids(result) == ["n0", "n1", "n20", "n21", "n22", "n23"]

@@ -1,0 +1,107 @@
+import csv
+import io
+import shutil
+
+import pandas as pd
+import pytest
+from crowds import crowd
+from markdown_it import MarkdownIt
+
+from fairsumm_lib import summarize
+from fairsumm_lib.report import charts, html, markdown, wording
+from fairsumm_lib.report.trend import entry_of, trend_of
+
+HOSTILE = [
+    "<script>document.title = 'ran'</script> one",
+    '<img src="http://127.0.0.1:9/a.png" onerror="document.title = 1"> two',
+    "</blockquote><style>body { display: none }</style> three",
+    "![x](http://127.0.0.1:9/b.png) [link](http://127.0.0.1:9/) **bold** `code` | cell",
+    "# heading www.example.org a@example.org ~~gone~~ {{ 7 * 7 }}",
+    "1. list",
+    '=HYPERLINK("http://127.0.0.1:9/")',
+    "الحافلات تتأخر دائما في المساء",
+]
+
+
+@pytest.fixture(scope="module")
+def result():
+    frame = pd.DataFrame(
+        {"text": HOSTILE, "group": ["<b>x</b>", "=$y_{$"] * 4, "ask": "<i>Why?</i>"}
+    )
+    return summarize(frame, text="text", by="ask", compare_groups=True)[0]
+
+
+def test_a_browser_shows_posts_as_text_and_asks_for_nothing(result, tmp_path):
+    browser = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not browser:
+        pytest.skip("needs Chromium")
+    from playwright.sync_api import sync_playwright
+
+    result.save(tmp_path)
+    address, requests = (tmp_path / "report.html").as_uri(), []
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=browser).new_page(
+            viewport={"width": 360, "height": 700}
+        )
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(address, wait_until="networkidle")
+        assert sorted(page.locator(".pick > blockquote").all_inner_texts()) == sorted(HOSTILE)
+        assert page.inner_text("h1") == "<i>Why?</i>"
+        assert page.locator("script, img, b").count() == 0
+        assert page.locator("blockquote:dir(rtl)").all_inner_texts() == HOSTILE[-1:]
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert requests == [address]
+
+
+def test_markdown_keeps_posts_as_text(result):
+    tokens = (
+        MarkdownIt("commonmark")
+        .enable(["table", "strikethrough"])
+        .parse(markdown.summary(result.to_dict()))
+    )
+    lines = [token.children for token in tokens if token.type == "inline"]
+    assert set(HOSTILE) <= {line[0].content for line in lines if len(line) == 1}
+    assert {child.type for line in lines for child in line} <= {
+        "text",
+        "em_open",
+        "em_close",
+        "strong_open",
+        "strong_close",
+    }
+
+
+def test_csv_opens_in_excel_with_formulas_as_text(result, tmp_path):
+    result.save(tmp_path)
+    content = (tmp_path / "summary.csv").read_bytes()
+    assert content.startswith(b"\xef\xbb\xbf")
+    rows = list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"))))
+    assert {row["text"] for row in rows} == {
+        f"'{text}" if text[0] == "=" else text for text in HOSTILE
+    }
+    assert {row["group"] for row in rows} == {"<b>x</b>", "'=$y_{$"}
+    assert set(pd.read_parquet(tmp_path / "summary.parquet").text) == set(HOSTILE)
+
+
+def test_a_chart_takes_any_group_name(result):
+    assert charts.shares_chart(result.to_dict()).startswith(b"\x89PNG")
+
+
+def test_large_themes_without_a_pick_are_named(sample):
+    facts = summarize(sample, group="area", k=4).to_dict()
+    missing = wording.left_out(facts)
+    assert missing
+    assert not {theme["label"] for theme in missing} & {pick["theme"] for pick in facts["selected"]}
+    assert missing[0]["label"] in html.render(facts).partition("Large themes left out")[2]
+
+
+def test_only_a_theme_that_the_last_run_lacked_is_new():
+    old = crowd({"a": 40, "b": 20})
+    ferries = pd.DataFrame(
+        {"group": "b", "text": [f"ferry harbour cancelled day{n}" for n in range(12)]}
+    )
+    before, now = (summarize(frame, k=9).to_dict() for frame in (old, pd.concat([old, ferries])))
+    trend = trend_of(now, [{**entry_of(before), "as_of": "2025-03-01T07:00:00+00:00"}])
+    assert [set(now["themes"][n]["words"]) for n in trend["new_themes"]] == [
+        {"ferry", "harbour", "cancelled"}
+    ]
+    assert "2025-03-01 07:00" in html.render(now, trend)

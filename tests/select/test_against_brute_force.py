@@ -1,0 +1,141 @@
+"""Seeded properties: whenever enumeration finds a fair summary, so does the product."""
+
+import random
+from collections import Counter
+from fractions import Fraction
+from itertools import combinations
+
+import pandas as pd
+import pytest
+from crowds import TOPICS
+
+from fairsumm_lib import InputError, summarize
+
+WAYS = [
+    {"method": "fairsumm-plus"},
+    {"method": "fairsumm"},
+    {"method": "longest", "approach": "rerank"},
+    {"method": "fairsumm", "approach": "classwise"},
+]
+
+
+def random_case(seed):
+    """Tiny groups, shared texts, ties and empty vectors, two attributes, and prolific authors."""
+    rng = random.Random(seed)
+    texts = ["the", "of it"] + [
+        " ".join(rng.sample(TOPICS[0].split(), rng.randint(1, 5))) for _ in range(12)
+    ]
+    cells = sorted({(rng.choice("aabc"), rng.choice("xy"), rng.choice(texts)) for _ in range(10)})
+    rows = [
+        {"id": f"n{at}", "one": one, "two": two, "text": text, "author": rng.choice("pqrstuv")}
+        for at, (one, two, text) in enumerate(cells)
+    ]
+    options = {
+        **WAYS[seed % len(WAYS)],
+        "text": "text",
+        "group": ["one", "two"],
+        "duplicates": "exact",
+        "pin": [row["id"] for row in rng.sample(rows, rng.randint(0, 1))],
+    }
+    if rng.random() < 0.5:
+        options |= {"author": "author", "max_per_author": 1}
+    return rng, rows, options
+
+
+def allowed(summary, options):
+    return (
+        len({row["text"] for row in summary}) == len(summary)
+        and set(options["pin"]) <= {row["id"] for row in summary}
+        and ("author" not in options or len({row["author"] for row in summary}) == len(summary))
+    )
+
+
+def is_fair(summary, rows, notion):
+    for attribute in ("one", "two"):
+        sizes, taken = (Counter(row[attribute] for row in each) for each in (rows, summary))
+        rates = [Fraction(taken[group], size) for group, size in sizes.items()]
+        holds = {
+            "equal": all(taken[group] >= len(summary) // len(sizes) for group in sizes),
+            "proportional": all(
+                taken[g] >= len(summary) * n // len(rows) for g, n in sizes.items()
+            ),
+            "no-adverse-impact": min(rates) >= Fraction(4, 5) * max(rates),
+        }
+        if not holds[notion]:
+            return False
+    return True
+
+
+def chosen(result, rows):
+    by_id = {row["id"]: row for row in rows}
+    return [by_id[name] for name in result.posts.id]
+
+
+def words(summary):
+    return sum(len(row["text"].split()) for row in summary)
+
+
+@pytest.mark.parametrize("seed", range(90))
+def test_notions_never_meet_a_dead_end(seed):
+    rng, rows, options = random_case(seed)
+    k, notion = rng.randint(2, 6), rng.choice(["equal", "proportional", "no-adverse-impact"])
+    result = summarize(pd.DataFrame(rows), k=k, fairness=notion, **options)
+    summary = chosen(result, rows)
+    possible = [s for size in range(k + 1) for s in combinations(rows, size) if allowed(s, options)]
+    assert allowed(summary, options)
+    assert len(summary) == len(possible[-1])
+    fair_exists = any(is_fair(s, rows, notion) for s in possible if len(s) == len(summary))
+    assert result.fair == is_fair(summary, rows, notion) == fair_exists
+    assert result.fair or result.notices
+
+
+@pytest.mark.parametrize("seed", range(100, 190))
+def test_ranges_are_met_or_refused(seed):
+    rng, rows, options = random_case(seed)
+    quota = {}
+    for attribute in ("one", "two"):
+        low = rng.randint(0, 2)
+        quota[attribute, rng.choice(rows)[attribute]] = (low, low + rng.randint(0, 2))
+    budget = rng.randint(3, 12) if seed % 3 == 0 else None
+    options |= {"max_words": budget} if budget else {"k": rng.randint(2, 5)}
+
+    def meets(summary):
+        taken = Counter(
+            (attribute, row[attribute]) for row in summary for attribute in ("one", "two")
+        )
+        within = all(low <= taken[group] <= high for group, (low, high) in quota.items())
+        return within and allowed(summary, options) and words(summary) <= (budget or 999)
+
+    sizes = [
+        n for n in range(1, options.get("k", 10) + 1) if any(map(meets, combinations(rows, n)))
+    ]
+    named = {":".join(group): bounds for group, bounds in quota.items()}
+    try:
+        summary = chosen(
+            summarize(pd.DataFrame(rows), fairness="none", quota=named, **options), rows
+        )
+    except InputError:
+        assert not sizes if budget else options["k"] not in sizes
+    else:
+        assert meets(summary)
+        assert budget or len(summary) == sizes[-1]
+
+
+@pytest.mark.parametrize("seed", range(200, 260))
+def test_budgets_hold_and_stay_fair(seed):
+    rng, rows, options = random_case(seed)
+    budget, notion = rng.randint(2, 14), rng.choice(["equal", "proportional"])
+    every = (s for size in range(1, 8) for s in combinations(rows, size))
+    fair_exists = any(
+        words(s) <= budget and allowed(s, options) and is_fair(s, rows, notion) for s in every
+    )
+    try:
+        result = summarize(pd.DataFrame(rows), max_words=budget, fairness=notion, **options)
+    except InputError:
+        assert not fair_exists
+        return
+    summary = chosen(result, rows)
+    assert allowed(summary, options)
+    assert words(summary) <= budget
+    assert result.fair == is_fair(summary, rows, notion)
+    assert result.fair or result.notices

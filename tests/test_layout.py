@@ -1,0 +1,69 @@
+import ast
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import fairsumm_lib
+
+ROOT = Path(__file__).parent.parent
+LAYERS = {
+    "fairsumm_lib": ("prefect", "prefect_dask", "fairsumm"),
+    "tasks": ("fairsumm.flows", "fairsumm.cli"),
+    "flows": ("fairsumm.cli",),
+}
+
+
+def imports_of(file):
+    for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+@pytest.mark.parametrize(("folder", "above"), LAYERS.items())
+def test_imports_run_downward_only(folder, above):
+    found = {name for file in (ROOT / folder).rglob("*.py") for name in imports_of(file)}
+    assert found
+    assert not [name for name in found if f"{name}.".startswith(tuple(f"{a}." for a in above))]
+
+
+def test_every_package_is_listed_for_the_wheel():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    folders = (file.parent for file in (ROOT / "fairsumm_lib").rglob("__init__.py"))
+    assert {".".join(folder.relative_to(ROOT).parts) for folder in folders} <= set(listed)
+
+
+def test_the_public_names():
+    assert fairsumm_lib.__all__ == [
+        "Audit",
+        "InputError",
+        "Result",
+        "Settings",
+        "audit",
+        "summarize",
+    ]
+    assert all(callable(getattr(fairsumm_lib, name)) for name in fairsumm_lib.__all__)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "heavy"),
+    [
+        ([], {"numpy", "pyarrow", "prefect"}),
+        (
+            ["summarize", "data/comments.csv", "--group", "area"],
+            {"prefect", "sklearn", "nltk", "torch"},
+        ),
+    ],
+)
+def test_quick_verbs_leave_heavy_libraries_alone(arguments, heavy):
+    code = (
+        f"import sys; from fairsumm.cli.main import main; assert main({arguments}) == 0;"
+        "print(*sys.modules, file=sys.stderr)"
+    )
+    done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0
+    assert not heavy & set(done.stderr.split())
