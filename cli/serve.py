@@ -71,7 +71,7 @@ def _deployment(job: Job) -> Any:
             'such as "0 7 * * *".'
         ) from None
     options = job.settings.model_dump(mode="json", exclude_unset=True)
-    top = {name: options.pop(name) for name in _TOP_LEVEL if name in options}
+    top = {name: options.pop(name) for name in _TOP_LEVEL if options.get(name)}
     if len(options.get("group", [])) == 1:
         top["group"] = options.pop("group")[0]
     name = job_name(job["name"], job.inputs)

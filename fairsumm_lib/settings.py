@@ -8,7 +8,7 @@ import difflib
 from collections.abc import Mapping
 from datetime import date
 from os import PathLike, fspath
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeVar, get_args
+from typing import TYPE_CHECKING, Annotated, Any, Final, Literal, Self, TypeVar, get_args
 
 from pydantic import (
     BaseModel,
@@ -23,6 +23,8 @@ from fairsumm_lib.errors import InputError
 from fairsumm_lib.methods.registry import METHODS
 
 DEFAULT_K = 50
+DEFAULT_FAIRNESS: Final = "proportional"
+DEFAULT_METHOD = "fairsumm-plus"
 DEFAULT_STORE = ".fairsumm"
 # As the value of `time`: find the time column by its name.
 ANY_TIME_COLUMN = "?"
@@ -185,12 +187,12 @@ class SelectSettings(Seeded):
 
     k: int | None = option(None, "N", f"Posts in the summary. Default: {DEFAULT_K}.", ge=1)
     max_words: int | None = option(None, "N", "A budget of words, in place of -k.", ge=1)
-    fairness: Fairness = option("proportional", None, "How places are shared among groups.")
+    fairness: Fairness = option(DEFAULT_FAIRNESS, None, "How places are shared among groups.")
     quota: Texts = option([], "NAME=N", "Places for one group; NAME=LO..HI gives a range.")
     shares: Literal["rows", "texts"] = option(
         "rows", None, "Whether a group's share counts its writers' rows or its distinct texts."
     )
-    method: MethodName = option("fairsumm-plus", None, "How posts are chosen.")
+    method: MethodName = option(DEFAULT_METHOD, None, "How posts are chosen.")
     approach: Approach | None = option(
         None, None, "How the method is made fair. Default: whichever suits it."
     )

@@ -2,49 +2,56 @@
 overriding a model parameter in the UI replaces the whole model."""
 
 import os
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from prefect.runtime import flow_run
 from pydantic import BeforeValidator, Field
 
 from fairsumm_lib.report.files import slug
-from fairsumm_lib.settings import Fairness, MethodName, Settings, StageName
+from fairsumm_lib.settings import (
+    DEFAULT_FAIRNESS,
+    DEFAULT_K,
+    DEFAULT_METHOD,
+    Fairness,
+    MethodName,
+    Settings,
+    StageName,
+)
 
 Input = Annotated[
     list[str],
     BeforeValidator(lambda value: [value] if isinstance(value, str) else value),
     Field(min_length=1, description="Files, folders, globs or URLs that hold the posts."),
 ]
-K = Annotated[int | None, Field(ge=1, description="Posts in the summary. Default: 50.")]
-Notion = Annotated[
-    Fairness | None, Field(description="How places are shared. Default: proportional.")
-]
-Method = Annotated[
-    MethodName | None, Field(description="How posts are chosen. Default: fairsumm-plus.")
-]
-Group = Annotated[str | None, Field(description="Column of the writers' groups, such as gender.")]
+# Plain defaults in place of None give the form plain fields and drop-down lists.
+K = Annotated[int, Field(ge=1, description="Posts in the summary.")]
+Notion = Annotated[Fairness, Field(description="How places are shared among groups.")]
+Method = Annotated[MethodName, Field(description="How posts are chosen.")]
+Group = Annotated[str, Field(description="Column of the writers' groups, such as gender.")]
 Window = Annotated[
-    str | None,
+    str,
     Field(
-        pattern=r"^\s*[\d.]+\s*[A-Za-z]",
+        pattern=r"^(\s*[\d.]+\s*[A-Za-z].*)?$",
         description="Only posts of the last 24h, 7d... before the scheduled time.",
     ),
 ]
-Options = Annotated[Settings | None, Field(description="Every other option; the fields above win.")]
-Name = Annotated[
-    str | None, Field(description="The job's folder in the store. Default: from the input.")
+Options = Annotated[
+    Settings | None, Field(description="Every other option. A field above wins if it is changed.")
 ]
+Name = Annotated[str, Field(description="The job's folder in the store. Default: from the input.")]
 StorePath = Annotated[str, Field(description="Folder or URL for cached stages and kept runs.")]
-Out = Annotated[str | None, Field(description="A folder that also gets the run's files.")]
+Out = Annotated[str, Field(description="A folder that also gets the run's files.")]
 Refresh = Annotated[
-    StageName | None, Field(description="Compute this stage and what follows it again.")
+    Literal["nothing", StageName],
+    Field(description="Compute this stage and what follows it again."),
 ]
-Dask = Annotated[str | None, Field(description="'local', or the address of a Dask scheduler.")]
+Dask = Annotated[str, Field(description="'local', or the address of a Dask scheduler.")]
+_UNCHANGED = ("", DEFAULT_K, DEFAULT_FAIRNESS, DEFAULT_METHOD)
 
 
-def merged(options: Settings | None, **overrides: Any) -> Settings:
+def merged(options: Settings | None, **top_level: Any) -> Settings:
     given = options.model_dump(exclude_unset=True) if options else {}
-    return Settings.parse(given | {k: v for k, v in overrides.items() if v is not None})
+    return Settings.parse(given | {k: v for k, v in top_level.items() if v not in _UNCHANGED})
 
 
 def job_name(name: str | None, inputs: list[str]) -> str:

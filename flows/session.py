@@ -37,7 +37,7 @@ class Finished:
 class Session:
     store: Store
     runner: TaskRunner
-    out: str | None
+    out: str
 
     def request(self, inputs: list[str], settings: Settings) -> Request:
         """The store may lie inside an input folder; its files are never posts."""
@@ -59,9 +59,7 @@ class Session:
 
 
 @contextmanager
-def session(
-    store: str, out: str | None, refresh: str | None, dask: str | None
-) -> Iterator[Session]:
+def session(store: str, out: str, refresh: str, dask: str) -> Iterator[Session]:
     with Store(Folder(store)).in_use() as opened, workers(dask) as (run, at_once):
         yield Session(
             opened, TaskRunner(opened, Workspace(opened.keep, run), at_once, refresh), out

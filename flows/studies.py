@@ -12,7 +12,14 @@ from fairsumm.flows import parameters as p
 from fairsumm.flows.session import Finished, Session, failing_plainly, scheduled_time, session
 from fairsumm.tasks.artifacts import show_study
 from fairsumm.tasks.stages import weights_task
-from fairsumm_lib.settings import DEFAULT_STORE, Grid, NoisePlan
+from fairsumm_lib.settings import (
+    DEFAULT_FAIRNESS,
+    DEFAULT_K,
+    DEFAULT_METHOD,
+    DEFAULT_STORE,
+    Grid,
+    NoisePlan,
+)
 from fairsumm_lib.store.runs import Run
 from fairsumm_lib.studies import compare, noise, reproduce, training
 from fairsumm_lib.studies.data_sets import find_data_sets
@@ -28,14 +35,14 @@ Plan = Annotated[
 @failing_plainly
 def comparison(
     input: p.Input,
-    group: p.Group = None,
-    k: p.K = None,
+    group: p.Group = "",
+    k: p.K = DEFAULT_K,
     grid: GridOptions = None,
-    name: p.Name = None,
+    name: p.Name = "",
     store: p.StorePath = DEFAULT_STORE,
-    out: p.Out = None,
-    refresh: p.Refresh = None,
-    dask: p.Dask = None,
+    out: p.Out = "",
+    refresh: p.Refresh = "nothing",
+    dask: p.Dask = "",
     options: p.Options = None,
 ) -> State[Any]:
     """Compare methods, approaches and notions of fairness on one input."""
@@ -49,16 +56,16 @@ def comparison(
 @failing_plainly
 def noise_study(
     input: p.Input,
-    group: p.Group = None,
-    k: p.K = None,
-    fairness: p.Notion = None,
-    method: p.Method = None,
+    group: p.Group = "",
+    k: p.K = DEFAULT_K,
+    fairness: p.Notion = DEFAULT_FAIRNESS,
+    method: p.Method = DEFAULT_METHOD,
     plan: Plan = None,
-    name: p.Name = None,
+    name: p.Name = "",
     store: p.StorePath = DEFAULT_STORE,
-    out: p.Out = None,
-    refresh: p.Refresh = None,
-    dask: p.Dask = None,
+    out: p.Out = "",
+    refresh: p.Refresh = "nothing",
+    dask: p.Dask = "",
     options: p.Options = None,
 ) -> State[Any]:
     """Measure what wrong group labels do to the summary's fairness and quality."""
@@ -74,11 +81,11 @@ def reproduction(
     folder: str,
     neural: bool = True,
     trials: int = 100,
-    name: p.Name = None,
+    name: p.Name = "",
     store: p.StorePath = DEFAULT_STORE,
-    out: p.Out = None,
-    refresh: p.Refresh = None,
-    dask: p.Dask = None,
+    out: p.Out = "",
+    refresh: p.Refresh = "nothing",
+    dask: p.Dask = "",
 ) -> State[Any]:
     """Rebuild the result tables of Dash et al. (2019) from the authors' data."""
     data_sets, plan = find_data_sets(folder), NoisePlan.parse({"trials": trials})

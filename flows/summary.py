@@ -19,7 +19,13 @@ from fairsumm_lib.report.files import laid_out, result_files
 from fairsumm_lib.report.stage import REPORT, ReportSettings
 from fairsumm_lib.report.trend import entry_of
 from fairsumm_lib.result import nothing_new
-from fairsumm_lib.settings import DEFAULT_STORE, Settings
+from fairsumm_lib.settings import (
+    DEFAULT_FAIRNESS,
+    DEFAULT_K,
+    DEFAULT_METHOD,
+    DEFAULT_STORE,
+    Settings,
+)
 from fairsumm_lib.store.keys import series_key
 from fairsumm_lib.store.runs import Run, earlier_than
 
@@ -28,16 +34,16 @@ from fairsumm_lib.store.runs import Run, earlier_than
 @failing_plainly
 def summary(
     input: p.Input,
-    group: p.Group = None,
-    k: p.K = None,
-    fairness: p.Notion = None,
-    method: p.Method = None,
-    window: p.Window = None,
-    name: p.Name = None,
+    group: p.Group = "",
+    k: p.K = DEFAULT_K,
+    fairness: p.Notion = DEFAULT_FAIRNESS,
+    method: p.Method = DEFAULT_METHOD,
+    window: p.Window = "",
+    name: p.Name = "",
     store: p.StorePath = DEFAULT_STORE,
-    out: p.Out = None,
-    refresh: p.Refresh = None,
-    dask: p.Dask = None,
+    out: p.Out = "",
+    refresh: p.Refresh = "nothing",
+    dask: p.Dask = "",
     options: p.Options = None,
 ) -> State[Any]:
     """Pick a fair summary of the posts, reusing every stage whose input has not changed."""

@@ -28,16 +28,16 @@ ORDER: tuple[str, ...] = get_args(StageName)
 T = TypeVar("T")
 
 
-def following(stage: str | None) -> set[str]:
+def following(stage: str) -> set[str]:
     """The stage and all that depend on it."""
-    if stage is None:
+    if stage not in ORDER:
         return set()
     apart = {"similarity", "clustering"} if stage == "labels" else set()
     return {*ORDER[ORDER.index(stage) :], "trials"} - apart
 
 
 class TaskRunner(Runner):
-    def __init__(self, store: Store, space: Workspace, at_once: int, refresh: str | None) -> None:
+    def __init__(self, store: Store, space: Workspace, at_once: int, refresh: str) -> None:
         super().__init__(space, LISTENER.get())
         self.keys: list[str] = []
         self.notices: list[str] = []
@@ -159,4 +159,4 @@ def _title(stage: Stage, settings: Model) -> str:
     details = [values.get("part"), values.get("method")]
     if values.get("noise"):
         details.append(f"{values['noise']:.0%} noise")
-    return " · ".join([stage.name, *filter(None, details)])
+    return " ".join([stage.name, *filter(None, details)])

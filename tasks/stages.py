@@ -59,7 +59,9 @@ def stage_task(work: Callable[[], Made], upstream: list[Made]) -> State[Any]:
         made = work()
     except InputError as error:
         return Failed(message=str(error), data=error)
-    get_run_logger().info("%s %s", "Reused" if made.cached else "Made", _row_counts(made.output))
+    get_run_logger().info(
+        "%s. %s", "Reused" if made.cached else "Computed", _row_counts(made.output)
+    )
     return Completed(name="Cached" if made.cached else "Completed", data=made)
 
 
@@ -70,4 +72,4 @@ def weights_task(target: DataSet, data_sets: list[DataSet], method: str, folder:
 
 def _row_counts(output: Output) -> str:
     sizes = (f"{name} {sum(s.rows for s in shards):,}" for name, shards in output.tables.items())
-    return f"rows: {', '.join(sizes)}" if output.tables else f"{len(output.facts['rows'])} trials"
+    return f"Rows: {', '.join(sizes)}" if output.tables else f"{len(output.facts['rows'])} trials"

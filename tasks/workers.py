@@ -16,7 +16,7 @@ _WORKER_SECONDS = 60
 
 
 @contextmanager
-def workers(dask: str | None) -> Iterator[tuple[Map, int]]:
+def workers(dask: str) -> Iterator[tuple[Map, int]]:
     """A map function, and how many calls it can work on at once."""
     if not dask:
         yield map_in_threads, thread_count()

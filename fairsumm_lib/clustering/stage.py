@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
-from fairsumm_lib.arrays import Array, Matrix, Ragged, column
+from fairsumm_lib.arrays import Array, Ragged, column
 from fairsumm_lib.clustering import kmeans
-from fairsumm_lib.clustering.themes import MOST_THEMES, NO_THEME, fit_themes, name_themes
+from fairsumm_lib.clustering.themes import MOST_THEMES, assign_themes, fit_themes, name_themes
 from fairsumm_lib.ingest.sampling import sample_rows
 from fairsumm_lib.settings import ClusterSettings
 from fairsumm_lib.similarity.crowd import Crowd
@@ -16,8 +16,6 @@ from fairsumm_lib.similarity.vectors import from_table, unit_rows
 from fairsumm_lib.tables import Keep, Output, Shard, Workspace, gather
 
 SAMPLE = 15_000
-# Below this cosine with every theme, a post is in none.
-_LEAST_THEME_SIMILARITY = 0.08
 
 
 def cluster(
@@ -27,7 +25,7 @@ def cluster(
     space: Workspace,
     theme_limit: int = MOST_THEMES,
 ) -> Output:
-    """`clusters` has each row's `cluster` and `theme`; `themes` has their labels and sizes."""
+    """`clusters` has each row's `cluster` and `theme`; `themes` names them."""
     rows, width = sample_rows(posts, SAMPLE, settings.seed), features.facts["width"]
     sample = from_table(gather(features["vectors"], rows, space.map), width)
     # A term of one post alone cannot bring two posts together.
@@ -41,14 +39,9 @@ def cluster(
     assign = partial(_assign, space.keep, width, columns, clusters, themes)
     made = space.map(assign, features["vectors"], posts["copies"])
     terms = Ragged.from_arrow(gather(features["terms"], rows, space.map)["terms"])
-    labels = name_themes(terms, _themes(sample, themes), themes.shape[1], Crowd.of(features))
+    labels = name_themes(terms, assign_themes(sample, themes), themes.shape[1], Crowd.of(features))
     table = labels.append_column("posts", pa.array(sum(sizes for _, sizes in made)))
     return Output({"clusters": [shard for shard, _ in made], "themes": [space.keep(table)]})
-
-
-def _themes(vectors: Matrix, centroids: Array) -> Array:
-    themes, similarity = kmeans.nearest(vectors, centroids)
-    return np.where(similarity >= _LEAST_THEME_SIMILARITY, themes + 1, NO_THEME).astype(np.int16)
 
 
 def _assign(
@@ -61,7 +54,7 @@ def _assign(
     copies: Shard,
 ) -> tuple[Shard, Array]:
     matrix = from_table(vectors.load(), width)[:, columns]
-    theme = _themes(matrix, themes)
+    theme = assign_themes(matrix, themes)
     table = pa.table(
         {"cluster": kmeans.nearest(matrix, clusters)[0].astype(np.int16), "theme": theme}
     )

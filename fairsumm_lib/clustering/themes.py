@@ -16,6 +16,7 @@ from fairsumm_lib.similarity.vectors import unit_rows
 NO_THEME = 0
 MOST_THEMES = 16
 _ROUNDS = 30
+_MAIN_WORDS, _MAIN_WEIGHT, _LEAST_FIT = 6, 0.15, 0.08
 _WORDS, _WORDS_IN_LABEL = 8, 3
 _LEAST_SUPPORT = 0.08
 
@@ -27,7 +28,7 @@ def fit_themes(vectors: Matrix, limit: int, seed: int) -> Array:
     while it fits, which gives far more coherent themes on short texts than k-means does.
     """
     start = kmeans.fit(
-        unit_rows(vectors), min(limit, max(1, round(0.65 * vectors.shape[0] ** 0.5))), seed
+        unit_rows(vectors), min(limit, max(1, round(0.8 * vectors.shape[0] ** 0.5))), seed
     )
     if isinstance(vectors, np.ndarray) or not vectors.nnz:
         return start
@@ -37,6 +38,18 @@ def fit_themes(vectors: Matrix, limit: int, seed: int) -> Array:
             _improve(uses, (vectors @ themes.T).T, themes @ themes.T)
             _improve(themes, (vectors.T @ uses.T).T, uses @ uses.T)
     return np.ascontiguousarray(unit_rows(themes[themes.any(axis=1)]).T)
+
+
+def assign_themes(vectors: Matrix, themes: Array) -> Array:
+    """A post must hold one of its theme's main words, or a reader would not see why it is there."""
+    similarity = vectors @ themes
+    if not isinstance(vectors, np.ndarray) and len(themes):
+        least = np.sort(themes, axis=0)[-min(_MAIN_WORDS, len(themes))]
+        main = themes >= np.maximum(least, _MAIN_WEIGHT * themes.max(axis=0))
+        similarity *= vectors @ main.astype(np.float32) > 0
+    fit = similarity.max(axis=1)
+    theme = np.where(fit >= _LEAST_FIT, similarity.argmax(axis=1) + 1, NO_THEME)
+    return theme.astype(np.int16)
 
 
 def _improve(factor: Array, target: Array, gram: Array) -> None:

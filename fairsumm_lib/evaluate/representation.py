@@ -9,13 +9,15 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from fairsumm_lib.arrays import Array, Matrix, Ragged, column, dense, rank_within
+from fairsumm_lib.clustering.themes import NO_THEME
 from fairsumm_lib.select.pool import Inputs
 from fairsumm_lib.similarity.crowd import Crowd
 from fairsumm_lib.similarity.vectors import from_table, inverse_document_frequency, tfidf
 from fairsumm_lib.tables import Map, Shard, gather
 
-# A pick stands for the posts to which it is the nearest pick and at least this similar.
-SIMILAR = 0.2
+# A pick stands for the posts to which it is the nearest pick and at least this similar; a shared
+# theme is evidence too, and lowers the bar.
+SIMILAR, SIMILAR_IN_THEME = 0.2, 0.1
 EXAMPLES = 3
 _MILLION = 1e6
 
@@ -55,8 +57,9 @@ def represent(inputs: Inputs, picks: Array, free: Array, crowd: Crowd, run: Map)
     stored = inputs.features.facts["similarity"] == "tfidf"
     load = partial(_stored, len(idf)) if stored else partial(_made, crowd.content, idf)
     families = inputs.posts.column("copies", "family")[picks]
+    own_themes = inputs.clusters.column("clusters", "theme")[picks]
     parts = run(
-        partial(_in_shard, load, columns, matrix, families, (cells, themes)),
+        partial(_in_shard, load, columns, matrix, families, own_themes, (cells, themes)),
         inputs.features["vectors" if stored else "terms"],
         inputs.labels["labels"],
         inputs.clusters["clusters"],
@@ -97,6 +100,7 @@ def _in_shard(
     columns: Array,
     picks: Array,
     families: Array,
+    own_themes: Array,
     sizes: tuple[int, int],
     source: Shard,
     labels: Shard,
@@ -118,7 +122,9 @@ def _in_shard(
     family = column(identity, "family")[rows]
     is_copy = np.isin(family, families)
     nearest[is_copy] = np.argsort(families)[np.searchsorted(np.sort(families), family[is_copy])]
-    close = (best[:, 0] >= SIMILAR) | is_copy
+    themes = column(clusters.load("theme"), "theme")[rows]
+    in_theme = (themes == own_themes[nearest]) & (themes != NO_THEME)
+    close = (best[:, 0] >= np.where(in_theme, SIMILAR_IN_THEME, SIMILAR)) | is_copy
 
     def tally(kinds: Array, width: int, amounts: Array) -> Array:
         totals = np.bincount(cells * width + kinds, amounts, cell_count * width)
@@ -132,6 +138,6 @@ def _in_shard(
     return _Part(
         np.column_stack(closeness),
         tally(nearest, k, weights * close),
-        tally(column(clusters.load("theme"), "theme")[rows], theme_count, weights),
+        tally(themes, theme_count, weights),
         (rows[others], nearest[others], best[others, 0], key[others]),
     )

@@ -8,15 +8,18 @@ from typing import Any
 from fairsumm_lib.report import wording
 from fairsumm_lib.report.wording import Facts
 
-# Character references render as themselves in every dialect, and break automatic links too.
-_ACTIVE = re.compile(
-    r"[\\`*_\[\]<>|~&@$]|:(?=\S)|(?<=www)\.|^[#+=-]|(?<=^\d)[.)](?= )", re.IGNORECASE
+_ACTIVE = re.compile(r"[\\`*_\[\]<>|~&$]|^[#+=-]|(?<=^\d)[.)](?= )|(?<=^\d\d)[.)](?= )")
+# Renderers turn these into links however they are escaped, except as code.
+_ADDRESS = re.compile(
+    r"((?:(?:https?|ftp)://|www\.|[\w.+-]{1,64}@(?=[\w-]+\.\w))[^\s`|<>()\[\]]*)", re.IGNORECASE
 )
 
 
 def escape(text: str) -> str:
-    one_line = " ".join(wording.harmless(text).split())
-    return _ACTIVE.sub(lambda match: f"&#{ord(match[0])};", one_line)
+    parts = _ADDRESS.split(" ".join(wording.harmless(text).split()))
+    return "".join(
+        f"`{part}`" if at % 2 else _ACTIVE.sub(r"\\\g<0>", part) for at, part in enumerate(parts)
+    )
 
 
 def table(rows: Sequence[Mapping[str, Any]]) -> str:
@@ -68,5 +71,5 @@ def _pick(pick: Facts, result: Facts) -> str:
         about.append(
             escape(f"stands for {pick['similar']:,} more" + (f" ({split})" if split else ""))
         )
-    byline = f"\n>\n> *{' · '.join(about)}*" if about else ""
-    return f"> {escape(wording.shown_text(pick['text']))}{byline}"
+    byline = f" — *{' · '.join(about)}*" if about else ""
+    return f"“{escape(wording.shown_text(pick['text']))}”{byline}"

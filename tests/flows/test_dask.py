@@ -45,7 +45,7 @@ def common(prefect_api, cluster, tmp_path):
 
 
 def test_studies_fan_out_and_agree_with_one_process(common, tmp_path):
-    alone = {**common, "dask": None, "store": str(tmp_path / "other")}
+    alone = {**common, "dask": "", "store": str(tmp_path / "other")}
     for flow, options in (
         (comparison, {"grid": {"methods": ["lsa", "fairsumm"], "notions": ["equal"]}}),
         (noise_study, {"plan": {"trials": 3}}),

@@ -28,7 +28,7 @@ def posts(tmp_path):
 
 @pytest.fixture
 def start(prefect_api, posts, tmp_path):
-    def call(refresh=None, **options):
+    def call(refresh="nothing", **options):
         options = {"k": 6, **options}
         return summary(
             [str(posts)],
@@ -121,7 +121,7 @@ def test_the_ui_gets_the_graph_cached_states_and_artifacts(start, prefect_api):
     }
     assert graph["ingest"] == {"read 1.csv"}
     assert graph["labels"] == graph["similarity"] == {"ingest"}
-    assert graph["select · fairsumm-plus"] == {"ingest", "labels", "similarity", "clustering"}
+    assert graph["select fairsumm-plus"] == {"ingest", "labels", "similarity", "clustering"}
     assert {t.name for t in tasks.values() if t.state_name == "Cached"} == {
         "read 1.csv",
         *STAGES[:4],

@@ -60,9 +60,12 @@ def test_markdown_keeps_posts_as_text(result):
         .parse(markdown.summary(result.to_dict()))
     )
     lines = [token.children for token in tokens if token.type == "inline"]
-    assert set(HOSTILE) <= {line[0].content for line in lines if len(line) == 1}
+    shown = {"".join(child.content for child in line).partition(" — ")[0] for line in lines}
+    assert {f"“{text}”" for text in HOSTILE} <= shown
+    assert not [c for line in lines for c in line if c.type == "text" and "://" in c.content]
     assert {child.type for line in lines for child in line} <= {
         "text",
+        "code_inline",
         "em_open",
         "em_close",
         "strong_open",
