@@ -15,6 +15,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
+from measuring import SHARED
 
 from fairsumm_lib.arrays import Array, starts_of
 from fairsumm_lib.reading.records import read_records
@@ -22,7 +23,6 @@ from fairsumm_lib.reading.sources import find_sources
 from fairsumm_lib.settings import ReadSettings
 from fairsumm_lib.text.words import split_at_spaces
 
-SHARED = Path(__file__).parents[2] / "shared" / "data"
 GROUPS = {"north": 0.55, "south": 0.3, "east": 0.12, "islands": 0.03}
 _BLOCK = 250_000
 

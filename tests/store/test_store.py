@@ -1,0 +1,126 @@
+import json
+import shutil
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+from crowds import crowd
+from processes import write_settled
+
+from fairsumm_lib import InputError
+from fairsumm_lib.formats import VERSION_KEY
+from fairsumm_lib.store.clean import clean
+from fairsumm_lib.store.disk import TEMPORARY, Folder
+from fairsumm_lib.store.runs import Run
+from fairsumm_lib.store.store import MARKER, Store
+from fairsumm_lib.tables import Output, map_in_threads
+
+RELEASED = sorted(Path(__file__).parent.glob("format-*"))
+
+
+def files_of(folder):
+    return {
+        str(f.relative_to(folder)) for f in folder.rglob("*") if f.is_file() and f.suffix != ".lock"
+    }
+
+
+@pytest.fixture
+def store(tmp_path):
+    """Three runs that share one stage and have one each of their own."""
+    with Store(Folder(str(tmp_path))).in_use() as opened:
+        for key in "0123":
+            opened.remember(
+                key * 32, "select", Output({"t": [opened.keep(pa.table({"x": [key]}))]})
+            )
+        for key in "123":
+            Run(opened, "job", datetime.now(UTC)).publish(
+                {"result.json": key.encode()}, ["0" * 32, key * 32]
+            )
+    return opened
+
+
+def recalled(store):
+    return "".join(key for key in "0123" if store.recall(key * 32, map_in_threads))
+
+
+def test_a_record_that_was_tampered_with_is_a_miss(store, tmp_path):
+    record = tmp_path / "stages" / f"{'1' * 32}.json"
+    record.write_text(record.read_text().replace('"rows": 1', '"rows": 2'))
+    assert recalled(store) == "023"
+
+
+def test_clean_spares_what_kept_runs_need_and_what_is_not_its_own(store, tmp_path):
+    oldest = next(
+        f.parent for f in tmp_path.glob("runs/job/2*/result.json") if f.read_text() == "1"
+    )
+    foreign = [
+        oldest / "notes.txt",
+        tmp_path / "tables" / "mine.parquet",
+        tmp_path / "runs" / "mine.json",
+    ]
+    for file in [*foreign, tmp_path / "tables" / f"{TEMPORARY}abc"]:
+        file.write_text("x")
+    before = files_of(tmp_path)
+    planned = clean(store, 1, None, dry_run=True)
+    assert files_of(tmp_path) == before
+    assert clean(store, 1, None, dry_run=False) == planned
+    assert before - files_of(tmp_path) == set(planned.files)
+    assert (len(planned.runs), recalled(store)) == (2, "03")
+    assert all(file.exists() for file in foreign)
+    assert not list(tmp_path.rglob(f"{TEMPORARY}*"))
+
+
+def test_clean_keeps_young_runs_and_always_the_latest(store, tmp_path):
+    assert clean(store, 0, timedelta(days=1), dry_run=False).runs == []
+    clean(store, 0, None, dry_run=False)
+    assert (tmp_path / "runs/job/latest/result.json").read_text() == "3"
+
+
+def test_clean_waits_for_runs(store):
+    with store.in_use(), pytest.raises(InputError, match="A run is using the store"):
+        clean(store, 0, None, dry_run=False)
+
+
+def test_a_newer_format_is_refused_and_left_alone(store, tmp_path):
+    pq.write_table(
+        pa.table({"x": [1]}).replace_schema_metadata({VERSION_KEY: "2"}), tmp_path / "new.parquet"
+    )
+    with pytest.raises(InputError, match="format version 2"):
+        store.read_table("new.parquet")
+    (tmp_path / MARKER).write_text('{"format_version": 2}')
+    before = files_of(tmp_path)
+    for use in (store.in_use().__enter__, lambda: clean(store, 0, None, False)):
+        with pytest.raises(InputError, match="Upgrade fairsumm"):
+            use()
+    assert files_of(tmp_path) == before
+
+
+def test_there_is_a_released_store():
+    assert RELEASED
+
+
+@pytest.mark.parametrize("released", RELEASED, ids=lambda path: path.name)
+def test_a_released_store_opens_whole_and_takes_new_runs(
+    released, prefect_api, tmp_path, monkeypatch
+):
+    from fairsumm.flows.summary import summary
+
+    folder = shutil.copytree(released, tmp_path / "store", symlinks=True)
+    store, version = Store(Folder(str(folder))), int(released.name.partition("-")[2])
+    for file in folder.rglob("*.parquet"):
+        assert len(pd.read_parquet(file).columns)
+        assert int(pq.read_schema(file).metadata[VERSION_KEY]) == version
+    assert {json.loads(f.read_text("utf-8"))["format_version"] for f in folder.rglob("*.json")} == {
+        version
+    }
+    assert all(store.recall(record.stem, map_in_threads) for record in folder.glob("stages/*.json"))
+    assert clean(store, 1, None, dry_run=True).files == {}
+
+    monkeypatch.chdir(tmp_path)
+    write_settled(crowd({"a": 9, "b": 6}), tmp_path / "posts.csv")
+    summary(["posts.csv"], k=4, store="store")
+    assert sorted(pd.read_parquet(folder / "history").rows) == [12, 15]
+    assert "Over time" in (folder / "runs/posts/latest/report.html").read_text("utf-8")
