@@ -9,7 +9,7 @@ from fairsumm_lib.pipeline import Request, each_summary
 from fairsumm_lib.reading.times import parse_span
 from fairsumm_lib.reading.wording import counted
 from fairsumm_lib.report import wording
-from fairsumm_lib.report.files import laid_out, result_files, write_files
+from fairsumm_lib.report.files import Reported, output_files, write_files
 from fairsumm_lib.settings import DEFAULT_STORE, Settings
 from fairsumm_lib.stages import Runner
 
@@ -23,10 +23,7 @@ def summarize(job: Job) -> None:
         facts = [result.to_dict() for result in results]
         if job["out"]:
             announce("report")
-            parts = [
-                (each["part"], result_files(r)) for each, r in zip(facts, results, strict=True)
-            ]
-            write_files(job["out"], laid_out(parts))
+            write_files(job["out"], output_files([Reported.of(result) for result in results]))
     terminal.print_results(facts, job["format"])
     if job["out"]:
         terminal.tell(f"Saved in {job['out']}")
@@ -39,7 +36,9 @@ def audit(job: Job) -> int:
     terminal.tell(*found["notices"], *(f"Unmatched: {line}" for line in found["unmatched"]))
     if not terminal.print_data(job["format"], found, found["groups"]):
         terminal.print_verdicts(found, wording.audit_verdict(found))
-    return int(bool(job["fail_if_unfair"]) and not found["fair"])
+    if unjudged := len(found["unmatched"]) > len(found["selected"]):
+        terminal.tell("Most lines match no post, so the verdicts say little about the summary.")
+    return int(bool(job["fail_if_unfair"]) and (unjudged or not found["fair"]))
 
 
 def train(job: Job) -> None:

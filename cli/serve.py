@@ -35,6 +35,9 @@ def serve(*jobs: Job) -> None:
         raise InputError(f"port cannot be {port!r}: it should be a whole number.")
     with suppress(KeyboardInterrupt), connection(port) as server:
         deployments = [_deployment(job) for job in wanted]
+        names = [deployment.name for deployment in deployments]
+        if twice := {name for name in names if names.count(name) > 1}:
+            raise InputError(f"Two jobs would both be stored as {min(twice)!r}. Rename one.")
         with server.ready(quiet=False):
             asyncio.run(_run(deployments, wanted, server))
     terminal.tell("Stopped.")
@@ -56,7 +59,7 @@ def _deployment(job: Job) -> Any:
     from prefect.client.schemas.schedules import CronSchedule
     from prefect.types.entrypoint import EntrypointType
 
-    from fairsumm.flows.parameters import job_name
+    from fairsumm.flows.parameters import UNCHANGED, job_name
     from fairsumm.flows.summary import summary
 
     try:
@@ -71,7 +74,7 @@ def _deployment(job: Job) -> Any:
             'such as "0 7 * * *".'
         ) from None
     options = job.settings.model_dump(mode="json", exclude_unset=True)
-    top = {name: options.pop(name) for name in _TOP_LEVEL if options.get(name)}
+    top = {n: options.pop(n) for n in _TOP_LEVEL if options.get(n) not in (None, *UNCHANGED)}
     if len(options.get("group", [])) == 1:
         top["group"] = options.pop("group")[0]
     name = job_name(job["name"], job.inputs)
@@ -90,14 +93,34 @@ def _deployment(job: Job) -> Any:
     )
 
 
+async def _close_abandoned(deployments: list[Any]) -> None:
+    """Runs that are unfinished when their own server starts were cut off with the last one."""
+    from prefect import get_client
+    from prefect.client.schemas.filters import FlowRunFilter
+    from prefect.states import Crashed
+
+    unfinished = {"type": {"any_": ["PENDING", "RUNNING", "CANCELLING"]}}
+    own = FlowRunFilter.model_validate(
+        {"deployment_id": {"any_": deployments}, "state": unfinished}
+    )
+    async with get_client() as client:
+        for run in await client.read_flow_runs(flow_run_filter=own):
+            await client.set_flow_run_state(
+                run.id, Crashed(message="fairsumm serve was killed."), force=True
+            )
+
+
 async def _run(deployments: list[Any], jobs: list[Job], server: Server) -> None:
     from prefect.runner import Runner
 
+    from fairsumm.flows.session import SERVE_PID
+
     # The runs' processes inherit this: the folder's own modules must not hide ours or Prefect's.
-    os.environ["PYTHONSAFEPATH"] = "1"
+    os.environ |= {"PYTHONSAFEPATH": "1", SERVE_PID: str(os.getpid())}
     runner = Runner("fairsumm", query_seconds=_POLL_SECONDS, limit=2)
-    for deployment in deployments:
-        await runner.aadd_deployment(deployment)
+    served = [await runner.aadd_deployment(deployment) for deployment in deployments]
+    if server.process and served:
+        await _close_abandoned(served)
     print(f"Prefect UI: {server.ui or server.api}", flush=True)
     for deployment, job in zip(deployments, jobs, strict=True):
         when = (

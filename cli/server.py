@@ -108,7 +108,7 @@ def connection(port: int | None = None) -> Iterator[Server]:
         yield Server(f"{url}/api", url, home)
     else:
         with _started(port, home, settings.to_environment_variables(exclude_unset=True)) as server:
-            if not server.ui:
+            if not server.ui or _served(note):
                 yield server
                 return
             note.write_text(json.dumps({"format_version": 1, "url": server.ui}))

@@ -101,6 +101,13 @@ class Ragged:
         """The row of each value."""
         return np.repeat(np.arange(len(self), dtype=np.int32), self.lengths)
 
+    @property
+    def has_next(self) -> Array:
+        """True for every value but the last of its row."""
+        marks = np.ones(len(self.values), bool)
+        marks[self.starts[1:][self.lengths > 0] - 1] = False
+        return marks
+
     def mapped(self, table: Array) -> "Ragged":
         return Ragged(self.starts, np.take(table, self.values))
 

@@ -73,6 +73,8 @@ class Request:
             settings = settings.model_copy(update={"scores": "score"})
         if hasattr(posts, "columns"):
             return Request([posts], settings, scope, [], scorer)  # type: ignore[list-item]
+        if hasattr(posts, "to_frame"):
+            return Request([posts.to_frame("text")], settings, scope, [], scorer)
         paths = posts if isinstance(posts, list | tuple) else [posts]
         if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
             raise InputError("Give the posts as a pandas DataFrame, a path or a list of paths.")

@@ -42,7 +42,7 @@ class Result:
 
     @property
     def dropped(self) -> "pd.DataFrame":
-        """Every row that was left out: `file`, `row` and `reason`."""
+        """Every row that was left out: `file`, `row`, `reason` and, for a copy, `duplicate_of`."""
         return self._frame(self._dropped_rows())
 
     @property
@@ -61,9 +61,9 @@ class Result:
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write the files of `--out`: the report, and the summary as CSV, Parquet and JSON."""
-        from fairsumm_lib.report.files import result_files, write_files
+        from fairsumm_lib.report.files import Reported, write_files
 
-        write_files(folder, result_files(self))
+        write_files(folder, Reported.of(self).files())
 
     def __repr__(self) -> str:
         groups = self._evaluation.whole("groups", "name", "selected").to_pylist()
@@ -77,7 +77,7 @@ class Result:
         return table.drop_columns(["theme_number", "similar_by_group", "examples"])
 
     def _dropped_rows(self) -> pa.Table:
-        table = pa.concat_tables(shard.load() for shard in self._dropped)
+        table = pa.concat_tables((s.load() for s in self._dropped), promote_options="default")
         table = table.set_column(0, "file", table["file"].cast(pa.string()))
         return table.sort_by([("file", "ascending"), ("row", "ascending")])
 

@@ -5,6 +5,7 @@ Each stage has a model of its own, which is all that it receives and all that it
 """
 
 import difflib
+import reprlib
 from collections.abc import Mapping
 from datetime import date
 from os import PathLike, fspath
@@ -28,7 +29,7 @@ DEFAULT_METHOD = "fairsumm-plus"
 DEFAULT_STORE = ".fairsumm"
 # As the value of `time`: find the time column by its name.
 ANY_TIME_COLUMN = "?"
-# Settings that name a file or folder. Cache keys hold its digest, not its name.
+# Settings that name a file or folder. Cache keys hold its digest.
 PATH_SETTINGS = ("join", "infer_from", "vectors", "weights", "references")
 
 Fairness = Literal["proportional", "equal", "no-adverse-impact", "none"]
@@ -87,7 +88,8 @@ class Model(BaseModel):
                 hint = f"Did you mean {near[0]!r}?" if near else "See `fairsumm summarize --help`."
                 raise InputError(f"There is no option {name!r}. {hint}") from None
             message = message.replace("Input should", "it should")
-            raise InputError(f"{flag(name)} cannot be {fault['input']!r}: {message}.") from None
+            value = reprlib.repr(fault["input"]).partition("\n")[0]
+            raise InputError(f"{flag(name)} cannot be {value}: {message}.") from None
 
 
 def flag(name: str) -> str:
@@ -283,6 +285,10 @@ class Settings(
             (
                 self.infer_from and self.unlabelled != "infer",
                 "--infer-from needs --unlabelled infer.",
+            ),
+            (
+                len({name.casefold() for name in self.group}) < len(self.group),
+                "--group names a column twice.",
             ),
             (self.derive_groups and self.group, "Give --group or --derive-groups, not both."),
             (self.rerank_p and self.quota, "Give --rerank-p or --quota, not both."),

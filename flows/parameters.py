@@ -46,12 +46,12 @@ Refresh = Annotated[
     Field(description="Compute this stage and what follows it again."),
 ]
 Dask = Annotated[str, Field(description="'local', or the address of a Dask scheduler.")]
-_UNCHANGED = ("", DEFAULT_K, DEFAULT_FAIRNESS, DEFAULT_METHOD)
+UNCHANGED = ("", DEFAULT_K, DEFAULT_FAIRNESS, DEFAULT_METHOD)
 
 
 def merged(options: Settings | None, **top_level: Any) -> Settings:
     given = options.model_dump(exclude_unset=True) if options else {}
-    return Settings.parse(given | {k: v for k, v in top_level.items() if v not in _UNCHANGED})
+    return Settings.parse(given | {k: v for k, v in top_level.items() if v not in UNCHANGED})
 
 
 def job_name(name: str | None, inputs: list[str]) -> str:

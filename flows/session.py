@@ -1,12 +1,17 @@
 """What every flow does around its own work: open the store, find workers, report bad input."""
 
+import logging
+import os
+import threading
+import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import wraps
 from typing import Any, ParamSpec
 
+import psutil
 from prefect import State, get_run_logger
 from prefect.runtime import flow_run
 from prefect.states import Failed
@@ -24,6 +29,8 @@ from fairsumm_lib.store.store import Store
 from fairsumm_lib.tables import Workspace
 
 P = ParamSpec("P")
+# `fairsumm serve` puts its process id here, so that its runs do not outlive it.
+SERVE_PID = "FAIRSUMM_SERVE_PID"
 
 
 class Finished:
@@ -40,7 +47,7 @@ class Session:
     out: str
 
     def request(self, inputs: list[str], settings: Settings) -> Request:
-        """The store may lie inside an input folder; its files are never posts."""
+        """A glob may reach into the store; its files are never posts."""
         request, own = Request.of(inputs, settings, scheduled_time()), self.store.folder.path("")
         sources = [
             s for s in request.sources if isinstance(s, Source) and not s.path.startswith(own)
@@ -60,6 +67,8 @@ class Session:
 
 @contextmanager
 def session(store: str, out: str, refresh: str, dask: str) -> Iterator[Session]:
+    if parent := os.environ.get(SERVE_PID):
+        threading.Thread(target=_end_with, args=[int(parent)], daemon=True).start()
     with Store(Folder(store)).in_use() as opened, workers(dask) as (run, at_once):
         yield Session(
             opened, TaskRunner(opened, Workspace(opened.keep, run), at_once, refresh), out
@@ -71,6 +80,18 @@ def scheduled_time() -> datetime:
     return datetime.fromtimestamp(flow_run.scheduled_start_time.timestamp(), UTC)
 
 
+def _end_with(pid: int) -> None:
+    with suppress(psutil.NoSuchProcess):
+        parent = psutil.Process(pid)
+        while parent.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(1)
+    os._exit(1)
+
+
+def _is_no_input_error(record: logging.LogRecord) -> bool:
+    return not (record.exc_info and isinstance(record.exc_info[1], InputError))
+
+
 def failing_plainly(function: Callable[P, State[Any]]) -> Callable[P, State[Any]]:
     """Bad input fails the run with its message, and no traceback."""
 
@@ -79,6 +100,8 @@ def failing_plainly(function: Callable[P, State[Any]]) -> Callable[P, State[Any]
         try:
             return function(*arguments, **keywords)
         except InputError as error:
+            # In a deployment, Prefect's engine raises the error again and would log its traceback.
+            logging.getLogger("prefect.engine").addFilter(_is_no_input_error)
             return Failed(message=str(error), data=error)
 
     return guarded

@@ -10,12 +10,12 @@ from prefect.states import Completed
 from fairsumm.flows import parameters as p
 from fairsumm.flows.session import Finished, Session, failing_plainly, scheduled_time, session
 from fairsumm.tasks.artifacts import show_summary
-from fairsumm_lib.errors import NoPosts
+from fairsumm_lib.errors import InputError, NoPosts
 from fairsumm_lib.formats import json_text
 from fairsumm_lib.ingest.scope import time_range
 from fairsumm_lib.pipeline import each_summary
 from fairsumm_lib.report import wording
-from fairsumm_lib.report.files import laid_out, result_files
+from fairsumm_lib.report.files import Reported, output_files
 from fairsumm_lib.report.stage import REPORT, ReportSettings
 from fairsumm_lib.report.trend import entry_of
 from fairsumm_lib.result import nothing_new
@@ -60,6 +60,10 @@ def summary(
                 empty.dropped and "outside_time_range" not in empty.dropped
             ):
                 raise
+            if current.runner.left_out:
+                raise InputError(
+                    f"{current.runner.left_out[0]}. Run again when it is complete."
+                ) from None
             facts = {**nothing_new(empty, settings, scope), "stages": current.runner.take_stages()}
             folder = current.publish(run, {"result.json": json_text(facts).encode()}, latest=False)
             return Completed(
@@ -72,9 +76,10 @@ def _summarize(inputs: list[str], settings: Settings, current: Session, run: Run
     series = series_key(
         settings, [path if "://" in path else os.path.abspath(path) for path in inputs]
     )
-    history, results, files, entries = run.history(series), [], [], []
+    history, results, parts, entries = run.history(series), [], [], []
     for number, found in enumerate(each_summary(request, runner), 1):
-        result = replace(found, _notices=[*found._notices, *runner.notices])
+        left_out = [f"{why}, so this run leaves it out." for why in runner.left_out]
+        result = replace(found, _notices=[*found._notices, *runner.notices, *left_out])
         facts = result.to_dict()
         entries.append(entry_of(facts))
         wanted = ReportSettings(
@@ -83,11 +88,11 @@ def _summarize(inputs: list[str], settings: Settings, current: Session, run: Run
         (report,) = runner.run(REPORT, wanted, result._evaluation).whole("report").to_pylist()
         stages = runner.take_stages()
         results.append({**facts, "stages": stages})
-        files.append((facts["part"], result_files(result, report["html"], stages=stages)))
+        parts.append(Reported(result, results[-1], report["html"]))
         show_summary(f"{run.job}-{number}" if settings.by else run.job, facts, report)
         for line in (wording.accounting(facts), *facts["notices"]):
             get_run_logger().info("%s", wording.harmless(line))
-    finished = Finished(results, current.publish(run, laid_out(files)), [])
+    finished = Finished(results, current.publish(run, output_files(parts)), [])
     run.record(series, entries)
     if missed := [facts for facts in results if not facts["fair"]]:
         return Completed(name="FairnessMissed", message=wording.verdict(missed[0]), data=finished)

@@ -15,7 +15,7 @@ from fairsumm.tasks.stages import Cache, Made, stage_task
 from fairsumm_lib.errors import InputError, StillWriting
 from fairsumm_lib.ingest.pieces import FileSettings, read
 from fairsumm_lib.ingest.settling import Watch
-from fairsumm_lib.reading.sources import Source, digest_of
+from fairsumm_lib.reading.sources import Source, digest_of, find_sources
 from fairsumm_lib.settings import Model, StageName
 from fairsumm_lib.stages import Runner, Stage
 from fairsumm_lib.store.keys import cache_key
@@ -41,6 +41,7 @@ class TaskRunner(Runner):
         super().__init__(space, LISTENER.get())
         self.keys: list[str] = []
         self.notices: list[str] = []
+        self.left_out: list[StillWriting] = []
         self._cache, self._at_once = Cache(store, space.map, following(refresh)), at_once
         self._made: dict[int, Made] = {}
         self._stages: dict[str, dict[str, Any]] = {}
@@ -53,7 +54,7 @@ class TaskRunner(Runner):
         made = [outcome for outcome in outcomes if isinstance(outcome, Made)]
         if not made:
             raise InputError(f"{outcomes[0]}. Run again when it is complete.")
-        self.notices += [f"{o}, so this run leaves it out." for o in outcomes if o not in made]
+        self.left_out += [outcome for outcome in outcomes if isinstance(outcome, StillWriting)]
         self._count("ingest", all(each.cached for each in made), started)
         reused = sum(each.cached for each in made)
         self._stages["ingest"] |= {"files_read": len(made) - reused, "files_reused": reused}
@@ -107,7 +108,8 @@ class TaskRunner(Runner):
         keep = self.space.keep
 
         def work() -> Made:
-            watch = Watch(source)
+            joined = find_sources([settings.join])[0] if settings.join else []
+            watch = Watch(source, *joined)
             key = cache_key("read", settings, [source.name, digest_of(source)])
 
             def compute() -> Output:
@@ -130,7 +132,7 @@ class TaskRunner(Runner):
     def _call(
         self, name: str, title: str, work: Callable[[], Made], upstream: Sequence[Output]
     ) -> Made:
-        # Prefect reads braces in a run's name as a template.
+        # A function, since Prefect would read braces in a plain name as a template.
         task = stage_task.with_options(name=name, task_run_name=lambda: title)
         state = task(work, [self._made[id(output)] for output in upstream], return_state=True)
         made: Made = state.result()  # type: ignore[assignment, unused-ignore]
@@ -151,7 +153,8 @@ class TaskRunner(Runner):
             futures = [pool.submit(copy_context().run, function, item) for item in items]
             return [future.result() for future in futures]
         finally:
-            pool.shutdown(cancel_futures=True)
+            # After Ctrl-C, a thread that waits for Dask ends only once the client is closed.
+            pool.shutdown(wait=False, cancel_futures=True)
 
 
 def _title(stage: Stage, settings: Model) -> str:

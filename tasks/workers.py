@@ -1,6 +1,8 @@
 """Who works on the shards: threads of this process, or a Dask cluster."""
 
 import logging
+import signal
+import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -42,7 +44,8 @@ def workers(dask: str) -> Iterator[tuple[Map, int]]:
         # Tables of counts travel with the tasks, which survives a lost worker; scattering does not.
         warnings.filterwarnings("ignore", "Sending large graph")
         try:
-            client: Any = runner.client
+            with _shielded_children():
+                client: Any = runner.client
             client.wait_for_workers(1, _WORKER_SECONDS)
         except (OSError, ValueError) as error:
             raise InputError(
@@ -51,6 +54,19 @@ def workers(dask: str) -> Iterator[tuple[Map, int]]:
             ) from None
         threads = sum(client.nthreads().values())
         yield partial(_map_on_dask, client, threads), threads
+
+
+@contextmanager
+def _shielded_children() -> Iterator[None]:
+    """Workers started here inherit deafness to Ctrl-C; this process stops them in good order."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
 
 
 def _map_on_dask(

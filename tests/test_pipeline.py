@@ -144,3 +144,13 @@ def test_one_of_several_possible_groups_is_never_guessed(sample):
 def test_bad_options_name_cause_and_fix(options, message):
     with pytest.raises(InputError, match=message):
         summarize(crowd(SIZES), **options)
+
+
+def test_a_shortlist_has_room_for_large_quotas_and_for_each_authors_short_posts(monkeypatch):
+    monkeypatch.setattr(shortlist, "SIZE", 20)
+    frame = crowd({"a": 330, "b": 20}, words=(5, 8))
+    options = {"duplicates": "exact", "clusters": 2, "method": "fairsumm"}
+    assert counts(summarize(frame, quota="a=300", **options))["a"] == 300
+    frame.loc[:1, "text"] = ["brief", "terse"]
+    result = summarize(frame.assign(by="one"), author="by", max_words=2, **options)
+    assert ids(result) in (["n0", "n1"], ["n1", "n0"])

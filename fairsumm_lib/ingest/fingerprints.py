@@ -12,13 +12,19 @@ from fairsumm_lib.text.words import LINK, Words
 BANDS = 8
 _HASHES = 4 * BANDS
 _MOST_WORDS = 256
+_FEW_WORDS = 3
+_NO_SIGN = r"https?://\S*|[^-+<>=$€£%()]"
+NEGATED, NUMBER = 1, 2
 
 
 def word_hashes(vocabulary: pa.Array) -> Array:
-    """A word and its negation ("safe", "unsafe") differ in the lowest bit alone."""
+    """A word and its negation ("safe", "unsafe") differ in the bit `NEGATED` alone."""
     base = affirmed(vocabulary)
     negated = pc.not_equal(base, vocabulary).to_numpy(zero_copy_only=False)
-    return np.asarray((hash_strings(base) << 1) | negated)
+    number = pc.utf8_is_numeric(vocabulary).to_numpy(zero_copy_only=False)
+    return np.asarray(
+        hash_strings(base) << 2 | (negated * NEGATED | number * NUMBER).astype(np.uint64)
+    )
 
 
 def own_words(words: Words) -> tuple[Ragged, Array]:
@@ -30,21 +36,27 @@ def own_words(words: Words) -> tuple[Ragged, Array]:
 
     credit = marked(pc.is_in(words.vocabulary, pa.array(["rt", "mt", "via"])))
     credit[:-1] &= marked(pc.starts_with(words.vocabulary, "@"))[1:]
-    credit[ids.starts[1:][ids.lengths > 0] - 1] = False
+    credit &= ids.has_next
     foreign = credit | np.roll(credit, 1) | marked(pc.equal(words.vocabulary, LINK))
     return ids.where(~foreign), ids.sums(credit) > 0
 
 
-def fingerprints(words: Words, exact: Array) -> pa.Table:
+def fingerprints(words: Words, texts: pa.Array) -> pa.Table:
+    """`exact` hashes the texts, which have single spaces; `key` hashes what they say."""
     own, retweet = own_words(words)
-    hashes = word_hashes(words.vocabulary)
-    hashed = own.mapped(hashes)
+    hashes, exact = word_hashes(words.vocabulary), hash_strings(texts)
+    key = hash_sequences(own.mapped(hash_strings(words.vocabulary)))
+    # In a very short answer the signs are the message: +1 and -1, :) and :(.
+    short = np.flatnonzero(own.lengths <= _FEW_WORDS)
+    key[short] += hash_strings(pc.replace_substring_regex(texts.take(short), _NO_SIGN, ""))
+    negation, place = _negation(own, hashes, is_negator(words.vocabulary))
     bands = _min_hashes(own, hashes).view(np.uint64)
     return pa.table(
         {
             "exact": exact,
-            "key": np.where(own.lengths > 0, hash_sequences(hashed), exact),
-            "negation": _negation(own, hashed, is_negator(words.vocabulary)),
+            "key": np.where(own.lengths > 0, key, exact),
+            "negation": negation,
+            "negation_place": place.astype(np.int32),
             "retweet": retweet,
             "size": own.lengths.astype(np.int32),
             **{f"band_{band}": bands[:, band] for band in range(BANDS)},
@@ -52,14 +64,13 @@ def fingerprints(words: Words, exact: Array) -> pa.Table:
     )
 
 
-def _negation(own: Ragged, hashed: Ragged, negators: Array) -> Array:
-    """A hash of the negators and of the word after each, so that a moved "not" shows too."""
+def _negation(own: Ragged, hashes: Array, negators: Array) -> tuple[Array, Array]:
+    """A hash of the negators and the word after each, and their mean place in the text."""
     marks = np.take(negators, own.values)
-    at = np.flatnonzero(marks)
-    negating = own.where(marks)
-    has_next = at + 1 < own.starts[1:][negating.rows]
-    following = hashed.values[np.minimum(at + 1, len(marks) - 1)] * has_next
-    return negating.sums(mix(hashed.values[at]) ^ following)
+    at, negating = np.flatnonzero(marks), own.where(marks)
+    following = hashes[own.values[np.minimum(at + 1, len(marks) - 1)]] * own.has_next[at]
+    places = negating.sums(at - own.starts[negating.rows]) // np.maximum(negating.lengths, 1)
+    return negating.sums(mix(hashes[negating.values]) ^ following), places
 
 
 def _min_hashes(own: Ragged, hashes: Array) -> Array:

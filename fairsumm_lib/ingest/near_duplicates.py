@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from fairsumm_lib.arrays import Array, Ragged, column, run_heads, run_starts
-from fairsumm_lib.ingest.fingerprints import BANDS, own_words, word_hashes
+from fairsumm_lib.ingest.fingerprints import BANDS, NEGATED, NUMBER, own_words, word_hashes
 from fairsumm_lib.tables import Map, Output, Shard, split_rows
 from fairsumm_lib.text.words import Words
 
@@ -19,6 +19,8 @@ ALIKE = 0.7
 # What the copy of a copy must still share with the family's leader.
 _RELATED = 0.5
 _FEWEST_WORDS = 6
+# How many words a "not" may move, beyond the change in length, and still negate the same thing.
+_SHIFT = 3
 _FEWEST_AGREEING = 19
 _PAIRS_AT_ONCE = 50_000
 
@@ -60,7 +62,8 @@ def _candidates(shards: Sequence[Shard], ranks: Array, band: int) -> Array:
     def load(name: str) -> Array:
         return np.concatenate([column(shard.load(name), name) for shard in shards])
 
-    rows = np.flatnonzero((ranks >= 0) & (load("size") >= _FEWEST_WORDS))
+    sizes = load("size")
+    rows = np.flatnonzero((ranks >= 0) & (sizes >= _FEWEST_WORDS))
     buckets = (load(f"band_{band}") ^ load("negation"))[rows]
     order = np.argsort(buckets)
     rows, first = rows[order], run_starts(buckets[order])
@@ -73,7 +76,9 @@ def _candidates(shards: Sequence[Shard], ranks: Array, band: int) -> Array:
         values = load(f"band_{other}")
         equal = (values[member] ^ values[leader]).view(np.uint16) == 0
         agreeing += np.bitwise_count(equal.view(np.uint32)).astype(np.int8)
-    return np.asarray((member * len(ranks) + leader)[agreeing >= _FEWEST_AGREEING])
+    places = load("negation_place")
+    unmoved = abs(places[member] - places[leader]) <= _SHIFT + abs(sizes[member] - sizes[leader])
+    return np.asarray((member * len(ranks) + leader)[unmoved & (agreeing >= _FEWEST_AGREEING)])
 
 
 def _hashed_words(words: Shard, vocabulary: Shard, rows: Array) -> Ragged:
@@ -82,17 +87,27 @@ def _hashed_words(words: Shard, vocabulary: Shard, rows: Array) -> Ragged:
 
 
 def similarity(a: Ragged, b: Ragged) -> Array:
-    """Row by row, the Jaccard similarity of words and word pairs; 0 if a word is negated."""
+    """Row by row, the Jaccard similarity of words and word pairs; 0 if the claim differs."""
     words, word_union = _overlap(a, b)
     pairs, pair_union = _overlap(_pairs(a), _pairs(b))
-    affirmed, _ = _overlap(Ragged(a.starts, a.values >> 1), Ragged(b.starts, b.values >> 1))
-    return np.where(affirmed > words, 0, (words + pairs) / np.maximum(word_union + pair_union, 1))
+    affirmed, _ = _overlap(
+        Ragged(a.starts, a.values | NEGATED), Ragged(b.starts, b.values | NEGATED)
+    )
+    figures = _figures(a), _figures(b)
+    same_figures, _ = _overlap(*figures)
+    fewer = np.minimum(*(_overlap(side, side)[0] for side in figures))
+    differs = (affirmed > words) | (same_figures < fewer)
+    return np.where(differs, 0, (words + pairs) / np.maximum(word_union + pair_union, 1))
+
+
+def _figures(words: Ragged) -> Ragged:
+    """Numbers within the text, as in "8 dead". At its end they are references, or cut short."""
+    return words.where((words.values & NUMBER > 0) & words.has_next)
 
 
 def _pairs(words: Ragged) -> Ragged:
-    rows = words.rows
     joined = Ragged(words.starts, words.values * np.uint32(0x9E3779B1) + np.roll(words.values, -1))
-    return joined.where(rows == np.append(rows[1:], -1))
+    return joined.where(words.has_next)
 
 
 def _overlap(a: Ragged, b: Ragged) -> tuple[Array, Array]:

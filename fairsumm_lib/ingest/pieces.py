@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fairsumm_lib.arrays import column
 from fairsumm_lib.hashing import hash_strings, to_hex
 from fairsumm_lib.ingest.fingerprints import fingerprints
 from fairsumm_lib.reading.records import Records, read_records
@@ -54,20 +55,20 @@ def _tokenized(file: str, keep: Keep, records: Records) -> dict[str, Shard]:
     if table.num_rows:
         chunks = split_at_spaces(table["text"].combine_chunks())
         words, lengths = tokenize(chunks)
-        exact = hash_strings(pc.binary_join(chunks, " "))
+        marks = fingerprints(words, pc.binary_join(chunks, " "))
         ids = table["id"]
         if ids.null_count:
             # The letter stops spreadsheets from reading an id as a number.
-            ids = pc.coalesce(ids, pc.binary_join_element_wise("p", to_hex(exact), ""))
+            ids = pc.coalesce(
+                ids, pc.binary_join_element_wise("p", to_hex(column(marks, "exact")), "")
+            )
         posts = table.select(["row", "text", "time", "author", "part", "score"])
         posts = posts.add_column(1, "id", ids).append_column("words", pa.array(lengths))
         groups = [name for name in table.column_names if name.startswith("group_")]
         tables |= {
             "posts": _with_file(posts, file),
             "groups": table.select(["row", *groups]),
-            "fingerprints": fingerprints(words, exact).append_column(
-                "id", pa.array(hash_strings(ids))
-            ),
+            "fingerprints": marks.append_column("id", pa.array(hash_strings(ids))),
             **words.to_tables(),
         }
     return {name: keep(table) for name, table in tables.items()}

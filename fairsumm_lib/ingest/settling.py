@@ -15,17 +15,21 @@ QUIET_SECONDS = 2.0
 
 
 class Watch:
-    """Waits until a file is at rest, or raises `StillWriting`."""
+    """Waits until files are at rest, or raises `StillWriting`."""
 
-    def __init__(self, source: Source) -> None:
-        self._source = source
-        self._stamp = size, changed = stamp_of(source)
-        if changed is not None:
-            time.sleep(min(max(changed + QUIET_SECONDS - time.time(), 0), QUIET_SECONDS))
-        self._is_open = _is_open_for_writing(source)
-        self._check(self._is_open and size > 0 and not _ends_with_line(source.path))
-        notice = f"{source.name} is open in another program, so more rows may follow."
-        self.notices = [notice] if self._is_open else []
+    def __init__(self, *sources: Source) -> None:
+        self._stamps = [(source, stamp_of(source)) for source in sources]
+        changed = max(stamp[1] or 0 for _, stamp in self._stamps)
+        time.sleep(min(max(changed + QUIET_SECONDS - time.time(), 0), QUIET_SECONDS))
+        self._check()
+        self.notices = []
+        for source, (size, _) in self._stamps:
+            if _is_open_for_writing(source):
+                if size and not _ends_with_line(source.path):
+                    raise StillWriting(f"{source.name} is still being written")
+                self.notices.append(
+                    f"{source.name} is open in another program; more rows may follow."
+                )
 
     @contextmanager
     def unchanged(self) -> Iterator[None]:
@@ -37,9 +41,10 @@ class Watch:
             raise
         self._check()
 
-    def _check(self, unfinished: bool = False) -> None:
-        if unfinished or stamp_of(self._source) != self._stamp:
-            raise StillWriting(f"{self._source.name} is still being written")
+    def _check(self) -> None:
+        for source, stamp in self._stamps:
+            if stamp_of(source) != stamp:
+                raise StillWriting(f"{source.name} is still being written")
 
 
 def _ends_with_line(path: str) -> bool:

@@ -20,6 +20,7 @@ from fairsumm_lib.text.words import Words
 
 _ALIGNED = ("posts", "groups", "fingerprints")
 _TABLES = (*_ALIGNED, "words", "vocabulary")
+BLANK = "(blank)"
 Shards = dict[str, Shard]
 
 
@@ -60,7 +61,12 @@ def ingest(*pieces: Output, settings: Scope, space: Workspace) -> Output:
     rows = copies.num_rows + reasons.total()
     return Output(
         {**tables, "dropped": dropped},
-        {**facts, "rows": rows, "duplicates": duplicates, "part": scope.part},
+        {
+            **facts,
+            "rows": rows,
+            "duplicates": duplicates,
+            "part": BLANK if scope.part == "" else scope.part,
+        },
     )
 
 

@@ -1,20 +1,19 @@
 """Every row gets a cell, and copies within a cell collapse into one post."""
 
 from collections import Counter
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.arrays import Array, run_starts
+from fairsumm_lib.arrays import Array, run_heads, run_starts
 from fairsumm_lib.errors import InputError, NoPosts
 from fairsumm_lib.labels.attribute import Attribute, encode, from_names, with_noise
 from fairsumm_lib.labels.groups import JOINER
 from fairsumm_lib.labels.values import UNLABELLED, check_options, group_names
 from fairsumm_lib.settings import LabelSettings
-from fairsumm_lib.tables import Keep, Output, Shard, Workspace, cut_like, gather
+from fairsumm_lib.tables import Output, Workspace, cut_like, gather
 
 EVERYONE = "all"
 MANY_GROUPS = 100
@@ -53,25 +52,28 @@ def label(posts: Output, settings: LabelSettings, space: Workspace, trial: int =
         notices.append(f"{settings.noise:.0%} of the labels were made wrong on purpose (--noise).")
 
     cells, names = _cells(attributes, included)
-    weights, reasons = _collapse(posts, cells, space)
+    weights, reasons, originals = _collapse(posts, cells, space)
     candidates = weights > 0
     if posts.facts["duplicates"] == "none":
         weights, reasons = included.astype(np.int32), np.where(included, _KEPT, _UNLABELLED)
+        originals = pa.nulls(len(cells), pa.string())
     facts["attributes"] = [attribute.name for attribute in attributes]
     if settings.intersect:
         names = [[JOINER.join(cell)] for cell in names]
         facts["attributes"] = [JOINER.join(facts["attributes"])]
     sizes = {"rows": np.bincount(cells[included]), "posts": np.bincount(cells[weights > 0])}
     table = pa.table({"cell": cells, "rows": weights, "candidate": candidates, **extra})
-    cuts = np.cumsum([shard.rows for shard in posts["posts"]])[:-1]
-    dropped = space.map(partial(_dropped, space.keep), posts["posts"], np.split(reasons, cuts))
+    gone = np.flatnonzero(reasons)
+    dropped = gather(posts["posts"], gone, space.map, "file", "row")
+    dropped = dropped.append_column("reason", pa.array(_REASONS).take(reasons[gone]))
+    dropped = dropped.append_column("duplicate_of", originals.take(gone))
     counts = np.bincount(reasons, minlength=len(_REASONS)).tolist()
     facts["dropped"] = {name: n for name, n in zip(_REASONS, counts, strict=True) if name and n}
     return Output(
         {
             "labels": cut_like(table, posts["posts"], space.keep),
             "cells": [space.keep(pa.table({"groups": names, **sizes}))],
-            "dropped": dropped,
+            "dropped": [space.keep(dropped)],
         },
         {**facts, "kept": counts[_KEPT], "notices": notices},
     )
@@ -123,8 +125,8 @@ def _cells(attributes: list[Attribute], included: Array) -> tuple[Array, list[li
     return cells, names
 
 
-def _collapse(posts: Output, cells: Array, space: Workspace) -> tuple[Array, Array]:
-    """The rows that each row stands for, and why it is dropped, if it is.
+def _collapse(posts: Output, cells: Array, space: Workspace) -> tuple[Array, Array, pa.Array]:
+    """For each row: the rows that it stands for, why it is dropped, and the id that it copies.
 
     A family keeps one post in each cell: the leader's text if it is there, with the lowest id.
     """
@@ -141,7 +143,8 @@ def _collapse(posts: Output, cells: Array, space: Workspace) -> tuple[Array, Arr
         "digits": pc.binary_length(copies["id"]),
         **{name: copies[name] for name in copies.column_names},
     }
-    rows = rows[pc.sort_indices(pa.table(keys), [(name, "ascending") for name in keys]).to_numpy()]
+    order = pc.sort_indices(pa.table(keys), [(name, "ascending") for name in keys]).to_numpy()
+    rows = rows[order]
     first = run_starts(family[rows], cells[rows])
 
     weights = (cells >= 0).astype(np.int32)
@@ -151,10 +154,6 @@ def _collapse(posts: Output, cells: Array, space: Workspace) -> tuple[Array, Arr
     reasons[rows] = np.where(
         first, _KEPT, np.where(run_starts(exact[rows]), _NEAR_DUPLICATE, _DUPLICATE)
     )
-    return weights, reasons
-
-
-def _dropped(keep: Keep, posts: Shard, reasons: Array) -> Shard:
-    rows = np.flatnonzero(reasons)
-    table = posts.load("file", "row").take(rows)
-    return keep(table.append_column("reason", pa.array(_REASONS).take(reasons[rows])))
+    originals = np.full(len(cells), -1)
+    originals[rows] = order[run_heads(first)]
+    return weights, reasons, copies["id"].take(pa.array(originals, mask=originals < 0))

@@ -100,7 +100,11 @@ def _bins(rules: Sequence[str]) -> dict[str, list[float]]:
 
 def _number(text: str) -> float:
     try:
-        return number if math.isfinite(number := float(text)) else math.nan
+        return (
+            number
+            if math.isfinite(number := float(re.sub(r",(?=\d\d?$)", ".", text.strip())))
+            else math.nan
+        )
     except ValueError:
         return math.nan
 

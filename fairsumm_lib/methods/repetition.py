@@ -1,11 +1,14 @@
 """Keeps a summary from saying one thing twice, or dwelling on one theme."""
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 from scipy.sparse import csr_array
 
 from fairsumm_lib.arrays import Array, Ragged
 from fairsumm_lib.select.corpus import Corpus
 from fairsumm_lib.similarity.vectors import inverse_document_frequency, tfidf, unit_rows
+from fairsumm_lib.text.negation import affirmed, is_negator
 
 # The cosine, of TF-IDF vectors or of plain sets of content words, that makes a paraphrase.
 _PARAPHRASE = 0.6
@@ -24,6 +27,11 @@ class Repetition:
         crowd, self._corpus = corpus.crowd, corpus
         weighted = tfidf(content, inverse_document_frequency(crowd.frequency, crowd.size))
         self._vectors = [_narrow(weighted), _narrow(unit_rows(weighted.sign()))]
+        # "Too high" and "too low" share their words, and a summary should be able to hold both.
+        used, places = np.unique(corpus.terms.values, return_inverse=True)
+        words, held = crowd.words.take(used), Ragged(corpus.terms.starts, places)
+        self._negated = held.sums(is_negator(words)[places]) % 2
+        self._stances = held.mapped(_stances(words))
         self._pairs = _narrow(pairs.sign())
         self._echo = np.maximum(_ECHO * np.diff(pairs.indptr), _FEWEST_ECHOED_PAIRS - 1)
 
@@ -34,8 +42,12 @@ class Repetition:
         self._taken = np.zeros(len(self._due))
 
     def add(self, post: int) -> None:
+        opposed = np.setdiff1d(self._stances[post] ^ 1, self._stances[post])
+        same_side = self._negated == self._negated[post]
         for vectors in self._vectors:
-            self.paraphrases |= _products(vectors, post) >= _PARAPHRASE
+            close = np.flatnonzero(same_side & (_products(vectors, post) >= _PARAPHRASE))
+            stances = self._stances.take(close)
+            self.paraphrases[close[stances.sums(np.isin(stances.values, opposed)) == 0]] = True
         self._echoes[_products(self._pairs, post) > self._echo] *= _DISCOUNT
         self._taken[self._corpus.themes[post]] += 1
 
@@ -44,6 +56,13 @@ class Repetition:
         past_full = np.maximum(self._taken + 1 - np.ceil(_THEME_ROOM * self._due), 0)
         crowding = _GIVING_WAY**past_due * _DISCOUNT**past_full
         return np.asarray(self._echoes * crowding[self._corpus.themes])
+
+
+def _stances(words: pa.Array) -> Array:
+    """A number for each word; a word and its opposite differ in the lowest bit alone."""
+    base = affirmed(words)
+    negated = pc.not_equal(base, words).to_numpy(zero_copy_only=False)
+    return np.asarray(2 * pc.dictionary_encode(base).indices.to_numpy() + negated)
 
 
 def _narrow(matrix: csr_array) -> csr_array:

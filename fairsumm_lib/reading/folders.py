@@ -9,6 +9,7 @@ from fairsumm_lib.reading.streams import file_system, is_remote, suffix_of
 
 REFERENCES_FOLDER = "Test_Summaries"
 AUTHORS_INPUT = "input.txt"
+STORE_MARKER = "fairsumm-store.json"
 # fmt: off
 KNOWN_SUFFIXES = frozenset({
     "csv", "tsv", "tab", "psv", "txt", "text", "data", "json", "jsonl", "ndjson", "parquet", "pq",
@@ -61,7 +62,8 @@ def own_output(paths: Collection[str]) -> set[str]:
 
 def inputs_among(paths: Collection[str]) -> tuple[list[str], list[str]]:
     """The files of a folder to read, and those skipped that deserve a mention."""
-    visible = [path for path in paths if not is_hidden(path)]
+    stores = tuple(p.removesuffix(STORE_MARKER) for p in paths if p.endswith(f"/{STORE_MARKER}"))
+    visible = [path for path in paths if not is_hidden(path) and not path.startswith(stores)]
     output, present = own_output(visible), set(visible)
     marker = f"/{REFERENCES_FOLDER}/"
     parents = {f"/{path}".partition(marker)[0] for path in visible if marker in f"/{path}"}
@@ -71,7 +73,9 @@ def inputs_among(paths: Collection[str]) -> tuple[list[str], list[str]]:
         if any(f"/{path}".startswith(f"{folder}/") for folder in data_sets):
             if dirname(f"/{path}").rstrip("/") in data_sets and path.endswith(AUTHORS_INPUT):
                 kept.append(path)
-        elif path in output or is_clutter(path) or suffix_of(path) not in KNOWN_SUFFIXES:
+        elif path in output:
+            continue
+        elif is_clutter(path) or suffix_of(path) not in KNOWN_SUFFIXES:
             skipped.append(path)
         else:
             kept.append(path)

@@ -1,49 +1,86 @@
 """The files of an output folder."""
 
+import json
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from os import PathLike, fspath
 from typing import Any
+
+import pyarrow as pa
 
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.formats import csv_bytes, json_text, parquet_bytes
 from fairsumm_lib.result import Result
 from fairsumm_lib.store.disk import Folder
 
+# result.json comes last, so a folder that has it is complete.
+_NAMES = ("summary.csv", "summary.parquet", "dropped.parquet", "report.html", "result.json")
 
-def result_files(result: Result, page: str | None = None, **extra: Any) -> dict[str, bytes]:
-    """`result.json` comes last, so a folder that has it is complete."""
-    facts, posts = {**result.to_dict(), **extra}, result._posts()
-    if page is None:
+
+@dataclass(frozen=True)
+class Reported:
+    result: Result
+    facts: dict[str, Any]
+    page: str
+
+    @staticmethod
+    def of(result: Result) -> "Reported":
         from fairsumm_lib.report.html import render
 
-        page = render(facts)
-    return {
-        "summary.csv": csv_bytes(posts.to_pylist()),
-        "summary.parquet": parquet_bytes(posts).to_pybytes(),
-        "dropped.parquet": parquet_bytes(result._dropped_rows()).to_pybytes(),
-        "report.html": page.encode(),
-        "result.json": json_text(facts).encode(),
-    }
+        facts = result.to_dict()
+        return Reported(result, facts, render(facts))
+
+    def files(self) -> dict[str, bytes]:
+        return _files(self.result._posts(), self.result._dropped_rows(), self.page, self.facts)
 
 
-def laid_out(parts: Sequence[tuple[str | None, Mapping[str, bytes]]]) -> dict[str, bytes]:
-    """With `--by`, each value's files go into a numbered folder named after it."""
+def output_files(parts: Sequence[Reported]) -> dict[str, bytes]:
+    """With `--by`, each summary has a folder, and the files at the top hold or link them all."""
+    if parts[0].facts["part"] is None:
+        return parts[0].files()
+    from fairsumm_lib.report.html import render_index
+
     files: dict[str, bytes] = {}
-    for number, (part, own) in enumerate(parts, 1):
-        prefix = "" if part is None else f"{number:02}-{slug(part) or 'blank'}/"
-        files |= {prefix + name: content for name, content in own.items()}
-    return files
+    listed, posts = [], []
+    for number, part in enumerate(parts, 1):
+        folder, own = f"{number:02}-{slug(part.facts['part'])}".rstrip("-"), part.result._posts()
+        files |= {f"{folder}/{name}": content for name, content in part.files().items()}
+        listed.append({**part.facts, "folder": folder})
+        posts.append(own.add_column(0, "part", pa.repeat(part.facts["part"], own.num_rows)))
+    dropped = pa.concat_tables(part.result._dropped_rows() for part in parts)
+    return files | _files(pa.concat_tables(posts), dropped, render_index(listed), listed)
+
+
+def _files(posts: pa.Table, dropped: pa.Table, page: str, facts: Any) -> dict[str, bytes]:
+    tables = (parquet_bytes(table).to_pybytes() for table in (posts, dropped))
+    contents = (csv_bytes(posts.to_pylist()), *tables, page.encode(), json_text(facts).encode())
+    return dict(zip(_NAMES, contents, strict=True))
 
 
 def slug(name: str) -> str:
     return re.sub(r"[\W_]+", "-", name.lower())[:48].strip("-")
 
 
-def write_files(folder: str | PathLike[str], files: Mapping[str, bytes]) -> None:
+def write_files(path: str | PathLike[str], files: Mapping[str, bytes]) -> None:
+    """Replace the folder's earlier result, with any `--by` summaries that this one lacks."""
+    folder = Folder(fspath(path))
     try:
-        Folder(fspath(folder)).write_all(files)
+        earlier = _earlier_parts(folder) if "result.json" in files else []
+        folder.write_all(files)
     except (FileExistsError, NotADirectoryError, IsADirectoryError, PermissionError) as error:
         raise InputError(
-            f"Cannot write to {fspath(folder)}: {error.strerror}. Name another folder with --out."
+            f"Cannot write to {fspath(path)}: {error.strerror}. Name another folder with --out."
         ) from None
+    for name in {f"{part}/{name}" for part in earlier for name in _NAMES} - files.keys():
+        with suppress(OSError):
+            folder.remove(name)
+
+
+def _earlier_parts(folder: Folder) -> list[str]:
+    try:
+        names = [part["folder"] for part in json.loads(folder.read("result.json") or b"[]")]
+        return [name for name in names if re.fullmatch(r"\d\d[\w-]*", name)]
+    except (ValueError, KeyError, TypeError):
+        return []

@@ -1,5 +1,7 @@
 """`report.html`: one file, with no script and no request to anywhere."""
 
+from collections.abc import Sequence
+
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from fairsumm_lib.report import wording
@@ -7,6 +9,14 @@ from fairsumm_lib.report.wording import Facts
 
 
 def render(result: Facts, trend: Facts | None = None) -> str:
+    return _page("report.html.jinja", r=result, trend=trend)
+
+
+def render_index(results: Sequence[Facts]) -> str:
+    return _page("index.html.jinja", results=results)
+
+
+def _page(template: str, **values: object) -> str:
     environment = Environment(
         loader=PackageLoader("fairsumm_lib.report", "."),
         autoescape=True,
@@ -20,7 +30,7 @@ def render(result: Facts, trend: Facts | None = None) -> str:
         "post": wording.shown_text,
         "moment": lambda iso: iso[:16].replace("T", " "),
     }
-    return environment.get_template("report.html.jinja").render(r=result, trend=trend, say=wording)
+    return environment.get_template(template).render(**values, say=wording).strip() + "\n"
 
 
 def _percent(share: float) -> str:

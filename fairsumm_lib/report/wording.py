@@ -16,6 +16,11 @@ TESTS = {
     "fair_equal": "Equal",
     "no_adverse_impact": "Four-fifths rule",
 }
+_MEASURES = {
+    "nava_words": "Nouns, adjectives, verbs, adverbs",
+    "rouge1_precision": "ROUGE-1 precision",
+    "rouge2_precision": "ROUGE-2 precision",
+}
 _AIMS = {
     "proportional": "each group's share of the summary matches its share of the input",
     "equal": "every group has the same number of places",
@@ -101,15 +106,18 @@ def accounting(result: Facts) -> str:
     return f"{counted(facts['rows'], 'row')} read, {facts['kept']:,} kept{rest}."
 
 
+def for_readers(notices: list[str]) -> list[str]:
+    """The notices without their advice on options, which is for whoever ran the command."""
+    split = (re.split(r"(?<=\.) (?=[A-Z])", notice) for notice in notices)
+    return [" ".join([first, *(s for s in rest if " --" not in s)]) for first, *rest in split]
+
+
 def price(result: Facts) -> str:
     fair, free = (result["measures"][key] for key in ("coverage", "unconstrained_coverage"))
-    change = (fair - free) / free if free else 0
-    if abs(change) < 0.005:
-        return "It matches the input as closely as a summary without quotas does."
-    return (
-        f"It matches the input {abs(change):.0%} {'more' if change > 0 else 'less'} closely than a "
-        "summary without quotas."
-    )
+    loss = (free - fair) / free if free else 0
+    if loss < 0.005:
+        return "Fairness cost nothing: a summary without quotas is no closer to all posts."
+    return f"The price of fairness: {loss:.0%} less closeness to all posts than without quotas."
 
 
 def sections(result: Facts) -> list[dict[str, Any]]:
@@ -118,7 +126,7 @@ def sections(result: Facts) -> list[dict[str, Any]]:
     named = sorted((t for t in result["themes"] if t["words"]), key=lambda theme: -theme["rows"])
     rest = {**result["themes"][NO_THEME], "rows": total - sum(theme["rows"] for theme in named)}
     picks: dict[int, list[Facts]] = {theme["number"]: [] for theme in (*named, rest)}
-    for pick in result["selected"]:
+    for pick in sorted(result["selected"], key=lambda pick: -pick["similar"]):
         picks.get(pick["theme_number"], picks[NO_THEME]).append(pick)
     return [
         {
@@ -161,7 +169,7 @@ def fairness_rows(result: Facts) -> list[dict[str, str]]:
                 else {}
             ),
             "Picked": f"{group['selection_rate']:.2%}",
-            **{title: "met" if group[key] else "short" for key, title in TESTS.items()},
+            **{title: "reached" if group[key] else "short" for key, title in TESTS.items()},
         }
         for group in result["groups"]
     ]
@@ -227,9 +235,7 @@ def comparability_rows(result: Facts) -> list[dict[str, str]]:
         {
             "Group": group_label(group, result),
             **{
-                name.replace("_", " "): ""
-                if each["means"][at] is None
-                else f"{each['means'][at]:.2f}"
+                _MEASURES[name]: "" if each["means"][at] is None else f"{each['means'][at]:.2f}"
                 for name, each in found["measures"].items()
             },
             "Typical words": " ".join(group["distinctive_terms"][:5] + found["hashtags"][at][:3]),
@@ -239,10 +245,12 @@ def comparability_rows(result: Facts) -> list[dict[str, str]]:
 
 
 def audit_verdict(result: Facts) -> str:
-    matched = f"The summary's {counted(len(result['selected']), 'matched post')}"
+    matched = f"Judged on {counted(len(result['selected']), 'matched post')}"
     if result["fairness"] == "none" and not result["explicit"]:
-        return f"{matched} are judged above; --fairness none sets no target."
+        return f"{matched}; --fairness none sets no target."
     test = "the quotas" if result["explicit"] else f"the test of {result['fairness']} fairness"
     return (
-        f"Fair. {matched} pass {test}." if result["fair"] else f"Not fair. {matched} fail {test}."
+        f"Fair. {matched}, it passes {test}."
+        if result["fair"]
+        else f"Not fair. {matched}, it fails {test}."
     )

@@ -9,6 +9,8 @@ from fairsumm_lib.select.explicit import size_range
 from fairsumm_lib.select.quotas import Fairness
 from fairsumm_lib.select.solve import Summary, best_of, solve
 
+_MOST_SQUEEZES = 4
+
 
 def likely_size(max_words: int, mean_length: float) -> int:
     return max(1, round(max_words / max(mean_length, 1)))
@@ -48,7 +50,7 @@ def within_budget(
 
     best = of_size(fitting) if fitting >= least else None
     voices = max((int((fairness.capacity[m] > 0).sum()) for m in fairness.governed()), default=0)
-    for k in range(over, min(most, max(over, voices)) + 1):
+    for k in range(over, min(most, max(over, min(voices, over + _MOST_SQUEEZES))) + 1):
         # The allocation that was best without the budget may be the one that does not fit it.
         options = [of_size(k).quotas, *fairness.options(k)[1:], fairness.options(k)[0]]
         squeezed = best_of(chooser, posts, options[:1], max_words) or best_of(

@@ -131,13 +131,15 @@ class Completion:
         return np.asarray(counts @ np.rint(found[:kinds]), np.int64)
 
     def _swapped(self, kind: int) -> Array | None:
-        """The witness with this kind in place of another of its cell, if that breaks no rule."""
+        """The witness with this kind in place of another, if that breaks no rule."""
         spare = self._witness > np.maximum(self._taken, self._pinned)
-        for other in np.flatnonzero(spare & (self._cell == self._cell[kind])):
+        others = np.flatnonzero(spare)
+        for other in others[np.argsort(self._cell[others] != self._cell[kind], kind="stable")]:
             witness = self._witness.copy()
             witness[kind] += 1
             witness[other] -= 1
-            if (self._matrix @ witness <= self._high).all():
+            totals = self._matrix @ witness
+            if ((self._low <= totals) & (totals <= self._high)).all():
                 return witness
         return None
 
@@ -153,6 +155,8 @@ class Completion:
             constraints=[LinearConstraint(self._matrix, low, self._high), *more],
             integrality=np.ones(len(cost)),
             bounds=Bounds(np.maximum(least, self._pinned), self._supply),
+            # Short posts only leave the witness more room; there is no need for the shortest.
+            options={"mip_rel_gap": 0.5} if cost is self._length else {},
         )
         return None if result.x is None else np.rint(result.x).astype(np.int64)
 

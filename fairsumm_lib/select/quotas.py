@@ -7,6 +7,7 @@ import numpy as np
 
 from fairsumm_lib.arrays import Array
 from fairsumm_lib.labels.groups import Groups
+from fairsumm_lib.reading.wording import counted
 from fairsumm_lib.select.apportion import Bounds, largest_remainders, without_adverse_impact
 from fairsumm_lib.select.explicit import Explicit
 
@@ -89,13 +90,13 @@ class Fairness:
                 ]
             if absent := [g for g in members if not counts[g] and due[g] < 1]:
                 why = (
-                    f"There are {len(members)} groups and only {k} places"
+                    f"There are {len(members)} groups and only {counted(k, 'place')}"
                     if len(members) > k
                     else f"Some groups are due less than one of the {k} places"
                 )
                 said.append(
-                    f"{why}, so {self._listed(absent)} got none. Raise -k, or use --pool-rare or "
-                    "--quota."
+                    f"{why}, so {self._listed(absent)} got none. Make the summary longer, or use "
+                    "--pool-rare or --quota."
                 )
         return said
 

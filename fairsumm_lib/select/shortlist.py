@@ -30,23 +30,32 @@ def best_rows(
     cells = inputs.labels.column("labels", "cell").astype(np.int64)
     cell_count = cells.max() + 1
 
-    def best(within: Array, count: int, order: Array | None = None) -> Array:
-        small = within.astype(np.min_scalar_type(within.max()))
-        return rank_within(small, np.arange(len(rows)) if order is None else order) < count
-
+    authors = None
     if inputs.posts.facts["authors"]:
-        authors = np.concatenate(run(_authors, inputs.posts["posts"]))[rows]
-        codes = np.unique(authors, return_inverse=True)[1] * cell_count + cells[rows]
-        rows = rows[
-            best(codes, 2 * (settings.max_per_author or DEFAULT_AUTHOR_CAP)) | (authors == 0)
-        ]
-    strata = inputs.clusters.column("clusters", "cluster")[rows] * cell_count + cells[rows]
+        authors = np.concatenate(run(_authors, inputs.posts["posts"]))
+
+    def by_few_of_each_author(ranked: Array) -> Array:
+        if authors is None:
+            return ranked
+        codes = np.unique(authors[ranked], return_inverse=True)[1] * cell_count + cells[ranked]
+        cap = settings.max_per_author or DEFAULT_AUTHOR_CAP
+        return np.asarray(ranked[_first(codes, 2 * cap) | (authors[ranked] == 0)])
+
+    best = by_few_of_each_author(rows)
+    strata = inputs.clusters.column("clusters", "cluster")[best] * cell_count + cells[best]
     each = max(2, SIZE // int(np.count_nonzero(np.bincount(strata))))
-    keep = best(strata, each) | best(cells[rows], 4 * k)
-    if settings.max_words:
-        lengths = inputs.posts.column("posts", "words")[rows]
-        keep |= best(cells[rows], k, np.argsort(lengths, kind="stable"))
-    return np.asarray(rows[keep])
+    best = best[_first(strata, each) | _first(cells[best], 4 * k)]
+    if not settings.max_words:
+        return best
+    lengths = inputs.posts.column("posts", "words")[rows]
+    short = by_few_of_each_author(rows[np.argsort(lengths, kind="stable")])
+    return np.union1d(best, short[_first(cells[short], 4 * k)])
+
+
+def _first(groups: Array, count: int) -> Array:
+    """Marks the first rows of each group. NumPy sorts small integers in linear time."""
+    small = groups.astype(np.min_scalar_type(groups.max()))
+    return rank_within(small, np.arange(len(groups))) < count
 
 
 def _rate(promise: Promise, model: Output, terms: Shard, vectors: Shard) -> Array:

@@ -8,14 +8,16 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from fairsumm_lib.arrays import Array
 from fairsumm_lib.errors import InputError
+from fairsumm_lib.labels.groups import Groups
 from fairsumm_lib.methods.registry import METHODS
 from fairsumm_lib.select import shortlist
 from fairsumm_lib.select.approaches import Chooser, InOrder, Maximizing, chooser_for
 from fairsumm_lib.select.budget import likely_size, within_budget
 from fairsumm_lib.select.explicit import check_size, parse_quotas, size_range
 from fairsumm_lib.select.pins import eligible_rows
-from fairsumm_lib.select.pool import Inputs, Pool, load_pool, with_scores
+from fairsumm_lib.select.pool import Inputs, load_pool, with_scores
 from fairsumm_lib.select.quotas import Fairness
 from fairsumm_lib.select.rerank import reordered, with_protected_share
 from fairsumm_lib.select.solve import Summary, solve
@@ -73,23 +75,24 @@ class Selector:
         self.approach = settings.approach or (
             "rerank" if settings.rerank_p else METHODS[settings.method].approach
         )
-        self._k = settings.k or DEFAULT_K
+        rows, pins = eligible_rows(inputs, settings, run)
+        groups = Groups.of(inputs.labels)
+        capacity = groups.count(inputs.labels.column("labels", "cell")[rows])
+        explicit = parse_quotas(settings.quota, groups, capacity)
+        least, most = size_range(explicit, groups)
+        if settings.k:
+            check_size(settings.k, explicit, groups)
+        self._k = settings.k or min(max(DEFAULT_K, least, len(pins)), most)
         if settings.max_words:
-            self._k = likely_size(settings.max_words, inputs.posts.column("posts", "words").mean())
-        self.pool = self._load(inputs, run)
+            mean_length = inputs.posts.column("posts", "words").mean()
+            self._k = max(least, likely_size(settings.max_words, mean_length))
+        self.pool = load_pool(inputs, self._shortlisted(inputs, rows, run), pins, settings, run)
         if scorer:
             self.pool = with_scores(self.pool, scorer)
         posts = self.pool.candidates
-        capacity = posts.groups.count(posts.cells)
-        explicit = parse_quotas(settings.quota, posts.groups, capacity)
-        if settings.k:
-            check_size(settings.k, explicit, posts.groups)
-        elif not settings.max_words:
-            least, most = size_range(explicit, posts.groups)
-            self._k = min(max(self._k, least, len(posts.pins)), most)
         self._asked, self._k = self._k, min(self._k, int(posts.families.max()) + 1)
-        sizes = posts.groups.sizes(settings.shares)
-        fairness = Fairness(settings.fairness, explicit, posts.groups, sizes, capacity)
+        sizes = groups.sizes(settings.shares)
+        fairness = Fairness(settings.fairness, explicit, groups, sizes, capacity)
         self.fairness = with_protected_share(fairness, settings, self._k)
         self._free = self.fairness.notion == "none" and not self.fairness.explicit
         # Without quotas there are no classes to summarize apart.
@@ -128,9 +131,8 @@ class Selector:
             return within_budget(chooser, self.pool.candidates, fairness, self.settings.max_words)
         return solve(chooser, self.pool.candidates, fairness, self._k)
 
-    def _load(self, inputs: Inputs, run: Map) -> Pool:
+    def _shortlisted(self, inputs: Inputs, rows: Array, run: Map) -> Array:
         settings, method = self.settings, METHODS[self.settings.method]
-        rows, pins = eligible_rows(inputs, settings, run)
         if method.limit and len(rows) > method.limit:
             raise InputError(
                 f"--method {settings.method} takes at most {method.limit:,} posts, and the input "
@@ -143,4 +145,4 @@ class Selector:
         ):
             promise = partial(method.load().promise, k=self._k)
             rows = shortlist.best_rows(inputs, rows, promise, self._k, settings, run)
-        return load_pool(inputs, rows, pins, settings, run)
+        return rows

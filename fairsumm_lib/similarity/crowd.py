@@ -52,9 +52,7 @@ def document_frequency(terms: Ragged, width: int) -> Array:
 def adjacent_pairs(terms: Ragged) -> Ragged:
     """A key for each term and the next."""
     keys = (terms.values.astype(np.int64) << 32) | np.roll(terms.values, -1)
-    inner = np.ones(len(keys), bool)
-    inner[terms.starts[1:][terms.lengths > 0] - 1] = False
-    return Ragged(terms.starts, keys).where(inner)
+    return Ragged(terms.starts, keys).where(terms.has_next)
 
 
 def content_pairs(terms: Ragged, content: Array) -> Ragged:

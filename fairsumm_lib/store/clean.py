@@ -8,9 +8,10 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from fairsumm_lib.errors import InputError
+from fairsumm_lib.reading.folders import STORE_MARKER
 from fairsumm_lib.store.disk import TEMPORARY
 from fairsumm_lib.store.runs import RUN_ID
-from fairsumm_lib.store.store import MARKER, Store, record_name, table_name
+from fairsumm_lib.store.store import Store, record_name, table_name
 
 _CACHE_FILE = re.compile(r"tables/[0-9a-f]{32}\.parquet|stages/[0-9a-f]{32}\.json")
 _RUN_RECORD = re.compile(rf"runs/([^/]+)/({RUN_ID.pattern})/run\.json")
@@ -26,9 +27,9 @@ class Cleaning:
 
 
 def clean(store: Store, keep: int, older_than: timedelta | None, dry_run: bool) -> Cleaning:
-    if store.folder.read(MARKER) is None:
+    if store.folder.read(STORE_MARKER) is None:
         raise InputError(f"{store.folder.root} is not a fairsumm store. Name one with --store.")
-    store.read_json(MARKER)
+    store.read_json(STORE_MARKER)
     try:
         with store.lock("use", wait=False) as alone:
             plan = _plan(store, keep, older_than, alone)
@@ -44,14 +45,16 @@ def _plan(store: Store, keep: int, older_than: timedelta | None, alone: bool) ->
     found: dict[str, tuple[int, float]] = {}
     for folder in ("runs", "stages", "tables", "history"):
         found |= store.folder.listing(folder)
-    jobs: dict[str, list[tuple[str, str, dict[str, Any]]]] = {}
+    jobs: dict[tuple[str, bool], list[tuple[str, str, dict[str, Any]]]] = {}
     for match in filter(None, map(_RUN_RECORD.fullmatch, found)):
         if (record := store.read_json(match[0])) and {"finished", "files", "stages"} <= set(record):
-            jobs.setdefault(match[1], []).append((record["finished"], match[2], record))
+            # Runs that found nothing new are counted apart, or they would crowd out the summaries.
+            kind = (match[1], record["files"] == ["result.json"])
+            jobs.setdefault(kind, []).append((record["finished"], match[2], record))
 
     cutoff = (datetime.now(UTC) - (older_than or timedelta())).isoformat()
     runs, doomed, needed = [], set[str](), set[str]()
-    for job, own in jobs.items():
+    for (job, _), own in jobs.items():
         latest = _latest(store, job)
         for place, (finished, run, record) in enumerate(
             sorted(own, key=lambda r: r[:2], reverse=True)

@@ -1,8 +1,9 @@
 """Cache keys: the stage, the code, the settings that it uses and the digests of what it reads."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,10 @@ from fairsumm_lib.reading.sources import path_digest
 from fairsumm_lib.settings import PATH_SETTINGS, Model, flag
 from fairsumm_lib.store.store import digest_of_json
 
-_LIBRARIES = ("numpy", "pyarrow", "PyStemmer", "scikit-learn", "scipy", "stopwordsiso")
+_LIBRARIES = """
+gensim jinja2 matplotlib nltk numpy pyarrow PyStemmer python-calamine regex rouge-score scikit-learn
+scipy stopwordsiso textblob torch vaderSentiment
+"""
 
 
 @cache
@@ -23,7 +27,9 @@ def code_version() -> str:
     for file in sorted(root.rglob("*")):
         if file.suffix in (".py", ".jinja", ".css"):
             digest.update(file.read_bytes())
-    digest.update(" ".join(map(version, _LIBRARIES)).encode())
+    for library in _LIBRARIES.split():
+        with suppress(PackageNotFoundError):
+            digest.update(version(library).encode())
     return digest.hexdigest()
 
 
@@ -32,7 +38,9 @@ def cache_key(stage: str, settings: Model, inputs: Sequence[Any]) -> str:
     for name in PATH_SETTINGS:
         try:
             if values.get(name):
-                values[name] = [path_digest(path) for path in _files_behind(name, values[name])]
+                # Notices name the file, so its name counts too.
+                files = _files_behind(name, values[name])
+                values[name] = [Path(files[0]).name, *map(path_digest, files)]
         except InputError as error:
             raise InputError(f"{flag(name)}: {error}") from None
     return digest_of_json([stage, code_version(), values, inputs])

@@ -18,11 +18,10 @@ from fairsumm_lib.formats import (
     json_text,
     parquet_bytes,
 )
+from fairsumm_lib.reading.folders import STORE_MARKER
 from fairsumm_lib.store.disk import Folder
 from fairsumm_lib.store.locks import locked
 from fairsumm_lib.tables import Map, Output
-
-MARKER = "fairsumm-store.json"
 
 
 @dataclass(frozen=True)
@@ -73,8 +72,8 @@ class Store:
     def in_use(self) -> Iterator["Store"]:
         """Create the store if need be, and keep `clean` out while a run uses it."""
         try:
-            if not self.read_json(MARKER):
-                self.write_json(MARKER, {})
+            if not self.read_json(STORE_MARKER):
+                self.write_json(STORE_MARKER, {})
         except (FileExistsError, NotADirectoryError, PermissionError) as error:
             raise InputError(
                 f"Cannot use {self.folder.root} as the store: {error.strerror or error}. Name "

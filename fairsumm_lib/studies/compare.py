@@ -29,6 +29,7 @@ def compare(request: Request, grid: Grid, runner: Runner) -> Study:
             }
             rows.append({**labels, **flat(row)})
             shown.append({**labels, **shown_counts(row)})
+    shown.sort(key=lambda row: (grid.notions.index(row["fairness"]), -float(row.get("R1 F", 0))))
     notes = [LEGEND, *notices_of(request, inputs)]
     if not grid.methods and (left := [name for name in METHODS if name not in methods]):
         notes.append(f"Left out for want of --weights or --scores: {', '.join(left)}.")

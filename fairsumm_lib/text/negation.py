@@ -16,13 +16,30 @@ nie bez не нет ни без никогда ні δεν μην όχι değil 
 لا لم لن ليس غير לא אין नहीं न मत 안 못
 """
 _NEGATING_CHARACTERS = "[不没沒無无非别別未勿않없]|ない|なか|ませ|ไม่"
-_NEGATING_PREFIX = r"^(?:un|dis|in|im|il|ir|non|anti)(\pL{4,})$"
-# Each word on the right is read as the negation of the word on its left.
-_OPPOSITES = {
-    "support": "oppose", "supports": "opposes", "for": "against", "good": "bad", "best": "worst",
-    "better": "worse", "love": "hate", "more": "less", "accept": "reject", "increase": "decrease",
-    "raise": "lower", "right": "wrong", "true": "false", "allow": "ban", "open": "close",
-}  # fmt: skip
+_NEGATING_PREFIX = r"^(?:un|dis|in|im|il|ir|non|anti)(\pL{3,})$"
+# The words after a colon are read as negations of the word before it. No list is complete; this
+# one has the pairs on which opinions most often turn.
+_OPPOSITES = """
+support:oppose,reject supports:opposes supporting:opposing for:against pro:contra accept:refuse
+good:bad,poor best:worst better:worse great:terrible,awful,horrible love:hate loved:hated
+more:less,fewer most:least high:low higher:lower many:few much:little big:small large:tiny
+long:short fast:slow early:late easy:hard,difficult cheap:expensive safe:dangerous clean:dirty
+quiet:noisy happy:sad,angry helpful:rude strong:weak right:wrong true:false
+increase:decrease,reduce raise:cut allow:ban open:close,closed keep:remove,scrap,demolish start:stop
+win:lose up:down always:rarely,seldom before:after innocent:guilty success:failure
+positive:negative
+für:gegen dafür:dagegen gut:schlecht mehr:weniger pour:contre
+plus:moins bien:mal más:menos
+👍:👎 😀:😡,😢,😞 ❤:💔
+"""
+_BASES, _NEGATIONS = zip(
+    *(
+        (base, word)
+        for base, words in (entry.split(":") for entry in _OPPOSITES.split())
+        for word in words.split(",")
+    ),
+    strict=True,
+)
 
 
 def is_negator(words: pa.Array) -> Array:
@@ -32,6 +49,7 @@ def is_negator(words: pa.Array) -> Array:
 
 
 def affirmed(words: pa.Array) -> pa.Array:
-    """Each word without a negating prefix ("unsafe" gives "safe"), or its listed opposite."""
-    opposite = pa.array(list(_OPPOSITES)).take(pc.index_in(words, pa.array(_OPPOSITES.values())))
-    return pc.replace_substring_regex(pc.coalesce(opposite, words), _NEGATING_PREFIX, r"\1")
+    """Each word without its negation: "unsafe" gives "safe", "useless" "useful", "low" "high"."""
+    listed = pa.array(_BASES).take(pc.index_in(words, pa.array(_NEGATIONS)))
+    plain = pc.replace_substring_regex(words, _NEGATING_PREFIX, r"\1")
+    return pc.coalesce(listed, pc.replace_substring_regex(plain, r"(...)less$", r"\1ful"))

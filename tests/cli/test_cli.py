@@ -43,6 +43,11 @@ def test_by_prints_a_list_and_writes_a_folder_for_each(cli, tmp_path):
         "01-how",
         "02-why",
     ]
+    assert 'href="02-why/report.html"' in (tmp_path / "o" / "report.html").read_text("utf-8")
+    (tmp_path / "o" / "01-how" / "mine.txt").touch()
+    cli("summarize", "posts.csv", "--by", "ask", "--where", "ask=Why?", "--out", "o")
+    assert [path.parent.name for path in tmp_path.glob("o/*/report.html")] == ["01-why"]
+    assert (tmp_path / "o" / "01-how" / "mine.txt").exists()
 
 
 def test_standard_input_and_csv_output(cli, tmp_path, monkeypatch):
@@ -81,6 +86,11 @@ def test_an_audit_fails_only_on_request(cli, tmp_path):
     status, out, err = cli("audit", "posts.csv", "--summary", "picks.txt")
     assert (status, "Not fair" in out, "Unmatched: unknown" in err) == (0, True, True)
     assert cli("audit", "posts.csv", "--summary", "picks.txt", "--fail-if-unfair")[0] == 1
+    for lines, expected in (("n0", 0), ("n0\nunknown\nmade up", 1)):
+        (tmp_path / "picks.txt").write_text(lines)
+        assert (
+            cli("audit", "posts.csv", "--summary", "picks.txt", "--fail-if-unfair")[0] == expected
+        )
 
 
 def test_train_then_summarize(cli, tmp_path):

@@ -188,6 +188,25 @@ def test_a_store_inside_the_input_folder_is_not_input(prefect_api, posts):
             summary([str(posts)], k=3, store=str(posts / "store"), return_state=True).result().value
         )
         assert result["input"]["rows"] == 30
+    assert computed(result) == []
+
+
+def test_a_window_is_not_called_empty_while_a_file_is_unfinished(start, posts, monkeypatch):
+    write_settled(FRAME[1::2], posts / "2.csv")
+    read = runner.read
+
+    def unfinished(source, *rest):
+        if source.name == "2.csv":
+            raise StillWriting("2.csv is still being written")
+        return read(source, *rest)
+
+    monkeypatch.setattr(runner, "read", unfinished)
+    monkeypatch.setattr(
+        runner, "stage_task", runner.stage_task.with_options(retry_delay_seconds=0.01)
+    )
+    assert "this run leaves it out" in " ".join(start().result().value[0]["notices"])
+    state = start(window="24h")
+    assert (state.is_failed(), "2.csv" in state.message) == (True, True)
 
 
 def test_a_store_at_a_url(prefect_api, posts):

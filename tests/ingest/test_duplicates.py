@@ -23,6 +23,7 @@ def dropped(texts, **options):
         f"RT @someone: {LETTER[:-9]}…",
         f"{LETTER.upper()}! https://example.org/a",
         LETTER.replace("children", "kids"),
+        f"{LETTER} 1234",
         f"Dear council, {LETTER}. Thanks",
     ],
 )
@@ -46,6 +47,17 @@ def test_small_edits_collapse(copy):
             "我支持在市中心建设新的自行车道因为这对孩子们上学很有帮助",
             "我不支持在市中心建设新的自行车道因为这对孩子们上学很有帮助",
         ),
+        (LETTER.replace("safe", "fit"), LETTER.replace("safe", "unfit")),
+        (LETTER.replace("safe", "useful"), LETTER.replace("safe", "useless")),
+        (LETTER, LETTER.replace("high", "low")),
+        (f"{LETTER} 👍", f"{LETTER} 👎"),
+        (LETTER.replace("my", "2"), LETTER.replace("my", "8")),
+        (
+            "I do not want more parking and I do want more cycle lanes",
+            "I do want more parking and I do not want more cycle lanes",
+        ),
+        ("+1", "-1"),
+        ("Great :)", "Great :("),
         ("I vote for @north", "I vote for @south"),
         ("dog bites man", "man bites dog"),
         ("https://example.org/a", "https://example.org/b"),
@@ -95,7 +107,9 @@ def test_a_text_from_two_groups_counts_for_both_and_is_shown_once():
 def test_the_lowest_id_of_exact_copies_is_kept_and_the_rest_are_listed():
     result = summarize(pd.DataFrame({"id": ["10", "9", "11"], "text": ["Same words"] * 3}))
     assert ids(result) == ["9"]
-    assert list(result.dropped.reason) == ["duplicate"] * 2
+    assert (
+        result.dropped[["reason", "duplicate_of"]].to_numpy().tolist() == [["duplicate", "9"]] * 2
+    )
     assert result.dropped.row.diff().iloc[-1] == 2
 
 

@@ -25,7 +25,7 @@ def rows(values, **options):
         (["F", "woman", "female", "m"], {"merge": "f,Woman=female"}, {"female": 3, "m": 1}),
         (["a, b", "c"], {"merge": r"a\, b=c"}, {"c": 2}),
         (
-            ["29", "30", "59.5", "60", ""],
+            ["29", "30", "59,5", "60", ""],
             {"bins": "kind=30,60"},
             {"under 30": 1, "30 to under 60": 2, "60+": 1, "unlabelled": 1},
         ),

@@ -67,3 +67,10 @@ def test_a_clean_post_beats_its_damaged_twin(flaw):
     text = "late bus fare and timetable"
     frame = pd.DataFrame({"text": [text + flaw, text, "bus timetable", "late fare"]})
     assert list(summarize(frame, k=1, duplicates="exact").posts.text) == [text]
+
+
+def test_the_opposite_view_is_no_paraphrase():
+    views = [
+        f"The rent for housing in this part of town is far too {end}" for end in ("high", "low")
+    ]
+    assert set(summarize(pd.DataFrame({"text": [*views, "No idea"]}), k=2).posts.text) == set(views)

@@ -23,7 +23,7 @@ def test_a_folder_gives_only_its_posts(write, tmp_path):
         write(name)
     sources, notices = find_sources([str(tmp_path)])
     assert [source.name for source in sources] == ["a/c.jsonl.gz", "b.csv"]
-    assert "7 files" in notices[0]
+    assert "4 files" in notices[0]
     assert pickle.loads(pickle.dumps(sources)) == sources
     assert names(tmp_path / "**" / "*.csv") == ["b.csv"]
 

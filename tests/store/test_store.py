@@ -12,10 +12,11 @@ from processes import write_settled
 
 from fairsumm_lib import InputError
 from fairsumm_lib.formats import VERSION_KEY
+from fairsumm_lib.reading.folders import STORE_MARKER
 from fairsumm_lib.store.clean import clean
 from fairsumm_lib.store.disk import TEMPORARY, Folder
 from fairsumm_lib.store.runs import Run
-from fairsumm_lib.store.store import MARKER, Store
+from fairsumm_lib.store.store import Store
 from fairsumm_lib.tables import Output, map_in_threads
 
 RELEASED = sorted(Path(__file__).parent.glob("format-*"))
@@ -90,7 +91,7 @@ def test_a_newer_format_is_refused_and_left_alone(store, tmp_path):
     )
     with pytest.raises(InputError, match="format version 2"):
         store.read_table("new.parquet")
-    (tmp_path / MARKER).write_text('{"format_version": 2}')
+    (tmp_path / STORE_MARKER).write_text('{"format_version": 2}')
     before = files_of(tmp_path)
     for use in (store.in_use().__enter__, lambda: clean(store, 0, None, False)):
         with pytest.raises(InputError, match="Upgrade fairsumm"):

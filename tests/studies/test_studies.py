@@ -22,17 +22,24 @@ def test_an_audit_matches_ids_texts_and_retyped_texts_and_lists_the_rest():
     assert list(found.groups.fair_equal) == [True, True, False]
     assert not found.fair
     assert audit(FRAME, lines, quota="a=1..2").fair
-    with pytest.raises(InputError, match="None of the summary's 1 lines"):
+    with pytest.raises(InputError, match="None of the summary's 1 line"):
         audit(FRAME, ["made up"])
 
 
 @pytest.mark.parametrize(
-    "name", ["summary.csv", "summary.parquet", "ids.csv", "bare.csv", "ids.txt"]
+    "name",
+    ["summary.csv", "summary.parquet", "ids.csv", "bare.csv", "ids.txt", "result.json", "list.md"],
 )
 def test_an_audit_reads_summaries_from_files(name, tmp_path):
     result = summarize(FRAME, k=6)
     result.save(tmp_path)
-    result.posts[["id"]].to_csv(tmp_path / "ids.csv", index=False)
+    (tmp_path / "list.md").write_text(
+        "\n".join(f"{n}. {t}" for n, t in enumerate(result.posts.text))
+    )
+    assert counts(audit(FRAME, result.posts)) == counts(result)
+    result.posts[["id", "group", "theme"]].assign(theme="x").to_csv(
+        tmp_path / "ids.csv", index=False
+    )
     for bare in ("bare.csv", "ids.txt"):
         (tmp_path / bare).write_text("\r\n".join(result.posts.id))
     found = audit(FRAME, tmp_path / name)
