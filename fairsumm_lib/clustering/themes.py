@@ -19,6 +19,10 @@ _ROUNDS = 30
 _MAIN_WORDS, _MAIN_WEIGHT, _LEAST_FIT = 6, 0.15, 0.08
 _WORDS, _WORDS_IN_LABEL = 8, 3
 _LEAST_SUPPORT = 0.08
+# Words that may well mark a theme, but tell a reader nothing about it.
+_VAGUE = frozenset(
+    ["think", "know", "want", "see", "look", "way", "really", "lol", "yeah", "long", "sure", "use"]
+)
 
 
 def fit_themes(vectors: Matrix, limit: int, seed: int) -> Array:
@@ -80,6 +84,7 @@ def _label(found: Array, own: Ragged, crowd: Crowd) -> str:
     """The best words that a fair part of the theme uses; words that go together are joined."""
     uses = {term: int((own.values == term).sum()) for term in found.tolist()}
     common = [t for t, n in uses.items() if n >= _LEAST_SUPPORT * len(own)] or found[:1].tolist()
+    common = [t for t in common if crowd.words[t].as_py() not in _VAGUE] or common
     pairs = adjacent_pairs(own).values
     phrases: list[list[int]] = []
 

@@ -1,8 +1,8 @@
 """The default method: cover the words and phrases that a summary of this crowd would hold.
 
-Draw 2k posts at random. The count of a term or pair of terms among them is about Poisson, so its
-(a+1)-th appearance in the summary is worth P(count > a). The sum of these worths is the expected
-overlap with such a draw: monotone, submodular, and linear in the size of the input.
+Draw 2k posts at random, the fuller ones more often. The count of a term or pair of terms among them
+is about Poisson, so its (a+1)-th appearance in the summary is worth P(count > a). The sum of these
+worths is the expected overlap with such a draw: monotone, submodular, and linear in the input.
 """
 
 import numpy as np
@@ -20,9 +20,10 @@ from fairsumm_lib.settings import SelectSettings
 from fairsumm_lib.similarity.crowd import Crowd, adjacent_pairs, content_pairs
 
 _DRAW = 2
-_CONTENT_WORD, _STOP_WORD, _PAIR, _CONTENT_PAIR = 1.0, 0.45, 1.6, 0.6
+_CONTENT_WORD, _STOP_WORD, _PAIR, _CONTENT_PAIR = 1.0, 0.3, 1.5, 0.6
 # Gains are divided by length to this power: 0 would pick the longest posts, 1 the shortest.
-_BREVITY, _BREVITY_IN_BUDGET = 0.5, 0.75
+# The shorter the summary, the more each post must come to the point.
+_BREVITY, _MOST_BREVITY, _BREVITY_STEP = 0.5, 0.75, 0.025
 # A mild lean towards typical posts, by the paper's r_j to this power.
 _TYPICALITY = 0.07
 # Among posts that share nothing with any other, the fuller one wins.
@@ -37,7 +38,7 @@ def worth(mean: Array, seen: Array | int) -> Array:
 def _term_model(crowd: Crowd) -> tuple[Array, Array]:
     """Each term's weight, and the share of other posts that hold it."""
     weights = np.where(crowd.content, _CONTENT_WORD, _STOP_WORD)
-    return weights, np.maximum(crowd.frequency - 1, 0) / crowd.size
+    return weights, crowd.share
 
 
 class ExpectedOverlap(Objective):
@@ -56,7 +57,11 @@ class ExpectedOverlap(Objective):
         self._holds = holds[:, used].sign().astype(np.float64)
         self._weights, self._mean = weights[used], _DRAW * k * shares[used]
 
-        brevity = _BREVITY_IN_BUDGET if settings.max_words else _BREVITY
+        brevity = (
+            _MOST_BREVITY
+            if settings.max_words
+            else max(_BREVITY, _MOST_BREVITY - _BREVITY_STEP * k)
+        )
         self._appeal = quality(corpus, content) / np.maximum(corpus.lengths, 1) ** brevity
         self._appeal *= _typicality(corpus.vectors, crowd) ** _TYPICALITY
         self._fullness = _TIE_BREAK * content.lengths

@@ -9,16 +9,20 @@ from fairsumm_lib.arrays import Array, Matrix, Ragged, column
 from fairsumm_lib.similarity.vectors import column_sums
 from fairsumm_lib.tables import Output
 
+_MOST_WEIGHT = 60
+
 
 @dataclass(frozen=True)
 class Crowd:
     # N, the number of distinct posts.
     size: int
-    # For each term: its commonest spelling, whether it has content, and the posts that hold it.
+    # For each term: its commonest spelling, whether it has content, and the number and share
+    # (see `share_of_others`) of posts that hold it.
     words: pa.Array
     content: Array
     frequency: Array
-    # Sorted keys of the pairs that recur, and the share of other posts that hold each.
+    share: Array
+    # Sorted keys of the pairs that recur, and their shares.
     pairs: Array
     pair_share: Array
     # Xᵀ1 / N, so that X times it is each post's mean similarity to all.
@@ -32,6 +36,7 @@ class Crowd:
             terms["word"].combine_chunks(),
             column(terms, "content"),
             column(terms, "frequency"),
+            column(terms, "share"),
             column(pairs, "key"),
             column(pairs, "share"),
             features.column("centroid", "value"),
@@ -39,14 +44,33 @@ class Crowd:
 
     def among(self, terms: Ragged, vectors: Matrix) -> "Crowd":
         """The crowd of only these posts."""
-        frequency = document_frequency(terms, len(self.content))
-        pairs, share = recurring_pairs(terms, self.content)
+        weights = weights_of(terms)
+        frequency, weight = holders(terms, weights, len(self.content))
+        share = share_of_others(frequency, weight, weights.sum())
+        pairs, pair_share = recurring_pairs(terms, self.content)
         centroid = column_sums(vectors) / len(terms)
-        return Crowd(len(terms), self.words, self.content, frequency, pairs, share, centroid)
+        return Crowd(
+            len(terms), self.words, self.content, frequency, share, pairs, pair_share, centroid
+        )
 
 
-def document_frequency(terms: Ragged, width: int) -> Array:
-    return np.bincount(terms.counts(width).indices, minlength=width)
+def weights_of(terms: Ragged) -> Array:
+    """People who summarize favour the fuller posts, so a post counts by its length."""
+    return np.asarray(np.minimum(terms.lengths, _MOST_WEIGHT))
+
+
+def holders(terms: Ragged, weights: Array, width: int) -> tuple[Array, Array]:
+    """For each term, how many posts of non-zero weight hold it, and their summed weight."""
+    present = terms.counts(width)
+    each = np.repeat(weights, np.diff(present.indptr))
+    return np.bincount(present.indices[each > 0], minlength=width), np.bincount(
+        present.indices, each, width
+    )
+
+
+def share_of_others(frequency: Array, weight: Array, total: float) -> Array:
+    """The weighted share of posts with a term, less one: a post is no evidence for itself."""
+    return np.asarray(weight / max(total, 1) * (frequency - 1) / np.maximum(frequency, 1)).clip(0)
 
 
 def adjacent_pairs(terms: Ragged) -> Ragged:
@@ -63,10 +87,10 @@ def content_pairs(terms: Ragged, content: Array) -> Ragged:
 
 def recurring_pairs(terms: Ragged, content: Array) -> tuple[Array, Array]:
     """Pairs of both kinds that two or more posts hold, and the share of other posts with each."""
-    keys, shares = [], []
+    keys, shares, weights = [], [], weights_of(terms)
     for pairs in (content_pairs(terms, content), adjacent_pairs(terms)):
         distinct, ids = np.unique(pairs.values, return_inverse=True)
-        frequency = document_frequency(Ragged(pairs.starts, ids), len(distinct))
+        frequency, weight = holders(Ragged(pairs.starts, ids), weights, len(distinct))
         keys.append(distinct[frequency > 1])
-        shares.append((frequency[frequency > 1] - 1) / len(terms))
+        shares.append(share_of_others(frequency, weight, weights.sum())[frequency > 1])
     return np.concatenate(keys), np.concatenate(shares)

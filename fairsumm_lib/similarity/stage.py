@@ -1,6 +1,6 @@
 """Words become terms, and posts become unit vectors whose products are their similarities."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -12,7 +12,7 @@ from fairsumm_lib.arrays import Array, Matrix, Ragged, column, run_starts
 from fairsumm_lib.ingest.sampling import sample_rows
 from fairsumm_lib.settings import SimilaritySettings
 from fairsumm_lib.similarity import vectors
-from fairsumm_lib.similarity.crowd import recurring_pairs
+from fairsumm_lib.similarity.crowd import holders, recurring_pairs, share_of_others, weights_of
 from fairsumm_lib.tables import Keep, Map, Output, Shard, Workspace, gather, split_rows
 from fairsumm_lib.text import languages
 from fairsumm_lib.text.words import Words, unify
@@ -38,9 +38,10 @@ def featurize(posts: Output, settings: SimilaritySettings, space: Workspace) -> 
     content, width = column(lexicon, "content"), lexicon.num_rows
 
     maps = [term_of[place] for place in places]
-    made = space.map(partial(_terms, space.keep, width), posts["words"], posts["copies"], maps)
-    terms = [shard for shard, _ in made]
-    frequency = _total([counts for _, counts in made], width).astype(np.int64)
+    made = space.map(partial(_terms, space.keep), posts["words"], posts["copies"], maps)
+    terms, numbers, weights, totals = zip(*made, strict=True)
+    frequency = _total(numbers, width).astype(np.int64)
+    share = share_of_others(frequency, _total(weights, width), sum(totals))
     size = int(posts.column("copies", "counted").sum())
     sampled = gather(terms, sample_rows(posts, PAIR_SAMPLE), space.map)
     sample = Ragged.from_arrow(sampled["terms"])
@@ -58,7 +59,7 @@ def featurize(posts: Output, settings: SimilaritySettings, space: Workspace) -> 
     width = embed(sample.where(np.zeros(len(sample.values), bool))).shape[1]
     centroid = _total([sums for _, sums in made], width) / size
     small = {
-        "lexicon": lexicon.append_column("frequency", pa.array(frequency)),
+        "lexicon": lexicon.append_column("frequency", [frequency]).append_column("share", [share]),
         "pairs": pa.table({"key": pairs, "share": pair_share}),
         "centroid": pa.table({"value": centroid}),
     }
@@ -78,7 +79,7 @@ def featurize(posts: Output, settings: SimilaritySettings, space: Workspace) -> 
     )
 
 
-def _total(parts: list[Counts], width: int) -> Array:
+def _total(parts: Sequence[Counts], width: int) -> Array:
     total = np.zeros(width)
     for indices, values in parts:
         total[indices] += values
@@ -121,13 +122,14 @@ def _lexicon(vocabulary: pa.Array, uses: Array, spoken: languages.Languages) -> 
 
 
 def _terms(
-    keep: Keep, width: int, words: Shard, copies: Shard, term_of: Array
-) -> tuple[Shard, Counts]:
+    keep: Keep, words: Shard, copies: Shard, term_of: Array
+) -> tuple[Shard, Counts, Counts, int]:
+    """The shard of terms, their holders by number and by weight, and the weight of all."""
     terms = Ragged.from_arrow(words.load()["words"]).mapped(term_of)
-    present = terms.counts(width)
-    counted = np.repeat(column(copies.load("counted"), "counted"), np.diff(present.indptr))
-    frequency = np.bincount(present.indices[counted])
-    return keep(pa.table({"terms": terms.to_arrow()})), _nonzero(frequency)
+    weights = weights_of(terms) * column(copies.load("counted"), "counted")
+    frequency, weight = holders(terms, weights, term_of.max(initial=-1) + 1)
+    shard = keep(pa.table({"terms": terms.to_arrow()}))
+    return shard, _nonzero(frequency), _nonzero(weight), int(weights.sum())
 
 
 def _vectors(

@@ -8,6 +8,7 @@ import html
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import chain
 
 import numpy as np
@@ -133,7 +134,7 @@ def tokenize(chunks: pa.Array) -> tuple[Words, Array]:
     plain = _plain_words(distinct)
     is_other = plain.is_null().to_numpy(zero_copy_only=False)
     others = distinct.filter(is_other).to_pylist()
-    other_words = [words_of(chunk) for chunk in others]
+    other_words, other_lengths = zip(*map(_analysed, others), strict=True) if others else ((), ())
 
     vocabulary, (plain_ids, other_ids) = unify(
         [plain.drop_null(), pa.array(list(chain.from_iterable(other_words)), pa.string())]
@@ -146,7 +147,7 @@ def tokenize(chunks: pa.Array) -> tuple[Words, Array]:
     words = Ragged(starts_of(sizes), ids).take(posts.values)
 
     weights = np.ones(len(distinct), np.int32)
-    weights[is_other] = list(map(_length_of, others))
+    weights[is_other] = other_lengths
     lengths = posts.sums(np.take(weights, posts.values))
     return Words(Ragged(words.starts[posts.starts], words.values), vocabulary), lengths
 
@@ -161,6 +162,8 @@ def _plain_words(chunks: pa.Array) -> pa.Array:
     return pc.if_else(is_link, LINK, pc.if_else(is_word, trimmed, None))
 
 
-def _length_of(chunk: str) -> int:
-    """Two characters of a script without spaces count as a word."""
-    return 1 if chunk.isascii() else max(1, len(_UNSPACED_CHARACTER.findall(chunk)) // 2)
+@lru_cache(maxsize=2**17)
+def _analysed(chunk: str) -> tuple[tuple[str, ...], int]:
+    """A chunk's words, and its length: two characters of a script without spaces are a word."""
+    unspaced = 0 if chunk.isascii() else len(_UNSPACED_CHARACTER.findall(chunk))
+    return tuple(words_of(chunk)), max(1, unspaced // 2)

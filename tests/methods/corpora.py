@@ -9,7 +9,7 @@ from fairsumm_lib.arrays import Ragged, starts_of
 from fairsumm_lib.select.corpus import Corpus
 from fairsumm_lib.settings import SelectSettings
 from fairsumm_lib.similarity import vectors
-from fairsumm_lib.similarity.crowd import Crowd, document_frequency
+from fairsumm_lib.similarity.crowd import Crowd, holders
 
 STOP_WORDS = {"the", "a", "of"}
 
@@ -21,7 +21,7 @@ def corpus_of(texts, clusters=None):
     ids = np.array([words.index(word) for row in rows for word in row], np.int32)
     terms = Ragged(starts_of(lengths), ids)
     content = np.array([word not in STOP_WORDS for word in words], bool)
-    size, frequency = len(texts), document_frequency(terms, len(words))
+    size, frequency = len(texts), holders(terms, np.ones(len(texts)), len(words))[0]
     matrix = vectors.tfidf(
         terms.where(content[ids]), vectors.inverse_document_frequency(frequency, size)
     )
@@ -41,6 +41,7 @@ def corpus_of(texts, clusters=None):
             pa.array(words),
             content,
             frequency,
+            frequency / size,
             none,
             none,
             vectors.column_sums(matrix) / size,

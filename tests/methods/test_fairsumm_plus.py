@@ -18,13 +18,18 @@ def test_the_value_is_the_expected_overlap():
     def weighted_grams(text):
         words = text.split()
         content = [word for word in words if word != "the"]
-        singles = {(word, 0.45 if word == "the" else 1) for word in words}
-        return singles | {(p, 1.6) for p in pairwise(words)} | {(p, 0.6) for p in pairwise(content)}
+        singles = {(word, 0.3 if word == "the" else 1) for word in words}
+        return singles | {(p, 1.5) for p in pairwise(words)} | {(p, 0.6) for p in pairwise(content)}
 
     frequency = Counter(gram for text in texts for gram in weighted_grams(text))
+    lengths = Counter()
+    for text in texts:
+        lengths.update(dict.fromkeys(weighted_grams(text), len(text.split())))
+    total = sum(len(text.split()) for text in texts)
+    share = {gram: lengths[gram] / total * (n - 1) / n for gram, n in frequency.items()}
     shown = Counter(gram for pick in summary.picks for gram in weighted_grams(texts[pick]))
     expected = sum(
-        gram[1] * poisson.sf(earlier, 2 * 4 * (frequency[gram] - 1) / 25)
+        gram[1] * poisson.sf(earlier, 2 * 4 * share[gram])
         for gram, times in shown.items()
         for earlier in range(times)
     )
