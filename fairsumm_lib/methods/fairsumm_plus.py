@@ -20,7 +20,7 @@ from fairsumm_lib.settings import SelectSettings
 from fairsumm_lib.similarity.crowd import Crowd, adjacent_pairs, content_pairs
 
 _DRAW = 2
-_CONTENT_WORD, _STOP_WORD, _PAIR, _CONTENT_PAIR = 1.0, 0.3, 1.5, 0.6
+_CONTENT_WORD, _STOP_WORD, _PAIR, _CONTENT_PAIR = 1.0, 0.35, 1.5, 0.5
 # Gains are divided by length to this power: 0 would pick the longest posts, 1 the shortest.
 # The shorter the summary, the more each post must come to the point.
 _BREVITY, _MOST_BREVITY, _BREVITY_STEP = 0.5, 0.75, 0.025

@@ -18,8 +18,8 @@ def test_the_value_is_the_expected_overlap():
     def weighted_grams(text):
         words = text.split()
         content = [word for word in words if word != "the"]
-        singles = {(word, 0.3 if word == "the" else 1) for word in words}
-        return singles | {(p, 1.5) for p in pairwise(words)} | {(p, 0.6) for p in pairwise(content)}
+        singles = {(word, 0.35 if word == "the" else 1) for word in words}
+        return singles | {(p, 1.5) for p in pairwise(words)} | {(p, 0.5) for p in pairwise(content)}
 
     frequency = Counter(gram for text in texts for gram in weighted_grams(text))
     lengths = Counter()
