@@ -55,7 +55,7 @@ def peaks(processes: Sequence[psutil.Process]) -> Iterator[list[float]]:
     highest, done = [0.0] * len(processes), threading.Event()
 
     def watch() -> None:
-        while not done.wait(0.05):
+        while not done.wait(0.05 if len(processes) == 1 else 0.25):
             for at, process in enumerate(processes):
                 with suppress(psutil.Error):
                     sizes = (each.memory_info().rss for each in (process, *process.children()))

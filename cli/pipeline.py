@@ -64,7 +64,7 @@ def _call(entry: str, job: Job, **parameters: Any) -> Any:
             import_module("fairsumm.tasks.runner").LISTENER.set(announce)
             with server.ready():
                 state = flow(**parameters, **job.given(*FLOW_OPTIONS), return_state=True)
-                server.wait_for_records(state)
+
     if server.ui:
         terminal.tell(
             f"In the Prefect UI: {server.ui}/runs/flow-run/{state.state_details.flow_run_id}"

@@ -11,7 +11,6 @@ import urllib.request
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.store.locks import locked
@@ -19,10 +18,11 @@ from fairsumm_lib.store.locks import locked
 LOOPBACK = "127.0.0.1"
 _START_SECONDS = 180
 _RECORD_SECONDS = 10
-# The server's defaults gather records for seconds before they save them.
+# With the default batch of one, a server that stops loses the task records that it still holds.
+# The interval must be whole seconds: less counts as 0, and keeps a core busy.
 _SERVER_DEFAULTS = {
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "1000",
-    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "0.2",
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
     "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "15",
 }
 
@@ -68,24 +68,6 @@ class Server:
                 yield
             finally:
                 _flush()
-
-    def wait_for_records(self, state: Any) -> None:
-        """A server that is about to stop must first have saved the run's tasks."""
-        from prefect import get_client
-        from prefect.client.schemas.filters import FlowRunFilter
-
-        if not self.process:
-            return
-        _flush()
-        own = FlowRunFilter.model_validate({"id": {"any_": [state.state_details.flow_run_id]}})
-        deadline, seen = time.monotonic() + _RECORD_SECONDS, -1
-        with get_client(sync_client=True) as client:
-            while time.monotonic() < deadline:
-                tasks = client.read_task_runs(flow_run_filter=own)
-                if len(tasks) == seen and all(t.state and t.state.is_final() for t in tasks):
-                    return
-                seen = len(tasks)
-                time.sleep(0.3)
 
 
 @contextmanager

@@ -56,7 +56,7 @@ class Output:
         return self.tables[name]
 
     def whole(self, name: str, *columns: str) -> pa.Table:
-        return pa.concat_tables(shard.load(*columns) for shard in self.tables[name])
+        return pa.concat_tables(map_in_threads(lambda shard: shard.load(*columns), self[name]))
 
     def column(self, name: str, field: str) -> Array:
         return column(self.whole(name, field), field)

@@ -1,6 +1,5 @@
 """The recurring summary."""
 
-import os
 from dataclasses import replace
 from typing import Any
 
@@ -73,9 +72,7 @@ def summary(
 
 def _summarize(inputs: list[str], settings: Settings, current: Session, run: Run) -> State[Any]:
     runner, request = current.runner, current.request(inputs, settings)
-    series = series_key(
-        settings, [path if "://" in path else os.path.abspath(path) for path in inputs]
-    )
+    series = series_key(settings)
     history, results, parts, entries = run.history(series), [], [], []
     for number, found in enumerate(each_summary(request, runner), 1):
         left_out = [f"{why}, so this run leaves it out." for why in runner.left_out]

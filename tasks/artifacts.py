@@ -24,7 +24,9 @@ def show_summary(name: str, result: dict[str, Any], report: dict[str, Any]) -> N
         create_table_artifact(
             wording.fairness_rows(result), _key(name, "fairness"), f"Fairness: {title}"
         )
-        chart = markdown.image(report["chart"], "Each group's share of the input and the summary")
+        chart = markdown.image(
+            report["chart"].encode(), "svg+xml", "Each group's share of the input and the summary"
+        )
         create_markdown_artifact(chart, _key(name, "chart"), f"Shares: {title}")
     if not result["fair"]:
         emit_event(
@@ -35,7 +37,7 @@ def show_summary(name: str, result: dict[str, Any], report: dict[str, Any]) -> N
 
 
 def show_study(name: str, study: Study) -> None:
-    plot = f"\n{markdown.image(study.plot, 'Means with 95% intervals')}" if study.plot else ""
+    plot = f"\n{markdown.image(study.plot, 'png', 'Means and intervals')}" if study.plot else ""
     create_markdown_artifact(study.markdown() + plot, _key(name, "report"), study.name.capitalize())
     create_table_artifact(
         study.rows, _key(name, "table"), f"{study.name.capitalize()}: all figures"

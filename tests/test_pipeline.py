@@ -79,7 +79,7 @@ def test_another_process_with_one_thread_agrees(sample):
 def test_a_shortlist_keeps_quotas_and_nearly_all_of_the_objective(method, sample, monkeypatch):
     options = {"group": "area", "k": 10, "method": method, "clusters": 10, "pin": "c007"}
     whole = summarize(sample, **options)
-    monkeypatch.setattr(shortlist, "SIZE", 150)
+    monkeypatch.setattr(shortlist, "SIZE", 300)
     short = summarize(sample, **options)
     assert counts(short) == counts(whole)
     assert "c007" in ids(short)

@@ -1,18 +1,22 @@
 """FairSumm's objective (Dash et al. 2019, equations 1 to 4). Without quotas it is DiCoSumm."""
 
+from functools import partial
+
 import numpy as np
 
-from fairsumm_lib.arrays import Array, Matrix, Ragged
+from fairsumm_lib.arrays import Array, Matrix
 from fairsumm_lib.select.corpus import Corpus
 from fairsumm_lib.select.filling import Filling
-from fairsumm_lib.select.objective import Objective, threshold_greedy
+from fairsumm_lib.select.objective import Objective, Promise, threshold_greedy
 from fairsumm_lib.settings import SelectSettings
 from fairsumm_lib.similarity.crowd import Crowd
+from fairsumm_lib.similarity.vectors import from_table
+from fairsumm_lib.tables import Shard
 
 
-def singleton_reward(vectors: Matrix, crowd: Crowd) -> Array:
+def singleton_reward(vectors: Matrix, centroid: Array) -> Array:
     """Equation 3: r_j, the mean similarity of post j to all posts, as X (Xᵀ1) / N."""
-    return np.maximum(vectors @ crowd.centroid, 0)  # type: ignore[no-any-return]
+    return np.maximum(vectors @ centroid, 0)  # type: ignore[no-any-return]
 
 
 def coverage_gain(reward: Array, size: int) -> Array:
@@ -30,11 +34,11 @@ class CoverageAndDiversity(Objective):
 
     def __init__(self, corpus: Corpus, settings: SelectSettings, k: int) -> None:
         super().__init__(corpus, settings, k)
-        self._reward = singleton_reward(corpus.vectors, corpus.crowd)
+        self._reward = singleton_reward(corpus.vectors, corpus.crowd.centroid)
 
     @staticmethod
-    def promise(terms: Ragged, vectors: Matrix, crowd: Crowd, k: int) -> Array:
-        return singleton_reward(vectors, crowd)
+    def promise(crowd: Crowd, k: int) -> Promise:
+        return partial(_rewards, crowd.centroid)
 
     def clear(self) -> None:
         self._totals = np.zeros(self.corpus.clusters.max() + 1)
@@ -53,3 +57,7 @@ class CoverageAndDiversity(Objective):
         coverage = coverage_gain(reward, self.corpus.crowd.size)
         diversity = diversity_gain(reward, cluster_total)
         return self.settings.lambda1 * coverage + self.settings.lambda2 * diversity
+
+
+def _rewards(centroid: Array, terms: Shard, vectors: Shard) -> Array:
+    return singleton_reward(from_table(vectors.load(), len(centroid)), centroid)

@@ -5,6 +5,8 @@ is about Poisson, so its (a+1)-th appearance in the summary is worth P(count > a
 worths is the expected overlap with such a draw: monotone, submodular, and linear in the input.
 """
 
+from functools import partial
+
 import numpy as np
 from scipy import sparse
 from scipy.special import gammainc
@@ -15,9 +17,10 @@ from fairsumm_lib.methods.quality import quality
 from fairsumm_lib.methods.repetition import Repetition
 from fairsumm_lib.select.corpus import Corpus
 from fairsumm_lib.select.filling import Filling
-from fairsumm_lib.select.objective import Objective
+from fairsumm_lib.select.objective import Objective, Promise
 from fairsumm_lib.settings import SelectSettings
 from fairsumm_lib.similarity.crowd import Crowd, adjacent_pairs, content_pairs
+from fairsumm_lib.tables import Shard
 
 _DRAW = 2
 _CONTENT_WORD, _STOP_WORD, _PAIR, _CONTENT_PAIR = 1.0, 0.35, 1.5, 0.5
@@ -35,10 +38,8 @@ def worth(mean: Array, seen: Array | int) -> Array:
     return np.asarray(gammainc(seen + 1, mean))
 
 
-def _term_model(crowd: Crowd) -> tuple[Array, Array]:
-    """Each term's weight, and the share of other posts that hold it."""
-    weights = np.where(crowd.content, _CONTENT_WORD, _STOP_WORD)
-    return weights, crowd.share
+def _term_weights(crowd: Crowd) -> Array:
+    return np.where(crowd.content, _CONTENT_WORD, _STOP_WORD)
 
 
 class ExpectedOverlap(Objective):
@@ -48,9 +49,8 @@ class ExpectedOverlap(Objective):
         pairs = _recurring(adjacent_pairs(corpus.terms), crowd)
         both_kinds = pairs + _recurring(content_pairs(corpus.terms, crowd.content), crowd)
         holds = sparse.hstack([corpus.terms.counts(len(crowd.content)), both_kinds], "csr")
-        weights, shares = _term_model(crowd)
-        weights = np.append(weights, np.where(crowd.pairs < 0, _CONTENT_PAIR, _PAIR))
-        shares = np.append(shares, crowd.pair_share)
+        weights = np.append(_term_weights(crowd), np.where(crowd.pairs < 0, _CONTENT_PAIR, _PAIR))
+        shares = np.append(crowd.share, crowd.pair_share)
         used = np.flatnonzero(
             (shares > 0) & (np.bincount(holds.indices, minlength=len(shares)) > 0)
         )
@@ -68,11 +68,9 @@ class ExpectedOverlap(Objective):
         self._repetition = Repetition(corpus, content, pairs)
 
     @staticmethod
-    def promise(terms: Ragged, vectors: Matrix, crowd: Crowd, k: int) -> Array:
-        weights, shares = _term_model(crowd)
-        values = (weights * -np.expm1(-_DRAW * k * shares)).astype(np.float32)
-        totals = terms.sums(np.take(values, terms.values))
-        return np.asarray(totals / np.maximum(terms.lengths, 1) ** _BREVITY)
+    def promise(crowd: Crowd, k: int) -> Promise:
+        values = _term_weights(crowd) * worth(_DRAW * k * crowd.share, 0)
+        return partial(_first_gains, values.astype(np.float32))
 
     def clear(self) -> None:
         self._seen = np.zeros(len(self._mean))
@@ -102,9 +100,16 @@ class ExpectedOverlap(Objective):
 
 def _typicality(vectors: Matrix, crowd: Crowd) -> Array:
     """A post's mean similarity to all, against that of the average post; never quite 0."""
-    return singleton_reward(vectors, crowd) / (np.square(crowd.centroid).sum() or 1) + 0.1
+    return singleton_reward(vectors, crowd.centroid) / (np.square(crowd.centroid).sum() or 1) + 0.1
 
 
 def _recurring(pairs: Ragged, crowd: Crowd) -> sparse.csr_array:
     places = find(pairs.values, crowd.pairs)
     return Ragged(pairs.starts, places).where(places >= 0).counts(len(crowd.pairs))
+
+
+def _first_gains(values: Array, terms: Shard, vectors: Shard) -> Array:
+    """Roughly, by single terms, what each post would score as the first pick."""
+    loaded = Ragged.from_arrow(terms.load()["terms"])
+    totals = loaded.sums(np.take(values, loaded.values))
+    return np.asarray(totals / np.maximum(loaded.lengths, 1) ** _BREVITY)

@@ -16,6 +16,11 @@ def render_index(results: Sequence[Facts]) -> str:
     return _page("index.html.jinja", results=results)
 
 
+def render_chart(result: Facts) -> str:
+    """The chart of shares on its own, as SVG."""
+    return _page("shares.svg.jinja", r=result)
+
+
 def _page(template: str, **values: object) -> str:
     environment = Environment(
         loader=PackageLoader("fairsumm_lib.report", "."),

@@ -29,8 +29,8 @@ def table(rows: Sequence[Mapping[str, Any]]) -> str:
     return "\n".join([header, "|" + "---|" * len(keys), *body])
 
 
-def image(png: bytes, description: str) -> str:
-    return f"![{description}](data:image/png;base64,{base64.b64encode(png).decode()})"
+def image(content: bytes, kind: str, description: str) -> str:
+    return f"![{description}](data:image/{kind};base64,{base64.b64encode(content).decode()})"
 
 
 def summary(result: Facts, trend: Facts | None = None) -> str:

@@ -4,7 +4,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from fairsumm_lib.report import charts, html, markdown, wording
+from fairsumm_lib.report import html, markdown, wording
 from fairsumm_lib.report.trend import trend_of
 from fairsumm_lib.result import described
 from fairsumm_lib.settings import Model
@@ -20,13 +20,13 @@ class ReportSettings(Model):
 
 
 def report(evaluation: Output, settings: ReportSettings, space: Workspace) -> Output:
-    """The one row of table `report` has `html`, `markdown` and the PNG `chart`."""
+    """The one row of table `report` has `html`, `markdown` and the SVG `chart`."""
     result = described(evaluation, settings.context)
     trend = trend_of(result, settings.earlier)
     forms = {
         "html": [html.render(result, trend)],
         "markdown": [markdown.summary(result, trend)],
-        "chart": [charts.shares_chart(result) if wording.has_groups(result) else b""],
+        "chart": [html.render_chart(result) if wording.has_groups(result) else ""],
     }
     return Output({"report": [space.keep(pa.table(forms))]})
 

@@ -66,6 +66,11 @@ def group_label(group: Facts, result: Facts) -> str:
     )
 
 
+def largest_share(result: Facts) -> float:
+    keys = ("input_share", "summary_share", "unconstrained_share")
+    return float(max(group[key] for group in result["groups"] for key in keys))
+
+
 def headline(result: Facts) -> str:
     total = result["input"]["kept"] + sum(
         result["input"]["dropped"].get(reason, 0) for reason in ("duplicate", "near_duplicate")

@@ -2,15 +2,19 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from fairsumm_lib.arrays import Array, Matrix, Ragged, descending
+from fairsumm_lib.arrays import Array, descending
 from fairsumm_lib.select.corpus import Corpus
 from fairsumm_lib.select.filling import Filling
 from fairsumm_lib.settings import SelectSettings
 from fairsumm_lib.similarity.crowd import Crowd
+from fairsumm_lib.tables import Shard
+
+# A score for each post of a shard, from its tables of terms and of vectors.
+Promise = Callable[[Shard, Shard], Array]
 
 
 class Objective(ABC):
@@ -23,7 +27,7 @@ class Objective(ABC):
 
     @staticmethod
     @abstractmethod
-    def promise(terms: Ragged, vectors: Matrix, crowd: Crowd, k: int) -> Array:
+    def promise(crowd: Crowd, k: int) -> Promise:
         """A cheap guess at each post's worth, by which a large input is shortlisted."""
 
     @abstractmethod

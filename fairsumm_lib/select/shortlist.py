@@ -1,21 +1,17 @@
 """Cuts a large input down to the posts that have a chance, shard by shard."""
 
-from collections.abc import Callable
-from functools import partial
-
 import numpy as np
 
-from fairsumm_lib.arrays import Array, Matrix, Ragged, rank_within
+from fairsumm_lib.arrays import Array, rank_within
 from fairsumm_lib.hashing import mix
+from fairsumm_lib.select.objective import Promise
 from fairsumm_lib.select.pool import DEFAULT_AUTHOR_CAP, Inputs, author_hashes
 from fairsumm_lib.settings import SelectSettings
-from fairsumm_lib.similarity.crowd import Crowd
-from fairsumm_lib.similarity.vectors import from_table
-from fairsumm_lib.tables import Map, Output, Shard
+from fairsumm_lib.tables import Map, Shard
 
-# Above this many posts, an objective sees only the most promising of each cell and cluster.
+# Above this many posts, an objective sees only the most promising of each cell and cluster,
+# about half as many in all.
 SIZE = 30_000
-Promise = Callable[[Ragged, Matrix, Crowd], Array]
 
 
 def best_rows(
@@ -23,8 +19,7 @@ def best_rows(
 ) -> Array:
     """The best of each cell within each cluster, and enough of each cell to fill any quota."""
     features = inputs.features
-    rate = partial(_rate, promise, features.only(["lexicon", "pairs", "centroid", "size", "width"]))
-    scores = np.concatenate(run(rate, features["terms"], features["vectors"]))[rows]
+    scores = np.concatenate(run(promise, features["terms"], features["vectors"]))[rows]
     jitter = mix(inputs.posts.column("copies", "exact")[rows]) / 2**64
     rows = rows[np.argsort(-(scores.astype(np.float64) + 1e-8 * jitter))]
     cells = inputs.labels.column("labels", "cell").astype(np.int64)
@@ -43,7 +38,7 @@ def best_rows(
 
     best = by_few_of_each_author(rows)
     strata = inputs.clusters.column("clusters", "cluster")[best] * cell_count + cells[best]
-    each = max(2, SIZE // int(np.count_nonzero(np.bincount(strata))))
+    each = max(2, SIZE // 2 // int(np.count_nonzero(np.bincount(strata))))
     best = best[_first(strata, each) | _first(cells[best], 4 * k)]
     if not settings.max_words:
         return best
@@ -56,12 +51,6 @@ def _first(groups: Array, count: int) -> Array:
     """Marks the first rows of each group. NumPy sorts small integers in linear time."""
     small = groups.astype(np.min_scalar_type(groups.max()))
     return rank_within(small, np.arange(len(groups))) < count
-
-
-def _rate(promise: Promise, model: Output, terms: Shard, vectors: Shard) -> Array:
-    loaded = Ragged.from_arrow(terms.load()["terms"])
-    matrix = from_table(vectors.load(), model.facts["width"])
-    return promise(loaded, matrix, Crowd.of(model)).astype(np.float32)
 
 
 def _authors(posts: Shard) -> Array:

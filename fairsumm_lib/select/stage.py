@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,6 +21,7 @@ from fairsumm_lib.select.quotas import Fairness
 from fairsumm_lib.select.rerank import reordered, with_protected_share
 from fairsumm_lib.select.solve import Summary, solve
 from fairsumm_lib.settings import DEFAULT_K, SelectSettings
+from fairsumm_lib.similarity.crowd import Crowd
 from fairsumm_lib.tables import Map, Output, Workspace
 
 Scorer = Callable[[list[str]], Any]
@@ -143,6 +143,6 @@ class Selector:
             and self.approach != "classwise"
             and len(rows) > shortlist.SIZE
         ):
-            promise = partial(method.load().promise, k=self._k)
+            promise = method.load().promise(Crowd.of(inputs.features), self._k)
             rows = shortlist.best_rows(inputs, rows, promise, self._k, settings, run)
         return rows

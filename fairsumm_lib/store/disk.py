@@ -2,8 +2,8 @@
 
 import os
 import uuid
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,16 +28,6 @@ class Folder:
 
     def path(self, name: str) -> str:
         return f"{self.root}/{name}"
-
-    @contextmanager
-    def open(self, name: str) -> Iterator[Any]:
-        """What pyarrow reads fastest: a local path, or an open remote file."""
-        if not self.remote:
-            yield self.path(name)
-            return
-        system, path = self._remote(name)
-        with system.open(path, "rb") as file:
-            yield file
 
     def read(self, name: str) -> bytes | None:
         try:

@@ -56,8 +56,10 @@ def _files_behind(setting: str, path: str) -> list[str]:
     return [path, *(str(file) for file in beside if file.is_file())]
 
 
-def series_key(settings: Model, inputs: Sequence[str]) -> str:
-    """Runs belong to one history if only their time range differs. Defaults are left out, so that
-    an option in a later release does not start a new one."""
-    values = settings.model_dump(mode="json", exclude_defaults=True, exclude={"since", "until"})
-    return digest_of_json([values, sorted(inputs)])[:16]
+def series_key(settings: Model) -> str:
+    """A job's runs form one history if only their time range and paths differ. Defaults are left
+    out, so that an option in a later release does not start a new one."""
+    apart = {"since", "until", *PATH_SETTINGS}
+    return digest_of_json(settings.model_dump(mode="json", exclude_defaults=True, exclude=apart))[
+        :16
+    ]

@@ -35,7 +35,11 @@ class StoredShard:
         return table_name(self.digest)
 
     def load(self, *columns: str) -> pa.Table:
-        with self.folder.open(self.name) as source, pq.ParquetFile(source) as file:
+        source = self.folder.path(self.name)
+        # A shard is small, so one request for all of it beats several for its parts.
+        if self.folder.remote and (content := self.folder.read(self.name)):
+            source = pa.BufferReader(content)
+        with pq.ParquetFile(source) as file:
             return file.read(list(columns) or None, use_threads=False).replace_schema_metadata()
 
     def is_intact(self) -> bool:

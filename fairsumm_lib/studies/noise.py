@@ -11,11 +11,11 @@ from fairsumm_lib.evaluate.verdicts import VERDICTS
 from fairsumm_lib.labels.groups import Groups
 from fairsumm_lib.labels.stage import label
 from fairsumm_lib.pipeline import Request
-from fairsumm_lib.report.charts import noise_chart
 from fairsumm_lib.select.pool import Inputs
 from fairsumm_lib.select.stage import Selector
 from fairsumm_lib.settings import EvaluateSettings, LabelSettings, NoisePlan, SelectSettings, only
 from fairsumm_lib.stages import Runner, Stage
+from fairsumm_lib.studies.noise_chart import noise_chart
 from fairsumm_lib.studies.study import Study, notices_of, shared_stages
 from fairsumm_lib.studies.trials import Row, judge, scorer_for
 from fairsumm_lib.tables import MemoryShard, Output, Workspace

@@ -3,8 +3,10 @@
 import json
 import os
 import signal
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -55,6 +57,9 @@ def test_a_default_run_is_quiet_and_stays_on_loopback(alone, sample, tmp_path):
     assert len(picks(result)) == 50
     assert not [word for word in NOISE if word in said]
     assert set((tmp_path / "sitecustomize.py.log").read_text().split()) == {"127.0.0.1"}
+    with closing(sqlite3.connect(Path(alone["PREFECT_HOME"]) / "prefect.db")) as database:
+        newest = "select state_name from task_run order by created desc limit 8"
+        assert database.execute(newest).fetchall() == [("Completed",)] * 8
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])

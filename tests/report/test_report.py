@@ -1,6 +1,7 @@
 import csv
 import io
 import shutil
+from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
@@ -8,7 +9,7 @@ from crowds import crowd
 from markdown_it import MarkdownIt
 
 from fairsumm_lib import summarize
-from fairsumm_lib.report import charts, html, markdown, wording
+from fairsumm_lib.report import html, markdown, wording
 from fairsumm_lib.report.trend import entry_of, trend_of
 
 HOSTILE = [
@@ -86,7 +87,8 @@ def test_csv_opens_in_excel_with_formulas_as_text(result, tmp_path):
 
 
 def test_a_chart_takes_any_group_name(result):
-    assert charts.shares_chart(result.to_dict()).startswith(b"\x89PNG")
+    chart = ElementTree.fromstring(html.render_chart(result.to_dict()))
+    assert {"<b>x</b>", "=$y_{$"} <= set(chart.itertext())
 
 
 def test_large_themes_without_a_pick_are_named(sample):
