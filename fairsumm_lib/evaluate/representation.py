@@ -13,7 +13,7 @@ from fairsumm_lib.clustering.themes import NO_THEME
 from fairsumm_lib.select.pool import Inputs
 from fairsumm_lib.similarity.crowd import Crowd
 from fairsumm_lib.similarity.vectors import from_table, inverse_document_frequency, tfidf
-from fairsumm_lib.tables import Map, Shard, gather
+from fairsumm_lib.tables import Map, Output, Shard, gather
 
 # A pick stands for the posts to which it is the nearest pick and at least this similar; a shared
 # theme is evidence too, and lowers the bar.
@@ -37,6 +37,16 @@ class Representation:
     terms: Ragged
 
 
+class _Picks(NamedTuple):
+    # The terms that any pick has, and those terms × the picks, fair and then unconstrained.
+    columns: Array
+    vectors: Array
+    families: Array
+    themes: Array
+    # Families that an editor excluded, which must not return as examples.
+    hidden: Array
+
+
 class _Part(NamedTuple):
     closeness: Array
     similar: Array
@@ -45,7 +55,10 @@ class _Part(NamedTuple):
     examples: tuple[Array, Array, Array, Array]
 
 
-def represent(inputs: Inputs, picks: Array, free: Array, crowd: Crowd, run: Map) -> Representation:
+def represent(inputs: Inputs, selection: Output, crowd: Crowd, run: Map) -> Representation:
+    picks, free, excluded = (
+        selection.column(name, "row") for name in ("picks", "unconstrained", "excluded")
+    )
     idf = inverse_document_frequency(crowd.frequency, crowd.size)
     found = gather(inputs.features["terms"], np.concatenate([picks, free]), run)
     terms = Ragged.from_arrow(found["terms"])
@@ -56,10 +69,11 @@ def represent(inputs: Inputs, picks: Array, free: Array, crowd: Crowd, run: Map)
 
     stored = inputs.features.facts["similarity"] == "tfidf"
     load = partial(_stored, len(idf)) if stored else partial(_made, crowd.content, idf)
-    families = inputs.posts.column("copies", "family")[picks]
+    family = inputs.posts.column("copies", "family")
     own_themes = inputs.clusters.column("clusters", "theme")[picks]
+    about = _Picks(columns, matrix, family[picks], own_themes, family[excluded])
     parts = run(
-        partial(_in_shard, load, columns, matrix, families, own_themes, (cells, themes)),
+        partial(_in_shard, load, about, (cells, themes)),
         inputs.features["vectors" if stored else "terms"],
         inputs.labels["labels"],
         inputs.clusters["clusters"],
@@ -97,16 +111,14 @@ def _made(content: Array, idf: Array, terms: Shard) -> Matrix:
 
 def _in_shard(
     load: Callable[[Shard], Matrix],
-    columns: Array,
-    picks: Array,
-    families: Array,
-    own_themes: Array,
+    about: _Picks,
     sizes: tuple[int, int],
     source: Shard,
     labels: Shard,
     clusters: Shard,
     copies: Shard,
 ) -> _Part:
+    columns, picks, families, own_themes, hidden = about
     (cell_count, theme_count), k = sizes, len(families)
     marks, identity = labels.load("cell", "rows"), copies.load("family", "exact")
     rows = np.flatnonzero(column(marks, "rows"))
@@ -132,7 +144,10 @@ def _in_shard(
 
     # Whole numbers add up the same in any order.
     closeness = [np.bincount(cells, np.rint(s * _MILLION) * weights, cell_count) for s in best.T]
-    others, key = np.flatnonzero(close & ~is_copy), column(identity, "exact")[rows]
+    others, key = (
+        np.flatnonzero(close & ~is_copy & ~np.isin(family, hidden)),
+        column(identity, "exact")[rows],
+    )
     others = others[np.argsort(-(best[others, 0] + key[others] / 2**96))]
     others = others[rank_within(nearest[others], np.arange(len(others))) < 4 * EXAMPLES]
     return _Part(

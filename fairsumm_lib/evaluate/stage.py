@@ -33,7 +33,7 @@ def evaluate(
     inputs = Inputs(posts, labels, features, clusters)
     groups, crowd = Groups.of(labels), Crowd.of(features)
     picks, free = chosen.column("picks", "row"), chosen.column("unconstrained", "row")
-    seen = represent(inputs, picks, free, crowd, space.map)
+    seen = represent(inputs, chosen, crowd, space.map)
     marks = gather(labels["labels"], picks, space.map)
     summary = _summary_table(inputs, chosen, marks, groups, seen, space.map)
 

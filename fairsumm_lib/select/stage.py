@@ -36,7 +36,7 @@ def select(
     space: Workspace,
     scorer: Scorer | None = None,
 ) -> Output:
-    """Tables `picks` and `unconstrained` give rows of the posts; `quotas` has the bounds."""
+    """`picks`, `unconstrained` and `excluded` give rows of the posts; `quotas` has the bounds."""
     selector = Selector(Inputs(posts, labels, features, clusters), settings, space.map, scorer)
     (summary, notices), free = selector.fair(), selector.unconstrained()
     rows = selector.pool.corpus.positions
@@ -47,6 +47,7 @@ def select(
             "pinned": np.isin(summary.picks, selector.pool.candidates.pins),
         },
         "unconstrained": {"row": rows[free.picks]},
+        "excluded": {"row": selector.excluded},
         "quotas": {"low": summary.quotas.low, "high": summary.quotas.high, "governed": governed},
     }
     valued = isinstance(selector.chooser, Maximizing)
@@ -76,6 +77,9 @@ class Selector:
             "rerank" if settings.rerank_p else METHODS[settings.method].approach
         )
         rows, pins = eligible_rows(inputs, settings, run)
+        barred = inputs.labels.column("labels", "candidate").copy()
+        barred[rows] = False
+        self.excluded = np.flatnonzero(barred)
         groups = Groups.of(inputs.labels)
         capacity = groups.count(inputs.labels.column("labels", "cell")[rows])
         explicit = parse_quotas(settings.quota, groups, capacity)

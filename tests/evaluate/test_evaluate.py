@@ -86,3 +86,11 @@ def test_distinctive_words_and_hashtags_and_the_price_of_fairness(tmp_path):
         1 / 3
     )
     assert set(facts["rouge"]["content"]) == {"summary", "random", "lead", "longest"}
+
+
+def test_an_excluded_post_is_no_example_either():
+    frame = pd.DataFrame(
+        {"id": list("1234"), "text": ["late bus", "bus late", "late bus again", "damp flat"]}
+    )
+    (pick,) = summarize(frame, text="text", k=1, pin="1", exclude="2").to_dict()["selected"]
+    assert (pick["similar"], pick["examples"]) == (2, ["late bus again"])
