@@ -71,17 +71,6 @@ def paper_data() -> None:
         )
     print_table(rows)
     print_table(views)
-    unfair = (
-        {
-            "Method": m,
-            **{
-                n: pair(s[:1])
-                for n, s in zip(NAMES, scored(method=m, fairness="none"), strict=True)
-            },
-        }
-        for m in (*BASELINES, "random", "longest")
-    )
-    print_table(list(unfair))
 
 
 def interval(values: Any) -> str:
