@@ -101,7 +101,8 @@ def failing_plainly(function: Callable[P, State[Any]]) -> Callable[P, State[Any]
             return function(*arguments, **keywords)
         except InputError as error:
             # In a deployment, Prefect's engine raises the error again and would log its traceback.
-            logging.getLogger("prefect.engine").addFilter(_is_no_input_error)
+            for name in ("prefect.engine", "prefect.flow_runs"):
+                logging.getLogger(name).addFilter(_is_no_input_error)
             return Failed(message=str(error), data=error)
 
     return guarded

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import sqlite3
 import subprocess
@@ -118,6 +119,15 @@ def test_a_schedule_reuses_old_files_and_stops_cleanly(alone, tmp_path):
     assert f"Prefect UI: http://127.0.0.1:{port}" in before
     assert not [word for word in NOISE if word in before]
     assert "Traceback" not in log.read_text()
+
+
+def test_a_scheduled_run_on_bad_input_names_the_cause_without_a_traceback(server, sample, tmp_path):
+    command = [FAIRSUMM, "serve", sample, "--group", "region", "--cron", "* * * * * */15"]
+    log, failed = tmp_path / "log", re.compile("Flow run .* Failed.*has no column 'region'")
+    with background(command, log, cwd=tmp_path, env=os.environ | {"PREFECT_API_URL": server}):
+        # By the second failure, the first run has said all that it has to say.
+        wait_for(lambda: len(failed.findall(log.read_text())) >= 2)
+        assert "Traceback" not in log.read_text()
 
 
 def test_prefect_yaml_with_a_worker_and_a_backfill(server, sample, tmp_path):
