@@ -1,6 +1,6 @@
 """Kills runs, damages the store and races runs against each other, then checks every result.
 
-It uses the server of `fairsumm serve` if one is up, and temporary servers otherwise.
+Start `fairsumm serve` first: runs that each start a temporary server take turns, and do not race.
 """
 
 import argparse
