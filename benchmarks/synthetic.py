@@ -17,10 +17,10 @@ import pyarrow.compute as pc
 import pyarrow.csv
 from measuring import SHARED
 
-from fairsumm_lib.arrays import Array, starts_of
+from fairsumm_lib.reading.files.sources import find_sources
 from fairsumm_lib.reading.records import read_records
-from fairsumm_lib.reading.sources import find_sources
-from fairsumm_lib.settings import ReadSettings
+from fairsumm_lib.settings.reading import ReadSettings
+from fairsumm_lib.tables.arrays import Array, starts_of
 from fairsumm_lib.text.words import split_at_spaces
 
 GROUPS = {"north": 0.55, "south": 0.3, "east": 0.12, "islands": 0.03}

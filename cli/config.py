@@ -6,13 +6,21 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.settings import PATH_SETTINGS, Grid, Model, NoisePlan, Settings
+from fairsumm_lib.settings import PATH_SETTINGS, Settings
+from fairsumm_lib.settings.section import Section
+from fairsumm_lib.settings.studies import Comparison, NoisePlan
 
 FLOW_OPTIONS = ("name", "store", "out", "refresh", "dask")
 _TEXT_OPTIONS = (*FLOW_OPTIONS, "format", "cron", "timezone")
-_OTHER_OPTIONS = {*_TEXT_OPTIONS, "input", "port", *Grid.model_fields, *NoisePlan.model_fields}
+_OTHER_OPTIONS = {
+    *_TEXT_OPTIONS,
+    "input",
+    "port",
+    *Comparison.model_fields,
+    *NoisePlan.model_fields,
+}
 _PATHS = ("input", "store", "out", *PATH_SETTINGS)
-M = TypeVar("M", bound=Model)
+M = TypeVar("M", bound=Section)
 
 
 @dataclass(frozen=True)
@@ -70,7 +78,7 @@ def with_absolute_paths(values: dict[str, Any], folder: str) -> dict[str, Any]:
 
 
 def _read(path: str) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
-    from fairsumm_lib.reading.sources import Source, read_text
+    from fairsumm_lib.reading.files.sources import Source, read_text
 
     try:
         values = tomllib.loads(read_text(Source(os.path.abspath(path), path)))

@@ -5,9 +5,9 @@ from pathlib import Path
 from fairsumm.cli import terminal
 from fairsumm.cli.config import Job
 from fairsumm_lib.errors import InputError
+from fairsumm_lib.phrases import counted
 from fairsumm_lib.pipeline import Request, each_summary
-from fairsumm_lib.reading.times import parse_span
-from fairsumm_lib.reading.wording import counted
+from fairsumm_lib.reading.columns.times import parse_span
 from fairsumm_lib.report import wording
 from fairsumm_lib.report.files import Reported, output_files, write_files
 from fairsumm_lib.settings import DEFAULT_STORE, Settings

@@ -3,18 +3,28 @@
 import argparse
 from typing import Any, Literal, NoReturn, get_args, get_origin
 
-from fairsumm_lib import __version__, settings
+from fairsumm_lib import __version__
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.settings import DEFAULT_STORE, Model, StageName, flag
+from fairsumm_lib.settings import DEFAULT_STORE, StageName
+from fairsumm_lib.settings.meaning import ClusterSettings, SimilaritySettings
+from fairsumm_lib.settings.reading import ReadSettings
+from fairsumm_lib.settings.section import Section, Seeded, flag
+from fairsumm_lib.settings.studies import Comparison, NoisePlan
+from fairsumm_lib.settings.summary import (
+    EvaluateSettings,
+    IngestSettings,
+    LabelSettings,
+    SelectSettings,
+)
 
-_READING = (settings.ReadSettings, settings.IngestSettings)
+_READING = (ReadSettings, IngestSettings)
 _SUMMARY = (
-    settings.SelectSettings,
+    SelectSettings,
     *_READING,
-    settings.LabelSettings,
-    settings.SimilaritySettings,
-    settings.ClusterSettings,
-    settings.EvaluateSettings,
+    LabelSettings,
+    SimilaritySettings,
+    ClusterSettings,
+    EvaluateSettings,
 )
 _AUDITED = {"fairness", "quota", "shares", "references", "rouge_references"}
 _EXAMPLES = """examples:
@@ -89,12 +99,12 @@ def parser() -> argparse.ArgumentParser:
         help="Exit with 1 unless the summary passes --fairness.",
     )
     _output(audit, out=False)
-    _fields(audit, settings.SelectSettings, settings.EvaluateSettings, only=_AUDITED)
-    _fields(audit, *_READING, settings.LabelSettings)
+    _fields(audit, SelectSettings, EvaluateSettings, only=_AUDITED)
+    _fields(audit, *_READING, LabelSettings)
 
     for name, about, own in (
-        ("compare", "compare methods, approaches and notions of fairness", settings.Grid),
-        ("noise", "measure what wrong group labels do to a summary", settings.NoisePlan),
+        ("compare", "compare methods, approaches and notions of fairness", Comparison),
+        ("noise", "measure what wrong group labels do to a summary", NoisePlan),
     ):
         study = verb(name, about)
         _output(study)
@@ -111,7 +121,7 @@ def parser() -> argparse.ArgumentParser:
     )
     _output(reproduce)
     _flow(reproduce)
-    _fields(reproduce, settings.NoisePlan, only={"trials"})
+    _fields(reproduce, NoisePlan, only={"trials"})
 
     train = verb("train", "fit SummaRuNNer to posts and reference summaries", "INPUT... --out FILE")
     train.add_argument(
@@ -126,7 +136,7 @@ def parser() -> argparse.ArgumentParser:
     )
     train.add_argument("--out", metavar="FILE", required=True, help="Where the weights go.")
     train.add_argument("--epochs", metavar="N", type=int, help="Passes over the posts. Default: 4.")
-    _fields(train, *_READING, settings.Seeded)
+    _fields(train, *_READING, Seeded)
 
     serve = verb(
         "serve", "start the Prefect server and UI, and run jobs on their schedules", "[INPUT...]"
@@ -185,7 +195,7 @@ def _flow(verb: argparse.ArgumentParser) -> None:
 
 
 def _fields(
-    verb: argparse.ArgumentParser, *models: type[Model], only: set[str] | None = None
+    verb: argparse.ArgumentParser, *models: type[Section], only: set[str] | None = None
 ) -> None:
     """Values stay text here; the settings model is the one place that checks them."""
     groups: dict[str, Any] = {}

@@ -8,7 +8,7 @@ from fairsumm.cli.config import FLOW_OPTIONS, Job
 from fairsumm.cli.server import connection
 from fairsumm_lib.errors import NoPosts
 from fairsumm_lib.pipeline import Request
-from fairsumm_lib.settings import Grid, NoisePlan
+from fairsumm_lib.settings.studies import Comparison, NoisePlan
 
 
 def run(job: Job) -> None:
@@ -23,7 +23,7 @@ def compare(job: Job) -> None:
     # One value of an option of `run` narrows the grid to it.
     single = {"method": "methods", "approach": "approaches", "fairness": "notions"}
     narrowed = {single[name]: [value] for name, value in job.given(*single).items()}
-    grid = Job(narrowed | job.values).lists(Grid)
+    grid = Job(narrowed | job.values).lists(Comparison)
     _print_study(_call("studies.comparison", job, grid=grid, **_posts(job)), job)
 
 

@@ -11,9 +11,9 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeEl
 from rich.table import Table
 from rich.text import Text
 
-from fairsumm_lib.formats import csv_text, json_text
 from fairsumm_lib.report import wording
 from fairsumm_lib.report.wording import Facts
+from fairsumm_lib.tables.stored import csv_text, json_text
 
 _STEPS = {
     "server": "Starting Prefect",

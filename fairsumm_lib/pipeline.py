@@ -11,25 +11,20 @@ from fairsumm_lib import stages
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.ingest.pieces import FileSettings
 from fairsumm_lib.ingest.scope import Scope, nothing_left, split_by_part, time_range
-from fairsumm_lib.methods.registry import METHODS
-from fairsumm_lib.reading.jobs import read_job
-from fairsumm_lib.reading.sources import Source, find_sources
-from fairsumm_lib.reading.wording import listed, shown
+from fairsumm_lib.phrases import listed, shown
+from fairsumm_lib.reading.files.sources import Source, find_sources
+from fairsumm_lib.reading.formats.jobs import read_job
+from fairsumm_lib.registry import METHODS
 from fairsumm_lib.result import Result
 from fairsumm_lib.select.pins import check_ids
 from fairsumm_lib.select.stage import Scorer
-from fairsumm_lib.settings import (
-    ANY_TIME_COLUMN,
-    ClusterSettings,
-    EvaluateSettings,
-    LabelSettings,
-    SelectSettings,
-    Settings,
-    SimilaritySettings,
-    only,
-)
+from fairsumm_lib.settings import Settings
+from fairsumm_lib.settings.meaning import ClusterSettings, SimilaritySettings
+from fairsumm_lib.settings.reading import ANY_TIME_COLUMN
+from fairsumm_lib.settings.section import only
+from fairsumm_lib.settings.summary import EvaluateSettings, LabelSettings, SelectSettings
 from fairsumm_lib.stages import Runner
-from fairsumm_lib.tables import Output
+from fairsumm_lib.tables.shards import Output
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,10 +11,10 @@ import pyarrow as pa
 
 from fairsumm_lib import __version__
 from fairsumm_lib.errors import NoPosts
-from fairsumm_lib.formats import FORMAT_VERSION
 from fairsumm_lib.ingest.scope import Scope
 from fairsumm_lib.settings import Settings
-from fairsumm_lib.tables import Output, Shard
+from fairsumm_lib.tables.shards import Output, Shard
+from fairsumm_lib.tables.stored import FORMAT_VERSION
 
 if TYPE_CHECKING:
     import pandas as pd

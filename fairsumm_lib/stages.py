@@ -10,11 +10,11 @@ from fairsumm_lib.evaluate.stage import evaluate
 from fairsumm_lib.ingest.pieces import FileSettings, read
 from fairsumm_lib.ingest.stage import ingest
 from fairsumm_lib.labels.stage import label
-from fairsumm_lib.reading.sources import Source
+from fairsumm_lib.reading.files.sources import Source
 from fairsumm_lib.select.stage import select
-from fairsumm_lib.settings import Model
+from fairsumm_lib.settings.section import Section
 from fairsumm_lib.similarity.stage import featurize
-from fairsumm_lib.tables import Output, Workspace
+from fairsumm_lib.tables.shards import Output, Workspace
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,17 +55,17 @@ class Runner:
         self.announce("read")
         return self.space.map(partial(read, settings=settings, keep=self.space.keep), sources)
 
-    def run(self, stage: Stage, settings: Model, *upstream: Output) -> Output:
+    def run(self, stage: Stage, settings: Section, *upstream: Output) -> Output:
         self.announce(stage.name)
         return stage.function(*stage.narrowed(upstream), settings=settings, space=self.space)
 
     def run_each(
-        self, stage: Stage, variants: Sequence[Model], *upstream: Output
+        self, stage: Stage, variants: Sequence[Section], *upstream: Output
     ) -> list[Output | Exception]:
         """The same stage with many settings. One that fails does not stop the others."""
         return [self.attempt(stage, settings, *upstream) for settings in variants]
 
-    def attempt(self, stage: Stage, settings: Model, *upstream: Output) -> Output | Exception:
+    def attempt(self, stage: Stage, settings: Section, *upstream: Output) -> Output | Exception:
         try:
             return self.run(stage, settings, *upstream)
         except Exception as error:

@@ -8,14 +8,13 @@ from prefect.runtime import flow_run
 from pydantic import BeforeValidator, Field
 
 from fairsumm_lib.report.files import slug
-from fairsumm_lib.settings import (
+from fairsumm_lib.settings import Settings, StageName
+from fairsumm_lib.settings.summary import (
     DEFAULT_FAIRNESS,
     DEFAULT_K,
     DEFAULT_METHOD,
-    Fairness,
     MethodName,
-    Settings,
-    StageName,
+    NotionName,
 )
 
 Input = Annotated[
@@ -25,7 +24,7 @@ Input = Annotated[
 ]
 # Plain defaults in place of None give the form plain fields and drop-down lists.
 K = Annotated[int, Field(ge=1, description="Posts in the summary.")]
-Notion = Annotated[Fairness, Field(description="How places are shared among groups.")]
+Notion = Annotated[NotionName, Field(description="How places are shared among groups.")]
 Method = Annotated[MethodName, Field(description="How posts are chosen.")]
 Group = Annotated[str, Field(description="Column of the writers' groups, such as gender.")]
 Window = Annotated[

@@ -20,13 +20,13 @@ from fairsumm.tasks.runner import TaskRunner
 from fairsumm.tasks.workers import workers
 from fairsumm_lib.errors import InputError, NoPosts
 from fairsumm_lib.pipeline import Request
-from fairsumm_lib.reading.sources import Source
+from fairsumm_lib.reading.files.sources import Source
 from fairsumm_lib.report.files import write_files
 from fairsumm_lib.settings import Settings
 from fairsumm_lib.store.disk import Folder
 from fairsumm_lib.store.runs import Run
 from fairsumm_lib.store.store import Store
-from fairsumm_lib.tables import Workspace
+from fairsumm_lib.tables.shards import Workspace
 
 P = ParamSpec("P")
 # `fairsumm serve` puts its process id here, so that its runs do not outlive it.

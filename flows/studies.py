@@ -12,20 +12,17 @@ from fairsumm.flows import parameters as p
 from fairsumm.flows.session import Finished, Session, failing_plainly, scheduled_time, session
 from fairsumm.tasks.artifacts import show_study
 from fairsumm.tasks.stages import weights_task
-from fairsumm_lib.settings import (
-    DEFAULT_FAIRNESS,
-    DEFAULT_K,
-    DEFAULT_METHOD,
-    DEFAULT_STORE,
-    Grid,
-    NoisePlan,
-)
+from fairsumm_lib.settings import DEFAULT_STORE
+from fairsumm_lib.settings.studies import Comparison, NoisePlan
+from fairsumm_lib.settings.summary import DEFAULT_FAIRNESS, DEFAULT_K, DEFAULT_METHOD
 from fairsumm_lib.store.runs import Run
 from fairsumm_lib.studies import compare, noise, reproduce, training
 from fairsumm_lib.studies.data_sets import find_data_sets
 from fairsumm_lib.studies.study import Study
 
-GridOptions = Annotated[Grid | None, Field(description="What to compare. Default: everything.")]
+GridOptions = Annotated[
+    Comparison | None, Field(description="What to compare. Default: everything.")
+]
 Plan = Annotated[
     NoisePlan | None, Field(description="Error rates and trials. Default: the paper's.")
 ]
@@ -48,7 +45,7 @@ def comparison(
     """Compare methods, approaches and notions of fairness on one input."""
     with session(store, out, refresh, dask) as current:
         request = current.request(input, p.merged(options, group=group, k=k))
-        study = compare.compare(request, grid or Grid(), current.runner)
+        study = compare.compare(request, grid or Comparison(), current.runner)
         return _published(study, p.job_name(name, input), current)
 
 

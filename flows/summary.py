@@ -10,7 +10,6 @@ from fairsumm.flows import parameters as p
 from fairsumm.flows.session import Finished, Session, failing_plainly, scheduled_time, session
 from fairsumm.tasks.artifacts import show_summary
 from fairsumm_lib.errors import InputError, NoPosts
-from fairsumm_lib.formats import json_text
 from fairsumm_lib.ingest.scope import time_range
 from fairsumm_lib.pipeline import each_summary
 from fairsumm_lib.report import wording
@@ -18,15 +17,11 @@ from fairsumm_lib.report.files import Reported, output_files
 from fairsumm_lib.report.stage import REPORT, ReportSettings
 from fairsumm_lib.report.trend import entry_of
 from fairsumm_lib.result import nothing_new
-from fairsumm_lib.settings import (
-    DEFAULT_FAIRNESS,
-    DEFAULT_K,
-    DEFAULT_METHOD,
-    DEFAULT_STORE,
-    Settings,
-)
+from fairsumm_lib.settings import DEFAULT_STORE, Settings
+from fairsumm_lib.settings.summary import DEFAULT_FAIRNESS, DEFAULT_K, DEFAULT_METHOD
 from fairsumm_lib.store.keys import series_key
 from fairsumm_lib.store.runs import Run, earlier_than
+from fairsumm_lib.tables.stored import json_text
 
 
 @flow(name="fairsumm-summary", flow_run_name=p.run_name, persist_result=False)

@@ -15,12 +15,13 @@ from fairsumm.tasks.stages import Cache, Made, stage_task
 from fairsumm_lib.errors import InputError, StillWriting
 from fairsumm_lib.ingest.pieces import FileSettings, read
 from fairsumm_lib.ingest.settling import Watch
-from fairsumm_lib.reading.sources import Source, digest_of, find_sources
-from fairsumm_lib.settings import Model, StageName
+from fairsumm_lib.reading.files.sources import Source, digest_of, find_sources
+from fairsumm_lib.settings import StageName
+from fairsumm_lib.settings.section import Section
 from fairsumm_lib.stages import Runner, Stage
 from fairsumm_lib.store.keys import cache_key
 from fairsumm_lib.store.store import Store, contents
-from fairsumm_lib.tables import Output, Workspace
+from fairsumm_lib.tables.shards import Output, Workspace
 
 # The command line sets this to show progress; it cannot be a flow parameter.
 LISTENER: ContextVar[Callable[[str], Any]] = ContextVar("listener", default=str)
@@ -60,7 +61,7 @@ class TaskRunner(Runner):
         self._stages["ingest"] |= {"files_read": len(made) - reused, "files_reused": reused}
         return [each.output for each in made]
 
-    def run(self, stage: Stage, settings: Model, *upstream: Output) -> Output:
+    def run(self, stage: Stage, settings: Section, *upstream: Output) -> Output:
         self.announce(stage.name)
         started, inputs = time.perf_counter(), stage.narrowed(upstream)
 
@@ -77,11 +78,11 @@ class TaskRunner(Runner):
         return made.output
 
     def run_each(
-        self, stage: Stage, variants: Sequence[Model], *upstream: Output
+        self, stage: Stage, variants: Sequence[Section], *upstream: Output
     ) -> list[Output | Exception]:
         """Here it is the variants that are spread over the workers, not the shards."""
 
-        def on_one_worker(*inputs: Output, settings: Model, space: Workspace) -> Output:
+        def on_one_worker(*inputs: Output, settings: Section, space: Workspace) -> Output:
             return self._on_one_worker(
                 partial(stage.function, *inputs, settings=settings, space=Workspace(space.keep))
             )
@@ -157,7 +158,7 @@ class TaskRunner(Runner):
             pool.shutdown(wait=False, cancel_futures=True)
 
 
-def _title(stage: Stage, settings: Model) -> str:
+def _title(stage: Stage, settings: Section) -> str:
     values = dict(settings)
     details = [values.get("part"), values.get("method")]
     if values.get("noise"):

@@ -17,7 +17,7 @@ from fairsumm_lib.errors import InputError
 from fairsumm_lib.store.store import Store
 from fairsumm_lib.studies.data_sets import DataSet
 from fairsumm_lib.studies.training import held_out_weights
-from fairsumm_lib.tables import Map, Output
+from fairsumm_lib.tables.shards import Map, Output
 
 _LASTING = (errno.ENOSPC, errno.EDQUOT, errno.EROFS, errno.EACCES)
 

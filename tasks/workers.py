@@ -11,7 +11,7 @@ from typing import Any
 from uuid import uuid4
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.tables import Map, map_in_threads, thread_count
+from fairsumm_lib.tables.shards import Map, map_in_threads, thread_count
 
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 60

@@ -7,7 +7,9 @@ import pandas as pd
 from fairsumm_lib.pipeline import Request, ingested, prepared
 from fairsumm_lib.select.pool import Inputs
 from fairsumm_lib.select.stage import Selector
-from fairsumm_lib.settings import SelectSettings, Settings, only
+from fairsumm_lib.settings import Settings
+from fairsumm_lib.settings.section import only
+from fairsumm_lib.settings.summary import SelectSettings
 from fairsumm_lib.stages import Runner
 
 TOPICS = [

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from fairsumm_lib.arrays import Array, Matrix, dense
+from fairsumm_lib.tables.arrays import Array, Matrix, dense
 
 _MOST_ROUNDS = 20
 

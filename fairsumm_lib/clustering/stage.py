@@ -6,14 +6,14 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
-from fairsumm_lib.arrays import Array, Ragged, column
 from fairsumm_lib.clustering import kmeans
 from fairsumm_lib.clustering.themes import MOST_THEMES, assign_themes, fit_themes, name_themes
 from fairsumm_lib.ingest.sampling import sample_rows
-from fairsumm_lib.settings import ClusterSettings
+from fairsumm_lib.settings.meaning import ClusterSettings
 from fairsumm_lib.similarity.crowd import Crowd
 from fairsumm_lib.similarity.vectors import from_table, unit_rows
-from fairsumm_lib.tables import Keep, Output, Shard, Workspace, gather
+from fairsumm_lib.tables.arrays import Array, Ragged, column
+from fairsumm_lib.tables.shards import Keep, Output, Shard, Workspace, gather
 
 SAMPLE = 15_000
 

@@ -6,11 +6,11 @@ import numpy as np
 import pyarrow as pa
 from threadpoolctl import threadpool_limits
 
-from fairsumm_lib.arrays import Array, Matrix, Ragged
 from fairsumm_lib.clustering import kmeans
 from fairsumm_lib.similarity.crowd import Crowd, adjacent_pairs
 from fairsumm_lib.similarity.distinctive import distinctive_terms
 from fairsumm_lib.similarity.vectors import unit_rows
+from fairsumm_lib.tables.arrays import Array, Matrix, Ragged
 
 # Theme 0 holds the posts that fit no other.
 NO_THEME = 0

@@ -8,13 +8,13 @@ import regex
 from nltk.util import ngrams
 from textblob.en import tag
 
-from fairsumm_lib.arrays import Array, descending
 from fairsumm_lib.evaluate.rouge import Rouge, read_references
 from fairsumm_lib.ingest.sampling import sample_rows
 from fairsumm_lib.labels.groups import Groups
 from fairsumm_lib.select.pool import Inputs
 from fairsumm_lib.similarity.distinctive import keyness
-from fairsumm_lib.tables import Map, gather
+from fairsumm_lib.tables.arrays import Array, descending
+from fairsumm_lib.tables.shards import Map, gather
 from fairsumm_lib.text.words import readable
 
 _SAMPLE = 20_000

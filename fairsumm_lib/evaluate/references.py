@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from fairsumm_lib.evaluate.rouge import Rouge, read_references
-from fairsumm_lib.hashing import mix
 from fairsumm_lib.select.pool import Inputs
-from fairsumm_lib.tables import Map, gather
+from fairsumm_lib.tables.hashing import mix
+from fairsumm_lib.tables.shards import Map, gather
 
 _RANDOM_SUMMARIES = 10
 

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from fairsumm_lib.arrays import Array, Matrix, Ragged, column, dense, rank_within
 from fairsumm_lib.clustering.themes import NO_THEME
 from fairsumm_lib.select.pool import Inputs
 from fairsumm_lib.similarity.crowd import Crowd
 from fairsumm_lib.similarity.vectors import from_table, inverse_document_frequency, tfidf
-from fairsumm_lib.tables import Map, Output, Shard, gather
+from fairsumm_lib.tables.arrays import Array, Matrix, Ragged, column, dense, rank_within
+from fairsumm_lib.tables.shards import Map, Output, Shard, gather
 
 # A pick stands for the posts to which it is the nearest pick and at least this similar; a shared
 # theme is evidence too, and lowers the bar.

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from fairsumm_lib.arrays import Array, column
 from fairsumm_lib.evaluate.representation import Representation, represent
 from fairsumm_lib.evaluate.verdicts import VERDICTS, fairness_columns
 from fairsumm_lib.evaluate.vocabulary import distinctive_columns
-from fairsumm_lib.hashing import hash_strings, mix
 from fairsumm_lib.labels.groups import JOINER, Groups
 from fairsumm_lib.select.pool import Inputs
-from fairsumm_lib.settings import EvaluateSettings
+from fairsumm_lib.settings.summary import EvaluateSettings
 from fairsumm_lib.similarity.crowd import Crowd
-from fairsumm_lib.tables import Map, Output, Workspace, gather
+from fairsumm_lib.tables.arrays import Array, column
+from fairsumm_lib.tables.hashing import hash_strings, mix
+from fairsumm_lib.tables.shards import Map, Output, Workspace, gather
 
 _WORDS = pa.list_(pa.string())
 

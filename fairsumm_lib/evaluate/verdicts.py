@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from fairsumm_lib.arrays import Array
 from fairsumm_lib.labels.groups import Groups
 from fairsumm_lib.select.quotas import adversely_impacted
+from fairsumm_lib.tables.arrays import Array
 
 # The column that holds each notion's verdict, and the paper's mark for failing it.
 VERDICTS = {

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from fairsumm_lib.arrays import Array, Ragged
 from fairsumm_lib.ingest.sampling import sample_rows
 from fairsumm_lib.labels.groups import Groups
 from fairsumm_lib.select.pool import Inputs
 from fairsumm_lib.similarity.crowd import Crowd
 from fairsumm_lib.similarity.distinctive import distinctive_terms
-from fairsumm_lib.tables import Map, gather
+from fairsumm_lib.tables.arrays import Array, Ragged
+from fairsumm_lib.tables.shards import Map, gather
 
 _SAMPLE = 30_000
 _TERMS = 10

@@ -3,9 +3,9 @@
 import numpy as np
 import pyarrow as pa
 
-from fairsumm_lib.arrays import Array, column, run_heads, run_starts
 from fairsumm_lib.ingest.near_duplicates import leaders
-from fairsumm_lib.tables import Map, Output
+from fairsumm_lib.tables.arrays import Array, column, run_heads, run_starts
+from fairsumm_lib.tables.shards import Map, Output
 
 
 def find_copies(posts: Output, mode: str, run: Map) -> pa.Table:

@@ -4,8 +4,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.arrays import Array, Ragged
-from fairsumm_lib.hashing import hash_sequences, hash_strings, mix
+from fairsumm_lib.tables.arrays import Array, Ragged
+from fairsumm_lib.tables.hashing import hash_sequences, hash_strings, mix
 from fairsumm_lib.text.negation import affirmed, is_negator
 from fairsumm_lib.text.words import LINK, Words
 

@@ -9,9 +9,9 @@ from functools import partial
 
 import numpy as np
 
-from fairsumm_lib.arrays import Array, Ragged, column, run_heads, run_starts
 from fairsumm_lib.ingest.fingerprints import BANDS, NEGATED, NUMBER, own_words, word_hashes
-from fairsumm_lib.tables import Map, Output, Shard, split_rows
+from fairsumm_lib.tables.arrays import Array, Ragged, column, run_heads, run_starts
+from fairsumm_lib.tables.shards import Map, Output, Shard, split_rows
 from fairsumm_lib.text.words import Words
 
 # Jaccard similarity of words and word pairs: one changed word in 9, or two in 18.

@@ -9,13 +9,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.arrays import column
-from fairsumm_lib.hashing import hash_strings, to_hex
 from fairsumm_lib.ingest.fingerprints import fingerprints
+from fairsumm_lib.reading.files.sources import Source
 from fairsumm_lib.reading.records import Records, read_records
-from fairsumm_lib.reading.sources import Source
-from fairsumm_lib.settings import ReadSettings
-from fairsumm_lib.tables import Keep, Output, Shard, stream_in_threads
+from fairsumm_lib.settings.reading import ReadSettings
+from fairsumm_lib.tables.arrays import column
+from fairsumm_lib.tables.hashing import hash_strings, to_hex
+from fairsumm_lib.tables.shards import Keep, Output, Shard, stream_in_threads
 from fairsumm_lib.text.words import split_at_spaces, tokenize
 
 if TYPE_CHECKING:

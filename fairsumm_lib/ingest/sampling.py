@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fairsumm_lib.arrays import Array
-from fairsumm_lib.hashing import mix
-from fairsumm_lib.tables import Output
+from fairsumm_lib.tables.arrays import Array
+from fairsumm_lib.tables.hashing import mix
+from fairsumm_lib.tables.shards import Output
 
 
 def sample_rows(posts: Output, size: int, seed: int = 0, among: Array | None = None) -> Array:

@@ -9,17 +9,18 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.arrays import Array
 from fairsumm_lib.errors import InputError, NoPosts
 from fairsumm_lib.labels.values import canonical, spellings
-from fairsumm_lib.reading.times import parse_moment, parse_span
-from fairsumm_lib.settings import IngestSettings, Model
-from fairsumm_lib.tables import Map, Output, Shard
+from fairsumm_lib.reading.columns.times import parse_moment, parse_span
+from fairsumm_lib.settings.section import Section
+from fairsumm_lib.settings.summary import IngestSettings
+from fairsumm_lib.tables.arrays import Array
+from fairsumm_lib.tables.shards import Map, Output, Shard
 
 MOST_PARTS = 200
 
 
-class Scope(Model):
+class Scope(Section):
     """The settings of the ingest stage."""
 
     duplicates: str

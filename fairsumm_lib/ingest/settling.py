@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from fairsumm_lib.errors import InputError, StillWriting
-from fairsumm_lib.reading.sources import Source, stamp_of
+from fairsumm_lib.reading.files.sources import Source, stamp_of
 
 # A file that changed more recently than this is watched for the rest of this time.
 QUIET_SECONDS = 2.0

@@ -9,13 +9,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.arrays import Array, column, run_starts
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.hashing import to_hex
 from fairsumm_lib.ingest.duplicates import find_copies
 from fairsumm_lib.ingest.scope import Scope
 from fairsumm_lib.labels.values import canonical
-from fairsumm_lib.tables import SHARD_ROWS, Keep, Output, Shard, Workspace, cut_like
+from fairsumm_lib.tables.arrays import Array, column, run_starts
+from fairsumm_lib.tables.hashing import to_hex
+from fairsumm_lib.tables.shards import SHARD_ROWS, Keep, Output, Shard, Workspace, cut_like
 from fairsumm_lib.text.words import Words
 
 _ALIGNED = ("posts", "groups", "fingerprints")

@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.arrays import Array
 from fairsumm_lib.labels.values import UNLABELLED
+from fairsumm_lib.tables.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from fairsumm_lib.arrays import Array
 from fairsumm_lib.clustering.stage import cluster
 from fairsumm_lib.labels.attribute import Attribute, from_names
-from fairsumm_lib.settings import ClusterSettings, LabelSettings, SimilaritySettings
+from fairsumm_lib.settings.meaning import ClusterSettings, SimilaritySettings
+from fairsumm_lib.settings.summary import LabelSettings
 from fairsumm_lib.similarity.stage import featurize
-from fairsumm_lib.tables import Output, Shard, Workspace
+from fairsumm_lib.tables.arrays import Array
+from fairsumm_lib.tables.shards import Output, Shard, Workspace
 from fairsumm_lib.text.words import readable
 
 OPINIONS = 4

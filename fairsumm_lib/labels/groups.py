@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from fairsumm_lib.arrays import Array, column
-from fairsumm_lib.tables import Output
+from fairsumm_lib.tables.arrays import Array, column
+from fairsumm_lib.tables.shards import Output
 
 JOINER = " / "
 

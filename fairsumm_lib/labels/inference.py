@@ -12,15 +12,16 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import StratifiedKFold, cross_val_predict
 from threadpoolctl import threadpool_limits
 
-from fairsumm_lib.arrays import Array
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.hashing import hash_strings, mix
 from fairsumm_lib.labels.attribute import Attribute, from_names
 from fairsumm_lib.labels.values import UNLABELLED, canonical, group_names
+from fairsumm_lib.reading.files.sources import find_sources
 from fairsumm_lib.reading.records import read_records
-from fairsumm_lib.reading.sources import find_sources
-from fairsumm_lib.settings import LabelSettings, ReadSettings
-from fairsumm_lib.tables import Output, Shard, Workspace, gather, split_rows
+from fairsumm_lib.settings.reading import ReadSettings
+from fairsumm_lib.settings.summary import LabelSettings
+from fairsumm_lib.tables.arrays import Array
+from fairsumm_lib.tables.hashing import hash_strings, mix
+from fairsumm_lib.tables.shards import Output, Shard, Workspace, gather, split_rows
 
 _FOLDS = 5
 _MOST_EXAMPLES = 20_000

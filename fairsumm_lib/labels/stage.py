@@ -7,13 +7,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.arrays import Array, run_heads, run_starts
 from fairsumm_lib.errors import InputError, NoPosts
 from fairsumm_lib.labels.attribute import Attribute, encode, from_names, with_noise
 from fairsumm_lib.labels.groups import JOINER
 from fairsumm_lib.labels.values import UNLABELLED, check_options, group_names
-from fairsumm_lib.settings import LabelSettings
-from fairsumm_lib.tables import Output, Workspace, cut_like, gather
+from fairsumm_lib.settings.summary import LabelSettings
+from fairsumm_lib.tables.arrays import Array, run_heads, run_starts
+from fairsumm_lib.tables.shards import Output, Workspace, cut_like, gather
 
 EVERYONE = "all"
 MANY_GROUPS = 100

@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.settings import LabelSettings
+from fairsumm_lib.settings.summary import LabelSettings
 
 UNLABELLED = "unlabelled"
 POOLED = "other"

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from threadpoolctl import threadpool_limits
 
-from fairsumm_lib.arrays import Array, Matrix, Ragged, descending
+from fairsumm_lib.tables.arrays import Array, Matrix, Ragged, descending
 
 DAMPING = 0.85
 # The error shrinks by the damping factor in each round, so this many leave under 1e-14.

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from fairsumm_lib.arrays import Array, descending
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.hashing import mix
 from fairsumm_lib.select.corpus import Corpus
-from fairsumm_lib.settings import SelectSettings
+from fairsumm_lib.settings.summary import SelectSettings
+from fairsumm_lib.tables.arrays import Array, descending
+from fairsumm_lib.tables.hashing import mix
 
 
 def at_random(corpus: Corpus, settings: SelectSettings, depth: int) -> Array:

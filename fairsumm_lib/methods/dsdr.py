@@ -6,10 +6,10 @@ S - Cᵀ C, where C gains a row with each pick; λ is multiplied through.
 
 import numpy as np
 
-from fairsumm_lib.arrays import Array, Matrix, dense
 from fairsumm_lib.methods.algebra import one_thread, picks_then_rest, settled, squared_lengths
 from fairsumm_lib.select.corpus import Corpus
-from fairsumm_lib.settings import SelectSettings
+from fairsumm_lib.settings.summary import SelectSettings
+from fairsumm_lib.tables.arrays import Array, Matrix, dense
 
 # λ, on the scale of a post's similarity to itself.
 RIDGE = 1.0

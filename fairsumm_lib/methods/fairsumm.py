@@ -4,14 +4,14 @@ from functools import partial
 
 import numpy as np
 
-from fairsumm_lib.arrays import Array, Matrix
 from fairsumm_lib.select.corpus import Corpus
 from fairsumm_lib.select.filling import Filling
 from fairsumm_lib.select.objective import Objective, Promise, threshold_greedy
-from fairsumm_lib.settings import SelectSettings
+from fairsumm_lib.settings.summary import SelectSettings
 from fairsumm_lib.similarity.crowd import Crowd
 from fairsumm_lib.similarity.vectors import from_table
-from fairsumm_lib.tables import Shard
+from fairsumm_lib.tables.arrays import Array, Matrix
+from fairsumm_lib.tables.shards import Shard
 
 
 def singleton_reward(vectors: Matrix, centroid: Array) -> Array:

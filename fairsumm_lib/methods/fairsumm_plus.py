@@ -11,16 +11,16 @@ import numpy as np
 from scipy import sparse
 from scipy.special import gammainc
 
-from fairsumm_lib.arrays import Array, Matrix, Ragged, find
 from fairsumm_lib.methods.fairsumm import singleton_reward
 from fairsumm_lib.methods.quality import quality
 from fairsumm_lib.methods.repetition import Repetition
 from fairsumm_lib.select.corpus import Corpus
 from fairsumm_lib.select.filling import Filling
 from fairsumm_lib.select.objective import Objective, Promise
-from fairsumm_lib.settings import SelectSettings
+from fairsumm_lib.settings.summary import SelectSettings
 from fairsumm_lib.similarity.crowd import Crowd, adjacent_pairs, content_pairs
-from fairsumm_lib.tables import Shard
+from fairsumm_lib.tables.arrays import Array, Matrix, Ragged, find
+from fairsumm_lib.tables.shards import Shard
 
 _DRAW = 2
 _CONTENT_WORD, _STOP_WORD, _PAIR, _CONTENT_PAIR = 1.0, 0.35, 1.5, 0.5

@@ -6,10 +6,10 @@ factored; the thresholded form would have to list up to N² edges.
 
 import numpy as np
 
-from fairsumm_lib.arrays import Array, Matrix, descending
 from fairsumm_lib.methods.algebra import one_thread, pagerank, settled
 from fairsumm_lib.select.corpus import Corpus
-from fairsumm_lib.settings import SelectSettings
+from fairsumm_lib.settings.summary import SelectSettings
+from fairsumm_lib.tables.arrays import Array, Matrix, descending
 
 
 def continuous_lexrank(vectors: Matrix) -> Array:

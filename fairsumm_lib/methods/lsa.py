@@ -4,10 +4,10 @@ import numpy as np
 from scipy.linalg import eigh_tridiagonal
 from scipy.sparse import csr_array
 
-from fairsumm_lib.arrays import Array
 from fairsumm_lib.methods.algebra import one_thread, own_counts, picks_then_rest, settled
 from fairsumm_lib.select.corpus import Corpus
-from fairsumm_lib.settings import SelectSettings
+from fairsumm_lib.settings.summary import SelectSettings
+from fairsumm_lib.tables.arrays import Array
 
 # Later singular vectors cost more and mean less; a longer ranking goes round the topics again.
 _MOST_TOPICS = 100

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fairsumm_lib.arrays import Array, Ragged, descending, run_starts
 from fairsumm_lib.select.corpus import Corpus
-from fairsumm_lib.settings import SelectSettings
+from fairsumm_lib.settings.summary import SelectSettings
+from fairsumm_lib.tables.arrays import Array, Ragged, descending, run_starts
 
 # The most other words between two significant words of one run.
 _GAP = 4

@@ -3,8 +3,8 @@
 import numpy as np
 import pyarrow.compute as pc
 
-from fairsumm_lib.arrays import Array, Ragged
 from fairsumm_lib.select.corpus import Corpus
+from fairsumm_lib.tables.arrays import Array, Ragged
 
 # What each flaw leaves of a post's appeal.
 _FLAWS = {

@@ -5,9 +5,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from scipy.sparse import csr_array
 
-from fairsumm_lib.arrays import Array, Ragged
 from fairsumm_lib.select.corpus import Corpus
 from fairsumm_lib.similarity.vectors import inverse_document_frequency, tfidf, unit_rows
+from fairsumm_lib.tables.arrays import Array, Ragged
 from fairsumm_lib.text.negation import affirmed, is_negator
 
 # The cosine, of TF-IDF vectors or of plain sets of content words, that makes a paraphrase.

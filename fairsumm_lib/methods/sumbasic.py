@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from fairsumm_lib.arrays import Array, Ragged
 from fairsumm_lib.methods.algebra import own_counts, picks_then_rest, settled
 from fairsumm_lib.select.corpus import Corpus
-from fairsumm_lib.settings import SelectSettings
+from fairsumm_lib.settings.summary import SelectSettings
+from fairsumm_lib.tables.arrays import Array, Ragged
 
 
 def word_probability(counts: csr_array) -> Array:

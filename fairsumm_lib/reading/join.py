@@ -6,14 +6,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairsumm_lib.errors import InputError
+from fairsumm_lib.phrases import counted, listed, shown
 from fairsumm_lib.reading.cells import comparable, trimmed, trimmed_or_null
-from fairsumm_lib.reading.decoding import Encoding, detect_encoding
-from fairsumm_lib.reading.formats import open_grid
+from fairsumm_lib.reading.columns.names import find_column, key_of, matching
+from fairsumm_lib.reading.files.decoding import Encoding, detect_encoding
+from fairsumm_lib.reading.files.sources import Source, find_sources
+from fairsumm_lib.reading.formats.detect import open_grid
 from fairsumm_lib.reading.grid import Grid, narrowed, usable
-from fairsumm_lib.reading.names import find_column, key_of, matching
-from fairsumm_lib.reading.sources import Source, find_sources
-from fairsumm_lib.reading.wording import counted, listed, shown
-from fairsumm_lib.settings import ReadSettings
+from fairsumm_lib.settings.reading import ReadSettings
 
 
 def key_names(on: str | None) -> tuple[str, str]:

@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib import tables
-from fairsumm_lib.reading import limits
 from fairsumm_lib.reading.cells import is_blank, trimmed, trimmed_or_null
-from fairsumm_lib.reading.columnar import read_frame
-from fairsumm_lib.reading.columns import Columns, choose_columns, mentioned
-from fairsumm_lib.reading.formats import open_grid
+from fairsumm_lib.reading.columns.choose import Columns, choose_columns, mentioned
+from fairsumm_lib.reading.columns.typed_columns import TIME, TimeColumn, read_scores
+from fairsumm_lib.reading.files import limits
+from fairsumm_lib.reading.files.streams import Source
+from fairsumm_lib.reading.formats.columnar import read_frame
+from fairsumm_lib.reading.formats.detect import open_grid
 from fairsumm_lib.reading.grid import Grid, usable, with_fault
 from fairsumm_lib.reading.join import joined, key_names
-from fairsumm_lib.reading.streams import Source
-from fairsumm_lib.reading.typed_columns import TIME, TimeColumn, read_scores
-from fairsumm_lib.settings import ReadSettings
+from fairsumm_lib.settings.reading import ReadSettings
+from fairsumm_lib.tables import shards
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -89,9 +89,9 @@ def _shards(batches: Iterator[pa.Table]) -> Iterator[tuple[pa.Table, bool]]:
     held = None
     for batch in batches:
         held = batch if held is None else pa.concat_tables([held, batch])
-        while held.num_rows > tables.SHARD_ROWS:
-            yield held.slice(0, tables.SHARD_ROWS), False
-            held = held.slice(tables.SHARD_ROWS)
+        while held.num_rows > shards.SHARD_ROWS:
+            yield held.slice(0, shards.SHARD_ROWS), False
+            held = held.slice(shards.SHARD_ROWS)
     if held is not None:
         yield held, True
 

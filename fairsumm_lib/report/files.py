@@ -11,9 +11,9 @@ from typing import Any
 import pyarrow as pa
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.formats import csv_bytes, json_text, parquet_bytes
 from fairsumm_lib.result import Result
 from fairsumm_lib.store.disk import Folder
+from fairsumm_lib.tables.stored import csv_bytes, json_text, parquet_bytes
 
 # result.json comes last, so a folder that has it is complete.
 _NAMES = ("summary.csv", "summary.parquet", "dropped.parquet", "report.html", "result.json")

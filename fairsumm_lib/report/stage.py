@@ -7,12 +7,12 @@ import pyarrow as pa
 from fairsumm_lib.report import html, markdown, wording
 from fairsumm_lib.report.trend import trend_of
 from fairsumm_lib.result import described
-from fairsumm_lib.settings import Model
+from fairsumm_lib.settings.section import Section
 from fairsumm_lib.stages import Stage
-from fairsumm_lib.tables import Output, Workspace
+from fairsumm_lib.tables.shards import Output, Workspace
 
 
-class ReportSettings(Model):
+class ReportSettings(Section):
     # What `Result.to_dict` holds besides the evaluation.
     context: dict[str, Any]
     # History entries of earlier runs, oldest first.

@@ -6,7 +6,7 @@ from pathlib import PurePath
 from typing import Any
 
 from fairsumm_lib.clustering.themes import NO_THEME
-from fairsumm_lib.reading.wording import counted
+from fairsumm_lib.phrases import counted
 from fairsumm_lib.settings import PATH_SETTINGS, Settings
 from fairsumm_lib.text.words import readable
 

@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from fairsumm_lib.arrays import Array, descending
+from fairsumm_lib.tables.arrays import Array, descending
 
 FOUR_FIFTHS = Fraction(4, 5)
 _MOST_ALLOCATIONS = 24

@@ -5,9 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fairsumm_lib.arrays import Array, descending
 from fairsumm_lib.clustering import kmeans
-from fairsumm_lib.methods.registry import METHODS
+from fairsumm_lib.registry import METHODS
 from fairsumm_lib.select.apportion import largest_remainders
 from fairsumm_lib.select.candidates import Candidates
 from fairsumm_lib.select.corpus import Corpus
@@ -15,7 +14,8 @@ from fairsumm_lib.select.filling import Filling
 from fairsumm_lib.select.objective import Objective
 from fairsumm_lib.select.pool import Pool
 from fairsumm_lib.select.quotas import Quotas
-from fairsumm_lib.settings import SelectSettings
+from fairsumm_lib.settings.summary import SelectSettings
+from fairsumm_lib.tables.arrays import Array, descending
 
 # How far past k a sequential method works out its ranking, since quotas skip some of the top.
 _DEPTH_FACTOR = 4

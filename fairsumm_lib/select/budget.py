@@ -6,7 +6,7 @@ from fairsumm_lib.errors import InputError
 from fairsumm_lib.select.approaches import Chooser
 from fairsumm_lib.select.candidates import Candidates
 from fairsumm_lib.select.explicit import size_range
-from fairsumm_lib.select.quotas import Fairness
+from fairsumm_lib.select.quotas import Target
 from fairsumm_lib.select.solve import Summary, best_of, solve
 
 _MOST_SQUEEZES = 4
@@ -16,9 +16,7 @@ def likely_size(max_words: int, mean_length: float) -> int:
     return max(1, round(max_words / max(mean_length, 1)))
 
 
-def within_budget(
-    chooser: Chooser, posts: Candidates, fairness: Fairness, max_words: int
-) -> Summary:
+def within_budget(chooser: Chooser, posts: Candidates, fairness: Target, max_words: int) -> Summary:
     """The largest fair summary that fits as the method makes it, or one post more if shorter
     picks make room. Shorter picks are also taken to give every group a voice."""
     least, most = size_range(fairness.explicit, fairness.groups)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fairsumm_lib.arrays import Array
 from fairsumm_lib.labels.groups import Groups
+from fairsumm_lib.tables.arrays import Array
 
 
 @dataclass(frozen=True)

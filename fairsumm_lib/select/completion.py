@@ -10,9 +10,9 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from fairsumm_lib.arrays import Array
 from fairsumm_lib.select.candidates import Candidates
-from fairsumm_lib.select.quotas import Fairness, Quotas
+from fairsumm_lib.select.quotas import Quotas, Target
+from fairsumm_lib.tables.arrays import Array
 
 # Falling below a group's due costs more than any other departure from the quotas.
 _SHORTFALL_COST = 1000
@@ -86,7 +86,7 @@ class Completion:
         found = self._solve(-np.ones(len(self._cell)), self._pinned, np.append(0, self._low[1:]))
         return None if found is None else int(found.sum())
 
-    def closest_counts(self, fairness: Fairness, target: Quotas) -> Array:
+    def closest_counts(self, fairness: Target, target: Quotas) -> Array:
         """Group counts that keep every rule and are as near as they can be to the target."""
         groups, kinds = self._by_group.shape
         attributes = len(fairness.groups.members)

@@ -5,8 +5,8 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 import pyarrow as pa
 
-from fairsumm_lib.arrays import Array, Matrix, Ragged
 from fairsumm_lib.similarity.crowd import Crowd
+from fairsumm_lib.tables.arrays import Array, Matrix, Ragged
 
 
 @dataclass(frozen=True)

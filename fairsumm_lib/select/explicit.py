@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from fairsumm_lib.arrays import Array
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.labels.groups import Groups
 from fairsumm_lib.labels.values import canonical
+from fairsumm_lib.tables.arrays import Array
 
 _RULE = re.compile(r"(.+)=\s*(?:(\d{1,9})|(\d{0,9})\s*\.\.\s*(\d{0,9}))\s*", re.DOTALL)
 NO_LIMIT = 10**9

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fairsumm_lib.arrays import Array
+from fairsumm_lib.tables.arrays import Array
 
 # Binomial sums such as P(X ≤ 1 | n = 3, p = ½) equal α exactly; rounding must not decide them.
 _TOLERANCE = 1e-12

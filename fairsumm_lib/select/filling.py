@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fairsumm_lib.arrays import Array
 from fairsumm_lib.select.candidates import Candidates
 from fairsumm_lib.select.quotas import Quotas
+from fairsumm_lib.tables.arrays import Array
 
 if TYPE_CHECKING:
     from fairsumm_lib.select.completion import Completion

@@ -6,12 +6,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from fairsumm_lib.arrays import Array, descending
 from fairsumm_lib.select.corpus import Corpus
 from fairsumm_lib.select.filling import Filling
-from fairsumm_lib.settings import SelectSettings
+from fairsumm_lib.settings.summary import SelectSettings
 from fairsumm_lib.similarity.crowd import Crowd
-from fairsumm_lib.tables import Shard
+from fairsumm_lib.tables.arrays import Array, descending
+from fairsumm_lib.tables.shards import Shard
 
 # A score for each post of a shard, from its tables of terms and of vectors.
 Promise = Callable[[Shard, Shard], Array]

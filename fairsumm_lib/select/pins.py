@@ -8,11 +8,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.arrays import Array
 from fairsumm_lib.errors import InputError, NoPosts
 from fairsumm_lib.select.pool import Inputs
-from fairsumm_lib.settings import SelectSettings
-from fairsumm_lib.tables import Map, Output, Shard
+from fairsumm_lib.settings.summary import SelectSettings
+from fairsumm_lib.tables.arrays import Array
+from fairsumm_lib.tables.shards import Map, Output, Shard
 
 
 def eligible_rows(inputs: Inputs, settings: SelectSettings, run: Map) -> tuple[Array, list[int]]:

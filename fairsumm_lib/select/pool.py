@@ -8,17 +8,17 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.arrays import Array, Ragged, column
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.hashing import hash_strings
 from fairsumm_lib.labels.groups import Groups
 from fairsumm_lib.labels.values import canonical
 from fairsumm_lib.select.candidates import Candidates
 from fairsumm_lib.select.corpus import Corpus
-from fairsumm_lib.settings import SelectSettings
+from fairsumm_lib.settings.summary import SelectSettings
 from fairsumm_lib.similarity.crowd import Crowd
 from fairsumm_lib.similarity.vectors import from_table
-from fairsumm_lib.tables import Map, Output, gather
+from fairsumm_lib.tables.arrays import Array, Ragged, column
+from fairsumm_lib.tables.hashing import hash_strings
+from fairsumm_lib.tables.shards import Map, Output, gather
 
 DEFAULT_AUTHOR_CAP = 2
 

@@ -5,11 +5,11 @@ from itertools import islice, product
 
 import numpy as np
 
-from fairsumm_lib.arrays import Array
 from fairsumm_lib.labels.groups import Groups
-from fairsumm_lib.reading.wording import counted
+from fairsumm_lib.phrases import counted
 from fairsumm_lib.select.apportion import Bounds, largest_remainders, without_adverse_impact
 from fairsumm_lib.select.explicit import Explicit
+from fairsumm_lib.tables.arrays import Array
 
 _MOST_OPTIONS = 48
 _MOST_NAMED = 8
@@ -23,7 +23,7 @@ class Quotas:
 
 
 @dataclass(frozen=True)
-class Fairness:
+class Target:
     """What was asked for, and of whom."""
 
     notion: str

@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from fairsumm_lib.arrays import Array
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.select.candidates import Candidates
 from fairsumm_lib.select.explicit import NO_LIMIT
 from fairsumm_lib.select.fair_ranking import fair_order, prefix_minimums, table_for
-from fairsumm_lib.select.quotas import Fairness
-from fairsumm_lib.settings import SelectSettings
+from fairsumm_lib.select.quotas import Target
+from fairsumm_lib.settings.summary import SelectSettings
+from fairsumm_lib.tables.arrays import Array
 
 
-def with_protected_share(fairness: Fairness, settings: SelectSettings, k: int) -> Fairness:
+def with_protected_share(fairness: Target, settings: SelectSettings, k: int) -> Target:
     """FA*IR as published: a minimum for the smaller group, and merit otherwise."""
     if not settings.rerank_p:
         return fairness

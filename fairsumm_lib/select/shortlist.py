@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from fairsumm_lib.arrays import Array, rank_within
-from fairsumm_lib.hashing import mix
 from fairsumm_lib.select.objective import Promise
 from fairsumm_lib.select.pool import DEFAULT_AUTHOR_CAP, Inputs, author_hashes
-from fairsumm_lib.settings import SelectSettings
-from fairsumm_lib.tables import Map, Shard
+from fairsumm_lib.settings.summary import SelectSettings
+from fairsumm_lib.tables.arrays import Array, rank_within
+from fairsumm_lib.tables.hashing import mix
+from fairsumm_lib.tables.shards import Map, Shard
 
 # Above this many posts, an objective sees only the most promising of each cell and cluster,
 # about half as many in all.

@@ -8,7 +8,7 @@ from fairsumm_lib.errors import InputError
 from fairsumm_lib.select.approaches import Chooser
 from fairsumm_lib.select.candidates import Candidates
 from fairsumm_lib.select.filling import Filling
-from fairsumm_lib.select.quotas import Fairness, Quotas
+from fairsumm_lib.select.quotas import Quotas, Target
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Summary:
     value: float
 
 
-def solve(chooser: Chooser, posts: Candidates, fairness: Fairness, k: int) -> Summary:
+def solve(chooser: Chooser, posts: Candidates, fairness: Target, k: int) -> Summary:
     """The best summary over the fair allocations. It is shorter than k only if it must be."""
     options = fairness.options(k)
     if best := best_of(chooser, posts, options):
@@ -66,7 +66,7 @@ def _filled(
     return filling.picks
 
 
-def _conflict(posts: Candidates, fairness: Fairness, k: int) -> str:
+def _conflict(posts: Candidates, fairness: Target, k: int) -> str:
     pinned = posts.groups.count(posts.cells[posts.pins])
     if len(posts.pins) > k:
         return f"{len(posts.pins)} posts are pinned, but -k is {k}. Raise -k or pin fewer."

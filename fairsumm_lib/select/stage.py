@@ -7,22 +7,22 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from fairsumm_lib.arrays import Array
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.labels.groups import Groups
-from fairsumm_lib.methods.registry import METHODS
+from fairsumm_lib.registry import METHODS
 from fairsumm_lib.select import shortlist
 from fairsumm_lib.select.approaches import Chooser, InOrder, Maximizing, chooser_for
 from fairsumm_lib.select.budget import likely_size, within_budget
 from fairsumm_lib.select.explicit import check_size, parse_quotas, size_range
 from fairsumm_lib.select.pins import eligible_rows
 from fairsumm_lib.select.pool import Inputs, load_pool, with_scores
-from fairsumm_lib.select.quotas import Fairness
+from fairsumm_lib.select.quotas import Target
 from fairsumm_lib.select.rerank import reordered, with_protected_share
 from fairsumm_lib.select.solve import Summary, solve
-from fairsumm_lib.settings import DEFAULT_K, SelectSettings
+from fairsumm_lib.settings.summary import DEFAULT_K, SelectSettings
 from fairsumm_lib.similarity.crowd import Crowd
-from fairsumm_lib.tables import Map, Output, Workspace
+from fairsumm_lib.tables.arrays import Array
+from fairsumm_lib.tables.shards import Map, Output, Workspace
 
 Scorer = Callable[[list[str]], Any]
 
@@ -96,7 +96,7 @@ class Selector:
         posts = self.pool.candidates
         self._asked, self._k = self._k, min(self._k, int(posts.families.max()) + 1)
         sizes = groups.sizes(settings.shares)
-        fairness = Fairness(settings.fairness, explicit, groups, sizes, capacity)
+        fairness = Target(settings.fairness, explicit, groups, sizes, capacity)
         self.fairness = with_protected_share(fairness, settings, self._k)
         self._free = self.fairness.notion == "none" and not self.fairness.explicit
         # Without quotas there are no classes to summarize apart.
@@ -130,7 +130,7 @@ class Selector:
             chooser = chooser_for(self.pool, self.settings, "constrained", self._k)
         return self._solve(chooser, replace(self.fairness, notion="none", explicit={}))
 
-    def _solve(self, chooser: Chooser, fairness: Fairness) -> Summary:
+    def _solve(self, chooser: Chooser, fairness: Target) -> Summary:
         if self.settings.max_words:
             return within_budget(chooser, self.pool.candidates, fairness, self.settings.max_words)
         return solve(chooser, self.pool.candidates, fairness, self._k)

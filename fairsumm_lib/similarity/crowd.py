@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from fairsumm_lib.arrays import Array, Matrix, Ragged, column
 from fairsumm_lib.similarity.vectors import column_sums
-from fairsumm_lib.tables import Output
+from fairsumm_lib.tables.arrays import Array, Matrix, Ragged, column
+from fairsumm_lib.tables.shards import Output
 
 _MOST_WEIGHT = 60
 

@@ -4,8 +4,8 @@ import numpy as np
 import pyarrow.compute as pc
 from scipy.sparse import csr_array
 
-from fairsumm_lib.arrays import Array, descending
 from fairsumm_lib.similarity.crowd import Crowd
+from fairsumm_lib.tables.arrays import Array, descending
 
 
 def distinctive_terms(present: csr_array, inside: Array, crowd: Crowd, count: int) -> Array:

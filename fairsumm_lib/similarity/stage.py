@@ -8,12 +8,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.arrays import Array, Matrix, Ragged, column, run_starts
 from fairsumm_lib.ingest.sampling import sample_rows
-from fairsumm_lib.settings import SimilaritySettings
+from fairsumm_lib.settings.meaning import SimilaritySettings
 from fairsumm_lib.similarity import vectors
 from fairsumm_lib.similarity.crowd import holders, recurring_pairs, share_of_others, weights_of
-from fairsumm_lib.tables import Keep, Map, Output, Shard, Workspace, gather, split_rows
+from fairsumm_lib.tables.arrays import Array, Matrix, Ragged, column, run_starts
+from fairsumm_lib.tables.shards import Keep, Map, Output, Shard, Workspace, gather, split_rows
 from fairsumm_lib.text import languages
 from fairsumm_lib.text.words import Words, unify
 

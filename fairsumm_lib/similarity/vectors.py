@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 from scipy.sparse import csr_array
 
-from fairsumm_lib.arrays import Array, Matrix, Ragged
+from fairsumm_lib.tables.arrays import Array, Matrix, Ragged
 
 # Values are multiples of this, so that their sums are exact in 64 bits, whatever the order.
 _GRAIN = np.float32(2**22)

@@ -8,7 +8,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.reading.folders import STORE_MARKER
+from fairsumm_lib.reading.files.folders import STORE_MARKER
 from fairsumm_lib.store.disk import TEMPORARY
 from fairsumm_lib.store.runs import RUN_ID
 from fairsumm_lib.store.store import Store, record_name, table_name

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from fairsumm_lib.reading.streams import file_system, is_remote, lasting_faults
+from fairsumm_lib.reading.files.streams import file_system, is_remote, lasting_faults
 
 # Files being written start with this; listings and pandas pass them over.
 TEMPORARY = ".fairsumm-partial-"

@@ -10,8 +10,9 @@ from typing import Any
 from xxhash import xxh3_128
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.reading.sources import path_digest
-from fairsumm_lib.settings import PATH_SETTINGS, Model, flag
+from fairsumm_lib.reading.files.sources import path_digest
+from fairsumm_lib.settings import PATH_SETTINGS
+from fairsumm_lib.settings.section import Section, flag
 from fairsumm_lib.store.store import digest_of_json
 
 _LIBRARIES = """
@@ -33,7 +34,7 @@ def code_version() -> str:
     return digest.hexdigest()
 
 
-def cache_key(stage: str, settings: Model, inputs: Sequence[Any]) -> str:
+def cache_key(stage: str, settings: Section, inputs: Sequence[Any]) -> str:
     values = settings.model_dump(mode="json")
     for name in PATH_SETTINGS:
         try:
@@ -56,7 +57,7 @@ def _files_behind(setting: str, path: str) -> list[str]:
     return [path, *(str(file) for file in beside if file.is_file())]
 
 
-def series_key(settings: Model) -> str:
+def series_key(settings: Section) -> str:
     """A job's runs form one history if only their time range and paths differ. Defaults are left
     out, so that an option in a later release does not start a new one."""
     apart = {"since", "until", *PATH_SETTINGS}

@@ -11,9 +11,9 @@ from typing import Any
 
 import pyarrow as pa
 
-from fairsumm_lib.formats import FORMAT_VERSION, json_text, parquet_bytes
 from fairsumm_lib.store.disk import temporary_name
 from fairsumm_lib.store.store import Store
+from fairsumm_lib.tables.stored import FORMAT_VERSION, json_text, parquet_bytes
 
 RUN_ID = re.compile(r"\d{8}T\d{6}Z-[0-9a-f]{8}")
 _RUNS_SHOWN = 14

@@ -11,17 +11,17 @@ import pyarrow.parquet as pq
 from xxhash import xxh3_128_hexdigest
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.formats import (
+from fairsumm_lib.reading.files.folders import STORE_MARKER
+from fairsumm_lib.store.disk import Folder
+from fairsumm_lib.store.locks import locked
+from fairsumm_lib.tables.shards import Map, Output
+from fairsumm_lib.tables.stored import (
     FORMAT_VERSION,
     VERSION_KEY,
     check_version,
     json_text,
     parquet_bytes,
 )
-from fairsumm_lib.reading.folders import STORE_MARKER
-from fairsumm_lib.store.disk import Folder
-from fairsumm_lib.store.locks import locked
-from fairsumm_lib.tables import Map, Output
 
 
 @dataclass(frozen=True)

@@ -11,14 +11,16 @@ from fairsumm_lib import __version__, stages
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.evaluate.stage import input_facts
 from fairsumm_lib.evaluate.verdicts import VERDICTS, fairness_columns
-from fairsumm_lib.formats import FORMAT_VERSION
 from fairsumm_lib.labels.groups import Groups
 from fairsumm_lib.pipeline import Path, Posts, Request, ingested
 from fairsumm_lib.select.explicit import parse_quotas
-from fairsumm_lib.settings import LabelSettings, Settings, only
+from fairsumm_lib.settings import Settings
+from fairsumm_lib.settings.section import only
+from fairsumm_lib.settings.summary import LabelSettings
 from fairsumm_lib.stages import Runner
 from fairsumm_lib.studies.matching import entries_of, match
-from fairsumm_lib.tables import gather, map_in_threads
+from fairsumm_lib.tables.shards import gather, map_in_threads
+from fairsumm_lib.tables.stored import FORMAT_VERSION
 
 if TYPE_CHECKING:
     import pandas as pd

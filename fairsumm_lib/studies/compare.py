@@ -5,15 +5,17 @@ from typing import Any
 
 from fairsumm_lib.evaluate.stage import input_facts
 from fairsumm_lib.labels.groups import Groups
-from fairsumm_lib.methods.registry import METHODS
 from fairsumm_lib.pipeline import Request
-from fairsumm_lib.settings import Grid, Settings, only
+from fairsumm_lib.registry import METHODS
+from fairsumm_lib.settings import Settings
+from fairsumm_lib.settings.section import only
+from fairsumm_lib.settings.studies import Comparison
 from fairsumm_lib.stages import Runner
 from fairsumm_lib.studies.study import LEGEND, Study, notices_of, shared_stages
 from fairsumm_lib.studies.trials import TRIALS, TrialSettings, flat, rows_of, shown_counts
 
 
-def compare(request: Request, grid: Grid, runner: Runner) -> Study:
+def compare(request: Request, grid: Comparison, runner: Runner) -> Study:
     settings, inputs = request.settings, shared_stages(request, runner)
     methods = grid.methods or [name for name in METHODS if _has_needs(name, settings)]
     variants = _variants(grid, grid.sizes or [settings.k])
@@ -43,7 +45,7 @@ def _has_needs(method: str, settings: Settings) -> bool:
     return needs is None or bool(getattr(settings, needs))
 
 
-def _variants(grid: Grid, sizes: Sequence[int | None]) -> list[dict[str, Any]]:
+def _variants(grid: Comparison, sizes: Sequence[int | None]) -> list[dict[str, Any]]:
     """Without fairness the approaches are one and the same."""
     return [
         {"k": k, "fairness": notion, "approach": approach, "quota": []}

@@ -10,15 +10,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.arrays import Array, column
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.hashing import hash_strings
 from fairsumm_lib.ingest.fingerprints import fingerprints
+from fairsumm_lib.phrases import counted, shown
+from fairsumm_lib.reading.files.sources import find_sources, read_text
 from fairsumm_lib.reading.records import read_records
-from fairsumm_lib.reading.sources import find_sources, read_text
-from fairsumm_lib.reading.wording import counted, shown
-from fairsumm_lib.settings import ReadSettings
-from fairsumm_lib.tables import Output
+from fairsumm_lib.settings.reading import ReadSettings
+from fairsumm_lib.tables.arrays import Array, column
+from fairsumm_lib.tables.hashing import hash_strings
+from fairsumm_lib.tables.shards import Output
 from fairsumm_lib.text.words import split_at_spaces, tokenize
 
 _TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".json", ".jsonl", ".parquet")

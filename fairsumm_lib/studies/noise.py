@@ -13,12 +13,14 @@ from fairsumm_lib.labels.stage import label
 from fairsumm_lib.pipeline import Request
 from fairsumm_lib.select.pool import Inputs
 from fairsumm_lib.select.stage import Selector
-from fairsumm_lib.settings import EvaluateSettings, LabelSettings, NoisePlan, SelectSettings, only
+from fairsumm_lib.settings.section import only
+from fairsumm_lib.settings.studies import NoisePlan
+from fairsumm_lib.settings.summary import EvaluateSettings, LabelSettings, SelectSettings
 from fairsumm_lib.stages import Runner, Stage
 from fairsumm_lib.studies.noise_chart import noise_chart
 from fairsumm_lib.studies.study import Study, notices_of, shared_stages
 from fairsumm_lib.studies.trials import Row, judge, scorer_for
-from fairsumm_lib.tables import MemoryShard, Output, Workspace
+from fairsumm_lib.tables.shards import MemoryShard, Output, Workspace
 
 _SCORES = ("rouge1_recall", "rouge1_f", "rouge2_recall", "rouge2_f")
 _TRIALS_IN_A_TASK = 50

@@ -8,16 +8,18 @@ from typing import Any
 
 from fairsumm_lib.evaluate.comparability import compare_groups
 from fairsumm_lib.labels.groups import Groups
-from fairsumm_lib.methods.registry import METHODS
 from fairsumm_lib.pipeline import Request
+from fairsumm_lib.registry import METHODS
 from fairsumm_lib.select.pool import Inputs
-from fairsumm_lib.settings import NoisePlan, Settings, only
+from fairsumm_lib.settings import Settings
+from fairsumm_lib.settings.section import only
+from fairsumm_lib.settings.studies import NoisePlan
 from fairsumm_lib.stages import Runner
 from fairsumm_lib.studies.data_sets import DataSet
 from fairsumm_lib.studies.noise import noise
 from fairsumm_lib.studies.study import LEGEND, Study, shared_stages
 from fairsumm_lib.studies.trials import TRIALS, Row, TrialSettings, rows_of
-from fairsumm_lib.tables import Output
+from fairsumm_lib.tables.shards import Output
 
 NOT_RUN = "not run"
 _SCORES = {

@@ -7,11 +7,11 @@ import pyarrow as pa
 
 from fairsumm_lib import __version__
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.formats import FORMAT_VERSION, csv_bytes, json_text, parquet_bytes
 from fairsumm_lib.pipeline import Request, ingested, prepared
 from fairsumm_lib.report.markdown import escape, table
 from fairsumm_lib.stages import Runner
-from fairsumm_lib.tables import Output
+from fairsumm_lib.tables.shards import Output
+from fairsumm_lib.tables.stored import FORMAT_VERSION, csv_bytes, json_text, parquet_bytes
 
 LEGEND = "Under-represented by: ⋆ equal, † proportional, # the four-fifths rule (adverse impact)."
 

@@ -7,9 +7,9 @@ from typing import Any
 from xxhash import xxh3_64_hexdigest
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.methods.registry import METHODS
 from fairsumm_lib.pipeline import Request, ingested
-from fairsumm_lib.reading.sources import path_digest
+from fairsumm_lib.reading.files.sources import path_digest
+from fairsumm_lib.registry import METHODS
 from fairsumm_lib.settings import Settings
 from fairsumm_lib.stages import Runner
 from fairsumm_lib.store.keys import code_version

@@ -7,9 +7,10 @@ from fairsumm_lib.evaluate.verdicts import VERDICTS, fairness_columns, marks
 from fairsumm_lib.labels.groups import Groups
 from fairsumm_lib.select.pool import Inputs
 from fairsumm_lib.select.stage import Selector
-from fairsumm_lib.settings import EvaluateSettings, SelectSettings, only
+from fairsumm_lib.settings.section import only
+from fairsumm_lib.settings.summary import EvaluateSettings, SelectSettings
 from fairsumm_lib.stages import Stage
-from fairsumm_lib.tables import Output, Workspace
+from fairsumm_lib.tables.shards import Output, Workspace
 
 if TYPE_CHECKING:
     from fairsumm_lib.evaluate.rouge import Rouge

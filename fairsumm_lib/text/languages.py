@@ -8,8 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import Stemmer
 
-from fairsumm_lib.arrays import Array
 from fairsumm_lib.errors import InputError
+from fairsumm_lib.tables.arrays import Array
 from fairsumm_lib.text.stop_words import SOCIAL, UNSPACED_LANGUAGES, languages, stop_words
 from fairsumm_lib.text.words import Words, unify
 

@@ -3,7 +3,7 @@
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.arrays import Array
+from fairsumm_lib.tables.arrays import Array
 
 _NEGATORS = """
 no not never none nobody nothing nowhere neither nor without hardly barely cannot nope

@@ -16,7 +16,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import regex
 
-from fairsumm_lib.arrays import Array, Ragged, starts_of
+from fairsumm_lib.tables.arrays import Array, Ragged, starts_of
 
 LINK = "<link>"
 # Scripts that are written without spaces become overlapping pairs of characters.

@@ -6,7 +6,7 @@ import pytest
 
 from fairsumm_lib.errors import InputError, StillWriting
 from fairsumm_lib.ingest import settling
-from fairsumm_lib.reading.sources import Source
+from fairsumm_lib.reading.files.sources import Source
 
 
 @pytest.fixture

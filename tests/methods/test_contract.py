@@ -7,8 +7,8 @@ import pytest
 from crowds import counts, crowd, ids
 
 from fairsumm_lib import summarize
-from fairsumm_lib.methods.registry import METHODS
-from fairsumm_lib.settings import Approach
+from fairsumm_lib.registry import METHODS
+from fairsumm_lib.settings.summary import Approach
 
 READ_POSITION = ("lead", "summarunner-rnn", "summarunner-cnn")
 DEGENERATE = {

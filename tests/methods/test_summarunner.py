@@ -10,12 +10,12 @@ import pytest
 from methods.corpora import corpus_of
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.settings import SelectSettings
+from fairsumm_lib.settings.summary import SelectSettings
 
 torch = pytest.importorskip("torch", reason='needs PyTorch: pip install ".[neural]"')
 
 from fairsumm_lib.methods.summarunner import checkpoints, ranking  # noqa: E402
-from fairsumm_lib.methods.summarunner.model import Model  # noqa: E402
+from fairsumm_lib.methods.summarunner.model import Trained  # noqa: E402
 from fairsumm_lib.methods.summarunner.network import CNN, RNN, Shape, SummaRuNNer, repeatable  # noqa: E402
 from fairsumm_lib.methods.summarunner.oracle import Oracle  # noqa: E402
 from fairsumm_lib.methods.summarunner.training import train  # noqa: E402
@@ -30,7 +30,7 @@ both_variants = pytest.mark.parametrize("method", [RNN, CNN])
 def small_model(method=RNN):
     with repeatable():
         shape = Shape(method, len(WORDS), word_width=6, hidden=4, position_width=3, filters=5)
-        return Model(SummaRuNNer(shape).eval(), WORDS)
+        return Trained(SummaRuNNer(shape).eval(), WORDS)
 
 
 def ranked(corpus, method, weights):

@@ -3,9 +3,9 @@ from types import SimpleNamespace
 import pyarrow as pa
 import pytest
 
+from fairsumm_lib.reading.files.sources import Source
 from fairsumm_lib.reading.records import read_records
-from fairsumm_lib.reading.sources import Source
-from fairsumm_lib.settings import ReadSettings
+from fairsumm_lib.settings.reading import ReadSettings
 
 
 def read_whole(content, name="posts.csv", optional_groups=False, **options):

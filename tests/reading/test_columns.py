@@ -1,7 +1,7 @@
 import pytest
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.reading import streams
+from fairsumm_lib.reading.files import streams
 
 POSTS = ["We need more buses", "Fix the roads first", "Plant trees in town", "Lower the rents now"]
 

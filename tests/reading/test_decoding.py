@@ -1,8 +1,8 @@
 import pytest
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.reading import streams
-from fairsumm_lib.reading.sources import Source, read_text
+from fairsumm_lib.reading.files import streams
+from fairsumm_lib.reading.files.sources import Source, read_text
 
 WESTERN = [
     "I don’t like it",

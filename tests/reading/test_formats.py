@@ -14,9 +14,9 @@ import pyarrow as pa
 import pytest
 from pyarrow import parquet
 
-from fairsumm_lib import tables
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.reading import limits
+from fairsumm_lib.reading.files import limits
+from fairsumm_lib.tables import shards as tables
 
 IDS = ["007", "788136414265442304", "3", "4"]
 GROUPS = ["female", "male", "female", "male"]

@@ -8,8 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.reading import delimited, streams
 from fairsumm_lib.reading.cells import SPACES
+from fairsumm_lib.reading.files import streams
+from fairsumm_lib.reading.formats import delimited
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=150)
 

@@ -1,7 +1,7 @@
 import pytest
 
-from fairsumm_lib.reading.jobs import read_job
-from fairsumm_lib.reading.sources import find_sources
+from fairsumm_lib.reading.files.sources import find_sources
+from fairsumm_lib.reading.formats.jobs import read_job
 
 
 def sources(path):

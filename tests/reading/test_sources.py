@@ -8,8 +8,14 @@ import pytest
 import xxhash
 
 from fairsumm_lib.errors import InputError, NoPosts
-from fairsumm_lib.reading.jobs import Job, read_job
-from fairsumm_lib.reading.sources import Source, digest_of, find_sources, path_digest, stamp_of
+from fairsumm_lib.reading.files.sources import (
+    Source,
+    digest_of,
+    find_sources,
+    path_digest,
+    stamp_of,
+)
+from fairsumm_lib.reading.formats.jobs import JobFile, read_job
 
 
 def names(*inputs):
@@ -87,7 +93,7 @@ def test_job_files_and_data_set_folders(write, tmp_path):
     posts = write("Town/input.txt", "input<||>a<||>A post\n")
     write("Town/Test_Summaries/one.txt")
     job = "input<||>Town\r\nlength<||>5\r\nnum_groups<||>2\r\na<||>2\r\nb<||>3"
-    expected = Job(posts, 5, ["a=2", "b=3"], str(tmp_path / "Town" / "Test_Summaries"))
+    expected = JobFile(posts, 5, ["a=2", "b=3"], str(tmp_path / "Town" / "Test_Summaries"))
     for codec in ("utf-8", "utf-16"):
         assert read_job(Source(write("Town.txt", job.encode(codec)), "Town.txt")) == expected
     assert read_job(Source(posts, "input.txt")) is None

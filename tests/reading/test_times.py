@@ -3,8 +3,8 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.reading.times import parse_moment, parse_span
-from fairsumm_lib.settings import ANY_TIME_COLUMN
+from fairsumm_lib.reading.columns.times import parse_moment, parse_span
+from fairsumm_lib.settings.reading import ANY_TIME_COLUMN
 
 MOMENT = datetime(2025, 3, 14, 15, 30, tzinfo=UTC)
 

@@ -8,10 +8,10 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from fairsumm_lib.arrays import Ragged, starts_of
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.settings import SimilaritySettings
+from fairsumm_lib.settings.meaning import SimilaritySettings
 from fairsumm_lib.similarity.embeddings import mean_embedding
+from fairsumm_lib.tables.arrays import Ragged, starts_of
 
 LEXICON = pa.table(
     {

@@ -11,13 +11,13 @@ from crowds import crowd
 from processes import write_settled
 
 from fairsumm_lib import InputError
-from fairsumm_lib.formats import VERSION_KEY
-from fairsumm_lib.reading.folders import STORE_MARKER
+from fairsumm_lib.reading.files.folders import STORE_MARKER
 from fairsumm_lib.store.clean import clean
 from fairsumm_lib.store.disk import TEMPORARY, Folder
 from fairsumm_lib.store.runs import Run
 from fairsumm_lib.store.store import Store
-from fairsumm_lib.tables import Output, map_in_threads
+from fairsumm_lib.tables.shards import Output, map_in_threads
+from fairsumm_lib.tables.stored import VERSION_KEY
 
 RELEASED = sorted(Path(__file__).parent.glob("format-*"))
 

@@ -4,7 +4,7 @@ from crowds import counts, crowd
 
 from fairsumm_lib import InputError, Settings, audit, summarize
 from fairsumm_lib.pipeline import Request
-from fairsumm_lib.settings import Grid, NoisePlan
+from fairsumm_lib.settings.studies import Comparison, NoisePlan
 from fairsumm_lib.stages import Runner
 from fairsumm_lib.studies.compare import compare
 from fairsumm_lib.studies.data_sets import find_data_sets
@@ -51,7 +51,9 @@ def test_a_comparison_shares_its_stages_and_survives_a_failing_method(monkeypatc
         raise RuntimeError("out of order")
 
     monkeypatch.setattr("fairsumm_lib.methods.luhn.rank", broken)
-    grid = Grid(methods=["luhn", "lexrank", "fairsumm"], notions=["none", "equal"], sizes=[6, 9])
+    grid = Comparison(
+        methods=["luhn", "lexrank", "fairsumm"], notions=["none", "equal"], sizes=[6, 9]
+    )
     started = []
     study = compare(Request.of(FRAME, Settings()), grid, Runner(announce=started.append))
     assert started.count("similarity") == started.count("clustering") == 1

@@ -14,7 +14,7 @@ import numpy as np
 import torch
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.methods.summarunner.model import Model
+from fairsumm_lib.methods.summarunner.model import Trained
 from fairsumm_lib.methods.summarunner.network import UNKNOWN, Shape, SummaRuNNer
 
 FORMAT = 1
@@ -24,7 +24,7 @@ class _Unusable(Exception):
     """Why a file cannot serve, as the end of a sentence that begins with its name."""
 
 
-def save(model: Model, out: Path) -> None:
+def save(model: Trained, out: Path) -> None:
     """Readers see the old file or the new one, never a part."""
     saved = {"format": FORMAT, "model": model.network.state_dict(), "word2id": model.word_ids}
     with _beside(out) as partial:
@@ -56,7 +56,7 @@ def _beside(out: Path) -> Iterator[Path]:
         ) from None
 
 
-def load(weights: str | None, method: str) -> Model:
+def load(weights: str | None, method: str) -> Trained:
     """A trained model of this variant, ready to score. Of a folder, the first file that fits."""
     faults = []
     if not weights:
@@ -75,7 +75,7 @@ def load(weights: str | None, method: str) -> Model:
     )
 
 
-def _load_file(file: Path, method: str) -> Model:
+def _load_file(file: Path, method: str) -> Trained:
     saved = _read(file)
     version = saved.get("format", FORMAT)
     if not isinstance(version, int) or version > FORMAT:
@@ -97,7 +97,7 @@ def _load_file(file: Path, method: str) -> Model:
         and all(isinstance(number, int) and 0 <= number < size for number in word_ids.values())
     ):
         raise _Unusable(f"has a word list that does not fit its {size:,} word vectors")
-    return Model(network.eval(), word_ids)
+    return Trained(network.eval(), word_ids)
 
 
 def _read(file: Path) -> dict[str, Any]:

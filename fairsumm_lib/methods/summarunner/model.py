@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fairsumm_lib.arrays import Array
 from fairsumm_lib.methods.summarunner.network import UNKNOWN, SummaRuNNer
+from fairsumm_lib.tables.arrays import Array
 from fairsumm_lib.text.words import words_of
 
 # As published: the network reads no further into a post.
@@ -13,7 +13,7 @@ _MOST_WORDS = 50
 
 
 @dataclass(frozen=True)
-class Model:
+class Trained:
     network: SummaRuNNer
     word_ids: dict[str, int]
 

@@ -6,7 +6,7 @@ from itertools import chain, pairwise
 import numpy as np
 from scipy.sparse import csr_array
 
-from fairsumm_lib.arrays import Array, Ragged, starts_of
+from fairsumm_lib.tables.arrays import Array, Ragged, starts_of
 from fairsumm_lib.text.words import words_of
 
 

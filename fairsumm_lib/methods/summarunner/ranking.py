@@ -3,11 +3,11 @@
 import numpy as np
 import torch
 
-from fairsumm_lib.arrays import Array, descending
 from fairsumm_lib.methods.summarunner.checkpoints import load
 from fairsumm_lib.methods.summarunner.network import repeatable
 from fairsumm_lib.select.corpus import Corpus
-from fairsumm_lib.settings import SelectSettings
+from fairsumm_lib.settings.summary import SelectSettings
+from fairsumm_lib.tables.arrays import Array, descending
 
 
 def rank(corpus: Corpus, settings: SelectSettings, depth: int) -> Array:

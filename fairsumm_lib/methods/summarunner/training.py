@@ -9,10 +9,9 @@ from typing import NamedTuple
 import numpy as np
 import torch
 
-from fairsumm_lib.arrays import Array
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.methods.summarunner.checkpoints import check_writable, save
-from fairsumm_lib.methods.summarunner.model import Model
+from fairsumm_lib.methods.summarunner.model import Trained
 from fairsumm_lib.methods.summarunner.network import (
     CNN,
     RNN,
@@ -22,6 +21,7 @@ from fairsumm_lib.methods.summarunner.network import (
     repeatable,
 )
 from fairsumm_lib.methods.summarunner.oracle import Oracle
+from fairsumm_lib.tables.arrays import Array
 from fairsumm_lib.text.words import words_of
 
 EPOCHS = 4
@@ -95,7 +95,7 @@ def _oracle(number: int, posts: list[str], references: list[str]) -> Oracle:
     return oracle
 
 
-def _untrained(method: str, texts: list[str]) -> Model:
+def _untrained(method: str, texts: list[str]) -> Trained:
     uses = Counter(word for text in texts for word in words_of(text))
     words = [word for word, count in uses.most_common(_MOST_WORDS) if count >= _LEAST_USES]
     word_ids = {word: number for number, word in enumerate(["PAD_TOKEN", "UNK_TOKEN", *words])}
@@ -105,7 +105,7 @@ def _untrained(method: str, texts: list[str]) -> Model:
         for layer in (network.salience, network.novelty, network.abs_pos, network.rel_pos):
             layer.weight.zero_()
         network.bias.fill_(math.log(_SUMMARY_SHARE / (1 - _SUMMARY_SHARE)))
-    return Model(network, word_ids)
+    return Trained(network, word_ids)
 
 
 def _optimizer(network: SummaRuNNer) -> torch.optim.Optimizer:
@@ -119,7 +119,7 @@ def _optimizer(network: SummaRuNNer) -> torch.optim.Optimizer:
 
 
 def _documents(
-    model: Model, texts: list[str], oracle: Oracle, random: np.random.Generator
+    model: Trained, texts: list[str], oracle: Oracle, random: np.random.Generator
 ) -> Iterator[_Document]:
     """Fresh chunks in each epoch, so that the network cannot learn the order of a file."""
     for rows in model.chunks(random.permutation(len(texts))):

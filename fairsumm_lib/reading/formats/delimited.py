@@ -8,10 +8,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from fairsumm_lib.reading import limits
 from fairsumm_lib.reading.cells import as_one_value, strings
-from fairsumm_lib.reading.decoding import Encoding, line_blocks
-from fairsumm_lib.reading.dialects import DECLARATION, dialect_of
+from fairsumm_lib.reading.files import limits
+from fairsumm_lib.reading.files.decoding import Encoding, line_blocks
+from fairsumm_lib.reading.files.streams import Source
+from fairsumm_lib.reading.formats.dialects import DECLARATION, dialect_of
+from fairsumm_lib.reading.formats.header import CODE_FENCE, HEAD_ROWS, bulk, find_layout
+from fairsumm_lib.reading.formats.quoting import Dialect
+from fairsumm_lib.reading.formats.ragged import Repairs
 from fairsumm_lib.reading.grid import (
     Grid,
     batch_of,
@@ -20,10 +24,6 @@ from fairsumm_lib.reading.grid import (
     transposed,
     with_fault,
 )
-from fairsumm_lib.reading.header import CODE_FENCE, HEAD_ROWS, bulk, find_layout
-from fairsumm_lib.reading.quoting import Dialect
-from fairsumm_lib.reading.ragged import Repairs
-from fairsumm_lib.reading.streams import Source
 
 
 def read_delimited(

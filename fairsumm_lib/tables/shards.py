@@ -15,7 +15,7 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 import pyarrow as pa
 
-from fairsumm_lib.arrays import Array, column, starts_of
+from fairsumm_lib.tables.arrays import Array, column, starts_of
 
 # Small enough for a shard's temporaries to stay near 100 MB, large enough to hide overheads.
 SHARD_ROWS = 50_000

@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection
 from posixpath import dirname
 
-from fairsumm_lib.reading.streams import file_system, is_remote, suffix_of
+from fairsumm_lib.reading.files.streams import file_system, is_remote, suffix_of
 
 REFERENCES_FOLDER = "Test_Summaries"
 AUTHORS_INPUT = "input.txt"

@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Callable, Sequence
 
 from fairsumm_lib.errors import InputError
+from fairsumm_lib.phrases import listed, shown
 from fairsumm_lib.reading.cells import SPACES, comparable
-from fairsumm_lib.reading.wording import listed, shown
 
 # fmt: off
 TEXT_WORDS = frozenset({
@@ -30,22 +30,22 @@ GROUP_NAMES = frozenset({"group", "gender", "sex", "race", "ethnicity", "party",
 # fmt: on
 
 
-def words_of(name: str) -> list[str]:
+def name_parts(name: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
     return re.findall(r"[^\W_]+", spaced.casefold())
 
 
 def key_of(name: str) -> str:
     """The same for `Tweet ID`, `tweet_id` and `tweetId`."""
-    return "".join(words_of(name)) or name
+    return "".join(name_parts(name)) or name
 
 
-def tidy(name: str | None) -> str:
+def tidy_name(name: str | None) -> str:
     return " ".join((name or "").strip(SPACES).split())
 
 
 def names_text(name: str) -> bool:
-    words = words_of(name)
+    words = name_parts(name)
     return 0 < len(words) <= 3 and words[-1].removesuffix("s") in TEXT_WORDS
 
 
@@ -59,14 +59,14 @@ def is_usual_name(cell: str, wanted: Sequence[str] = ()) -> bool:
     if key in ID_NAMES or key in GROUP_NAMES:
         return True
     # `Great post` is a post; `Tweet Text` and `full_text` are names.
-    words = words_of(cell)
+    words = name_parts(cell)
     is_compound = " " not in cell or words[-1:] in (["text"], ["body"])
     return names_text(cell) and is_compound and cell[-1].isalnum()
 
 
 def matching(columns: Sequence[str], name: str) -> list[int]:
     """The positions that a name fits best: as spelled, loosely, or as a number from 1."""
-    spellings: tuple[Callable[[str], str], ...] = (tidy, comparable, key_of)
+    spellings: tuple[Callable[[str], str], ...] = (tidy_name, comparable, key_of)
     for spell in spellings:
         wanted = spell(name)
         if found := [at for at, column in enumerate(columns) if column and spell(column) == wanted]:

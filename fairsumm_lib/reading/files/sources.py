@@ -12,9 +12,10 @@ from datetime import datetime
 import xxhash
 
 from fairsumm_lib.errors import InputError, NoPosts
-from fairsumm_lib.reading import folders
-from fairsumm_lib.reading.decoding import detect_encoding, whole_text
-from fairsumm_lib.reading.streams import (
+from fairsumm_lib.phrases import counted, listed
+from fairsumm_lib.reading.files import folders
+from fairsumm_lib.reading.files.decoding import detect_encoding, whole_text
+from fairsumm_lib.reading.files.streams import (
     CHUNK_BYTES,
     Source,
     file_system,
@@ -22,7 +23,6 @@ from fairsumm_lib.reading.streams import (
     lasting_faults,
     open_raw,
 )
-from fairsumm_lib.reading.wording import counted, listed
 
 __all__ = ["Source", "digest_of", "find_sources", "path_digest", "read_text", "stamp_of"]
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from itertools import islice
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.reading.header import HEAD_ROWS, TITLE_ROWS
-from fairsumm_lib.reading.names import is_usual_name
-from fairsumm_lib.reading.quoting import Dialect, Record
+from fairsumm_lib.reading.columns.names import is_usual_name
+from fairsumm_lib.reading.formats.header import HEAD_ROWS, TITLE_ROWS
+from fairsumm_lib.reading.formats.quoting import Dialect, Record
 
 DELIMITERS = ("\t", ";", ",", "|")
 # The separator of a table of one column, whose commas are all text.

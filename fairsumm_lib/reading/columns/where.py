@@ -7,10 +7,10 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from fairsumm_lib.errors import InputError
+from fairsumm_lib.phrases import listed, shown
 from fairsumm_lib.reading.cells import comparable, map_distinct
+from fairsumm_lib.reading.columns.names import find_column, label
 from fairsumm_lib.reading.grid import Grid
-from fairsumm_lib.reading.names import find_column, label
-from fairsumm_lib.reading.wording import listed, shown
 
 
 class Condition(NamedTuple):

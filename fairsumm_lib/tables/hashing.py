@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 from xxhash import xxh3_64_intdigest
 
-from fairsumm_lib.arrays import Array, Ragged
+from fairsumm_lib.tables.arrays import Array, Ragged
 
 _HEX = np.frombuffer(b"0123456789abcdef", np.uint8)
 

@@ -5,18 +5,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.reading.columnar import read_parquet
-from fairsumm_lib.reading.decoding import Encoding, detect_encoding, first_text
-from fairsumm_lib.reading.delimited import read_delimited
-from fairsumm_lib.reading.dialects import NO_DELIMITER, find_delimiter, given_delimiter
+from fairsumm_lib.reading.columns.names import is_usual_name
+from fairsumm_lib.reading.files.decoding import Encoding, detect_encoding, first_text
+from fairsumm_lib.reading.files.streams import Source, first_bytes, suffix_of
+from fairsumm_lib.reading.formats.columnar import read_parquet
+from fairsumm_lib.reading.formats.delimited import read_delimited
+from fairsumm_lib.reading.formats.dialects import NO_DELIMITER, find_delimiter, given_delimiter
+from fairsumm_lib.reading.formats.jobs import SEPARATOR, is_job
+from fairsumm_lib.reading.formats.json_files import is_json_value, read_json, read_json_lines
+from fairsumm_lib.reading.formats.lines import read_authors, read_lines
+from fairsumm_lib.reading.formats.sheets import read_workbook
 from fairsumm_lib.reading.grid import Grid, empty_grid
-from fairsumm_lib.reading.jobs import SEPARATOR, is_job
-from fairsumm_lib.reading.json_files import is_json_value, read_json, read_json_lines
-from fairsumm_lib.reading.lines import read_authors, read_lines
-from fairsumm_lib.reading.names import is_usual_name
-from fairsumm_lib.reading.sheets import read_workbook
-from fairsumm_lib.reading.streams import Source, first_bytes, suffix_of
-from fairsumm_lib.settings import ReadSettings
+from fairsumm_lib.settings.reading import ReadSettings
 
 _HEAD_BYTES = 1 << 19
 _SIGNATURES = {b"PAR1\x15": "parquet", b"PK\x03\x04": "excel", b"\xd0\xcf\x11\xe0": "excel"}

@@ -11,11 +11,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairsumm_lib.errors import InputError
+from fairsumm_lib.phrases import shown
 from fairsumm_lib.reading.cells import is_missing, map_distinct, trimmed, trimmed_or_null
+from fairsumm_lib.reading.columns.names import label
+from fairsumm_lib.reading.columns.times import AmbiguousDate, evident_order, read_time
 from fairsumm_lib.reading.grid import Grid, usable
-from fairsumm_lib.reading.names import label
-from fairsumm_lib.reading.times import AmbiguousDate, evident_order, read_time
-from fairsumm_lib.reading.wording import shown
 
 TIME = pa.timestamp("us", "UTC")
 

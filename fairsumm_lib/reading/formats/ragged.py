@@ -3,8 +3,8 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-from fairsumm_lib.reading.quoting import Dialect, Record
-from fairsumm_lib.reading.wording import counted
+from fairsumm_lib.phrases import counted
+from fairsumm_lib.reading.formats.quoting import Dialect, Record
 
 _NOTICES = {
     "stray": "Kept stray quotes as text in {}",

@@ -5,16 +5,16 @@ import os
 from dataclasses import dataclass
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.reading.folders import AUTHORS_INPUT, REFERENCES_FOLDER
-from fairsumm_lib.reading.sources import Source, exists, read_text
-from fairsumm_lib.reading.streams import first_bytes
+from fairsumm_lib.reading.files.folders import AUTHORS_INPUT, REFERENCES_FOLDER
+from fairsumm_lib.reading.files.sources import Source, exists, read_text
+from fairsumm_lib.reading.files.streams import first_bytes
 
 SEPARATOR = "<||>"
 _OPTIONS = ("length", "num_groups")
 
 
 @dataclass(frozen=True)
-class Job:
+class JobFile:
     """`input` and `references` are paths; each quota is NAME=N."""
 
     input: str
@@ -30,7 +30,7 @@ def is_job(source: Source) -> bool:
     return len(fields) == 2 and fields[0].strip().lower() == b"input"
 
 
-def read_job(source: Source) -> Job | None:
+def read_job(source: Source) -> JobFile | None:
     """The job that a file describes, or None for any other file."""
     if not is_job(source):
         return None
@@ -47,7 +47,7 @@ def read_job(source: Source) -> Job | None:
         )
     folder = _data_set(source, name)
     references = f"{folder}/{REFERENCES_FOLDER}"
-    return Job(
+    return JobFile(
         f"{folder}/{AUTHORS_INPUT}",
         options["length"],
         [f"{group}={count}" for group, count in counts.items()],

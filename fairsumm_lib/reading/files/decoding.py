@@ -6,10 +6,10 @@ from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.reading import limits
-from fairsumm_lib.reading.codepages import NAMES, likeliest_code_page
-from fairsumm_lib.reading.streams import Source, chunks, first_bytes
-from fairsumm_lib.reading.wording import counted
+from fairsumm_lib.phrases import counted
+from fairsumm_lib.reading.files import limits
+from fairsumm_lib.reading.files.codepages import NAMES, likeliest_code_page
+from fairsumm_lib.reading.files.streams import Source, chunks, first_bytes
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from statistics import median_high
 
 from fairsumm_lib.errors import InputError
+from fairsumm_lib.phrases import counted, listed
 from fairsumm_lib.reading.cells import SPACES, is_number
+from fairsumm_lib.reading.columns.names import ID_NAMES, is_usual_name, key_of, tidy_name
 from fairsumm_lib.reading.grid import Row
-from fairsumm_lib.reading.names import ID_NAMES, is_usual_name, key_of, tidy
-from fairsumm_lib.reading.wording import counted, listed
 
 HEAD_ROWS = 300
 TITLE_ROWS = 60
@@ -55,7 +55,7 @@ def find_layout(head: Sequence[Row], given: int | None, wanted: Sequence[str], n
         )
     if given is None and len(names) == 1 and not is_usual_name(names[0], wanted):
         notices.append(f"Took {listed(names)} for a header. If it is a post, give --header 0.")
-    return Layout([tidy(cell) for cell in names], start, names, notices)
+    return Layout([tidy_name(cell) for cell in names], start, names, notices)
 
 
 def _filled(row: Sequence[str]) -> int:

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from fairsumm_lib.reading import roles
+from fairsumm_lib.phrases import shown
+from fairsumm_lib.reading.columns import roles
+from fairsumm_lib.reading.columns.names import find_column, key_of, label, matching
+from fairsumm_lib.reading.columns.where import Filter, conditions_of, filters_of
 from fairsumm_lib.reading.grid import Grid
-from fairsumm_lib.reading.names import find_column, key_of, label, matching
-from fairsumm_lib.reading.where import Filter, conditions_of, filters_of
-from fairsumm_lib.reading.wording import shown
-from fairsumm_lib.settings import ANY_TIME_COLUMN, ReadSettings
+from fairsumm_lib.settings.reading import ANY_TIME_COLUMN, ReadSettings
 
 _SINGLE_ROLES = ("text", "id", "time", "author", "by", "scores")
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import IO, Any
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.reading import limits
+from fairsumm_lib.reading.files import limits
 
 CHUNK_BYTES = 4 * limits.MEGABYTE
 PACKED_SUFFIXES = (".gz", ".gzip", ".bz2", ".xz")

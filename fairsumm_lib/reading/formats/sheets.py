@@ -11,8 +11,13 @@ from typing import Any
 import pyarrow as pa
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.reading import limits
+from fairsumm_lib.phrases import listed, shown
 from fairsumm_lib.reading.cells import as_text, comparable
+from fairsumm_lib.reading.columns.names import matching, names_text
+from fairsumm_lib.reading.columns.roles import is_prose
+from fairsumm_lib.reading.files import limits
+from fairsumm_lib.reading.files.streams import Source, all_bytes
+from fairsumm_lib.reading.formats.header import HEAD_ROWS, find_layout
 from fairsumm_lib.reading.grid import (
     BATCH_ROWS,
     Grid,
@@ -23,11 +28,6 @@ from fairsumm_lib.reading.grid import (
     narrowed,
     transposed,
 )
-from fairsumm_lib.reading.header import HEAD_ROWS, find_layout
-from fairsumm_lib.reading.names import matching, names_text
-from fairsumm_lib.reading.roles import is_prose
-from fairsumm_lib.reading.streams import Source, all_bytes
-from fairsumm_lib.reading.wording import listed, shown
 
 
 def grid_of_rows(name: str, rows: Sequence[Row], header: int | None, wanted: Sequence[str]) -> Grid:

@@ -9,15 +9,15 @@ from typing import Any
 import pyarrow as pa
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.reading import limits
+from fairsumm_lib.phrases import counted, listed
 from fairsumm_lib.reading.cells import as_text, strings, well_formed
-from fairsumm_lib.reading.decoding import Encoding, whole_text
+from fairsumm_lib.reading.columns.names import matching, names_text
+from fairsumm_lib.reading.files import limits
+from fairsumm_lib.reading.files.decoding import Encoding, whole_text
+from fairsumm_lib.reading.files.streams import Source
+from fairsumm_lib.reading.formats.lines import numbered_lines
+from fairsumm_lib.reading.formats.sheets import grid_of_rows
 from fairsumm_lib.reading.grid import BATCH_ROWS, Grid, batch_of
-from fairsumm_lib.reading.lines import numbered_lines
-from fairsumm_lib.reading.names import matching, names_text
-from fairsumm_lib.reading.sheets import grid_of_rows
-from fairsumm_lib.reading.streams import Source
-from fairsumm_lib.reading.wording import counted, listed
 
 Fields = dict[str, str | None]
 # A row's fields, or the reason why it has none.

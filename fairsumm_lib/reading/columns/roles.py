@@ -5,20 +5,20 @@ from collections.abc import Collection, Sequence
 import pyarrow.compute as pc
 
 from fairsumm_lib.errors import InputError
+from fairsumm_lib.phrases import listed
 from fairsumm_lib.reading.cells import comparable, is_missing, is_number
-from fairsumm_lib.reading.grid import Grid, usable
-from fairsumm_lib.reading.names import (
+from fairsumm_lib.reading.columns.names import (
     GROUP_NAMES,
     ID_NAMES,
     TEXT_WORDS,
     TIME_NAMES,
     key_of,
     label,
+    name_parts,
     names_text,
-    words_of,
 )
-from fairsumm_lib.reading.times import looks_like_time
-from fairsumm_lib.reading.wording import listed
+from fairsumm_lib.reading.columns.times import looks_like_time
+from fairsumm_lib.reading.grid import Grid, usable
 
 MOST_CATEGORIES = 20
 _NOT_POSTS = frozenset({"author", "user", "participant", "respondent", "question", "parent"})
@@ -85,7 +85,7 @@ def guess_text(grid: Grid, sample: Sample, free: Sequence[int]) -> int:
 
 def guess_id(columns: Sequence[str], text: int, free: Sequence[int]) -> int | None:
     """By name alone, so that a file's ids do not change as rows are added."""
-    words = words_of(columns[text])
+    words = name_parts(columns[text])
     stem = words[:-1] if len(words) > 1 and words[-1] in TEXT_WORDS else words
     own = [] if _NOT_POSTS & set(stem) else ["".join(stem) + "id"]
     for name in (*own, *ID_NAMES):
@@ -138,7 +138,7 @@ def categorical(grid: Grid, sample: Sample, free: Collection[int]) -> list[int]:
         if _may_be_labels(list(values))
         and (
             2 <= len(values) <= 0.7 * filled[at]
-            or (values and GROUP_NAMES & set(words_of(grid.columns[at])[-1:]))
+            or (values and GROUP_NAMES & set(name_parts(grid.columns[at])[-1:]))
         )
     ]
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import pyarrow as pa
 
+from fairsumm_lib.phrases import counted
 from fairsumm_lib.reading.cells import strings
-from fairsumm_lib.reading.decoding import Encoding, line_blocks
+from fairsumm_lib.reading.files.decoding import Encoding, line_blocks
+from fairsumm_lib.reading.files.streams import Source
+from fairsumm_lib.reading.formats.jobs import SEPARATOR
 from fairsumm_lib.reading.grid import Grid, batch_of, mark_non_data, narrowed, transposed
-from fairsumm_lib.reading.jobs import SEPARATOR
-from fairsumm_lib.reading.streams import Source
-from fairsumm_lib.reading.wording import counted
 
 
 def numbered_lines(source: Source, encoding: Encoding) -> Iterator[tuple[int, list[bytes]]]:

@@ -8,11 +8,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.reading import limits
 from fairsumm_lib.reading.cells import as_text, strings
+from fairsumm_lib.reading.columns.names import tidy_name
+from fairsumm_lib.reading.files import limits
+from fairsumm_lib.reading.files.streams import Source, all_bytes, open_raw
 from fairsumm_lib.reading.grid import BATCH_ROWS, Grid, batch_of
-from fairsumm_lib.reading.names import tidy
-from fairsumm_lib.reading.streams import Source, all_bytes, open_raw
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -94,7 +94,7 @@ def read_parquet(source: Source) -> Grid:
                 yield batch_of(row, run.num_rows, columns)
                 row += run.num_rows
 
-    return Grid(source.name, [tidy(".".join(path)) for path in paths], read)
+    return Grid(source.name, [tidy_name(".".join(path)) for path in paths], read)
 
 
 def read_frame(frame: "pd.DataFrame") -> Grid:
@@ -113,7 +113,7 @@ def read_frame(frame: "pd.DataFrame") -> Grid:
             yield batch_of(start + 1, stop - start, columns)
 
     levels = (name if isinstance(name, tuple) else (name,) for name, _ in parts)
-    names = [tidy(".".join(filter(None, map(as_text, level)))) for level in levels]
+    names = [tidy_name(".".join(filter(None, map(as_text, level)))) for level in levels]
     return Grid(FRAME_NAME, names, read)
 
 

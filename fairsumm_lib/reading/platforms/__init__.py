@@ -1,0 +1,1 @@
+"""What is special about the exports of one platform, one module each."""

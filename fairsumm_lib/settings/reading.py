@@ -1,0 +1,52 @@
+"""The settings of reading."""
+
+from typing import Final, Literal, TypedDict
+
+from fairsumm_lib.settings.section import Name, Names, Path, Rules, Section, Text, Texts, option
+
+# As the value of `time`: find the time column by its name.
+ANY_TIME_COLUMN: Final = "?"
+InputFormat = Literal["csv", "tsv", "excel", "json", "jsonl", "parquet", "lines", "authors"]
+
+
+class ReadSettings(Section):
+    """Columns and files"""
+
+    text: Text | None = option(None, "COL", "Column of the posts. Default: the obvious one.")
+    group: Texts = option([], "COL", "Column of the writers' groups, such as gender.")
+    id: Text | None = option(None, "COL", "Column of the ids. Default: the obvious one, if any.")
+    time: Text | None = option(None, "COL", "Column of the posts' times.")
+    author: Text | None = option(None, "COL", "Column of the writers, for --max-per-author.")
+    by: Text | None = option(None, "COL", "Make one summary for each value of this column.")
+    scores: Text | None = option(None, "COL", "Column of your own scores, for --method scores.")
+    where: Texts = option([], "COL=VALUE", "Keep matching rows; COL!=VALUE drops them.")
+    join: Text | None = option(None, "FILE", "Take further columns from this table.")
+    on: Text | None = option(None, "LEFT=RIGHT", "The key columns of --join.")
+    input_format: InputFormat | None = option(None, None, "Format of the input. Default: detected.")
+    encoding: str | None = option(None, "NAME", "Text encoding, such as cp1252. Default: detected.")
+    delimiter: str | None = option(None, "CHAR", "Column separator. Default: detected.")
+    header: int | None = option(
+        None, "ROW", "Row of the column names, or 0 for none. Default: detected.", ge=0
+    )
+    sheet: Text | None = option(None, "NAME", "Sheet of a workbook, by name or number from 1.")
+    date_order: Literal["dmy", "mdy"] | None = option(
+        None, None, "Whether 01/02/2025 starts with the day or the month."
+    )
+
+
+class ReadOptions(TypedDict, total=False):
+    text: Name | None
+    group: Names
+    id: Name | None
+    time: Name | None
+    author: Name | None
+    scores: Name | None
+    where: Rules
+    join: Path | None
+    on: str | None
+    input_format: InputFormat | None
+    encoding: str | None
+    delimiter: str | None
+    header: int | None
+    sheet: Name | None
+    date_order: Literal["dmy", "mdy"] | None

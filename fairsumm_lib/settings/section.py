@@ -1,0 +1,86 @@
+"""What every section of the settings shares: lenient values in, one clear error out."""
+
+import difflib
+import reprlib
+from collections.abc import Mapping, Sequence
+from datetime import date
+from os import PathLike, fspath
+from typing import Annotated, Any, Self, TypeAlias, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from fairsumm_lib.errors import InputError
+
+# What a Python caller may give where a setting holds a path, a name, or a list of them.
+Path: TypeAlias = str | PathLike[str]
+Name: TypeAlias = str | int
+Names: TypeAlias = Name | Sequence[Name] | None
+Rules: TypeAlias = str | Sequence[str] | Mapping[Any, Any] | None
+
+
+def _as_text(value: object) -> object:
+    if isinstance(value, PathLike):
+        return fspath(value)
+    if isinstance(value, date):
+        return value.isoformat()
+    return str(value) if type(value) is int else value
+
+
+def _as_value(item: object) -> object:
+    return "..".join(map(str, item)) if isinstance(item, list | tuple) else item
+
+
+def _as_list(value: object) -> object:
+    """Python callers and config files may give one value, or a mapping for NAME=VALUE pairs."""
+    if isinstance(value, Mapping):
+        return [f"{name}={_as_value(item)}" for name, item in value.items()]
+    return [] if value is None else [value] if isinstance(value, str | int) else value
+
+
+Text = Annotated[str, BeforeValidator(_as_text)]
+Texts = Annotated[list[Text], BeforeValidator(_as_list)]
+
+
+def option(default: Any, metavar: str | None, description: str, **limits: Any) -> Any:
+    extra = {"metavar": metavar} if metavar else None
+    return Field(default, description=description, json_schema_extra=extra, **limits)  # type: ignore[arg-type]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @classmethod
+    def parse(cls, values: Mapping[str, Any]) -> Self:
+        """Validate, reporting the first fault in users' terms."""
+        try:
+            return cls.model_validate(values)
+        except ValidationError as error:
+            fault = error.errors()[0]
+            message = fault["msg"].removeprefix("Value error, ")
+            if not fault["loc"]:
+                raise InputError(message) from None
+            name = str(fault["loc"][0])
+            if fault["type"] == "extra_forbidden":
+                near = difflib.get_close_matches(name, cls.model_fields, n=1)
+                hint = f"Did you mean {near[0]!r}?" if near else "See `fairsumm summarize --help`."
+                raise InputError(f"There is no option {name!r}. {hint}") from None
+            message = message.replace("Input should", "it should")
+            value = reprlib.repr(fault["input"]).partition("\n")[0]
+            raise InputError(f"{flag(name)} cannot be {value}: {message}.") from None
+
+
+def flag(name: str) -> str:
+    return "-k" if name == "k" else "--" + name.replace("_", "-")
+
+
+class Seeded(Section):
+    seed: int = option(0, "N", "Seed of every random choice.", ge=0, lt=2**32)
+
+
+Part = TypeVar("Part", bound=Section)
+
+
+def only(settings: Section, part: type[Part], **changes: Any) -> Part:
+    """The settings that one stage uses."""
+    values = {name: value for name, value in settings if name in part.model_fields}
+    return part.model_construct(**{**values, **changes})

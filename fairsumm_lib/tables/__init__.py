@@ -1,0 +1,1 @@
+"""Shards, arrays, hashes, and the bytes of stored files."""
