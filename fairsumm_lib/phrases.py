@@ -1,6 +1,15 @@
-"""Counts and lists as they appear in notices and errors."""
+"""Counts, lists and URLs as they appear in notices and errors."""
 
+import re
 from collections.abc import Sequence
+
+# The second form is a password with a bare `/`, `?` or `#` in it.
+_LOGIN = re.compile(r"""(?<=://)(?:[^\s/?#"]*@|[^\s/@:"\[]+:(?!\d*(?:[/?#\s"]|$))[^\s"]*@)""")
+# Punctuation at the end belongs to the sentence around the URL.
+_REST = r"""(?:[^\s"<>]*[^\s"<>.,;:')\]\\])?"""
+_WEB_TAIL = re.compile(rf"""(https?://[^\s?#"<>]*)[?#]{_REST}""", re.IGNORECASE)
+# Elsewhere a `?` may be a glob's wildcard, so only `?name=` starts a query.
+_QUERY = re.compile(rf"\?[\w.%-]+={_REST}")
 
 
 def counted(count: int, noun: str) -> str:
@@ -14,3 +23,9 @@ def shown(value: str) -> str:
 def listed(values: Sequence[str], most: int = 25) -> str:
     more = f" and {len(values) - most:,} more" if len(values) > most else ""
     return ", ".join(map(shown, values[:most])) + more
+
+
+def without_secrets(text: str) -> str:
+    """The text without the user, password, query and fragment of any URL in it."""
+    before, mark, rest = _WEB_TAIL.sub(r"\1", _LOGIN.sub("", text)).partition("://")
+    return before + mark + _QUERY.sub("", rest)

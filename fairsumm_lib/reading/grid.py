@@ -27,6 +27,8 @@ class Grid:
     columns: list[str]
     read: Callable[[Sequence[int]], Iterator[pa.Table]]
     notices: Callable[[], list[str]] = field(default=list)
+    # False where the columns' names are invented.
+    has_header: bool = True
 
     def sample(self) -> list[list[str]]:
         """For each column, its trimmed values in the first usable rows."""

@@ -6,7 +6,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.phrases import counted, listed, shown
+from fairsumm_lib.phrases import counted, listed, shown, without_secrets
 from fairsumm_lib.reading.cells import comparable, trimmed, trimmed_or_null
 from fairsumm_lib.reading.columns.names import find_column, key_of, matching
 from fairsumm_lib.reading.files.decoding import Encoding, detect_encoding
@@ -73,7 +73,8 @@ def joined(left: Grid, settings: ReadSettings, wanted: Sequence[str]) -> Grid:
 def _open(settings: ReadSettings, wanted: Sequence[str]) -> Grid:
     sources, _ = find_sources([settings.join or ""])
     if len(sources) > 1:
-        raise InputError(f"--join takes one file, but {settings.join} holds {len(sources)}.")
+        given = without_secrets(settings.join or "")
+        raise InputError(f"--join takes one file, but {given} holds {len(sources)}.")
     # The other options describe the input, whose layout this table need not share.
     encoding = settings.encoding if settings.encoding and not _is_unicode(sources[0]) else None
     return open_grid(sources[0], ReadSettings.model_construct(encoding=encoding), wanted)

@@ -18,7 +18,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
-_BINARY_MARKS = (b"%PDF-", b"\x89PNG", b"\xff\xd8\xff", b"GIF89a", b"SQLite format", b"(\xb5/\xfd")
+_BINARY_MARKS = (b"%PDF-", b"\x89PNG", b"\xff\xd8\xff", b"GIF89a", b"SQLite format")
 _CONTROL = re.compile("[\0-\x08\x0e-\x19\x1c-\x1e]")
 _EVIDENCE_BYTES = 20_000
 

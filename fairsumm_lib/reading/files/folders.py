@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection
 from posixpath import dirname
 
+from fairsumm_lib.reading.files.compression import PACKED_SUFFIXES
 from fairsumm_lib.reading.files.streams import file_system, is_remote, suffix_of
 
 REFERENCES_FOLDER = "Test_Summaries"
@@ -16,6 +17,15 @@ KNOWN_SUFFIXES = frozenset({
     "xlsx", "xlsm", "xlsb", "xls", "ods",
 })
 # fmt: on
+# These often lie beside a table of the same posts, so they count only where there is none.
+_SECOND_CHOICE = (".zip", ".sav", ".zsav", ".dta", *PACKED_SUFFIXES)
+# The exports of platforms: the files that mark one, and those that hold its posts.
+_EXPORTS = {
+    ("channels.json", "users.json"): r"[^/]+/\d{4}-\d\d-\d\d\.json",  # Slack
+    ("account.js", "manifest.js"): r"tweets?(-part\d+)?\.js",  # Twitter
+    ("actor.json", "outbox.json"): r"outbox\.json",  # Mastodon
+}
+_TWEETS = re.compile(r"(.*/)?tweets?(-part\d+)?\.js")
 _UNFINISHED = (".tmp", ".part", ".partial", ".crdownload", "~")
 _PAPERWORK = re.compile(r"(readme|licen[cs]e|copying)(\.\w+)?|_success", re.IGNORECASE)
 
@@ -24,17 +34,23 @@ def files_under(folder: str) -> list[str]:
     """The relative paths of all files, with forward slashes; hidden folders are not entered."""
     if is_remote(folder):
         system, root = file_system(folder)
-        return sorted(path[len(root) :].lstrip("/") for path in system.find(root))
+        paths = (path[len(root) :].lstrip("/") for path in system.find(root))
+        return sorted(path for path in paths if not is_folder_marker(path))
     found = []
     for parent, folders, files in os.walk(folder, onerror=_raise):
         folders[:] = [name for name in folders if not name.startswith(".")]
-        paths = (os.path.join(parent, name) for name in files)
-        found += [os.path.relpath(path, folder) for path in paths if os.path.isfile(path)]
+        inner = (os.path.join(parent, name) for name in files)
+        found += [os.path.relpath(path, folder) for path in inner if os.path.isfile(path)]
     return sorted(path.replace(os.sep, "/") for path in found)
 
 
 def _raise(error: OSError) -> None:
     raise error
+
+
+def is_folder_marker(path: str) -> bool:
+    """Object stores have no folders, so consoles and Hadoop stand an empty object in for one."""
+    return not path or path.endswith(("/", "_$folder$"))
 
 
 def is_hidden(path: str) -> bool:
@@ -64,7 +80,7 @@ def inputs_among(paths: Collection[str]) -> tuple[list[str], list[str]]:
     """The files of a folder to read, and those skipped that deserve a mention."""
     stores = tuple(p.removesuffix(STORE_MARKER) for p in paths if p.endswith(f"/{STORE_MARKER}"))
     visible = [path for path in paths if not is_hidden(path) and not path.startswith(stores)]
-    output, present = own_output(visible), set(visible)
+    output, present = own_output(visible) | _beside_posts(visible), set(visible)
     marker = f"/{REFERENCES_FOLDER}/"
     parents = {f"/{path}".partition(marker)[0] for path in visible if marker in f"/{path}"}
     data_sets = {p for p in parents if f"{p}/{AUTHORS_INPUT}"[1:] in present}
@@ -75,8 +91,23 @@ def inputs_among(paths: Collection[str]) -> tuple[list[str], list[str]]:
                 kept.append(path)
         elif path in output:
             continue
-        elif is_clutter(path) or suffix_of(path) not in KNOWN_SUFFIXES:
+        elif is_clutter(path) or not (suffix_of(path) in KNOWN_SUFFIXES or _TWEETS.fullmatch(path)):
             skipped.append(path)
         else:
             kept.append(path)
+    if not kept:
+        kept = [p for p in skipped if p.lower().endswith(_SECOND_CHOICE) and not is_clutter(p)]
+        skipped = sorted(set(skipped) - set(kept))
     return kept, skipped
+
+
+def _beside_posts(paths: Collection[str]) -> set[str]:
+    """The files of a platform's export that hold its members, settings or media."""
+    present, others = set(paths), set[str]()
+    for (first, second), posts in _EXPORTS.items():
+        for root in (p.removesuffix(first) for p in paths if p.rsplit("/", 1)[-1] == first):
+            inner = {path for path in paths if path.startswith(root)}
+            wanted = {path for path in inner if re.fullmatch(posts, path[len(root) :])}
+            if wanted and root + second in present:
+                others |= inner - wanted
+    return others

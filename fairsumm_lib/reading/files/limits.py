@@ -3,11 +3,18 @@
 from fairsumm_lib.errors import InputError
 
 MEGABYTE = 1 << 20
+# A book's length. A longer text is a whole file in one cell.
 TEXT_CHARACTERS = 1_000_000
+# A row is held whole, and this leaves room for several of the longest texts.
 ROW_BYTES = 32 * MEGABYTE
+# Real exports nest about ten deep, and Python's own recursion ends at a thousand.
 NESTING = 64
+# Above Excel's 16,384.
 COLUMNS = 20_000
+# A sheet is loaded as a full rectangle, at about 32 bytes a cell.
 SHEET_CELLS = 100_000_000
+# Ten years of daily files for 25 channels.
+MEMBERS = 100_000
 # Workbooks and JSON documents cannot be streamed.
 WHOLE_FILE_BYTES = 2048 * MEGABYTE
 # Real text packs about five to one. The ratio is only applied to files past the free size.
@@ -44,6 +51,14 @@ def check_columns(name: str, count: int) -> None:
         raise InputError(
             f"{name} has more columns than the limit of {COLUMNS:,}. "
             "Put each post on a row of its own, and keep only the columns that you need."
+        )
+
+
+def check_members(name: str, count: int) -> None:
+    if count > MEMBERS:
+        raise InputError(
+            f"{name} holds more files than the limit of {MEMBERS:,}. "
+            "Unpack the ones that you need, and name their folder."
         )
 
 

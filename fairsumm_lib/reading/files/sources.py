@@ -6,22 +6,24 @@ import re
 import sys
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 
 import xxhash
 
 from fairsumm_lib.errors import InputError, NoPosts
-from fairsumm_lib.phrases import counted, listed
-from fairsumm_lib.reading.files import folders
+from fairsumm_lib.phrases import counted, listed, without_secrets
+from fairsumm_lib.reading.files import archives, folders
 from fairsumm_lib.reading.files.decoding import detect_encoding, whole_text
 from fairsumm_lib.reading.files.streams import (
-    CHUNK_BYTES,
     Source,
+    copy_of,
     file_system,
     is_remote,
+    is_web,
     lasting_faults,
-    open_raw,
+    raw_chunks,
 )
 
 __all__ = ["Source", "digest_of", "find_sources", "path_digest", "read_text", "stamp_of"]
@@ -31,22 +33,37 @@ _WILDCARD = re.compile(r"[*?\[]")
 
 def find_sources(inputs: Sequence[str]) -> tuple[list[Source], list[str]]:
     """The files behind paths, folders, globs, URLs and `-`, each once, and notices."""
-    found: dict[str, Source] = {}
+    found: dict[tuple[str, str | None], Source] = {}
     skipped: list[str] = []
     for given in dict.fromkeys(inputs):
         with lasting_faults(given):
-            sources, passed_over = _expand(given)
-        if not sources:
+            files, passed_over = _expand(given)
+        if not files:
             hint = f" Skipped: {listed(passed_over)}; name a file to read it anyway."
-            raise NoPosts(f"There are no input files in {given}.{hint if passed_over else ''}")
+            where = without_secrets(given)
+            raise NoPosts(f"There are no input files in {where}.{hint if passed_over else ''}")
         skipped += passed_over
-        for source in sources:
-            is_local = source.data is None and not is_remote(source.path)
-            found.setdefault(os.path.realpath(source.path) if is_local else source.path, source)
+        for sources, passed_over in map(_opened, files):
+            skipped += passed_over
+            for source in sources:
+                is_local = source.data is None and not is_remote(source.path)
+                path = os.path.realpath(source.path) if is_local else source.path
+                found.setdefault((path, source.member), source)
     if not found:
         raise InputError("Name a file, folder or glob to read, or - for standard input.")
     notice = f"Skipped {counted(len(skipped), 'file')} not taken for posts: {listed(skipped, 5)}."
-    return _named_apart(list(found.values())), [notice] if skipped else []
+    sources = [replace(s, has_siblings=len(found) > 1) for s in _named_apart(list(found.values()))]
+    return sources, [notice] if skipped else []
+
+
+def _opened(source: Source) -> tuple[list[Source], list[str]]:
+    """The members of an archive, or else the file itself."""
+    is_archive = source.data.startswith(b"PK\3\4") if source.data else source.suffix == "zip"
+    # A bad archive fails again when it is read, where a scheduled run can leave it out.
+    with suppress(InputError):
+        if is_archive and not archives.is_workbook(source):
+            return archives.members_of(source)
+    return [source], []
 
 
 def _expand(given: str) -> tuple[list[Source], list[str]]:
@@ -88,18 +105,25 @@ def _beside_output(root: str, matches: list[str]) -> set[str]:
 def _matches(pattern: str) -> tuple[str, list[str]]:
     """The fixed folder at the start of a glob, and the files that match, relative to it."""
     parts = pattern.replace(os.sep, "/").split("/")
-    fixed = next(
+    wild = [
         at
         for at, part in enumerate(parts)
         if _WILDCARD.search(part) and not os.path.isdir("/".join(parts[: at + 1]))
-    )
+    ]
+    if not wild:
+        raise InputError(
+            f"A variable in {without_secrets(pattern)} holds a wildcard. Let the variable hold "
+            "the folder, and write the wildcard after it: ${NAME}/*.csv."
+        )
+    fixed = wild[0]
     root, rest = "/".join(parts[:fixed]) + "/", "/".join(parts[fixed:])
     if is_remote(pattern):
         system, inner = file_system(root)
         entries = system.glob(file_system(pattern)[1], detail=True).items()
         files = (path for path, entry in entries if entry["type"] != "directory")
         names = [path[len(inner) :].lstrip("/") for path in files]
-        return root, sorted(name for name in names if not folders.is_hidden(name))
+        visible = (name for name in names if not folders.is_hidden(name))
+        return root, sorted(name for name in visible if not folders.is_folder_marker(name))
     found = set()
     for match in glob.glob(rest, root_dir=root, recursive=True):
         name = match.replace(os.sep, "/").rstrip("/")
@@ -125,16 +149,23 @@ def _inside(folder: str, name: str) -> str:
 
 
 def _base_name(path: str) -> str:
-    # The query of a signed URL is a secret, and hides the extension.
-    plain = path.partition("?")[0] if is_remote(path) else path.replace(os.sep, "/")
-    return plain.rstrip("/").rsplit("/", 1)[-1]
+    return _public(path).rstrip("/").rsplit("/", 1)[-1]
+
+
+def _public(path: str) -> str:
+    if not is_remote(path):
+        return path.replace(os.sep, "/")
+    # Unlike a URL within a sentence, this one is known to run on past any space.
+    return re.split("[?#]", without_secrets(path))[0] if is_web(path) else without_secrets(path)
 
 
 def _kind(path: str) -> str:
-    if path.startswith(("http://", "https://")):
+    if is_web(path):
         return "file"
     if is_remote(path):
         system, inner = file_system(path)
+        # fsspec remembers listings for as long as the process lives.
+        system.invalidate_cache()
         if _WILDCARD.search(inner) and not system.exists(inner):
             return "glob"
         return "folder" if system.info(inner)["type"] == "directory" else "file"
@@ -157,12 +188,20 @@ def _kind(path: str) -> str:
 def exists(path: str) -> bool:
     if not is_remote(path):
         return os.path.exists(path)
-    system, inner = file_system(path)
-    return bool(system.exists(inner))
+    with lasting_faults(path):
+        system, inner = file_system(path)
+        return bool(system.exists(inner))
 
 
 def _named_apart(sources: list[Source]) -> list[Source]:
     """Give files of the same name as many parent folders as tell them apart."""
+    # URLs that differ only in their secrets are numbered instead.
+    seen: Counter[tuple[str, str | None]] = Counter()
+    for at, source in enumerate(sources):
+        seen[place := (_public(source.path), source.member)] += 1
+        if seen[place] > 1:
+            name = re.sub(r"(\.[^/]*)?$", rf" ({seen[place]})\1", source.name, count=1)
+            sources[at] = replace(source, name=name)
     while True:
         uses = Counter(source.name for source in sources)
         longer = [_with_parent(s) if uses[s.name] > 1 else s for s in sources]
@@ -173,16 +212,16 @@ def _named_apart(sources: list[Source]) -> list[Source]:
 
 
 def _with_parent(source: Source) -> Source:
-    parts = source.path.replace(os.sep, "/").split("/")
-    return replace(source, name="/".join(parts[-source.name.count("/") - 2 :]))
+    path = _public(source.path) + (f"/{source.member}" if source.member else "")
+    parents = path.split("/")[: -source.name.count("/") - 1]
+    return replace(source, name="/".join([*parents[-1:], source.name]))
 
 
 def digest_of(source: Source) -> str:
     """The XXH3-128 digest of the raw bytes."""
     digest = xxhash.xxh3_128()
-    with open_raw(source) as file:
-        while chunk := file.read(CHUNK_BYTES):
-            digest.update(chunk)
+    for chunk in raw_chunks(source):
+        digest.update(chunk)
     return digest.hexdigest()
 
 
@@ -196,9 +235,9 @@ def path_digest(path: str) -> str:
         elif kind == "glob":
             root, names = _matches(root)
         else:
-            return digest_of(Source(root, path))
+            return digest_of(Source(root, _public(path)))
     if not names:
-        raise InputError(f"There are no files in {path}. Check the path.")
+        raise InputError(f"There are no files in {_public(path)}. Check the path.")
     listing = [(name, digest_of(Source(_inside(root, name), name))) for name in names]
     return xxhash.xxh3_128_hexdigest(ascii(listing).encode())
 
@@ -207,6 +246,9 @@ def stamp_of(source: Source) -> tuple[int, float | None]:
     """The size in bytes and, where known, the time of the last change in epoch seconds."""
     if source.data is not None:
         return len(source.data), None
+    if is_web(source.path):
+        # All passes read the one copy, which cannot change under them.
+        return len(copy_of(source)), None
     with lasting_faults(source.name):
         if not is_remote(source.path):
             status = os.stat(source.path)

@@ -1,42 +1,85 @@
-"""The bytes of a source: local, remote or in memory, and unpacked where compressed."""
+"""The bytes of a source: local, remote, in memory or in a zip archive, and unpacked."""
 
-import bz2
-import gzip
 import io
-import lzma
-import zlib
+import mmap
+import os
+import re
+import tempfile
+import threading
+import zipfile
 from collections.abc import Generator, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from shutil import copyfileobj
 from typing import IO, Any
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.reading.files import limits
+from fairsumm_lib.phrases import without_secrets
+from fairsumm_lib.reading.files import compression, limits, web
+from fairsumm_lib.reading.files.faults import explained
 
+# Large enough that Arrow's calls cost nothing beside their work, small enough to stream.
 CHUNK_BYTES = 4 * limits.MEGABYTE
-PACKED_SUFFIXES = (".gz", ".gzip", ".bz2", ".xz")
-_UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\0": lzma.open} | {
-    b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)
-}
+_VARIABLE = re.compile(r"\$\{([A-Za-z_]\w*)\}")
+
+
+class _Held:
+    """What a source fetches or opens only once, as reading takes several passes."""
+
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+        self.copy: bytes | mmap.mmap | None = None
+        self.archive: zipfile.ZipFile | None = None
+
+    def __reduce__(self) -> tuple[type["_Held"], tuple[()]]:
+        # Another process fetches its own.
+        return _Held, ()
 
 
 @dataclass(frozen=True)
 class Source:
-    """One input: an absolute path or fsspec URL, its name in messages, and any piped bytes."""
+    """One input. Only `name` may be shown: `path`, absolute or a URL, can hold a secret.
 
-    path: str
+    `data` holds piped bytes, `member` is the path within a zip archive, and `has_siblings` says
+    that the input has other files too.
+    """
+
+    path: str = field(repr=False)
     name: str
-    data: bytes | None = None
+    data: bytes | None = field(default=None, repr=False)
+    member: str | None = None
+    has_siblings: bool = field(default=False, compare=False)
+    held: _Held = field(default_factory=_Held, compare=False, repr=False)
+
+    @property
+    def suffix(self) -> str:
+        is_hidden = not self.member and _VARIABLE.fullmatch(self.path)
+        return suffix_of(without_secrets(expanded(self.path)) if is_hidden else self.name)
 
 
 def is_remote(path: str) -> bool:
-    return "://" in path
+    """Whether a path is a URL, or starts with a variable that may hold one."""
+    return "://" in path or bool(_VARIABLE.match(path))
+
+
+def is_web(path: str) -> bool:
+    return is_remote(path) and web.is_web(expanded(path))
+
+
+def expanded(url: str) -> str:
+    """The URL with the value of each `${NAME}`. It is for opening, and must never be shown."""
+    if unset := [name for name in _VARIABLE.findall(url) if not os.environ.get(name)]:
+        raise InputError(
+            f"The environment variable {unset[0]}, which {without_secrets(url)} needs, is not "
+            "set. Set it where fairsumm runs."
+        )
+    return _VARIABLE.sub(lambda match: os.environ[match[1]].strip(), url)
 
 
 def suffix_of(name: str) -> str:
     """The extension that tells the format: `csv` for `Posts.CSV.gz`."""
     base = name.rsplit("/", 1)[-1].lower()
-    if base.endswith(PACKED_SUFFIXES):
+    if base.endswith(compression.PACKED_SUFFIXES):
         base = base.rpartition(".")[0]
     return base.rpartition(".")[2] if "." in base else ""
 
@@ -45,38 +88,99 @@ def file_system(url: str) -> tuple[Any, str]:
     """The fsspec file system of a URL, and the path within it."""
     from fsspec.core import url_to_fs
 
+    address = expanded(url)
     try:
-        system, path = url_to_fs(url)
+        system, path = url_to_fs(address)
     except (ImportError, ValueError) as error:
-        raise InputError(f"Cannot open {url.partition('://')[0]}:// paths: {error}") from None
+        is_private = address != url and isinstance(error, ValueError)
+        reason = "it is not a known kind of URL" if is_private else without_secrets(str(error))
+        raise InputError(f"Cannot open {without_secrets(url)}: {reason}") from None
     return system, path
 
 
 @contextmanager
 def lasting_faults(name: str) -> Iterator[None]:
-    """Turn the I/O errors that no retry would cure into input errors."""
+    """Faults that no retry would cure become input errors, and passing ones plain OSErrors."""
     try:
         yield
-    except (FileNotFoundError, NotADirectoryError):
-        raise InputError(f"There is no file {name}. Check the path.") from None
-    except PermissionError:
-        raise InputError(f"Permission to read {name} was denied. Check its rights.") from None
-    except IsADirectoryError:
-        raise InputError(f"{name} is a folder. Name a file in it.") from None
+    except Exception as error:
+        if plain := explained(error, without_secrets(name)):
+            raise plain from None
+        raise
 
 
 @contextmanager
 def open_raw(source: Source) -> Iterator[IO[bytes]]:
     with lasting_faults(source.name):
-        if source.data is not None:
-            yield io.BytesIO(source.data)
+        if source.member is not None:
+            try:
+                file = archive_of(source).open(source.member)
+            except (RuntimeError, KeyError, zipfile.BadZipFile):
+                raise InputError(
+                    f"{source.name} has a password, is damaged, or is packed in an unusual way. "
+                    "Unpack the archive, and name the folder."
+                ) from None
+        elif source.data is not None or is_web(source.path):
+            file = _open_copy(source)
         elif is_remote(source.path):
             system, path = file_system(source.path)
-            with system.open(path, "rb") as file:
-                yield file
+            file = system.open(path, "rb")
         else:
-            with open(source.path, "rb") as file:
-                yield file
+            file = open(source.path, "rb")  # noqa: SIM115
+        with file:
+            yield file
+
+
+def _open_copy(source: Source) -> Any:
+    if source.data is not None:
+        return io.BytesIO(source.data)
+    import pyarrow as pa
+
+    return pa.BufferReader(pa.py_buffer(copy_of(source)))
+
+
+def copy_of(source: Source) -> bytes | mmap.mmap:
+    """A remote file, fetched once into a temporary file that has no name and so is never left."""
+    with source.held.lock, lasting_faults(source.name):
+        if source.held.copy is None:
+            with tempfile.TemporaryFile() as copy:
+                _fetch(source, copy)
+                copy.flush()
+                # An empty file cannot be mapped.
+                source.held.copy = (
+                    mmap.mmap(copy.fileno(), 0, access=mmap.ACCESS_READ) if copy.tell() else b""
+                )
+        return source.held.copy
+
+
+def _fetch(source: Source, into: IO[bytes]) -> None:
+    if is_web(source.path):
+        try:
+            web.download(expanded(source.path), into)
+        except ValueError:
+            raise InputError(f"The address of {source.name} is not valid. Check it.") from None
+    else:
+        system, path = file_system(source.path)
+        with system.open(path, "rb") as file:
+            copyfileobj(file, into)
+
+
+def archive_of(source: Source) -> zipfile.ZipFile:
+    """All members share it, or each of thousands would read the whole table of contents."""
+    with source.held.lock, lasting_faults(source.name):
+        if source.held.archive is None:
+            is_local = source.data is None and not is_remote(source.path)
+            try:
+                source.held.archive = zipfile.ZipFile(
+                    source.path if is_local else _open_copy(source)
+                )
+            except (zipfile.BadZipFile, NotImplementedError, UnicodeDecodeError):
+                raise _damaged(source) from None
+        return source.held.archive
+
+
+def _damaged(source: Source) -> InputError:
+    return InputError(f"{source.name} is a damaged or incomplete compressed file. Fetch it again.")
 
 
 class _Counted(io.RawIOBase):
@@ -95,27 +199,35 @@ class _Counted(io.RawIOBase):
         return start + data if start else data
 
 
+def raw_chunks(source: Source) -> Iterator[bytes]:
+    with open_raw(source) as file, _damage_named(source):
+        while chunk := file.read(CHUNK_BYTES):
+            yield chunk
+
+
 def chunks(source: Source, size: int | None = None) -> Generator[bytes, None, None]:
     """The unpacked bytes, in pieces."""
-    size = size or CHUNK_BYTES
-    with open_raw(source) as file:
-        start = file.read(10)
+    with open_raw(source) as file, _damage_named(source):
+        start = file.read(compression.SIGNATURE_BYTES)
         raw = _Counted(start, file)
-        unpack = next((how for mark, how in _UNPACKERS.items() if start.startswith(mark)), None)
-        stream, total = unpack(raw) if unpack else raw, 0
-        try:
-            while chunk := stream.read(size):
-                total += len(chunk)
-                limits.check_unpacked(source.name, total, raw.count)
-                yield chunk
-        except (EOFError, zlib.error, lzma.LZMAError, OSError) as error:
-            # bz2 reports bad data as a bare OSError, told from I/O faults by its message.
-            from_data = isinstance(error, gzip.BadGzipFile) or "Invalid data stream" in str(error)
-            if isinstance(error, OSError) and not from_data:
-                raise
-            raise InputError(
-                f"{source.name} is a damaged or incomplete compressed file. Fetch it again."
-            ) from None
+        stream, total = compression.unpacked(start, raw), 0
+        # A packed file within an archive is packed twice, and both count toward the limit.
+        entry = archive_of(source).getinfo(source.member) if source.member else None
+        most = entry.compress_size if entry and stream is not raw else float("inf")
+        while chunk := stream.read(size or CHUNK_BYTES):
+            total += len(chunk)
+            limits.check_unpacked(source.name, total, int(min(raw.count, most)))
+            yield chunk
+
+
+@contextmanager
+def _damage_named(source: Source) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        if compression.is_damage(error):
+            raise _damaged(source) from None
+        raise
 
 
 def first_bytes(source: Source, size: int) -> bytes:

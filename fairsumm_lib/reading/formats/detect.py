@@ -7,7 +7,7 @@ from dataclasses import replace
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.reading.columns.names import is_usual_name
 from fairsumm_lib.reading.files.decoding import Encoding, detect_encoding, first_text
-from fairsumm_lib.reading.files.streams import Source, first_bytes, suffix_of
+from fairsumm_lib.reading.files.streams import Source, first_bytes
 from fairsumm_lib.reading.formats.columnar import read_parquet
 from fairsumm_lib.reading.formats.delimited import read_delimited
 from fairsumm_lib.reading.formats.dialects import NO_DELIMITER, find_delimiter, given_delimiter
@@ -31,7 +31,7 @@ def open_grid(source: Source, settings: ReadSettings, wanted: Sequence[str]) -> 
     if not start:
         return empty_grid(source.name)
     signed = next((kind for mark, kind in _SIGNATURES.items() if start.startswith(mark)), None)
-    by_name = {"parquet": "parquet", "pq": "parquet"}.get(suffix_of(source.name))
+    by_name = {"parquet": "parquet", "pq": "parquet"}.get(source.suffix)
     kind = settings.input_format or signed or by_name
     if kind == "parquet":
         return read_parquet(source)
@@ -68,7 +68,7 @@ def _open_text(
 
 def _text_format(source: Source, head: str) -> str | None:
     """None for a file that may be a table or prose."""
-    suffix = suffix_of(source.name)
+    suffix = source.suffix
     lines = [line for line in re.split(r"[\r\n]+", head, maxsplit=50)[:50] if line.strip()]
     if suffix in ("json", "jsonl", "ndjson") or _STARTS_AS_JSON.match(head):
         # A stream may start with a broken line; a document has no whole object at the margin.

@@ -42,7 +42,7 @@ def grid_of_rows(name: str, rows: Sequence[Row], header: int | None, wanted: Seq
             batch = batch_of(start + 1, len(run), enumerate(transposed(run, width)))
             yield narrowed(mark_non_data(batch, layout.header), positions)
 
-    return Grid(name, layout.columns, read, lambda: layout.notices)
+    return Grid(name, layout.columns, read, lambda: layout.notices, layout.header is not None)
 
 
 def read_workbook(
@@ -134,7 +134,7 @@ def _sheet_of_posts(grids: dict[str, Grid], wanted: Sequence[str], name: str) ->
     titles = [title for title in grids if found[title] == max(found.values())]
     titles = [title for title in titles if any(grids[title].sample())] or titles
     # A sheet of notes has no header, and so only invented names.
-    headed = [t for t in titles if not any("no header" in n for n in grids[t].notices())]
+    headed = [t for t in titles if grids[t].has_header]
     titles = [t for t in headed if any(map(names_text, grids[t].columns))] or titles
     titles = [title for title in titles if any(map(is_prose, grids[title].sample()))] or titles
     if len(titles) > 1:
