@@ -13,13 +13,14 @@ demo: install
 test: .venv/installed,test$(WITH)
 	$(BIN)/python -m pytest
 
-# mypy does not follow the package mapping in pyproject.toml, so links stand in for it.
+# The checkers do not follow the package mapping in pyproject.toml, so links stand in for it.
 lint: .venv/installed,lint,neural,dask
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	mkdir -p build/typing/fairsumm
 	for part in cli flows tasks; do ln -sfn ../../../$$part build/typing/fairsumm/$$part; done
 	$(BIN)/mypy
+	PYTHONPATH=build/typing $(BIN)/lint-imports --no-cache
 
 # Pins what is installed now, without local version tags such as +cpu.
 constraints:

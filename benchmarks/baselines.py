@@ -28,8 +28,9 @@ from sumy.summarizers.sum_basic import SumBasicSummarizer
 from sumy.utils import get_stop_words
 
 from fairsumm_lib import Settings
-from fairsumm_lib.pipeline import Request, each_summary
-from fairsumm_lib.stages import CLUSTERING, EVALUATE, Runner
+from fairsumm_lib.pipeline import summaries
+from fairsumm_lib.request import Request
+from fairsumm_lib.tables.shards import Workspace
 
 K = 50
 ROUGE_MARGIN = 0.02
@@ -69,15 +70,15 @@ def with_sumy(rival: Any, texts: list[str]) -> Run:
 
 def with_ours(method: str, texts: list[str]) -> Run:
     marks = [("start", time.perf_counter())]
-    runner = Runner(announce=lambda stage: marks.append((stage, time.perf_counter())))
+    space = Workspace(announce=lambda stage: marks.append((stage, time.perf_counter())))
     request = Request.of(
         pd.DataFrame({"text": texts}), Settings(method=method, k=K, fairness="none")
     )
-    summary = list(next(each_summary(request, runner)).posts["text"])
+    summary = next(summaries(request, space)).picks()["text"].to_pylist()
     marks.append(("end", time.perf_counter()))
     spent = {stage: end - start for (stage, start), (_, end) in pairwise(marks)}
     whole = sum(spent.values())
-    return Run(whole - spent[CLUSTERING.name] - spent[EVALUATE.name], whole, summary)
+    return Run(whole - spent["clustering"] - spent["evaluate"], whole, summary)
 
 
 def median(runs: list[Run]) -> Run:

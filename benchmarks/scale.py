@@ -53,8 +53,9 @@ def peer(name: str, file: str) -> float:
 
 def by_stage(file: str) -> dict[str, str]:
     from fairsumm_lib import Settings
-    from fairsumm_lib.pipeline import Request, each_summary
-    from fairsumm_lib.stages import Runner
+    from fairsumm_lib.pipeline import summaries
+    from fairsumm_lib.request import Request
+    from fairsumm_lib.tables.shards import Workspace
 
     marks: list[tuple[str, float, float]] = []
     with peaks([psutil.Process()]) as highest:
@@ -64,7 +65,7 @@ def by_stage(file: str) -> dict[str, str]:
             marks.append((stage, time.perf_counter(), max(now, highest[0])))
             highest[0] = 0
 
-        list(each_summary(Request.of(file, Settings()), Runner(announce=mark)))
+        list(summaries(Request.of(file, Settings()), Workspace(announce=mark)))
         mark("end")
     spans = zip(marks, marks[1:], strict=False)  # noqa: RUF007
     return {start[0]: str(Measured(end[1] - start[1], end[2], "")) for start, end in spans}

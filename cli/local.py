@@ -6,12 +6,13 @@ from fairsumm.cli import terminal
 from fairsumm.cli.config import Job
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import counted
-from fairsumm_lib.pipeline import Request, each_summary
+from fairsumm_lib.pipeline import summaries
 from fairsumm_lib.reading.columns.times import parse_span
 from fairsumm_lib.report import wording
 from fairsumm_lib.report.files import Reported, output_files, write_files
+from fairsumm_lib.request import Request
 from fairsumm_lib.settings import DEFAULT_STORE, Settings
-from fairsumm_lib.stages import Runner
+from fairsumm_lib.tables.shards import Workspace
 
 _RUNS_KEPT = 10
 
@@ -19,8 +20,8 @@ _RUNS_KEPT = 10
 def summarize(job: Job) -> None:
     with terminal.progress() as announce:
         request = Request.of(job.inputs, job.settings)
-        results = list(each_summary(request, Runner(announce=announce)))
-        facts = [result.to_dict() for result in results]
+        results = list(summaries(request, Workspace(announce=announce)))
+        facts = [dict(result.document()) for result in results]
         if job["out"]:
             announce("report")
             write_files(job["out"], output_files([Reported.of(result) for result in results]))

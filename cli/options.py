@@ -11,6 +11,7 @@ from fairsumm_lib.settings.reading import ReadSettings
 from fairsumm_lib.settings.section import Section, Seeded, flag
 from fairsumm_lib.settings.studies import Comparison, NoisePlan
 from fairsumm_lib.settings.summary import (
+    EditSettings,
     EvaluateSettings,
     IngestSettings,
     LabelSettings,
@@ -20,6 +21,7 @@ from fairsumm_lib.settings.summary import (
 _READING = (ReadSettings, IngestSettings)
 _SUMMARY = (
     SelectSettings,
+    EditSettings,
     *_READING,
     LabelSettings,
     SimilaritySettings,

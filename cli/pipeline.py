@@ -7,7 +7,7 @@ from fairsumm.cli import terminal
 from fairsumm.cli.config import FLOW_OPTIONS, Job
 from fairsumm.cli.server import connection
 from fairsumm_lib.errors import NoPosts
-from fairsumm_lib.pipeline import Request
+from fairsumm_lib.request import Request
 from fairsumm_lib.settings.studies import Comparison, NoisePlan
 
 
@@ -61,7 +61,7 @@ def _call(entry: str, job: Job, **parameters: Any) -> Any:
         with connection() as server:
             # Prefect is imported while the server starts.
             flow = getattr(import_module(f"fairsumm.flows.{module}"), name)
-            import_module("fairsumm.tasks.runner").LISTENER.set(announce)
+            import_module("fairsumm.tasks.ledger").LISTENER.set(announce)
             with server.ready():
                 state = flow(**parameters, **job.given(*FLOW_OPTIONS), return_state=True)
 

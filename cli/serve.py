@@ -13,7 +13,7 @@ from fairsumm.cli import terminal
 from fairsumm.cli.config import FLOW_OPTIONS, Job, with_absolute_paths
 from fairsumm.cli.server import Server, connection
 from fairsumm_lib.errors import InputError, NoPosts
-from fairsumm_lib.pipeline import Request
+from fairsumm_lib.request import Request
 from fairsumm_lib.settings import DEFAULT_STORE
 
 _PORT = 4200

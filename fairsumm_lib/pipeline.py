@@ -1,39 +1,46 @@
-"""The stages in order. `summarize` and the Prefect flows both go through here."""
+"""The stages in order, in this process. The summary flow runs the same ones as cached tasks.
 
-import os
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from datetime import datetime
+read ── ingest ─┬─ labels ───────────────────┐
+                └─ similarity ── clustering ─┴─ select ── evaluate ── report
+"""
+
+from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, Unpack, overload
 
-from fairsumm_lib import stages
-from fairsumm_lib.errors import InputError
-from fairsumm_lib.ingest.pieces import FileSettings
-from fairsumm_lib.ingest.scope import Scope, nothing_left, split_by_part, time_range
-from fairsumm_lib.phrases import listed, shown
-from fairsumm_lib.reading.files.sources import Source, find_sources
-from fairsumm_lib.reading.formats.jobs import read_job
-from fairsumm_lib.registry import METHODS
+from fairsumm_lib.clustering.stage import cluster, opinions
+from fairsumm_lib.evaluate.stage import evaluate
+from fairsumm_lib.ingest.edits import find_edits
+from fairsumm_lib.ingest.read import FileSettings, read
+from fairsumm_lib.ingest.scope import Scope
+from fairsumm_lib.ingest.stage import ingest
+from fairsumm_lib.labels.stage import label
+from fairsumm_lib.outputs.features import Features
+from fairsumm_lib.outputs.labels import Labels
+from fairsumm_lib.outputs.posts import File, Posts
+from fairsumm_lib.outputs.selection import Prepared
+from fairsumm_lib.outputs.summary import Summary
+from fairsumm_lib.request import Input, Request, blaming
 from fairsumm_lib.result import Result
-from fairsumm_lib.select.pins import check_ids
-from fairsumm_lib.select.stage import Scorer
-from fairsumm_lib.settings import Settings
+from fairsumm_lib.select.stage import select
+from fairsumm_lib.settings import Options, Settings
 from fairsumm_lib.settings.meaning import ClusterSettings, SimilaritySettings
-from fairsumm_lib.settings.reading import ANY_TIME_COLUMN
-from fairsumm_lib.settings.section import only
-from fairsumm_lib.settings.summary import EvaluateSettings, LabelSettings, SelectSettings
-from fairsumm_lib.stages import Runner
-from fairsumm_lib.tables.shards import Output
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-Path: TypeAlias = str | os.PathLike[str]
-Posts: TypeAlias = "pd.DataFrame | Path | Sequence[Path]"
+from fairsumm_lib.settings.section import Name, Seeded, only
+from fairsumm_lib.settings.summary import (
+    EditSettings,
+    EvaluateSettings,
+    LabelSettings,
+    SelectSettings,
+)
+from fairsumm_lib.similarity.stage import featurize
+from fairsumm_lib.tables.shards import Workspace
 
 
-def summarize(posts: Posts, /, **options: Any) -> Any:
+@overload
+def summarize(posts: Input, /, *, by: None = None, **options: Unpack[Options]) -> Result: ...
+@overload
+def summarize(posts: Input, /, *, by: Name, **options: Unpack[Options]) -> list[Result]: ...
+def summarize(posts: Input, /, **options: Any) -> Result | list[Result]:
     """Pick a fair summary of a DataFrame, or of files, folders, globs or URLs.
 
     The options are those of the command line and of `Settings`, such as `text="comment"`,
@@ -45,93 +52,49 @@ def summarize(posts: Posts, /, **options: Any) -> Any:
     """
     scorer = options["method"] if callable(options.get("method")) else None
     settings = Settings.parse({**options, "method": "scores"} if scorer else options)
-    results = list(each_summary(Request.of(posts, settings, scorer=scorer), Runner()))
+    request = Request.of(posts, settings, scorer=scorer)
+    results = [Result(summary, request.settings) for summary in summaries(request, Workspace())]
     return results if settings.by else results[0]
 
 
-@dataclass(frozen=True)
-class Request:
-    """Inputs that exist, with settings that fit them."""
-
-    sources: Sequence["Source | pd.DataFrame"]
-    settings: Settings
-    scope: Scope
-    notices: list[str]
-    scorer: Scorer | None = None
-
-    @staticmethod
-    def of(
-        posts: Posts, settings: Settings, now: datetime | None = None, scorer: Scorer | None = None
-    ) -> "Request":
-        scope = time_range(settings, now)
-        if METHODS[settings.method].needs == "scores" and not (settings.scores or scorer):
-            settings = settings.model_copy(update={"scores": "score"})
-        if hasattr(posts, "columns"):
-            return Request([posts], settings, scope, [], scorer)  # type: ignore[list-item]
-        if hasattr(posts, "to_frame"):
-            return Request([posts.to_frame("text")], settings, scope, [], scorer)
-        paths = posts if isinstance(posts, list | tuple) else [posts]
-        if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
-            raise InputError("Give the posts as a pandas DataFrame, a path or a list of paths.")
-        sources, notices = find_sources([os.fspath(path) for path in paths])  # type: ignore[arg-type]
-        if len(sources) == 1 and (job := read_job(sources[0])):
-            sources = find_sources([job.input])[0]
-            given = settings.model_fields_set
-            defaults: dict[str, Any] = {"references": settings.references or job.references}
-            if not (settings.k not in (None, job.k) or settings.max_words or settings.quota):
-                defaults |= {"k": job.k, "quota": [] if "fairness" in given else job.quota}
-            settings = settings.model_copy(update=defaults)
-        return Request(sources, settings, scope, notices, scorer)
+def summaries(request: Request, space: Workspace) -> Iterator[Summary]:
+    settings = request.settings
+    for files, scope in parts(request, space):
+        with blaming(scope):
+            inputs = prepare(files, scope, settings, space)
+            space.announce("select")
+            chosen = select(inputs, only(settings, SelectSettings), space, request.scorer)
+            space.announce("evaluate")
+            evaluation = evaluate(inputs, chosen, only(settings, EvaluateSettings), space)
+        yield Summary(inputs.posts, inputs.labels, evaluation, request.context())
 
 
-def ingested(request: Request, runner: Runner) -> Iterator[Output]:
-    """The posts of each summary: one, or one for each value of `--by`."""
-    settings, scope = request.settings, request.scope
-    timed = scope.since or scope.until
-    time = settings.time or (ANY_TIME_COLUMN if timed else None)
-    pieces = runner.read(
-        request.sources,
-        only(settings, FileSettings, time=time, optional_groups=bool(settings.infer_from)),
-    )
-    check_ids(pieces, settings, runner.space.map)
-    for each in split_by_part(pieces, scope, runner.space.map) if settings.by else [scope]:
-        posts = runner.run(stages.INGEST, each, *pieces)
-        if "posts" not in posts.tables:
-            raise nothing_left(each, posts.facts["dropped"])
-        candidates = posts.facts["group_candidates"]
-        grouped = settings.fairness != "none" or settings.quota
-        if candidates and grouped and not (settings.derive_groups or settings.infer_from):
-            raise InputError(
-                f"Several columns could hold the writers' groups: {listed(candidates)}."
-                " Name one with --group, or summarize without groups with --fairness none."
-            )
-        yield posts
+def parts(request: Request, space: Workspace) -> Iterator[tuple[list[File], Scope]]:
+    def read_all(settings: FileSettings) -> list[File]:
+        space.announce("read")
+        return space.map(partial(read, settings=settings, keep=space.keep), request.sources)
+
+    return request.parts(read_all, space.map)
 
 
-def prepared(posts: Output, settings: Settings, runner: Runner) -> tuple[Output, ...]:
-    """The outputs of the four stages before selection."""
-    labels = runner.run(stages.LABELS, only(settings, LabelSettings), posts)
-    features = runner.run(stages.SIMILARITY, only(settings, SimilaritySettings), posts)
-    clusters = runner.run(stages.CLUSTERING, only(settings, ClusterSettings), posts, features)
-    return posts, labels, features, clusters
+def prepare(files: list[File], scope: Scope, settings: Settings, space: Workspace) -> Prepared:
+    space.announce("ingest")
+    posts = ingest(files, scope, space)
+    edits = find_edits(files, posts, only(settings, EditSettings), space)
+    space.announce("similarity")
+    features = featurize(posts.content, only(settings, SimilaritySettings), space)
+    space.announce("clustering")
+    clusters = cluster(posts.content, features, only(settings, ClusterSettings), space)
+    space.announce("labels")
+    return Prepared(posts, labels_of(posts, features, settings, space), features, clusters, edits)
 
 
-def summary_of(posts: Output, request: Request, runner: Runner) -> Result:
-    settings, select = request.settings, stages.SELECT
-    if request.scorer:
-        select = replace(select, function=partial(select.function, scorer=request.scorer))
-    inputs = prepared(posts, settings, runner)
-    chosen = runner.run(select, only(settings, SelectSettings), *inputs)
-    evaluation = runner.run(stages.EVALUATE, only(settings, EvaluateSettings), *inputs, chosen)
-    dropped = [*posts["dropped"], *inputs[1]["dropped"]]
-    return Result(evaluation, dropped, settings, request.scope, request.notices)
-
-
-def each_summary(request: Request, runner: Runner) -> Iterator[Result]:
-    for posts in ingested(request, runner):
-        try:
-            yield summary_of(posts, request, runner)
-        except InputError as error:
-            if (part := posts.facts["part"]) is None:
-                raise
-            raise InputError(f"In the summary for {shown(part)}: {error}") from None
+def labels_of(
+    posts: Posts, features: Features | None, settings: Settings, space: Workspace
+) -> Labels:
+    """Only groups by opinion need the features, which are made here if they are not given."""
+    views = None
+    if settings.derive_groups == "opinion":
+        features = features or featurize(posts.content, only(settings, SimilaritySettings), space)
+        views = opinions(posts.content, features, only(settings, Seeded), space)
+    return label(posts, views, only(settings, LabelSettings), space)

@@ -11,7 +11,7 @@ class Method:
 
     A `ranker` is `(corpus, settings, depth) -> indices`: every post, best first. A sequential
     method works out the first `depth` places and orders the rest by its scores at that point.
-    An `objective` is a subclass of `select.objective.Objective`.
+    An `objective` is a subclass of `methods.objective.Objective`.
     """
 
     entry: str

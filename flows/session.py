@@ -16,17 +16,17 @@ from prefect import State, get_run_logger
 from prefect.runtime import flow_run
 from prefect.states import Failed
 
-from fairsumm.tasks.runner import TaskRunner
+from fairsumm.tasks.cache import Cache
+from fairsumm.tasks.files import Reader
 from fairsumm.tasks.workers import workers
 from fairsumm_lib.errors import InputError, NoPosts
-from fairsumm_lib.pipeline import Request
 from fairsumm_lib.reading.files.sources import Source
 from fairsumm_lib.report.files import write_files
+from fairsumm_lib.request import Request
 from fairsumm_lib.settings import Settings
 from fairsumm_lib.store.disk import Folder
 from fairsumm_lib.store.runs import Run
 from fairsumm_lib.store.store import Store
-from fairsumm_lib.tables.shards import Workspace
 
 P = ParamSpec("P")
 # `fairsumm serve` puts its process id here, so that its runs do not outlive it.
@@ -43,7 +43,7 @@ class Finished:
 @dataclass(frozen=True)
 class Session:
     store: Store
-    runner: TaskRunner
+    cache: Cache
     out: str
 
     def request(self, inputs: list[str], settings: Settings) -> Request:
@@ -56,11 +56,14 @@ class Session:
             raise NoPosts(f"There are no input files outside the store {own}. Check the input.")
         return replace(request, sources=sources)
 
+    def reader(self, request: Request) -> Reader:
+        return Reader(self.cache, [each for each in request.sources if isinstance(each, Source)])
+
     def publish(self, run: Run, files: Mapping[str, bytes], latest: bool = True) -> str:
-        folder = run.publish(files, self.runner.keys, latest)
+        folder = run.publish(files, self.cache.ledger.keys, latest)
         if self.out and latest:
             write_files(self.out, files)
-        self.runner.finish()
+        self.cache.ledger.show_progress(finished=True)
         get_run_logger().info("Saved in %s", folder)
         return folder
 
@@ -70,9 +73,7 @@ def session(store: str, out: str, refresh: str, dask: str) -> Iterator[Session]:
     if parent := os.environ.get(SERVE_PID):
         threading.Thread(target=_end_with, args=[int(parent)], daemon=True).start()
     with Store(Folder(store)).in_use() as opened, workers(dask) as (run, at_once):
-        yield Session(
-            opened, TaskRunner(opened, Workspace(opened.keep, run), at_once, refresh), out
-        )
+        yield Session(opened, Cache(opened, run, at_once, refresh), out)
 
 
 def scheduled_time() -> datetime:

@@ -1,5 +1,6 @@
 """The comparison, the noise study and the reproduction of the paper."""
 
+from collections.abc import Callable, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,15 +11,20 @@ from pydantic import Field
 
 from fairsumm.flows import parameters as p
 from fairsumm.flows.session import Finished, Session, failing_plainly, scheduled_time, session
+from fairsumm.flows.stages import prepare
+from fairsumm.tasks import studies as tasks
 from fairsumm.tasks.artifacts import show_study
-from fairsumm.tasks.stages import weights_task
+from fairsumm_lib.outputs.selection import Prepared
+from fairsumm_lib.request import Request
 from fairsumm_lib.settings import DEFAULT_STORE
 from fairsumm_lib.settings.studies import Comparison, NoisePlan
 from fairsumm_lib.settings.summary import DEFAULT_FAIRNESS, DEFAULT_K, DEFAULT_METHOD
 from fairsumm_lib.store.runs import Run
 from fairsumm_lib.studies import compare, noise, reproduce, training
 from fairsumm_lib.studies.data_sets import find_data_sets
+from fairsumm_lib.studies.runner import Runner, S, Trials, attempt
 from fairsumm_lib.studies.study import Study
+from fairsumm_lib.tables.shards import Workspace
 
 GridOptions = Annotated[
     Comparison | None, Field(description="What to compare. Default: everything.")
@@ -26,6 +32,26 @@ GridOptions = Annotated[
 Plan = Annotated[
     NoisePlan | None, Field(description="Error rates and trials. Default: the paper's.")
 ]
+
+
+class _TaskRunner(Runner):
+    def __init__(self, current: Session) -> None:
+        super().__init__(current.cache.space)
+        self._session, self._cache = current, current.cache
+
+    def prepare(self, request: Request) -> Prepared:
+        ((files, scope),) = request.parts(self._session.reader(request), self.space.map)
+        return prepare(self._cache, files, scope, request.settings)
+
+    def trials(
+        self,
+        function: Callable[[Prepared, S, Workspace], Trials],
+        inputs: Prepared,
+        batches: Sequence[S],
+    ) -> list[Trials | Exception]:
+        return self._cache.together(
+            lambda batch: attempt(tasks.trials, self._cache, function, inputs, batch), batches
+        )
 
 
 @flow(name="fairsumm-comparison", flow_run_name=p.run_name, persist_result=False)
@@ -45,7 +71,7 @@ def comparison(
     """Compare methods, approaches and notions of fairness on one input."""
     with session(store, out, refresh, dask) as current:
         request = current.request(input, p.merged(options, group=group, k=k))
-        study = compare.compare(request, grid or Comparison(), current.runner)
+        study = compare.compare(request, grid or Comparison(), _TaskRunner(current))
         return _published(study, p.job_name(name, input), current)
 
 
@@ -68,7 +94,9 @@ def noise_study(
     """Measure what wrong group labels do to the summary's fairness and quality."""
     settings = p.merged(options, group=group, k=k, fairness=fairness, method=method)
     with session(store, out, refresh, dask) as current:
-        study = noise.noise(current.request(input, settings), plan or NoisePlan(), current.runner)
+        study = noise.noise(
+            current.request(input, settings), plan or NoisePlan(), _TaskRunner(current)
+        )
         return _published(study, p.job_name(name, input), current)
 
 
@@ -92,18 +120,18 @@ def reproduction(
         weights = {}
         for method in training.NEURAL_METHODS if neural and find_spec("torch") else []:
             for data in data_sets:
-                current.runner.announce("training")
-                title = f"weights · {method} without {data.name}"
-                train = weights_task.with_options(task_run_name=title)
-                weights[data.name, method] = train(data, data_sets, method, kept)
-        study = reproduce.reproduce(data_sets, weights, plan, current.runner)
+                current.cache.ledger.announce("training")
+                weights[data.name, method] = tasks.weights(data, data_sets, method, kept)
+        study = reproduce.reproduce(data_sets, weights, plan, _TaskRunner(current))
         return _published(study, p.job_name(name, [folder]), current)
 
 
 def _published(study: Study, job: str, current: Session) -> State[Any]:
     run = Run(current.store, f"{job}-{study.name}", scheduled_time())
     show_study(run.job, study)
-    finished = Finished(study, current.publish(run, study.files()), current.runner.take_stages())
+    finished = Finished(
+        study, current.publish(run, study.files()), current.cache.ledger.take_stages()
+    )
     failed = sum(row.get("error") not in (None, reproduce.NOT_RUN) for row in study.rows)
     return Completed(
         message=f"{failed} of {len(study.rows)} rows failed." if failed else None, data=finished

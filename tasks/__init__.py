@@ -1,1 +1,1 @@
-"""One cached Prefect task for each stage."""
+"""One named, cached Prefect task for each stage."""

@@ -1,12 +1,13 @@
 """What a run shows in the Prefect UI."""
 
 import re
-from typing import Any
 
 from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from prefect.events import emit_event
 from prefect.runtime import flow_run
 
+from fairsumm_lib.outputs.document import Document
+from fairsumm_lib.outputs.summary import Report
 from fairsumm_lib.report import markdown, wording
 from fairsumm_lib.studies.study import Study
 
@@ -17,15 +18,15 @@ def _key(*words: str) -> str:
     return re.sub("[^a-z0-9]+", "-", "-".join(words).lower()).strip("-")
 
 
-def show_summary(name: str, result: dict[str, Any], report: dict[str, Any]) -> None:
+def show_summary(name: str, result: Document, report: Report) -> None:
     title = markdown.escape(result["part"] or name)
-    create_markdown_artifact(report["markdown"], _key(name, "summary"), f"Summary: {title}")
-    if report["chart"]:
+    create_markdown_artifact(report.markdown, _key(name, "summary"), f"Summary: {title}")
+    if report.chart:
         create_table_artifact(
             wording.fairness_rows(result), _key(name, "fairness"), f"Fairness: {title}"
         )
         chart = markdown.image(
-            report["chart"].encode(), "svg+xml", "Each group's share of the input and the summary"
+            report.chart.encode(), "svg+xml", "Each group's share of the input and the summary"
         )
         create_markdown_artifact(chart, _key(name, "chart"), f"Shares: {title}")
     if not result["fair"]:

@@ -1,75 +1,92 @@
-"""Each task is a library function, with its output kept in the store under a cache key.
+"""One task for each stage. Each hands its library function only the settings that it uses."""
 
-The cache is the store's own, not Prefect's result storage: a record there is checked against the
-tables that it names, is written atomically, and works on any fsspec URL.
-"""
-
-import errno
-from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
-from prefect import State, get_run_logger, task
-from prefect.cache_policies import NO_CACHE
-from prefect.states import Completed, Failed
-
-from fairsumm_lib.errors import InputError
-from fairsumm_lib.store.store import Store
-from fairsumm_lib.studies.data_sets import DataSet
-from fairsumm_lib.studies.training import held_out_weights
-from fairsumm_lib.tables.shards import Map, Output
-
-_LASTING = (errno.ENOSPC, errno.EDQUOT, errno.EROFS, errno.EACCES)
-
-
-class Made:
-    """A stage's output. Prefect draws the graph by following these from task to task."""
-
-    def __init__(self, output: Output, key: str, cached: bool) -> None:
-        self.output, self.key, self.cached = output, key, cached
-
-
-class Cache:
-    def __init__(self, store: Store, run: Map, refreshed: set[str]) -> None:
-        self.store, self.run, self.refreshed = store, run, refreshed
-
-    def get(self, stage: str, key: str, compute: Callable[[], Output]) -> Made:
-        if stage not in self.refreshed and (output := self.store.recall(key, self.run)):
-            return Made(output, key, cached=True)
-        output = compute()
-        self.store.remember(key, stage, output)
-        return Made(output, key, cached=False)
-
-
-def _is_transient(task: Any, task_run: Any, state: State[Any]) -> bool:
-    error = state.result(raise_on_failure=False)
-    return isinstance(error, OSError) and error.errno not in _LASTING
-
-
-@task(
-    cache_policy=NO_CACHE,
-    persist_result=False,
-    retries=3,
-    retry_delay_seconds=[1, 3, 9],
-    retry_condition_fn=_is_transient,
+from fairsumm.tasks.cache import Cache, Made
+from fairsumm.tasks.stage_task import stage_task
+from fairsumm_lib.clustering import stage as clustering_stage
+from fairsumm_lib.evaluate import stage as evaluate_stage
+from fairsumm_lib.ingest import stage as ingest_stage
+from fairsumm_lib.ingest.edits import find_edits
+from fairsumm_lib.ingest.scope import Scope
+from fairsumm_lib.labels.stage import label
+from fairsumm_lib.outputs.clusters import Clusters
+from fairsumm_lib.outputs.document import Context
+from fairsumm_lib.outputs.evaluation import Evaluation
+from fairsumm_lib.outputs.features import Features
+from fairsumm_lib.outputs.labels import Labels
+from fairsumm_lib.outputs.posts import Edits, File, Posts
+from fairsumm_lib.outputs.selection import Prepared, Selection
+from fairsumm_lib.outputs.summary import Report
+from fairsumm_lib.report import stage as report_stage
+from fairsumm_lib.select import stage as select_stage
+from fairsumm_lib.settings import Settings
+from fairsumm_lib.settings.meaning import ClusterSettings, SimilaritySettings
+from fairsumm_lib.settings.section import Seeded, only
+from fairsumm_lib.settings.summary import (
+    EditSettings,
+    EvaluateSettings,
+    LabelSettings,
+    SelectSettings,
 )
-def stage_task(work: Callable[[], Made], upstream: list[Made]) -> State[Any]:
-    """Ends as Cached or Completed; bad input fails it at once, with one message."""
-    try:
-        made = work()
-    except InputError as error:
-        return Failed(message=str(error), data=error)
-    get_run_logger().info(
-        "%s. %s", "Reused" if made.cached else "Computed", _row_counts(made.output)
+from fairsumm_lib.similarity.stage import featurize
+
+
+@stage_task
+def ingest(cache: Cache, files: list[File], scope: Scope) -> Made[Posts]:
+    return cache.through("ingest", Posts, ingest_stage.ingest, files, scope)
+
+
+@stage_task
+def similarity(cache: Cache, posts: Posts, settings: Settings) -> Made[Features]:
+    own = only(settings, SimilaritySettings)
+    return cache.through("similarity", Features, featurize, posts.content, own)
+
+
+@stage_task
+def clustering(
+    cache: Cache, posts: Posts, features: Features, settings: Settings
+) -> Made[Clusters]:
+    own = only(settings, ClusterSettings)
+    return cache.through(
+        "clustering", Clusters, clustering_stage.cluster, posts.content, features, own
     )
-    return Completed(name="Cached" if made.cached else "Completed", data=made)
 
 
-@task(name="weights", cache_policy=NO_CACHE, persist_result=False)
-def weights_task(target: DataSet, data_sets: list[DataSet], method: str, folder: Path) -> str:
-    return held_out_weights(target, data_sets, method, folder)
+@stage_task
+def opinions(cache: Cache, posts: Posts, features: Features, settings: Settings) -> Made[Clusters]:
+    own = only(settings, Seeded)
+    return cache.through(
+        "labels", Clusters, clustering_stage.opinions, posts.content, features, own
+    )
 
 
-def _row_counts(output: Output) -> str:
-    sizes = (f"{name} {sum(s.rows for s in shards):,}" for name, shards in output.tables.items())
-    return f"Rows: {', '.join(sizes)}" if output.tables else f"{len(output.facts['rows'])} trials"
+@stage_task
+def labels(cache: Cache, posts: Posts, views: Clusters | None, settings: Settings) -> Made[Labels]:
+    return cache.through("labels", Labels, label, posts, views, only(settings, LabelSettings))
+
+
+@stage_task
+def edits(cache: Cache, files: list[File], posts: Posts, settings: Settings) -> Made[Edits]:
+    return cache.through("select", Edits, find_edits, files, posts, only(settings, EditSettings))
+
+
+@stage_task
+def select(cache: Cache, inputs: Prepared, settings: Settings) -> Made[Selection]:
+    own = only(settings, SelectSettings)
+    return cache.through("select", Selection, select_stage.select, inputs, own)
+
+
+@stage_task
+def evaluate(
+    cache: Cache, inputs: Prepared, chosen: Selection, settings: Settings
+) -> Made[Evaluation]:
+    own = only(settings, EvaluateSettings)
+    return cache.through("evaluate", Evaluation, evaluate_stage.evaluate, inputs, chosen, own)
+
+
+@stage_task
+def report(
+    cache: Cache, evaluation: Evaluation, context: Context, earlier: list[dict[str, Any]]
+) -> Made[Report]:
+    return cache.through("report", Report, report_stage.report, evaluation, context, earlier)

@@ -4,13 +4,13 @@ import random
 
 import pandas as pd
 
-from fairsumm_lib.pipeline import Request, ingested, prepared
-from fairsumm_lib.select.pool import Inputs
+from fairsumm_lib.pipeline import parts, prepare
+from fairsumm_lib.request import Request
 from fairsumm_lib.select.stage import Selector
 from fairsumm_lib.settings import Settings
 from fairsumm_lib.settings.section import only
 from fairsumm_lib.settings.summary import SelectSettings
-from fairsumm_lib.stages import Runner
+from fairsumm_lib.tables.shards import Workspace
 
 TOPICS = [
     "bus route fare driver timetable evening stop late ticket",
@@ -34,14 +34,14 @@ def crowd(sizes, seed=0, words=(3, 9)):
 
 
 def inputs_of(posts, **options):
-    settings, runner = Settings.parse(options), Runner()
-    (read,) = ingested(Request.of(posts, settings), runner)
-    return Inputs(*prepared(read, settings, runner))
+    request = Request.of(posts, Settings.parse(options))
+    ((files, scope),) = parts(request, Workspace())
+    return prepare(files, scope, request.settings, Workspace())
 
 
 def selector_of(posts, **options):
     settings = only(Settings.parse(options), SelectSettings)
-    return Selector(inputs_of(posts, **options), settings, Runner().space.map)
+    return Selector(inputs_of(posts, **options), settings, Workspace().map)
 
 
 def counts(result):

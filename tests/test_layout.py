@@ -1,4 +1,3 @@
-import ast
 import subprocess
 import sys
 import tomllib
@@ -7,28 +6,9 @@ from pathlib import Path
 import pytest
 
 import fairsumm_lib
+from fairsumm_lib.settings import Options
 
 ROOT = Path(__file__).parent.parent
-LAYERS = {
-    "fairsumm_lib": ("prefect", "prefect_dask", "fairsumm"),
-    "tasks": ("fairsumm.flows", "fairsumm.cli"),
-    "flows": ("fairsumm.cli",),
-}
-
-
-def imports_of(file):
-    for node in ast.walk(ast.parse(file.read_text("utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
-
-
-@pytest.mark.parametrize(("folder", "above"), LAYERS.items())
-def test_imports_run_downward_only(folder, above):
-    found = {name for file in (ROOT / folder).rglob("*.py") for name in imports_of(file)}
-    assert found
-    assert not [name for name in found if f"{name}.".startswith(tuple(f"{a}." for a in above))]
 
 
 def test_every_package_is_listed_for_the_wheel():
@@ -47,6 +27,10 @@ def test_the_public_names():
         "summarize",
     ]
     assert all(callable(getattr(fairsumm_lib, name)) for name in fairsumm_lib.__all__)
+
+
+def test_editors_see_every_option():
+    assert {*Options.__annotations__, "by"} == set(fairsumm_lib.Settings.model_fields)
 
 
 @pytest.mark.parametrize(

@@ -6,14 +6,13 @@ import numpy as np
 import pyarrow as pa
 from threadpoolctl import threadpool_limits
 
-from fairsumm_lib.clustering import kmeans
-from fairsumm_lib.similarity.crowd import Crowd, adjacent_pairs
-from fairsumm_lib.similarity.distinctive import distinctive_terms
-from fairsumm_lib.similarity.vectors import unit_rows
+from fairsumm_lib.algebra import kmeans
+from fairsumm_lib.algebra.crowd import Crowd, adjacent_pairs
+from fairsumm_lib.algebra.distinctive import distinctive_terms
+from fairsumm_lib.algebra.vectors import unit_rows
+from fairsumm_lib.outputs.clusters import NO_THEME
 from fairsumm_lib.tables.arrays import Array, Matrix, Ragged
 
-# Theme 0 holds the posts that fit no other.
-NO_THEME = 0
 MOST_THEMES = 16
 _ROUNDS = 30
 _MAIN_WORDS, _MAIN_WEIGHT, _LEAST_FIT = 6, 0.15, 0.08

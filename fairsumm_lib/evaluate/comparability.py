@@ -8,13 +8,14 @@ import regex
 from nltk.util import ngrams
 from textblob.en import tag
 
+from fairsumm_lib.algebra.distinctive import keyness
+from fairsumm_lib.evaluate.accounts import kept_rows
 from fairsumm_lib.evaluate.rouge import Rouge, read_references
-from fairsumm_lib.ingest.sampling import sample_rows
-from fairsumm_lib.labels.groups import Groups
-from fairsumm_lib.select.pool import Inputs
-from fairsumm_lib.similarity.distinctive import keyness
+from fairsumm_lib.outputs.document import Comparability, Distribution
+from fairsumm_lib.outputs.groups import Groups
+from fairsumm_lib.outputs.selection import Prepared
 from fairsumm_lib.tables.arrays import Array, descending
-from fairsumm_lib.tables.shards import Map, gather
+from fairsumm_lib.tables.shards import Map
 from fairsumm_lib.text.words import readable
 
 _SAMPLE = 20_000
@@ -45,12 +46,13 @@ def precisions(texts: list[str], rouge: Rouge, n: int) -> Array:
 
 
 def compare_groups(
-    inputs: Inputs, groups: Groups, references: str | None, run: Map
-) -> dict[str, Any]:
+    inputs: Prepared, groups: Groups, references: str | None, run: Map
+) -> Comparability:
     """For each group, the histogram and mean of each measure, and distinctive hashtags."""
-    rows = sample_rows(inputs.posts, _SAMPLE, among=inputs.labels.column("labels", "rows") > 0)
-    texts = gather(inputs.posts["posts"], rows, run, "text")["text"].to_pylist()
-    of_row = groups.of_cell[inputs.labels.column("labels", "cell")[rows]]
+    content, cells = inputs.posts.content, inputs.labels.rows.cell
+    rows = content.sample(_SAMPLE, among=kept_rows(inputs.posts, cells) == np.arange(len(cells)))
+    texts = content.texts.take(rows, run).text.to_pylist()
+    of_row = groups.of_cell[cells[rows]]
     members = [of_row[:, attribute] == group for group, attribute in enumerate(groups.attribute)]
     counts = np.array([nava_count(text) for text in texts])
     step = max(1, int(np.ceil(np.percentile(counts, 99) / _BINS)))
@@ -65,7 +67,7 @@ def compare_groups(
     return {"posts": len(rows), "measures": measures, "hashtags": _hashtags(texts, members)}
 
 
-def _distribution(values: Array, edges: Array, members: list[Array]) -> dict[str, Any]:
+def _distribution(values: Array, edges: Array, members: list[Array]) -> Distribution:
     """The last bin also holds whatever lies beyond it."""
     clipped = np.minimum(values, edges[-1])
     return {

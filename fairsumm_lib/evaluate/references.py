@@ -1,30 +1,29 @@
 """A summary's ROUGE beside the three controls, since length and position alone buy a lot of it."""
 
-from typing import Any
-
 import numpy as np
 
 from fairsumm_lib.evaluate.rouge import Rouge, read_references
-from fairsumm_lib.select.pool import Inputs
+from fairsumm_lib.outputs.document import RougeScores
+from fairsumm_lib.outputs.selection import Prepared
 from fairsumm_lib.tables.hashing import mix
-from fairsumm_lib.tables.shards import Map, gather
+from fairsumm_lib.tables.shards import Map
 
 _RANDOM_SUMMARIES = 10
 
 
 def rouge_facts(
-    inputs: Inputs, texts: list[str], path: str, combine: str, run: Map
-) -> dict[str, Any]:
-    posts, k = inputs.posts, len(texts)
-    rows = np.flatnonzero(posts.column("copies", "counted"))
-    rows = rows[np.argsort(posts.column("copies", "exact")[rows])]
-    keys, lengths = posts.column("copies", "key")[rows], posts.column("posts", "words")[rows]
+    inputs: Prepared, texts: list[str], path: str, combine: str, run: Map
+) -> RougeScores:
+    posts, k = inputs.posts.content, len(texts)
+    rows = np.flatnonzero(posts.copies.counted)
+    rows = rows[np.argsort(posts.copies.exact[rows])]
+    keys, lengths = posts.copies.key[rows], posts.texts.length[rows]
     drawn = [rows[np.argsort(mix(keys, seed))[:k]] for seed in range(_RANDOM_SUMMARIES)]
     chosen = [np.sort(rows)[:k], rows[np.argsort(-lengths, kind="stable")[:k]], *drawn]
-    found = gather(posts["posts"], np.concatenate(chosen), run, "text")["text"].to_numpy()
+    found = posts.texts.take(np.concatenate(chosen), run).text.to_numpy(zero_copy_only=False)
     lead, longest, *random = (list(part) for part in np.split(found, len(chosen)))
 
-    def scored(rouge: Rouge) -> dict[str, Any]:
+    def scored(rouge: Rouge) -> dict[str, dict[str, float]]:
         trials = [rouge.score(summary) for summary in random]
         mean = {name: sum(trial[name] for trial in trials) / len(trials) for name in trials[0]}
         controls = {"random": mean, "lead": rouge.score(lead), "longest": rouge.score(longest)}
@@ -37,5 +36,5 @@ def rouge_facts(
         "combine": combine,
         "tokenizer": "unicode" if raw.unicode else "rouge-score",
         "raw": scored(raw),
-        "content": scored(Rouge(references, combine, inputs.features.facts["languages"])),
+        "content": scored(Rouge(references, combine, inputs.features.languages)),
     }

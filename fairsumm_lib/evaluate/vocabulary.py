@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from fairsumm_lib.ingest.sampling import sample_rows
-from fairsumm_lib.labels.groups import Groups
-from fairsumm_lib.select.pool import Inputs
-from fairsumm_lib.similarity.crowd import Crowd
-from fairsumm_lib.similarity.distinctive import distinctive_terms
-from fairsumm_lib.tables.arrays import Array, Ragged
-from fairsumm_lib.tables.shards import Map, gather
+from fairsumm_lib.algebra.crowd import Crowd
+from fairsumm_lib.algebra.distinctive import distinctive_terms
+from fairsumm_lib.outputs.groups import Groups
+from fairsumm_lib.outputs.selection import Prepared
+from fairsumm_lib.tables.arrays import Array
+from fairsumm_lib.tables.shards import Map
 
 _SAMPLE = 30_000
 _TERMS = 10
@@ -16,15 +15,13 @@ _MOST_GROUPS = 100
 
 
 def distinctive_columns(
-    inputs: Inputs, picks: Array, groups: Groups, crowd: Crowd, run: Map
+    inputs: Prepared, kept: Array, picks: Array, groups: Groups, crowd: Crowd, run: Map
 ) -> dict[str, list[list[str]]]:
-    rows = sample_rows(inputs.posts, _SAMPLE, among=inputs.labels.column("labels", "candidate"))
-    terms = Ragged.from_arrow(
-        gather(inputs.features["terms"], np.append(rows, picks), run)["terms"]
-    )
+    rows = inputs.posts.content.sample(_SAMPLE, among=kept)
+    terms = inputs.features.terms.take(np.append(rows, picks), run).terms
     shown = terms.values[terms.starts[len(rows)] :]
     present = terms.take(np.arange(len(rows))).counts(len(crowd.content))
-    of_row = groups.of_cell[inputs.labels.column("labels", "cell")[rows]]
+    of_row = groups.of_cell[inputs.labels.rows.cell[rows]]
     columns: dict[str, list[list[str]]] = {"distinctive_terms": [], "terms_in_summary": []}
     for group, attribute in enumerate(groups.attribute):
         found = np.zeros(0, np.int64)

@@ -2,20 +2,23 @@
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from fairsumm_lib.ingest.near_duplicates import leaders
-from fairsumm_lib.tables.arrays import Array, column, run_heads, run_starts
-from fairsumm_lib.tables.shards import Map, Output
+from fairsumm_lib.outputs.posts import Copies, Fingerprints, Rows, Vocabulary, WordIds
+from fairsumm_lib.tables.arrays import Array, run_heads, run_starts
+from fairsumm_lib.tables.shards import Map
 
 
-def find_copies(posts: Output, mode: str, run: Map) -> pa.Table:
-    """For each row: `key`, `exact`, its `family`, and whether it is `counted` in statistics.
+def find_copies(
+    marks: Fingerprints, words: WordIds, vocabulary: Vocabulary, mode: str, run: Map
+) -> pa.Table:
+    """The columns of `Copies`.
 
     A family is named by the exact hash of its leader: an original before a retweet, then the text
     with most copies. With mode "none" every row counts, but a summary still shows a text once.
     """
-    table = posts.whole("fingerprints", "exact", "key", "retweet")
-    exact, key, retweet = (column(table, name) for name in table.column_names)
+    exact, key, retweet = marks.exact, marks.key, marks.retweet
     order = np.argsort(exact)
     first = run_starts(exact[order])
     leader = np.empty(len(exact), np.int64)
@@ -27,9 +30,32 @@ def find_copies(posts: Output, mode: str, run: Map) -> pa.Table:
         heads = np.flatnonzero(leader == np.arange(len(leader)))
         ranks = np.full(len(leader), -1, np.int32)
         ranks[_ranked(heads[np.argsort(key[heads])], leader, retweet)] = np.arange(len(heads))
-        leader = leaders(posts, ranks, run)[leader]
+        leader = leaders(marks, words, vocabulary, ranks, run)[leader]
     counted = np.ones(len(leader), bool) if mode == "none" else leader == np.arange(len(leader))
     return pa.table({"key": key, "exact": exact, "family": exact[leader], "counted": counted})
+
+
+def line_up(copies: Copies, posts: Rows, run: Map) -> Array:
+    """The column of `Turns`: the copy with the highest score comes first, then the leading text,
+    then the lowest id."""
+    family, exact = copies.family, copies.exact
+    ordered = np.sort(family)
+    repeated = pa.array(np.unique(ordered[~run_starts(ordered)]))
+    rows = np.flatnonzero(pc.is_in(family, repeated).to_numpy(zero_copy_only=False))
+    found = posts.take(rows, run, "id", "author", "score")
+    keys = {
+        "family": family[rows],
+        "score": np.nan_to_num(-found.score, nan=np.inf),
+        "edited": exact[rows] != family[rows],
+        "exact": exact[rows],
+        "digits": pc.binary_length(found.id),
+        "id": found.id,
+        "author": found.author,
+    }
+    order = pc.sort_indices(pa.table(keys), [(name, "ascending") for name in keys]).to_numpy()
+    turns = np.full(len(family), -1, np.int32)
+    turns[rows[order]] = np.arange(len(rows))
+    return turns
 
 
 def _ranked(rows: Array, leader: Array, retweet: Array) -> Array:

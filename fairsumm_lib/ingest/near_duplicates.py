@@ -4,15 +4,24 @@ Posts that agree in a band of MinHash values are candidates, and each is checked
 the leader of its band. A family is a star around its leader, so that it cannot drift by chaining.
 """
 
-from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from fairsumm_lib.ingest.fingerprints import BANDS, NEGATED, NUMBER, own_words, word_hashes
+from fairsumm_lib.ingest.fingerprints import (
+    BANDS,
+    NEGATED,
+    NUMBER,
+    fingerprints,
+    own_words,
+    word_hashes,
+)
+from fairsumm_lib.outputs.posts import Fingerprints, Posts, Vocabulary, WordIds
 from fairsumm_lib.tables.arrays import Array, Ragged, column, run_heads, run_starts
-from fairsumm_lib.tables.shards import Map, Output, Shard, split_rows
-from fairsumm_lib.text.words import Words
+from fairsumm_lib.tables.shards import Map
+from fairsumm_lib.text.words import Words, split_at_spaces, tokenize
 
 # Jaccard similarity of words and word pairs: one changed word in 9, or two in 18.
 ALIKE = 0.7
@@ -25,16 +34,17 @@ _FEWEST_AGREEING = 19
 _PAIRS_AT_ONCE = 50_000
 
 
-def leaders(posts: Output, ranks: Array, run: Map) -> Array:
+def leaders(
+    marks: Fingerprints, ids: WordIds, vocabulary: Vocabulary, ranks: Array, run: Map
+) -> Array:
     """For each row, the row that leads its family. Rows with a negative rank take no part."""
-    found = run(partial(_candidates, posts["fingerprints"], ranks), range(BANDS))
+    found = run(partial(_candidates, marks, ranks), range(BANDS))
     member, leader = np.divmod(np.unique(np.concatenate(found)), len(ranks))
     parents = np.arange(len(ranks))
     if not len(member):
         return parents
     rows = np.union1d(member, leader)
-    cuts = split_rows(posts["words"], rows)
-    words = Ragged.concat(run(_hashed_words, posts["words"], posts["vocabulary"], cuts))
+    words = Ragged.concat(run(_hashed_words, ids.parts, vocabulary.parts, ids.split(rows)))
 
     def alike(a: Array, b: Array, least: float) -> Array:
         blocks = np.array_split(np.searchsorted(rows, [a, b]), len(a) // _PAIRS_AT_ONCE + 1, axis=1)
@@ -56,11 +66,44 @@ def leaders(posts: Output, ranks: Array, run: Map) -> Array:
     return roots
 
 
-def _candidates(shards: Sequence[Shard], ranks: Array, band: int) -> Array:
+def copies_of(texts: pa.Array, posts: Posts, run: Map) -> Array:
+    """The rows that have the words of one of these texts, or nearly. The texts may be any."""
+    chunks = split_at_spaces(texts)
+    words = tokenize(chunks)[0]
+    wanted = fingerprints(words, pc.binary_join(chunks, " "))
+    content = posts.content
+    found = run(
+        partial(_copies_in_shard, wanted, _hashed(words)),
+        posts.fingerprints.parts,
+        content.words.parts,
+        content.vocabulary.parts,
+    )
+    return np.flatnonzero(np.concatenate(found))
+
+
+def _copies_in_shard(
+    wanted: pa.Table, words: Ragged, marks: Fingerprints, ids: WordIds, vocabulary: Vocabulary
+) -> Array:
+    table = marks.load()
+    found = np.isin(column(table, "key"), column(wanted, "key"))
+    own, other = (
+        np.column_stack([column(t, f"band_{b}") ^ column(t, "negation") for b in range(BANDS)])
+        for t in (table, wanted)
+    )
+    rows = np.flatnonzero(
+        np.isin(own, other).any(axis=1) & (column(table, "size") >= _FEWEST_WORDS)
+    )
+    row, text = np.nonzero((own[rows, None] == other).any(axis=2))
+    near = _hashed_words(ids, vocabulary, rows)
+    found[rows[row[similarity(near.take(row), words.take(text)) >= ALIKE]]] = True
+    return found
+
+
+def _candidates(marks: Fingerprints, ranks: Array, band: int) -> Array:
     """Pairs that share this band and most other hashes, as member × rows + leader."""
 
     def load(name: str) -> Array:
-        return np.concatenate([column(shard.load(name), name) for shard in shards])
+        return np.concatenate([column(shard.load(name), name) for shard in marks.shards])
 
     sizes = load("size")
     rows = np.flatnonzero((ranks >= 0) & (sizes >= _FEWEST_WORDS))
@@ -81,9 +124,12 @@ def _candidates(shards: Sequence[Shard], ranks: Array, band: int) -> Array:
     return np.asarray((member * len(ranks) + leader)[unmoved & (agreeing >= _FEWEST_AGREEING)])
 
 
-def _hashed_words(words: Shard, vocabulary: Shard, rows: Array) -> Ragged:
-    taken = Words.from_tables(words.load(), vocabulary.load()).take(rows)
-    return own_words(taken)[0].mapped(word_hashes(taken.vocabulary).astype(np.uint32))
+def _hashed_words(words: WordIds, vocabulary: Vocabulary, rows: Array) -> Ragged:
+    return _hashed(Words.from_tables(words.load(), vocabulary.load()).take(rows))
+
+
+def _hashed(words: Words) -> Ragged:
+    return own_words(words)[0].mapped(word_hashes(words.vocabulary).astype(np.uint32))
 
 
 def similarity(a: Ragged, b: Ragged) -> Array:

@@ -10,13 +10,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairsumm_lib.errors import InputError, NoPosts
-from fairsumm_lib.labels.values import canonical, spellings
+from fairsumm_lib.outputs.posts import File, Rows
 from fairsumm_lib.reading.columns.times import parse_moment, parse_span
 from fairsumm_lib.settings.section import Section
 from fairsumm_lib.settings.summary import IngestSettings
 from fairsumm_lib.tables.arrays import Array
-from fairsumm_lib.tables.shards import Map, Output, Shard
+from fairsumm_lib.tables.shards import Map
+from fairsumm_lib.text.spelling import canonical, spellings
 
+# More summaries than this mean that `--by` names the wrong column.
 MOST_PARTS = 200
 
 
@@ -31,6 +33,10 @@ class Scope(Section):
     others: tuple[str, ...] = ()
     # Rows that belong to no summary are counted once, with the first.
     first: bool = True
+
+    @property
+    def title(self) -> str | None:
+        return "(blank)" if self.part == "" else self.part
 
     def describe(self) -> str:
         ends = (("from", self.since), ("until", self.until))
@@ -73,9 +79,9 @@ def time_range(settings: IngestSettings, now: datetime | None = None) -> Scope:
     return Scope(duplicates=settings.duplicates, since=since, until=until)
 
 
-def split_by_part(pieces: Sequence[Output], scope: Scope, run: Map) -> list[Scope]:
+def split_by_part(files: Sequence[File], scope: Scope, run: Map) -> list[Scope]:
     """One scope for each value of `--by` that has posts in the time range, largest first."""
-    shards = [shard for piece in pieces for shard in piece.tables.get("posts", [])]
+    shards = Rows.joined(file.rows for file in files).parts
     names = spellings(sum(run(partial(_count_parts, scope), shards), Counter()))
     if len(names) > MOST_PARTS:
         raise InputError(
@@ -91,7 +97,7 @@ def split_by_part(pieces: Sequence[Output], scope: Scope, run: Map) -> list[Scop
     ] or [scope]
 
 
-def _count_parts(scope: Scope, posts: Shard) -> Counter[str]:
+def _count_parts(scope: Scope, posts: Rows) -> Counter[str]:
     table = posts.load("part", "time")
     return Counter(table["part"].filter(scope.reasons(table).is_null()).to_pylist())
 

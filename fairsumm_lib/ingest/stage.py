@@ -3,136 +3,137 @@
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.ingest.duplicates import find_copies
-from fairsumm_lib.ingest.scope import Scope
-from fairsumm_lib.labels.values import canonical
-from fairsumm_lib.tables.arrays import Array, column, run_starts
-from fairsumm_lib.tables.hashing import to_hex
-from fairsumm_lib.tables.shards import SHARD_ROWS, Keep, Output, Shard, Workspace, cut_like
+from fairsumm_lib.ingest.duplicates import find_copies, line_up
+from fairsumm_lib.ingest.ids import with_unique_ids
+from fairsumm_lib.ingest.scope import Scope, nothing_left
+from fairsumm_lib.outputs.posts import (
+    Content,
+    Copies,
+    Dropped,
+    File,
+    Fingerprints,
+    GroupValues,
+    Posts,
+    Rows,
+    Texts,
+    Turns,
+    Vocabulary,
+    WordIds,
+)
+from fairsumm_lib.tables.shards import SHARD_ROWS, Keep, Workspace
+from fairsumm_lib.text.spelling import canonical
 from fairsumm_lib.text.words import Words
 
-_ALIGNED = ("posts", "groups", "fingerprints")
-_TABLES = (*_ALIGNED, "words", "vocabulary")
-BLANK = "(blank)"
-Shards = dict[str, Shard]
+
+class _Slice(NamedTuple):
+    """The same rows of each table of a file."""
+
+    rows: Rows
+    texts: Texts
+    groups: GroupValues
+    fingerprints: Fingerprints
+    words: WordIds
+    vocabulary: Vocabulary
+
+    @staticmethod
+    def joined(slices: Sequence["_Slice"]) -> "_Slice":
+        return _Slice(*(tables[0].joined(tables) for tables in zip(*slices, strict=True)))
 
 
-def ingest(*pieces: Output, settings: Scope, space: Workspace) -> Output:
-    """The tables of `pieces.read` for the rows in scope, and `copies`, which links duplicates.
-
-    If no row is in scope, there is only the table `dropped`.
-    """
-    scope, duplicates = settings, settings.duplicates
-    shards = [
-        dict(zip(_TABLES, row, strict=True))
-        for piece in pieces
-        if "posts" in piece.tables
-        for row in zip(*(piece[name] for name in _TABLES), strict=True)
-    ]
-    facts = _agreed_facts(pieces)
-    scoped = space.map(partial(_in_scope, scope, space.keep), _batches(shards))
-    unread = pa.concat_tables(piece.whole("dropped") for piece in pieces)
+def ingest(files: Sequence[File], scope: Scope, space: Workspace) -> Posts:
+    """The rows in scope, with their copies linked. Raises `NoPosts` if there are none."""
+    model = model_file(files)
+    scoped = space.map(partial(_in_scope, scope, space.keep), _batches(files))
+    unread = Dropped.joined(file.dropped for file in files).load()
     unread = unread.filter(scope.owns(unread)).drop_columns("part")
-    dropped = [space.keep(unread.combine_chunks()), *(gone for _, gone, _ in scoped)]
-    reasons = sum((counts for _, _, counts in scoped), count_reasons(unread))
-    facts["dropped"] = dict(sorted(reasons.items()))
-    kept = [tables for tables, _, _ in scoped if tables]
-    if not kept:
-        return Output({"dropped": dropped}, facts)
+    dropped = [Dropped.of(unread.combine_chunks(), space.keep), *(gone for _, gone, _ in scoped)]
+    reasons = dict(sorted(sum((n for _, _, n in scoped), _count_reasons(unread)).items()))
+    if not (slices := [kept for kept, _, _ in scoped if kept]):
+        raise nothing_left(scope, reasons)
 
-    tables = {name: [shard[name] for shard in kept] for name in _TABLES}
-    clashing = _clashing_ids(Output(tables))
-    if len(clashing):
-        rename = partial(_with_unique_ids, clashing, space.keep)
-        tables["posts"] = space.map(rename, tables["posts"], tables["fingerprints"])
-        facts["notices"].append(
-            f"{len(clashing):,} ids stand for more than one text, so each of their posts got a "
-            "suffix after '~'. Name a better column with --id if there is one."
-        )
-    copies = find_copies(Output(tables), duplicates, space.map)
-    tables["copies"] = cut_like(copies, tables["posts"], space.keep)
-    rows = copies.num_rows + reasons.total()
-    return Output(
-        {**tables, "dropped": dropped},
-        {
-            **facts,
-            "rows": rows,
-            "duplicates": duplicates,
-            "part": BLANK if scope.part == "" else scope.part,
-        },
+    kept = _Slice.joined(slices)
+    rows, renamed = with_unique_ids(kept.rows, kept.fingerprints, space)
+    copies = find_copies(
+        kept.fingerprints, kept.words, kept.vocabulary, scope.duplicates, space.map
+    )
+    turns = line_up(Copies.of(copies), rows, space.map)
+    return Posts(
+        content=Content(
+            kept.texts, kept.words, kept.vocabulary, Copies.cut_like(rows, copies, space.keep)
+        ),
+        rows=rows,
+        groups=kept.groups,
+        fingerprints=kept.fingerprints,
+        turns=Turns.cut_like(rows, pa.table({"turn": turns}), space.keep),
+        dropped=Dropped.joined(dropped),
+        reasons=reasons,
+        attributes=list(model.attributes),
+        has_authors=model.has_authors,
+        text_column=model.text_column,
+        duplicates=scope.duplicates,
+        part=scope.title,
+        notices=[*dict.fromkeys(notice for file in files for notice in file.notices), *renamed],
     )
 
 
-def count_reasons(dropped: pa.Table) -> Counter[str]:
+def model_file(files: Sequence[File]) -> File:
+    """The first file with posts, whose group columns all the others must have too."""
+    model, *others = [file for file in files if len(file.rows)] or [files[0]]
+    for file in others:
+        if [*map(canonical, file.attributes)] != [*map(canonical, model.attributes)]:
+            raise InputError(
+                f"{model.name} and {file.name} do not have the same group column. "
+                "Name one that all files have with --group."
+            )
+    return model
+
+
+def _count_reasons(dropped: pa.Table) -> Counter[str]:
     counts = pc.value_counts(dropped["reason"]).to_pylist()
     return Counter({entry["values"]: entry["counts"] for entry in counts})
 
 
-def _agreed_facts(pieces: Sequence[Output]) -> dict[str, Any]:
-    filled = [piece.facts for piece in pieces if "posts" in piece.tables] or [pieces[0].facts]
-    for facts in filled[1:]:
-        if [*map(canonical, facts["attributes"])] != [*map(canonical, filled[0]["attributes"])]:
-            raise InputError(
-                f"{filled[0]['file']} and {facts['file']} do not have the same group column. "
-                "Name one that all files have with --group."
-            )
-    notices = [notice for piece in pieces for notice in piece.facts["notices"]]
-    return {
-        **{name: value for name, value in filled[0].items() if name != "file"},
-        "notices": list(dict.fromkeys(notices)),
-    }
-
-
-def _batches(shards: list[Shards]) -> list[list[Shards]]:
+def _batches(files: Sequence[File]) -> list[list[_Slice]]:
     """Small files share a shard, so that thousands of them cost no more than one large file."""
-    batches: list[list[Shards]] = []
+    batches: list[list[_Slice]] = []
     room = 0
-    for shard in shards:
-        if shard["posts"].rows > room:
-            batches.append([])
-            room = SHARD_ROWS
-        batches[-1].append(shard)
-        room -= shard["posts"].rows
+    for file in files:
+        tables = (getattr(file, name).parts for name in _Slice._fields)
+        for each in map(_Slice._make, zip(*tables, strict=True)):
+            if len(each.rows) > room:
+                batches.append([])
+                room = SHARD_ROWS
+            batches[-1].append(each)
+            room -= len(each.rows)
     return batches
 
 
-def _in_scope(scope: Scope, keep: Keep, batch: list[Shards]) -> tuple[Shards, Shard, Counter[str]]:
+def _in_scope(
+    scope: Scope, keep: Keep, batch: list[_Slice]
+) -> tuple[_Slice | None, Dropped, Counter[str]]:
     """The batch's rows that are in scope as one shard of each table, and those it drops."""
-    table = pa.concat_tables(s["posts"].load("file", "row", "time", "part") for s in batch)
+    whole = _Slice.joined(batch)
+    table = whole.rows.load("file", "row", "time", "part")
     owned, reasons = scope.owns(table), scope.reasons(table)
     in_time = reasons.is_null().to_numpy(zero_copy_only=False)
     dropped = table.select(["file", "row"]).append_column("reason", reasons)
     dropped = dropped.filter(owned & ~in_time).combine_chunks()
     rows = np.flatnonzero(owned & in_time)
-    kept: Shards = {}
+    kept = None
     if len(batch) == 1 and len(rows) == table.num_rows:
         kept = batch[0]
     elif len(rows):
-        tables = {n: pa.concat_tables(s[n].load() for s in batch).take(rows) for n in _ALIGNED}
-        words = [Words.from_tables(s["words"].load(), s["vocabulary"].load()) for s in batch]
-        tables |= Words.concat(words).take(rows).to_tables()
-        kept = {name: keep(table) for name, table in tables.items()}
-    return kept, keep(dropped), count_reasons(dropped)
-
-
-def _clashing_ids(posts: Output) -> Array:
-    """Hashes of the ids that stand for more than one text."""
-    table = posts.whole("fingerprints", "id", "exact")
-    order = np.argsort(column(table, "id"))
-    ids, exact = column(table, "id")[order], column(table, "exact")[order]
-    return np.unique(ids[~run_starts(ids) & run_starts(exact)])
-
-
-def _with_unique_ids(clashing: Array, keep: Keep, posts: Shard, fingerprints: Shard) -> Shard:
-    table, marks = posts.load(), fingerprints.load("id", "exact")
-    suffix = pc.utf8_slice_codeunits(to_hex(column(marks, "exact")), 0, 8)
-    longer = pc.binary_join_element_wise(table["id"], suffix, "~")
-    ids = pc.if_else(np.isin(column(marks, "id"), clashing), longer, table["id"])
-    return keep(table.set_column(table.column_names.index("id"), "id", ids))
+        words = [Words.from_tables(each.words.load(), each.vocabulary.load()) for each in batch]
+        tables = Words.concat(words).take(rows).to_tables()
+        kept = _Slice._make(
+            old.of(tables[name] if name in tables else old.load().take(rows), keep)
+            for name, old in whole._asdict().items()
+        )
+    return kept, Dropped.of(dropped, keep), _count_reasons(dropped)

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.labels.values import UNLABELLED
+from fairsumm_lib.outputs.groups import UNLABELLED
 from fairsumm_lib.tables.arrays import Array
 
 

@@ -3,7 +3,6 @@
 from collections import Counter
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -14,16 +13,21 @@ from threadpoolctl import threadpool_limits
 
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.labels.attribute import Attribute, from_names
-from fairsumm_lib.labels.values import UNLABELLED, canonical, group_names
+from fairsumm_lib.labels.values import group_names
+from fairsumm_lib.outputs.groups import UNLABELLED
+from fairsumm_lib.outputs.labels import Inference
+from fairsumm_lib.outputs.posts import Posts, Texts
 from fairsumm_lib.reading.files.sources import find_sources
 from fairsumm_lib.reading.records import read_records
 from fairsumm_lib.settings.reading import ReadSettings
 from fairsumm_lib.settings.summary import LabelSettings
 from fairsumm_lib.tables.arrays import Array
 from fairsumm_lib.tables.hashing import hash_strings, mix
-from fairsumm_lib.tables.shards import Output, Shard, Workspace, gather, split_rows
+from fairsumm_lib.tables.shards import Workspace
+from fairsumm_lib.text.spelling import canonical
 
 _FOLDS = 5
+# More examples add little accuracy, and cross-validation would take minutes.
 _MOST_EXAMPLES = 20_000
 # Accuracy less than this above the majority-class rate is barely better than guessing.
 _USEFUL_LEAD = 0.05
@@ -37,7 +41,7 @@ class Classifier:
     features: TfidfVectorizer
     model: LogisticRegression
     calibration: LogisticRegression
-    facts: dict[str, Any]
+    facts: Inference
 
     def chances(self, texts: list[str]) -> Array:
         if not texts:
@@ -66,32 +70,36 @@ def fit(examples: Examples, attribute: str, seed: int) -> Classifier:
         calibration = LogisticRegression(C=10, max_iter=300).fit(scores, groups)
         guesses = cross_val_predict(calibration, scores, groups, cv=folds)
         model.fit(matrix, groups)
-    facts = {
+    facts: Inference = {
         "attribute": attribute,
         "groups": model.classes_.tolist(),
         "examples": len(texts),
         "accuracy": float((guesses == groups).mean()),
         "majority_rate": max(sizes.values()) / len(texts),
+        "inferred": 0,
+        "unlabelled": 0,
     }
     return Classifier(features, model, calibration, facts)
 
 
 def infer_all(
-    attributes: list[Attribute], posts: Output, settings: LabelSettings, space: Workspace
-) -> tuple[list[Attribute], dict[str, Any], list[dict[str, Any]], list[str]]:
+    attributes: list[Attribute], posts: Posts, settings: LabelSettings, space: Workspace
+) -> tuple[list[Attribute], dict[str, pa.Array], list[Inference], list[str]]:
     """The filled attributes, further columns of the labels table, facts and notices."""
     size = len(attributes[0].codes)
     filled, facts, notices = [], [], []
-    columns: dict[str, Any] = {}
+    columns: dict[str, pa.Array] = {}
     confidence, inferred = np.ones(size), np.zeros(size, bool)
     for at, given in enumerate(attributes):
         rows = np.flatnonzero(~given.labelled)
         attribute, chances = given, np.zeros((0, 1))
-        found = {"attribute": given.name, "groups": [], "inferred": 0, "unlabelled": 0}
+        found: Inference = {"attribute": given.name, "groups": [], "inferred": 0, "unlabelled": 0}
         if len(rows):
             classifier = fit(_examples(given, posts, settings, space), given.name, settings.seed)
-            cuts = split_rows(posts["posts"], rows)
-            chances = np.concatenate(space.map(partial(_chances, classifier), posts["posts"], cuts))
+            texts = posts.content.texts
+            chances = np.concatenate(
+                space.map(partial(_chances, classifier), texts.parts, texts.split(rows))
+            )
             sure = chances.max(axis=1) >= settings.infer_threshold
             codes = given.codes.copy()
             codes[rows[sure]] = len(given.groups) + chances[sure].argmax(axis=1)
@@ -112,19 +120,19 @@ def infer_all(
     return filled, {**columns, "confidence": pa.array(confidence, mask=~inferred)}, facts, notices
 
 
-def _chances(classifier: Classifier, posts: Shard, rows: Array) -> Array:
-    return classifier.chances(posts.load("text")["text"].take(rows).to_pylist())
+def _chances(classifier: Classifier, posts: Texts, rows: Array) -> Array:
+    return classifier.chances(posts.text.take(rows).to_pylist())
 
 
 def _examples(
-    given: Attribute, posts: Output, settings: LabelSettings, space: Workspace
+    given: Attribute, posts: Posts, settings: LabelSettings, space: Workspace
 ) -> Examples:
     """One example of each family, or its copies would leak across the folds."""
     rows = np.flatnonzero(given.labelled)
-    family, exact = (posts.column("copies", name)[rows] for name in ("family", "exact"))
+    family, exact = posts.content.copies.family[rows], posts.content.copies.exact[rows]
     order = np.lexsort((mix(exact + given.codes[rows].astype(np.uint64)), mix(family)))
     rows = rows[order[np.sort(np.unique(family[order], return_index=True)[1])]][:_MOST_EXAMPLES]
-    texts = gather(posts["posts"], rows, space.map, "text")["text"].to_pylist()
+    texts = posts.content.texts.take(rows, space.map).text.to_pylist()
     examples = dict(zip(texts, (given.groups[code] for code in given.codes[rows]), strict=True))
     if settings.infer_from:
         examples = _from_file(given, posts, settings) | examples
@@ -133,10 +141,8 @@ def _examples(
     return [pairs[at] for at in order]
 
 
-def _from_file(given: Attribute, posts: Output, settings: LabelSettings) -> dict[str, str]:
-    wanted = ReadSettings(
-        text=posts.facts["text_column"], group=[given.name] if posts.facts["attributes"] else []
-    )
+def _from_file(given: Attribute, posts: Posts, settings: LabelSettings) -> dict[str, str]:
+    wanted = ReadSettings(text=posts.text_column, group=[given.name] if posts.attributes else [])
     pairs: Examples = []
     for source in find_sources([str(settings.infer_from)])[0]:
         for records in read_records(source, wanted):
@@ -154,7 +160,7 @@ def _from_file(given: Attribute, posts: Output, settings: LabelSettings) -> dict
     return {text: group for text, group in named.items() if group != UNLABELLED}
 
 
-def _notices(found: dict[str, Any], threshold: float) -> list[str]:
+def _notices(found: Inference, threshold: float) -> list[str]:
     name = found["attribute"]
     if "accuracy" not in found:
         return [f"Every row has a value for {name!r}, so none was inferred."]

@@ -2,38 +2,18 @@
 
 import math
 import re
-import unicodedata
 from bisect import bisect_right
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from fairsumm_lib.errors import InputError
+from fairsumm_lib.outputs.groups import UNLABELLED
 from fairsumm_lib.settings.summary import LabelSettings
+from fairsumm_lib.text.spelling import canonical, spellings
 
-UNLABELLED = "unlabelled"
 POOLED = "other"
 # "NA" and "None" are left out: they are also a region and an answer.
 _BLANK = {"", "-", "--", "n/a", "#n/a", "nan", "null", UNLABELLED}
-_WHOLE = re.compile(r"(-?\d+)\.0+")
-
-
-def tidy(value: str) -> str:
-    value = " ".join(unicodedata.normalize("NFKC", value).split())
-    return match[1] if (match := _WHOLE.fullmatch(value)) else value
-
-
-def canonical(value: str) -> str:
-    """Equal for values that differ only in case, spacing, Unicode form or a trailing ".0"."""
-    return tidy(value).casefold()
-
-
-def spellings(counts: Mapping[str, int]) -> dict[str, str]:
-    """Each canonical value's commonest spelling, the most frequent value first."""
-    forms: dict[str, Counter[str]] = defaultdict(Counter)
-    for value, count in counts.items():
-        forms[canonical(value)][tidy(value)] += count
-    ordered = sorted(forms, key=lambda key: (-forms[key].total(), key))
-    return {key: min(forms[key], key=lambda form: (-forms[key][form], form)) for key in ordered}
 
 
 def group_names(

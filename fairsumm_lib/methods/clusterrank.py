@@ -7,6 +7,7 @@ clusters by similarity that the clustering stage made.
 import numpy as np
 from scipy.sparse import csr_array
 
+from fairsumm_lib.algebra.vectors import inverse_document_frequency, tfidf
 from fairsumm_lib.methods.algebra import (
     one_thread,
     pagerank,
@@ -14,9 +15,8 @@ from fairsumm_lib.methods.algebra import (
     settled,
     squared_lengths,
 )
-from fairsumm_lib.select.corpus import Corpus
+from fairsumm_lib.methods.corpus import Corpus
 from fairsumm_lib.settings.summary import SelectSettings
-from fairsumm_lib.similarity.vectors import inverse_document_frequency, tfidf
 from fairsumm_lib.tables.arrays import Array, Matrix, dense, descending, starts_of
 
 # A post whose TF-IDF cosine with an earlier pick is above this repeats it.

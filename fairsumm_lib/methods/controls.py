@@ -3,7 +3,7 @@
 import numpy as np
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.select.corpus import Corpus
+from fairsumm_lib.methods.corpus import Corpus
 from fairsumm_lib.settings.summary import SelectSettings
 from fairsumm_lib.tables.arrays import Array, descending
 from fairsumm_lib.tables.hashing import mix

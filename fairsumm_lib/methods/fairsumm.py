@@ -4,14 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from fairsumm_lib.select.corpus import Corpus
-from fairsumm_lib.select.filling import Filling
-from fairsumm_lib.select.objective import Objective, Promise, threshold_greedy
+from fairsumm_lib.algebra.crowd import Crowd
+from fairsumm_lib.methods.corpus import Corpus
+from fairsumm_lib.methods.objective import Constraint, Estimate, Objective, threshold_greedy
+from fairsumm_lib.outputs.features import Terms, Vectors
 from fairsumm_lib.settings.summary import SelectSettings
-from fairsumm_lib.similarity.crowd import Crowd
-from fairsumm_lib.similarity.vectors import from_table
 from fairsumm_lib.tables.arrays import Array, Matrix
-from fairsumm_lib.tables.shards import Shard
 
 
 def singleton_reward(vectors: Matrix, centroid: Array) -> Array:
@@ -37,7 +35,7 @@ class CoverageAndDiversity(Objective):
         self._reward = singleton_reward(corpus.vectors, corpus.crowd.centroid)
 
     @staticmethod
-    def promise(crowd: Crowd, k: int) -> Promise:
+    def estimate(crowd: Crowd, k: int) -> Estimate:
         return partial(_rewards, crowd.centroid)
 
     def clear(self) -> None:
@@ -50,7 +48,7 @@ class CoverageAndDiversity(Objective):
         members = self.corpus.clusters == cluster
         self.gains[members] = self._gains(self._reward[members], self._totals[cluster])
 
-    def fill(self, filling: Filling) -> None:
+    def fill(self, filling: Constraint) -> None:
         threshold_greedy(self, filling, self.settings.delta)
 
     def _gains(self, reward: Array, cluster_total: float) -> Array:
@@ -59,5 +57,5 @@ class CoverageAndDiversity(Objective):
         return self.settings.lambda1 * coverage + self.settings.lambda2 * diversity
 
 
-def _rewards(centroid: Array, terms: Shard, vectors: Shard) -> Array:
-    return singleton_reward(from_table(vectors.load(), len(centroid)), centroid)
+def _rewards(centroid: Array, terms: Terms, vectors: Vectors) -> Array:
+    return singleton_reward(vectors.matrix(len(centroid)), centroid)

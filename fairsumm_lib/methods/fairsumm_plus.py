@@ -11,16 +11,15 @@ import numpy as np
 from scipy import sparse
 from scipy.special import gammainc
 
+from fairsumm_lib.algebra.crowd import Crowd, adjacent_pairs, content_pairs
+from fairsumm_lib.methods.corpus import Corpus
 from fairsumm_lib.methods.fairsumm import singleton_reward
+from fairsumm_lib.methods.objective import Constraint, Estimate, Objective
 from fairsumm_lib.methods.quality import quality
 from fairsumm_lib.methods.repetition import Repetition
-from fairsumm_lib.select.corpus import Corpus
-from fairsumm_lib.select.filling import Filling
-from fairsumm_lib.select.objective import Objective, Promise
+from fairsumm_lib.outputs.features import Terms, Vectors
 from fairsumm_lib.settings.summary import SelectSettings
-from fairsumm_lib.similarity.crowd import Crowd, adjacent_pairs, content_pairs
 from fairsumm_lib.tables.arrays import Array, Matrix, Ragged, find
-from fairsumm_lib.tables.shards import Shard
 
 _DRAW = 2
 _CONTENT_WORD, _STOP_WORD, _PAIR, _CONTENT_PAIR = 1.0, 0.35, 1.5, 0.5
@@ -68,7 +67,7 @@ class ExpectedOverlap(Objective):
         self._repetition = Repetition(corpus, content, pairs)
 
     @staticmethod
-    def promise(crowd: Crowd, k: int) -> Promise:
+    def estimate(crowd: Crowd, k: int) -> Estimate:
         values = _term_weights(crowd) * worth(_DRAW * k * crowd.share, 0)
         return partial(_first_gains, values.astype(np.float32))
 
@@ -83,9 +82,9 @@ class ExpectedOverlap(Objective):
         self._worth[held] = self._weights[held] * worth(self._mean[held], self._seen[held])
         self.gains = self._holds @ self._worth
 
-    def fill(self, filling: Filling) -> None:
+    def fill(self, filling: Constraint) -> None:
         repetition = self._repetition
-        repetition.clear(filling.quotas.k)
+        repetition.clear(filling.k)
         self.value(filling.picks)
         for pin in filling.picks:
             repetition.add(pin)
@@ -108,8 +107,8 @@ def _recurring(pairs: Ragged, crowd: Crowd) -> sparse.csr_array:
     return Ragged(pairs.starts, places).where(places >= 0).counts(len(crowd.pairs))
 
 
-def _first_gains(values: Array, terms: Shard, vectors: Shard) -> Array:
+def _first_gains(values: Array, terms: Terms, vectors: Vectors) -> Array:
     """Roughly, by single terms, what each post would score as the first pick."""
-    loaded = Ragged.from_arrow(terms.load()["terms"])
+    loaded = terms.terms
     totals = loaded.sums(np.take(values, loaded.values))
     return np.asarray(totals / np.maximum(loaded.lengths, 1) ** _BREVITY)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fairsumm_lib.select.corpus import Corpus
+from fairsumm_lib.methods.corpus import Corpus
 from fairsumm_lib.settings.summary import SelectSettings
 from fairsumm_lib.tables.arrays import Array, Ragged, descending, run_starts
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow.compute as pc
 
-from fairsumm_lib.select.corpus import Corpus
+from fairsumm_lib.methods.corpus import Corpus
 from fairsumm_lib.tables.arrays import Array, Ragged
 
 # What each flaw leaves of a post's appeal.
@@ -11,9 +11,9 @@ _FLAWS = {
     # Bytes that were lost in decoding.
     r"[\x{FFFD}\p{Co}\x00-\x08\x0E-\x1F\x{80}-\x{9F}]": 0.7,
     # Cut off by the platform.
-    r"(\w(\.\.\.|…)\s*https?://\S+|…| \.\.\.|\bhttps?:?/{0,2}\S{0,6})\s*$": 0.9,
+    r"([\pL\pM\pN_](\.\.\.|…)\s*https?://\S+|…| \.\.\.|\bhttps?:?/{0,2}\S{0,6})\s*$": 0.9,
     # A pile of hashtags or mentions.
-    r"([#@]\w+[\s,]*){5}": 0.9,
+    r"([#@＃＠][\pL\pM\pN_]+[\s\pZ,、，]*){5}": 0.9,
 }
 _CONTENT_WORDS_OF_A_STATEMENT = 3
 _USUAL_VARIETY = 0.7

@@ -5,8 +5,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from scipy.sparse import csr_array
 
-from fairsumm_lib.select.corpus import Corpus
-from fairsumm_lib.similarity.vectors import inverse_document_frequency, tfidf, unit_rows
+from fairsumm_lib.algebra.vectors import inverse_document_frequency, tfidf, unit_rows
+from fairsumm_lib.methods.corpus import Corpus
 from fairsumm_lib.tables.arrays import Array, Ragged
 from fairsumm_lib.text.negation import affirmed, is_negator
 

@@ -11,8 +11,9 @@ from typing import Any
 import pyarrow as pa
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.result import Result
+from fairsumm_lib.outputs.summary import Report, Summary
 from fairsumm_lib.store.disk import Folder
+from fairsumm_lib.tables.shards import Workspace
 from fairsumm_lib.tables.stored import csv_bytes, json_text, parquet_bytes
 
 # result.json comes last, so a folder that has it is complete.
@@ -21,19 +22,21 @@ _NAMES = ("summary.csv", "summary.parquet", "dropped.parquet", "report.html", "r
 
 @dataclass(frozen=True)
 class Reported:
-    result: Result
-    facts: dict[str, Any]
-    page: str
+    summary: Summary
+    report: Report
+    # The content of result.json: the summary's document, to which a flow adds its `stages`.
+    facts: Mapping[str, Any]
 
     @staticmethod
-    def of(result: Result) -> "Reported":
-        from fairsumm_lib.report.html import render
+    def of(summary: Summary) -> "Reported":
+        """With the report of a summary that has no earlier runs."""
+        from fairsumm_lib.report.stage import report
 
-        facts = result.to_dict()
-        return Reported(result, facts, render(facts))
+        made = report(summary.evaluation, summary.context, [], Workspace())
+        return Reported(summary, made, summary.document())
 
     def files(self) -> dict[str, bytes]:
-        return _files(self.result._posts(), self.result._dropped_rows(), self.page, self.facts)
+        return _files(self.summary.picks(), self.summary.dropped(), self.report.html, self.facts)
 
 
 def output_files(parts: Sequence[Reported]) -> dict[str, bytes]:
@@ -45,11 +48,11 @@ def output_files(parts: Sequence[Reported]) -> dict[str, bytes]:
     files: dict[str, bytes] = {}
     listed, posts = [], []
     for number, part in enumerate(parts, 1):
-        folder, own = f"{number:02}-{slug(part.facts['part'])}".rstrip("-"), part.result._posts()
+        folder, own = f"{number:02}-{slug(part.facts['part'])}".rstrip("-"), part.summary.picks()
         files |= {f"{folder}/{name}": content for name, content in part.files().items()}
         listed.append({**part.facts, "folder": folder})
         posts.append(own.add_column(0, "part", pa.repeat(part.facts["part"], own.num_rows)))
-    dropped = pa.concat_tables(part.result._dropped_rows() for part in parts)
+    dropped = pa.concat_tables(part.summary.dropped() for part in parts)
     return files | _files(pa.concat_tables(posts), dropped, render_index(listed), listed)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from fairsumm_lib.clustering.themes import NO_THEME
+from fairsumm_lib.outputs.clusters import NO_THEME
 from fairsumm_lib.report import wording
 from fairsumm_lib.report.wording import Facts
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any
 
-from fairsumm_lib.clustering.themes import NO_THEME
+from fairsumm_lib.outputs.clusters import NO_THEME
 from fairsumm_lib.phrases import counted
 from fairsumm_lib.settings import PATH_SETTINGS, Settings
 from fairsumm_lib.text.words import readable

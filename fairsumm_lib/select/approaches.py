@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from fairsumm_lib.clustering import kmeans
+from fairsumm_lib.algebra import kmeans
+from fairsumm_lib.fairness.apportion import largest_remainders
+from fairsumm_lib.fairness.target import Quotas
+from fairsumm_lib.methods.corpus import Corpus
+from fairsumm_lib.methods.objective import Objective
 from fairsumm_lib.registry import METHODS
-from fairsumm_lib.select.apportion import largest_remainders
 from fairsumm_lib.select.candidates import Candidates
-from fairsumm_lib.select.corpus import Corpus
 from fairsumm_lib.select.filling import Filling
-from fairsumm_lib.select.objective import Objective
 from fairsumm_lib.select.pool import Pool
-from fairsumm_lib.select.quotas import Quotas
 from fairsumm_lib.settings.summary import SelectSettings
 from fairsumm_lib.tables.arrays import Array, descending
 

@@ -3,11 +3,11 @@
 from functools import cache
 
 from fairsumm_lib.errors import InputError
+from fairsumm_lib.fairness.explicit import size_range
+from fairsumm_lib.fairness.target import Target
 from fairsumm_lib.select.approaches import Chooser
 from fairsumm_lib.select.candidates import Candidates
-from fairsumm_lib.select.explicit import size_range
-from fairsumm_lib.select.quotas import Target
-from fairsumm_lib.select.solve import Summary, best_of, solve
+from fairsumm_lib.select.solve import Choice, best_of, solve
 
 _MOST_SQUEEZES = 4
 
@@ -16,7 +16,7 @@ def likely_size(max_words: int, mean_length: float) -> int:
     return max(1, round(max_words / max(mean_length, 1)))
 
 
-def within_budget(chooser: Chooser, posts: Candidates, fairness: Target, max_words: int) -> Summary:
+def within_budget(chooser: Chooser, posts: Candidates, fairness: Target, max_words: int) -> Choice:
     """The largest fair summary that fits as the method makes it, or one post more if shorter
     picks make room. Shorter picks are also taken to give every group a voice."""
     least, most = size_range(fairness.explicit, fairness.groups)
@@ -24,7 +24,7 @@ def within_budget(chooser: Chooser, posts: Candidates, fairness: Target, max_wor
     most = max(least, min(most, max_words, int(posts.families.max()) + 1))
 
     @cache
-    def of_size(k: int) -> Summary:
+    def of_size(k: int) -> Choice:
         return solve(chooser, posts, fairness, k)
 
     # Pins and the quotas of several attributes may not overlap, and then need more places.
@@ -70,5 +70,5 @@ def within_budget(chooser: Chooser, posts: Candidates, fairness: Target, max_wor
     return best
 
 
-def _heard(summary: Summary, posts: Candidates) -> int:
+def _heard(summary: Choice, posts: Candidates) -> int:
     return int((posts.groups.count(posts.cells[summary.picks]) > 0).sum())

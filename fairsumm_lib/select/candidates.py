@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fairsumm_lib.labels.groups import Groups
+from fairsumm_lib.outputs.groups import Groups
 from fairsumm_lib.tables.arrays import Array
 
 

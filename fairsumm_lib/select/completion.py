@@ -10,8 +10,8 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+from fairsumm_lib.fairness.target import Quotas, Target
 from fairsumm_lib.select.candidates import Candidates
-from fairsumm_lib.select.quotas import Quotas, Target
 from fairsumm_lib.tables.arrays import Array
 
 # Falling below a group's due costs more than any other departure from the quotas.
@@ -51,25 +51,26 @@ class Completion:
         )
         self._pinned = np.bincount(self._kind[posts.pins], minlength=len(kinds))
         self._taken = np.zeros(len(kinds), np.int64)
-        self._witness = self._taken
+        # One way to complete the summary. A post that fits into it needs no new program.
+        self._plan = self._taken
 
     def exists(self) -> bool:
         """Whether any summary with the pins meets every rule. Call it before `admit`."""
         found = self._solve(self._length, self._pinned, self._low)
         if found is not None:
-            self._witness = found
+            self._plan = found
         return found is not None
 
     def admit(self, post: int) -> bool:
         """Record the post if a completion that holds it exists."""
         kind, taken = self._kind[post], self._taken.copy()
         taken[kind] += 1
-        witness = self._witness if self._witness[kind] >= taken[kind] else self._swapped(kind)
-        if witness is None:
-            witness = self._solve(self._length, taken, self._low)
-            if witness is None:
+        plan = self._plan if self._plan[kind] >= taken[kind] else self._swapped(kind)
+        if plan is None:
+            plan = self._solve(self._length, taken, self._low)
+            if plan is None:
                 return False
-        self._taken, self._witness = taken, witness
+        self._taken, self._plan = taken, plan
         return True
 
     def refused_with(self, post: int) -> Array:
@@ -131,16 +132,16 @@ class Completion:
         return np.asarray(counts @ np.rint(found[:kinds]), np.int64)
 
     def _swapped(self, kind: int) -> Array | None:
-        """The witness with this kind in place of another, if that breaks no rule."""
-        spare = self._witness > np.maximum(self._taken, self._pinned)
+        """The plan with this kind in place of another, if that breaks no rule."""
+        spare = self._plan > np.maximum(self._taken, self._pinned)
         others = np.flatnonzero(spare)
         for other in others[np.argsort(self._cell[others] != self._cell[kind], kind="stable")]:
-            witness = self._witness.copy()
-            witness[kind] += 1
-            witness[other] -= 1
-            totals = self._matrix @ witness
+            plan = self._plan.copy()
+            plan[kind] += 1
+            plan[other] -= 1
+            totals = self._matrix @ plan
             if ((self._low <= totals) & (totals <= self._high)).all():
-                return witness
+                return plan
         return None
 
     def _solve_with_any(self, kinds: Array) -> Array | None:
@@ -155,7 +156,7 @@ class Completion:
             constraints=[LinearConstraint(self._matrix, low, self._high), *more],
             integrality=np.ones(len(cost)),
             bounds=Bounds(np.maximum(least, self._pinned), self._supply),
-            # Short posts only leave the witness more room; there is no need for the shortest.
+            # Short posts only leave the plan more room; there is no need for the shortest.
             options={"mip_rel_gap": 0.5} if cost is self._length else {},
         )
         return None if result.x is None else np.rint(result.x).astype(np.int64)

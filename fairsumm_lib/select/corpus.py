@@ -1,50 +1,28 @@
-"""The posts that a method chooses from, as arrays in one process."""
-
-from dataclasses import dataclass, fields, replace
+"""Loads what a method sees of the posts."""
 
 import numpy as np
-import pyarrow as pa
 
-from fairsumm_lib.similarity.crowd import Crowd
-from fairsumm_lib.tables.arrays import Array, Matrix, Ragged
+from fairsumm_lib.methods.corpus import Corpus
+from fairsumm_lib.outputs.selection import Prepared
+from fairsumm_lib.tables.arrays import Array
+from fairsumm_lib.tables.shards import Map
 
 
-@dataclass(frozen=True)
-class Corpus:
-    """One row for each post, sorted by `keys`, so that no method sees the order of the file.
-
-    The rows may be a shortlist; `crowd` always describes the whole input.
-    """
-
-    texts: pa.Array
-    # A hash of the words: the same for the same post in any input.
-    keys: Array
-    # Place in the input. Only `lead` and SummaRuNNer may read it.
-    positions: Array
-    # Words as a reader counts them.
-    lengths: Array
-    # The user's own scores, or NaN.
-    scores: Array
-    # Stemmed words in order, stop words included; they index `crowd.content` and the like.
-    terms: Ragged
-    # X: rows of unit length, or zero for a post without content words.
-    vectors: Matrix
-    clusters: Array
-    themes: Array
-    crowd: Crowd
-    # The share of the input that each theme has.
-    theme_shares: Array
-
-    def __len__(self) -> int:
-        return len(self.keys)
-
-    @property
-    def content(self) -> Ragged:
-        """The terms without stop words, links and mentions."""
-        return self.terms.where(self.crowd.content[self.terms.values])
-
-    def take(self, rows: Array) -> "Corpus":
-        whole = ("texts", "terms", "crowd", "theme_shares")
-        arrays = {f.name: getattr(self, f.name)[rows] for f in fields(self) if f.name not in whole}
-        texts = self.texts.take(np.asarray(rows))
-        return replace(self, texts=texts, terms=self.terms.take(rows), **arrays)
+def load_corpus(inputs: Prepared, rows: Array, run: Map) -> Corpus:
+    """These rows, in this order."""
+    content, features = inputs.posts.content, inputs.features
+    texts, members = content.texts.take(rows, run), inputs.clusters.members.take(rows, run)
+    theme_sizes = inputs.clusters.themes.posts
+    return Corpus(
+        texts=texts.text,
+        keys=content.copies.key[rows],
+        positions=rows,
+        lengths=texts.length.astype(np.int64),
+        scores=inputs.posts.rows.score[rows],
+        terms=features.terms.take(rows, run).terms,
+        vectors=features.vectors.take(rows, run).matrix(features.width),
+        clusters=members.cluster,
+        themes=members.theme,
+        crowd=features.crowd(),
+        theme_shares=theme_sizes / theme_sizes.sum(),
+    )

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from fairsumm_lib.fairness.target import Quotas
 from fairsumm_lib.select.candidates import Candidates
-from fairsumm_lib.select.quotas import Quotas
 from fairsumm_lib.tables.arrays import Array
 
 if TYPE_CHECKING:
@@ -34,6 +34,10 @@ class Filling:
         self._pinned = all(self.open[pin] and self.take(pin) for pin in candidates.pins)
         if not self._pinned:
             self.open[:] = False
+
+    @property
+    def k(self) -> int:
+        return self.quotas.k
 
     @property
     def done(self) -> bool:

@@ -1,36 +1,24 @@
 """Gathers the posts that may be chosen into one process: all of them, or a shortlist."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.errors import InputError
-from fairsumm_lib.labels.groups import Groups
-from fairsumm_lib.labels.values import canonical
+from fairsumm_lib.errors import InputError, NoPosts
+from fairsumm_lib.methods.corpus import Corpus
+from fairsumm_lib.outputs.posts import Rows
+from fairsumm_lib.outputs.selection import Prepared
 from fairsumm_lib.select.candidates import Candidates
-from fairsumm_lib.select.corpus import Corpus
-from fairsumm_lib.settings.summary import SelectSettings
-from fairsumm_lib.similarity.crowd import Crowd
-from fairsumm_lib.similarity.vectors import from_table
-from fairsumm_lib.tables.arrays import Array, Ragged, column
+from fairsumm_lib.select.corpus import load_corpus
+from fairsumm_lib.settings.summary import Scorer, SelectSettings
+from fairsumm_lib.tables.arrays import Array
 from fairsumm_lib.tables.hashing import hash_strings
-from fairsumm_lib.tables.shards import Map, Output, gather
+from fairsumm_lib.tables.shards import Map
+from fairsumm_lib.text.spelling import canonical
 
 DEFAULT_AUTHOR_CAP = 2
-
-
-@dataclass(frozen=True)
-class Inputs:
-    """The outputs of the four stages before selection."""
-
-    posts: Output
-    labels: Output
-    features: Output
-    clusters: Output
 
 
 @dataclass(frozen=True)
@@ -39,52 +27,44 @@ class Pool:
     candidates: Candidates
 
 
-def author_hashes(authors: pa.ChunkedArray) -> Array:
+def author_hashes(rows: Rows) -> Array:
     """0 for a post without an author."""
-    encoded = pc.dictionary_encode(authors.fill_null("")).combine_chunks()
+    encoded = pc.dictionary_encode(rows.author.fill_null(""))
     names = pa.array([canonical(name) for name in encoded.dictionary.to_pylist()], pa.string())
     hashes = hash_strings(names) * pc.not_equal(names, "").to_numpy(zero_copy_only=False)
     return np.asarray(hashes[encoded.indices.to_numpy()])
 
 
-def load_corpus(inputs: Inputs, rows: Array, run: Map) -> Corpus:
-    """These rows, in this order."""
-    posts = gather(inputs.posts["posts"], rows, run, "text", "words", "score")
-    clusters = inputs.clusters.whole("clusters").take(rows)
-    features, themes = inputs.features, inputs.clusters.column("themes", "posts")
-    return Corpus(
-        texts=posts["text"].combine_chunks(),
-        keys=inputs.posts.column("copies", "key")[rows],
-        positions=rows,
-        lengths=column(posts, "words").astype(np.int64),
-        scores=column(posts, "score"),
-        terms=Ragged.from_arrow(gather(features["terms"], rows, run)["terms"]),
-        vectors=from_table(gather(features["vectors"], rows, run), features.facts["width"]),
-        clusters=column(clusters, "cluster"),
-        themes=column(clusters, "theme"),
-        crowd=Crowd.of(features),
-        theme_shares=themes / themes.sum(),
-    )
+def eligible_rows(inputs: Prepared) -> tuple[Array, list[int]]:
+    """The rows that may be chosen, and the pinned ones among them."""
+    cells, family = inputs.labels.rows.cell, inputs.posts.content.copies.family
+    allowed = inputs.posts.speakers(cells) == np.arange(len(cells))
+    included = ([row for row in rows if cells[row] >= 0] for rows in inputs.edits.pinned)
+    pins = [min(rows, key=lambda row: (not allowed[row], cells[row])) for rows in included if rows]
+    allowed &= ~np.isin(family, np.append(np.array(inputs.edits.excluded, np.uint64), family[pins]))
+    allowed[pins] = True
+    if not allowed.any():
+        raise NoPosts("--exclude leaves no post to choose from. Exclude fewer.")
+    return np.flatnonzero(allowed), pins
 
 
 def load_pool(
-    inputs: Inputs, rows: Array, pins: list[int], settings: SelectSettings, run: Map
+    inputs: Prepared, rows: Array, pins: list[int], settings: SelectSettings, run: Map
 ) -> Pool:
     rows = np.union1d(rows, np.array(pins, np.int64))
-    copies = inputs.posts.whole("copies").take(rows)
-    cells = inputs.labels.column("labels", "cell")[rows]
-    order = np.lexsort((cells, column(copies, "exact"), column(copies, "key")))
+    copies, cells = inputs.posts.content.copies.take(rows, run), inputs.labels.rows.cell[rows]
+    order = np.lexsort((cells, copies.exact, copies.key))
     rows, cells = rows[order], cells[order]
     corpus = load_corpus(inputs, rows, run)
     authors = np.arange(len(rows))
-    if inputs.posts.facts["authors"]:
-        hashes = author_hashes(gather(inputs.posts["posts"], rows, run, "author")["author"])
+    if inputs.posts.has_authors:
+        hashes = author_hashes(inputs.posts.rows.take(rows, run, "author"))
         _, first, codes = np.unique(hashes, return_index=True, return_inverse=True)
         authors = np.where(hashes == 0, authors, first[codes])
     candidates = Candidates(
-        groups=Groups.of(inputs.labels),
+        groups=inputs.labels.groups(),
         cells=cells,
-        families=np.unique(column(copies, "family")[order], return_inverse=True)[1],
+        families=np.unique(copies.family[order], return_inverse=True)[1],
         authors=authors,
         author_cap=settings.max_per_author or DEFAULT_AUTHOR_CAP,
         lengths=corpus.lengths,
@@ -93,7 +73,7 @@ def load_pool(
     return Pool(corpus, candidates)
 
 
-def with_scores(pool: Pool, scorer: Callable[[list[str]], Any]) -> Pool:
+def with_scores(pool: Pool, scorer: Scorer) -> Pool:
     """Scores from a Python caller's own function of the texts."""
     returned = scorer(pool.corpus.texts.to_pylist())
     try:

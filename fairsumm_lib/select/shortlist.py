@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from fairsumm_lib.select.objective import Promise
-from fairsumm_lib.select.pool import DEFAULT_AUTHOR_CAP, Inputs, author_hashes
+from fairsumm_lib.methods.objective import Estimate
+from fairsumm_lib.outputs.selection import Prepared
+from fairsumm_lib.select.pool import DEFAULT_AUTHOR_CAP, author_hashes
 from fairsumm_lib.settings.summary import SelectSettings
 from fairsumm_lib.tables.arrays import Array, rank_within
 from fairsumm_lib.tables.hashing import mix
-from fairsumm_lib.tables.shards import Map, Shard
+from fairsumm_lib.tables.shards import Map
 
 # Above this many posts, an objective sees only the most promising of each cell and cluster,
 # about half as many in all.
@@ -15,19 +16,19 @@ SIZE = 30_000
 
 
 def best_rows(
-    inputs: Inputs, rows: Array, promise: Promise, k: int, settings: SelectSettings, run: Map
+    inputs: Prepared, rows: Array, estimate: Estimate, k: int, settings: SelectSettings, run: Map
 ) -> Array:
     """The best of each cell within each cluster, and enough of each cell to fill any quota."""
     features = inputs.features
-    scores = np.concatenate(run(promise, features["terms"], features["vectors"]))[rows]
-    jitter = mix(inputs.posts.column("copies", "exact")[rows]) / 2**64
+    scores = np.concatenate(run(estimate, features.terms.parts, features.vectors.parts))[rows]
+    jitter = mix(inputs.posts.content.copies.exact[rows]) / 2**64
     rows = rows[np.argsort(-(scores.astype(np.float64) + 1e-8 * jitter))]
-    cells = inputs.labels.column("labels", "cell").astype(np.int64)
+    cells = inputs.labels.rows.cell.astype(np.int64)
     cell_count = cells.max() + 1
 
     authors = None
-    if inputs.posts.facts["authors"]:
-        authors = np.concatenate(run(_authors, inputs.posts["posts"]))
+    if inputs.posts.has_authors:
+        authors = np.concatenate(run(author_hashes, inputs.posts.rows.parts))
 
     def by_few_of_each_author(ranked: Array) -> Array:
         if authors is None:
@@ -37,12 +38,12 @@ def best_rows(
         return np.asarray(ranked[_first(codes, 2 * cap) | (authors[ranked] == 0)])
 
     best = by_few_of_each_author(rows)
-    strata = inputs.clusters.column("clusters", "cluster")[best] * cell_count + cells[best]
+    strata = inputs.clusters.members.cluster[best] * cell_count + cells[best]
     each = max(2, SIZE // 2 // int(np.count_nonzero(np.bincount(strata))))
     best = best[_first(strata, each) | _first(cells[best], 4 * k)]
     if not settings.max_words:
         return best
-    lengths = inputs.posts.column("posts", "words")[rows]
+    lengths = inputs.posts.content.texts.length[rows]
     short = by_few_of_each_author(rows[np.argsort(lengths, kind="stable")])
     return np.union1d(best, short[_first(cells[short], 4 * k)])
 
@@ -51,7 +52,3 @@ def _first(groups: Array, count: int) -> Array:
     """Marks the first rows of each group. NumPy sorts small integers in linear time."""
     small = groups.astype(np.min_scalar_type(groups.max()))
     return rank_within(small, np.arange(len(groups))) < count
-
-
-def _authors(posts: Shard) -> Array:
-    return author_hashes(posts.load("author")["author"])

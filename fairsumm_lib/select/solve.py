@@ -5,20 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from fairsumm_lib.errors import InputError
+from fairsumm_lib.fairness.target import Quotas, Target
 from fairsumm_lib.select.approaches import Chooser
 from fairsumm_lib.select.candidates import Candidates
 from fairsumm_lib.select.filling import Filling
-from fairsumm_lib.select.quotas import Quotas, Target
 
 
 @dataclass(frozen=True)
-class Summary:
+class Choice:
     picks: list[int]
     quotas: Quotas
     value: float
 
 
-def solve(chooser: Chooser, posts: Candidates, fairness: Target, k: int) -> Summary:
+def solve(chooser: Chooser, posts: Candidates, fairness: Target, k: int) -> Choice:
     """The best summary over the fair allocations. It is shorter than k only if it must be."""
     options = fairness.options(k)
     if best := best_of(chooser, posts, options):
@@ -40,11 +40,11 @@ def solve(chooser: Chooser, posts: Candidates, fairness: Target, k: int) -> Summ
 
 def best_of(
     chooser: Chooser, posts: Candidates, options: list[Quotas], max_words: int | None = None
-) -> Summary | None:
+) -> Choice | None:
     summaries = []
     for quotas in options:
         if picks := _filled(chooser, posts, quotas, max_words):
-            summaries.append(Summary(picks, quotas, chooser.value(picks)))
+            summaries.append(Choice(picks, quotas, chooser.value(picks)))
     return max(summaries, key=lambda summary: summary.value, default=None)
 
 

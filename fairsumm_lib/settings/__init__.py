@@ -17,6 +17,7 @@ from fairsumm_lib.settings.meaning import (
 )
 from fairsumm_lib.settings.reading import ReadOptions, ReadSettings
 from fairsumm_lib.settings.summary import (
+    EditSettings,
     EvaluateSettings,
     IngestSettings,
     LabelSettings,
@@ -40,6 +41,7 @@ class Settings(
     SimilaritySettings,
     LabelSettings,
     IngestSettings,
+    EditSettings,
     SelectSettings,
     ReadSettings,
 ):

@@ -77,8 +77,6 @@ class SelectSettings(Seeded):
     max_per_author: int | None = option(
         None, "N", "Most posts by one writer. Default with --author: 2.", ge=1
     )
-    pin: Texts = option([], "ID", "A post that the summary must hold.")
-    exclude: Texts = option([], "ID", "A post that the summary must not hold, nor its copies.")
     lambda1: float = option(0.0, "X", "fairsumm: weight λ₁ of coverage.", ge=0)
     lambda2: float = option(1.0, "X", "fairsumm: weight λ₂ of the diversity reward.", ge=0)
     delta: float = option(0.05, "X", "fairsumm: step δ between thresholds.", ge=0.001, le=10)
@@ -92,6 +90,13 @@ class SelectSettings(Seeded):
     rerank_alpha: float = option(0.5, "A", "rerank: FA*IR's significance α.", gt=0, lt=1)
     rerank_adjust: bool = option(False, None, "rerank: adjust α exactly for testing every prefix.")
     weights: Text | None = option(None, "PATH", "summarunner: weights from `fairsumm train`.")
+
+
+class EditSettings(Section):
+    """The summary"""
+
+    pin: Texts = option([], "ID", "A post that the summary must hold.")
+    exclude: Texts = option([], "ID", "A post that the summary must not hold, nor its copies.")
 
 
 class EvaluateSettings(Section):

@@ -12,9 +12,9 @@ from typing import cast
 import numpy as np
 import pyarrow as pa
 
+from fairsumm_lib.algebra.vectors import unit_rows
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.settings.meaning import SimilaritySettings
-from fairsumm_lib.similarity.vectors import unit_rows
 from fairsumm_lib.tables.arrays import Array, Ragged, column
 
 _DIMENSIONS = 300

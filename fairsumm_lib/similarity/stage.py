@@ -2,18 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.ingest.sampling import sample_rows
+from fairsumm_lib.algebra import vectors
+from fairsumm_lib.algebra.crowd import holders, recurring_pairs, share_of_others, weights_of
+from fairsumm_lib.outputs.features import Centroid, Features, Lexicon, Pairs, Terms, Vectors
+from fairsumm_lib.outputs.posts import Content, Copies, Vocabulary, WordIds
 from fairsumm_lib.settings.meaning import SimilaritySettings
-from fairsumm_lib.similarity import vectors
-from fairsumm_lib.similarity.crowd import holders, recurring_pairs, share_of_others, weights_of
 from fairsumm_lib.tables.arrays import Array, Matrix, Ragged, column, run_starts
-from fairsumm_lib.tables.shards import Keep, Map, Output, Shard, Workspace, gather, split_rows
+from fairsumm_lib.tables.shards import Keep, Map, Workspace
 from fairsumm_lib.text import languages
 from fairsumm_lib.text.words import Words, unify
 
@@ -23,10 +23,8 @@ _LANGUAGE_SAMPLE = 10_000
 Counts = tuple[Array, Array]
 
 
-def featurize(posts: Output, settings: SimilaritySettings, space: Workspace) -> Output:
-    """`terms` and `vectors` for each row, and the `lexicon`, `pairs` and `centroid` of all."""
-    shards = (posts["words"], posts["vocabulary"], posts["copies"])
-    found = space.map(_count_words, *shards)
+def featurize(posts: Content, settings: SimilaritySettings, space: Workspace) -> Features:
+    found = space.map(_count_words, posts.words.parts, posts.vocabulary.parts, posts.copies.parts)
     vocabulary, places = unify([words for words, _ in found])
     uses = _total(list(zip(places, (n for _, n in found), strict=True)), len(vocabulary))
     spoken = (
@@ -38,13 +36,13 @@ def featurize(posts: Output, settings: SimilaritySettings, space: Workspace) -> 
     content, width = column(lexicon, "content"), lexicon.num_rows
 
     maps = [term_of[place] for place in places]
-    made = space.map(partial(_terms, space.keep), posts["words"], posts["copies"], maps)
-    terms, numbers, weights, totals = zip(*made, strict=True)
+    made = space.map(partial(_terms, space.keep), posts.words.parts, posts.copies.parts, maps)
+    parts, numbers, weights, totals = zip(*made, strict=True)
+    terms = Terms.joined(parts)
     frequency = _total(numbers, width).astype(np.int64)
     share = share_of_others(frequency, _total(weights, width), sum(totals))
-    size = int(posts.column("copies", "counted").sum())
-    sampled = gather(terms, sample_rows(posts, PAIR_SAMPLE), space.map)
-    sample = Ragged.from_arrow(sampled["terms"])
+    size = int(posts.copies.counted.sum())
+    sample = terms.take(posts.sample(PAIR_SAMPLE), space.map).terms
     pairs, pair_share = recurring_pairs(sample, content)
 
     notices: list[str] = []
@@ -55,27 +53,21 @@ def featurize(posts: Output, settings: SimilaritySettings, space: Workspace) -> 
         from fairsumm_lib.similarity.embeddings import mean_embedding
 
         embed, notices = mean_embedding(lexicon, sample, settings)
-    made = space.map(partial(_vectors, space.keep, content, embed), terms, posts["copies"])
+    made = space.map(partial(_vectors, space.keep, content, embed), terms.parts, posts.copies.parts)
     width = embed(sample.where(np.zeros(len(sample.values), bool))).shape[1]
     centroid = _total([sums for _, sums in made], width) / size
-    small = {
-        "lexicon": lexicon.append_column("frequency", [frequency]).append_column("share", [share]),
-        "pairs": pa.table({"key": pairs, "share": pair_share}),
-        "centroid": pa.table({"value": centroid}),
-    }
-    return Output(
-        {
-            "terms": terms,
-            "vectors": [shard for shard, _ in made],
-            **{name: [space.keep(table)] for name, table in small.items()},
-        },
-        {
-            "size": size,
-            "width": width,
-            "similarity": settings.similarity,
-            "languages": spoken.codes,
-            "notices": notices,
-        },
+    lexicon = lexicon.append_column("frequency", [frequency]).append_column("share", [share])
+    return Features(
+        terms=terms,
+        vectors=Vectors.joined(part for part, _ in made),
+        lexicon=Lexicon.of(lexicon, space.keep),
+        pairs=Pairs.of(pa.table({"key": pairs, "share": pair_share}), space.keep),
+        centroid=Centroid.of(pa.table({"value": centroid}), space.keep),
+        size=size,
+        width=width,
+        similarity=settings.similarity,
+        languages=spoken.codes,
+        notices=notices,
     )
 
 
@@ -91,23 +83,25 @@ def _nonzero(values: Array) -> Counts:
     return indices, values[indices]
 
 
-def _count_words(words: Shard, vocabulary: Shard, copies: Shard) -> tuple[pa.Array, Array]:
+def _count_words(words: WordIds, vocabulary: Vocabulary, copies: Copies) -> tuple[pa.Array, Array]:
     loaded = Words.from_tables(words.load(), vocabulary.load())
-    counted = np.repeat(column(copies.load("counted"), "counted"), loaded.ids.lengths)
+    counted = np.repeat(copies.counted, loaded.ids.lengths)
     uses = np.bincount(loaded.ids.values[counted], minlength=len(loaded.vocabulary))
     return loaded.vocabulary, uses.astype(np.int32)
 
 
-def _sample_words(posts: Output, run: Map) -> Words:
-    cuts = split_rows(posts["words"], np.sort(sample_rows(posts, _LANGUAGE_SAMPLE)))
-    return Words.concat(run(_take_words, posts["words"], posts["vocabulary"], cuts))
+def _sample_words(posts: Content, run: Map) -> Words:
+    cuts = posts.words.split(np.sort(posts.sample(_LANGUAGE_SAMPLE)))
+    return Words.concat(run(_take_words, posts.words.parts, posts.vocabulary.parts, cuts))
 
 
-def _take_words(words: Shard, vocabulary: Shard, rows: Array) -> Words:
+def _take_words(words: WordIds, vocabulary: Vocabulary, rows: Array) -> Words:
     return Words.from_tables(words.load(), vocabulary.load()).take(rows)
 
 
-def _lexicon(vocabulary: pa.Array, uses: Array, spoken: languages.Languages) -> tuple[Array, Any]:
+def _lexicon(
+    vocabulary: pa.Array, uses: Array, spoken: languages.Languages
+) -> tuple[Array, pa.Table]:
     """Each word's term, and the terms in sorted order with their commonest spellings."""
     table = pa.table(
         {"term": languages.terms_of(vocabulary, spoken), "uses": -uses, "word": vocabulary}
@@ -122,20 +116,22 @@ def _lexicon(vocabulary: pa.Array, uses: Array, spoken: languages.Languages) -> 
 
 
 def _terms(
-    keep: Keep, words: Shard, copies: Shard, term_of: Array
-) -> tuple[Shard, Counts, Counts, int]:
+    keep: Keep, words: WordIds, copies: Copies, term_of: Array
+) -> tuple[Terms, Counts, Counts, int]:
     """The shard of terms, their holders by number and by weight, and the weight of all."""
-    terms = Ragged.from_arrow(words.load()["words"]).mapped(term_of)
-    weights = weights_of(terms) * column(copies.load("counted"), "counted")
+    terms = words.words.mapped(term_of)
+    weights = weights_of(terms) * copies.counted
     frequency, weight = holders(terms, weights, term_of.max(initial=-1) + 1)
-    shard = keep(pa.table({"terms": terms.to_arrow()}))
+    shard = Terms.of(pa.table({"terms": terms.to_arrow()}), keep)
     return shard, _nonzero(frequency), _nonzero(weight), int(weights.sum())
 
 
 def _vectors(
-    keep: Keep, content: Array, embed: Callable[[Ragged], Matrix], terms: Shard, copies: Shard
-) -> tuple[Shard, Counts]:
-    loaded = Ragged.from_arrow(terms.load()["terms"])
+    keep: Keep, content: Array, embed: Callable[[Ragged], Matrix], terms: Terms, copies: Copies
+) -> tuple[Vectors, Counts]:
+    loaded = terms.terms
     matrix = embed(loaded.where(np.take(content, loaded.values)))
-    counted = np.flatnonzero(column(copies.load("counted"), "counted"))
-    return keep(vectors.to_table(matrix)), _nonzero(vectors.column_sums(matrix[counted]))
+    counted = np.flatnonzero(copies.counted)
+    return Vectors.of(vectors.to_table(matrix), keep), _nonzero(
+        vectors.column_sums(matrix[counted])
+    )

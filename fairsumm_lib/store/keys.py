@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import is_dataclass
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
@@ -10,14 +11,17 @@ from typing import Any
 from xxhash import xxh3_128
 
 from fairsumm_lib.errors import InputError
+from fairsumm_lib.methods.weight_files import companions
 from fairsumm_lib.reading.files.sources import path_digest
 from fairsumm_lib.settings import PATH_SETTINGS
 from fairsumm_lib.settings.section import Section, flag
-from fairsumm_lib.store.store import digest_of_json
+from fairsumm_lib.store.store import contents, digest_of_json
+from fairsumm_lib.tables.output import Output
 
 _LIBRARIES = """
 gensim jinja2 matplotlib nltk numpy pyarrow PyStemmer python-calamine regex rouge-score scikit-learn
-scipy stopwordsiso textblob torch vaderSentiment
+pyreadstat scipy selectolax sentence-transformers sentencex stopwordsiso textblob tokenizers torch
+vaderSentiment wordllama
 """
 
 
@@ -34,27 +38,32 @@ def code_version() -> str:
     return digest.hexdigest()
 
 
-def cache_key(stage: str, settings: Section, inputs: Sequence[Any]) -> str:
-    values = settings.model_dump(mode="json")
-    for name in PATH_SETTINGS:
-        try:
-            if values.get(name):
-                # Notices name the file, so its name counts too.
-                files = _files_behind(name, values[name])
-                values[name] = [Path(files[0]).name, *map(path_digest, files)]
-        except InputError as error:
-            raise InputError(f"{flag(name)}: {error}") from None
-    return digest_of_json([stage, code_version(), values, inputs])
+def cache_key(stage: str, arguments: Sequence[object]) -> str:
+    return digest_of_json([stage, code_version(), _described(arguments)])
 
 
-def _files_behind(setting: str, path: str) -> list[str]:
-    """Published SummaRuNNer weights keep their vocabulary in files beside them."""
-    beside = (
-        [Path(path).with_name(name) for name in ("word2id.json", "embedding.npz")]
-        if setting == "weights" and Path(path).is_file()
-        else []
-    )
-    return [path, *(str(file) for file in beside if file.is_file())]
+def _described(value: object) -> object:
+    """An argument of a stage as JSON, with digests in place of tables and files."""
+    if isinstance(value, Output):
+        return contents(value)
+    if isinstance(value, Section):
+        return {name: _setting(name, each) for name, each in value.model_dump(mode="json").items()}
+    if is_dataclass(value):
+        return _described(list(vars(value).values()))
+    return list(map(_described, value)) if isinstance(value, list | tuple) else value
+
+
+def _setting(name: str, value: Any) -> object:
+    if name not in PATH_SETTINGS or not isinstance(value, str):
+        return value
+    try:
+        files = [value]
+        if name == "weights":
+            files += [str(file) for file in companions(Path(value)).values()]
+        # Notices name the file, so its name counts too.
+        return [Path(value.partition("?")[0]).name, *map(path_digest, files)]
+    except InputError as error:
+        raise InputError(f"{flag(name)}: {error}") from None
 
 
 def series_key(settings: Section) -> str:

@@ -14,7 +14,8 @@ from fairsumm_lib.errors import InputError
 from fairsumm_lib.reading.files.folders import STORE_MARKER
 from fairsumm_lib.store.disk import Folder
 from fairsumm_lib.store.locks import locked
-from fairsumm_lib.tables.shards import Map, Output
+from fairsumm_lib.tables.output import Output, Tables
+from fairsumm_lib.tables.shards import Map
 from fairsumm_lib.tables.stored import (
     FORMAT_VERSION,
     VERSION_KEY,
@@ -61,11 +62,12 @@ def digest_of_json(value: Any) -> str:
 
 def contents(output: Output) -> dict[str, Any]:
     """A stored output as JSON."""
-    tables = {
+    tables, facts = output.taken_apart()
+    listed = {
         name: [{"digest": s.digest, "rows": s.rows} for s in shards if isinstance(s, StoredShard)]
-        for name, shards in output.tables.items()
+        for name, shards in tables.items()
     }
-    return {"tables": tables, "facts": dict(output.facts)}
+    return {"tables": listed, "facts": facts}
 
 
 @dataclass(frozen=True)
@@ -102,8 +104,8 @@ class Store:
         made = contents(output)
         self.write_json(record_name(key), {"stage": stage, **made, "check": digest_of_json(made)})
 
-    def recall(self, key: str, run: Map) -> Output | None:
-        """The output that was stored under this key, unless any part is missing or damaged."""
+    def recall(self, key: str, run: Map) -> tuple[Tables, dict[str, Any]] | None:
+        """The tables and facts under this key, unless any part is missing or damaged."""
         record = self.read_json(record_name(key)) or {}
         made = {name: record.get(name) for name in ("tables", "facts")}
         if record.get("check") != digest_of_json(made):
@@ -113,7 +115,7 @@ class Store:
             for name, shards in record["tables"].items()
         }
         shards = {shard for each in tables.values() for shard in each}
-        return Output(tables, record["facts"]) if all(run(StoredShard.is_intact, shards)) else None
+        return (tables, record["facts"]) if all(run(StoredShard.is_intact, shards)) else None
 
     def write_json(self, name: str, value: dict[str, Any]) -> None:
         self.folder.write_all(

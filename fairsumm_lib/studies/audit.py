@@ -2,25 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 import pyarrow as pa
 
-from fairsumm_lib import __version__, stages
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.evaluate.stage import input_facts
-from fairsumm_lib.evaluate.verdicts import VERDICTS, fairness_columns
-from fairsumm_lib.labels.groups import Groups
-from fairsumm_lib.pipeline import Path, Posts, Request, ingested
-from fairsumm_lib.select.explicit import parse_quotas
-from fairsumm_lib.settings import Settings
-from fairsumm_lib.settings.section import only
-from fairsumm_lib.settings.summary import LabelSettings
-from fairsumm_lib.stages import Runner
+from fairsumm_lib.evaluate.accounts import Accounts
+from fairsumm_lib.fairness.explicit import parse_quotas
+from fairsumm_lib.fairness.verdicts import VERDICTS, fairness_columns
+from fairsumm_lib.ingest.stage import ingest
+from fairsumm_lib.outputs.document import AuditDocument
+from fairsumm_lib.pipeline import labels_of, parts
+from fairsumm_lib.request import Input, Request
+from fairsumm_lib.settings import Options, Settings
+from fairsumm_lib.settings.section import Path
 from fairsumm_lib.studies.matching import entries_of, match
-from fairsumm_lib.tables.shards import gather, map_in_threads
-from fairsumm_lib.tables.stored import FORMAT_VERSION
+from fairsumm_lib.tables.shards import Workspace
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,12 +28,12 @@ if TYPE_CHECKING:
 class Audit:
     """The verdicts on someone else's summary."""
 
-    _facts: dict[str, Any]
+    _facts: AuditDocument
 
     @property
     def fair(self) -> bool:
         """Whether the matched posts pass the chosen notion of fairness and any quotas."""
-        return bool(self._facts["fair"])
+        return self._facts["fair"]
 
     @property
     def groups(self) -> "pd.DataFrame":
@@ -52,7 +50,9 @@ class Audit:
         return dict(self._facts)
 
 
-def audit(posts: Posts, summary: "Path | Sequence[str] | pd.DataFrame", /, **options: Any) -> Audit:
+def audit(
+    posts: Input, summary: "Path | Sequence[str] | pd.DataFrame", /, **options: Unpack[Options]
+) -> Audit:
     """Judge a summary of `posts`, given as a file, a DataFrame or a list of ids or texts.
 
     The options are those of `summarize`. Raises `InputError` if they or the input need fixing.
@@ -61,11 +61,13 @@ def audit(posts: Posts, summary: "Path | Sequence[str] | pd.DataFrame", /, **opt
     if settings.by:
         raise InputError("An audit judges one summary; replace --by with --where COL=VALUE.")
     entries = entries_of(summary, settings)
-    request, runner = Request.of(posts, settings), Runner()
-    settings, (read,) = request.settings, ingested(request, runner)
-    labels = runner.run(stages.LABELS, only(settings, LabelSettings), read)
-    groups, cells = Groups.of(labels), labels.column("labels", "cell")
-    rows, unmatched, notices = match(entries, read, cells)
+    request, space = Request.of(posts, settings), Workspace()
+    settings, ((files, scope),) = request.settings, parts(request, space)
+    read = ingest(files, scope, space)
+    labels = labels_of(read, None, settings, space)
+    accounts = Accounts.of(read, labels)
+    groups, cells = accounts.groups, accounts.cells
+    rows, unmatched, notices = match(entries, read.fingerprints, cells)
 
     counts = groups.count(cells[rows])
     columns = fairness_columns(groups, counts, settings.shares)
@@ -76,21 +78,23 @@ def audit(posts: Posts, summary: "Path | Sequence[str] | pd.DataFrame", /, **opt
     passed[np.isin(groups.attribute, groups.attribute[list(explicit)])] = True
     for group, (low, high) in explicit.items():
         passed[group] = low <= counts[group] <= high
-    found = gather(read["posts"], rows, map_in_threads, "id", "text")
+    found = pa.table(
+        {
+            "id": read.rows.take(rows, space.map).id,
+            "text": read.content.texts.take(rows, space.map).text,
+        }
+    )
     names = [groups.cell_name(cell) for cell in cells[rows]]
-    facts = {
+    facts: AuditDocument = {
         "selected": found.add_column(1, "group", pa.array(names)).to_pylist(),
-        "groups": pa.table(columns).to_pylist(),
+        "groups": pa.table({**columns, "posts": accounts.kept_by_group}).to_pylist(),
         "unmatched": unmatched,
         "fairness": settings.fairness,
         "explicit": bool(explicit),
         "shares": settings.shares,
         "fair": bool(passed.all()),
-        "input": input_facts(read, labels, groups),
-        "notices": [*request.notices, *read.facts["notices"], *labels.facts["notices"], *notices],
-        "settings": settings.model_dump(mode="json"),
-        "version": __version__,
-        "format_version": FORMAT_VERSION,
+        "input": accounts.facts(),
+        **request.context(*read.notices, *labels.notices, *notices),  # type: ignore[typeddict-item]
     }
     if settings.references:
         from fairsumm_lib.evaluate.rouge import Rouge, read_references

@@ -3,25 +3,24 @@
 from collections.abc import Sequence
 from typing import Any
 
-from fairsumm_lib.evaluate.stage import input_facts
-from fairsumm_lib.labels.groups import Groups
-from fairsumm_lib.pipeline import Request
+from fairsumm_lib.evaluate.accounts import Accounts
 from fairsumm_lib.registry import METHODS
+from fairsumm_lib.request import Request
 from fairsumm_lib.settings import Settings
 from fairsumm_lib.settings.section import only
 from fairsumm_lib.settings.studies import Comparison
-from fairsumm_lib.stages import Runner
-from fairsumm_lib.studies.study import LEGEND, Study, notices_of, shared_stages
-from fairsumm_lib.studies.trials import TRIALS, TrialSettings, flat, rows_of, shown_counts
+from fairsumm_lib.studies.runner import Runner
+from fairsumm_lib.studies.study import LEGEND, Study
+from fairsumm_lib.studies.trials import TrialSettings, flat, rows_of, run_trials, shown_counts
 
 
 def compare(request: Request, grid: Comparison, runner: Runner) -> Study:
-    settings, inputs = request.settings, shared_stages(request, runner)
+    settings, inputs = request.settings, runner.shared_stages(request)
     methods = grid.methods or [name for name in METHODS if _has_needs(name, settings)]
     variants = _variants(grid, grid.sizes or [settings.k])
     batches = [only(settings, TrialSettings, method=name, variants=variants) for name in methods]
     rows, shown = [], []
-    for method, outcome in zip(methods, runner.run_each(TRIALS, batches, *inputs), strict=True):
+    for method, outcome in zip(methods, runner.trials(run_trials, inputs, batches), strict=True):
         for variant, row in zip(variants, rows_of(outcome, len(variants)), strict=True):
             labels = {
                 "method": method,
@@ -32,10 +31,10 @@ def compare(request: Request, grid: Comparison, runner: Runner) -> Study:
             rows.append({**labels, **flat(row)})
             shown.append({**labels, **shown_counts(row)})
     shown.sort(key=lambda row: (grid.notions.index(row["fairness"]), -float(row.get("R1 F", 0))))
-    notes = [LEGEND, *notices_of(request, inputs)]
+    notes = [LEGEND, *request.notices, *inputs.notices]
     if not grid.methods and (left := [name for name in METHODS if name not in methods]):
         notes.append(f"Left out for want of --weights or --scores: {', '.join(left)}.")
-    facts = {"input": input_facts(inputs[0], inputs[1], Groups.of(inputs[1]))}
+    facts = {"input": Accounts.of(inputs.posts, inputs.labels).facts()}
     described = {**settings.model_dump(mode="json"), **grid.model_dump(mode="json")}
     return Study("comparison", rows, {"Comparison": shown}, notes, described, facts=facts)
 

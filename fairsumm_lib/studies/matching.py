@@ -12,13 +12,13 @@ import pyarrow.compute as pc
 
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.ingest.fingerprints import fingerprints
+from fairsumm_lib.outputs.posts import Fingerprints
 from fairsumm_lib.phrases import counted, shown
 from fairsumm_lib.reading.files.sources import find_sources, read_text
 from fairsumm_lib.reading.records import read_records
 from fairsumm_lib.settings.reading import ReadSettings
 from fairsumm_lib.tables.arrays import Array, column
 from fairsumm_lib.tables.hashing import hash_strings
-from fairsumm_lib.tables.shards import Output
 from fairsumm_lib.text.words import split_at_spaces, tokenize
 
 _TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".json", ".jsonl", ".parquet")
@@ -66,7 +66,9 @@ def _marks(lines: list[str], ids: list[str]) -> dict[str, Array]:
     return {"id": named, "exact": column(marks, "exact"), "key": column(marks, "key")}
 
 
-def match(entries: list[Entry], posts: Output, cells: Array) -> tuple[Array, list[str], list[str]]:
+def match(
+    entries: list[Entry], posts: Fingerprints, cells: Array
+) -> tuple[Array, list[str], list[str]]:
     """The rows, the unmatched lines, and notices.
 
     A line matches by id, else by text, else by words, which forgives case, entities and changed
@@ -77,7 +79,7 @@ def match(entries: list[Entry], posts: Output, cells: Array) -> tuple[Array, lis
     lines = [entry[0] for entry in entries]
     bare = [_BULLET.sub("", line) for line in lines]
     forms = _marks(lines, [entry[-1] for entry in entries]), _marks(bare, bare)
-    known = {name: posts.column("fingerprints", name) for name in forms[0]}
+    known = {"id": posts.id, "exact": posts.exact, "key": posts.key}
     possible = [np.isin(known[name], form[name]) for form in forms for name in known]
     near = np.flatnonzero(np.logical_or.reduce(possible) & (cells >= 0))
     near = near[np.lexsort((cells[near], known["id"][near]))]

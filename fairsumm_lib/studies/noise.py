@@ -5,22 +5,22 @@ from typing import Any
 
 import numpy as np
 
+from fairsumm_lib.clustering.stage import opinions
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.evaluate.stage import input_facts
-from fairsumm_lib.evaluate.verdicts import VERDICTS
-from fairsumm_lib.labels.groups import Groups
+from fairsumm_lib.evaluate.accounts import Accounts
+from fairsumm_lib.fairness.verdicts import VERDICTS
 from fairsumm_lib.labels.stage import label
-from fairsumm_lib.pipeline import Request
-from fairsumm_lib.select.pool import Inputs
+from fairsumm_lib.outputs.selection import Prepared
+from fairsumm_lib.request import Request
 from fairsumm_lib.select.stage import Selector
 from fairsumm_lib.settings.section import only
 from fairsumm_lib.settings.studies import NoisePlan
 from fairsumm_lib.settings.summary import EvaluateSettings, LabelSettings, SelectSettings
-from fairsumm_lib.stages import Runner, Stage
 from fairsumm_lib.studies.noise_chart import noise_chart
-from fairsumm_lib.studies.study import Study, notices_of, shared_stages
+from fairsumm_lib.studies.runner import Runner, Trials
+from fairsumm_lib.studies.study import Study
 from fairsumm_lib.studies.trials import Row, judge, scorer_for
-from fairsumm_lib.tables.shards import MemoryShard, Output, Workspace
+from fairsumm_lib.tables.shards import Workspace
 
 _SCORES = ("rouge1_recall", "rouge1_f", "rouge2_recall", "rouge2_f")
 _TRIALS_IN_A_TASK = 50
@@ -30,32 +30,27 @@ class NoiseTrialSettings(SelectSettings, LabelSettings, EvaluateSettings):
     trials: list[int] = []  # noqa: RUF012
 
 
-def run_noise_trials(*upstream: Output, settings: NoiseTrialSettings, space: Workspace) -> Output:
-    inputs = Inputs(*map(_in_memory, upstream))
+def run_noise_trials(inputs: Prepared, settings: NoiseTrialSettings, space: Workspace) -> Trials:
+    inputs = Prepared(*(output.in_memory() for output in vars(inputs).values()))
     memory, rouge, rows = Workspace(), scorer_for(settings), []
+    views = None
+    if settings.derive_groups == "opinion":
+        views = opinions(inputs.posts.content, inputs.features, settings, memory)
     for trial in settings.trials:
-        noisy = label(inputs.posts, only(settings, LabelSettings), memory, trial)
+        noisy = label(inputs.posts, views, only(settings, LabelSettings), memory, trial)
         selector = Selector(
             replace(inputs, labels=noisy), only(settings, SelectSettings), memory.map
         )
         rows.append(judge(selector, inputs.labels, rouge))
-    return Output({}, {"rows": rows})
-
-
-def _in_memory(output: Output) -> Output:
-    tables = {name: [MemoryShard(s.load()) for s in output[name]] for name in output.tables}
-    return Output(tables, output.facts)
-
-
-NOISE_TRIALS = Stage("trials", run_noise_trials)
+    return Trials(rows)
 
 
 def noise(request: Request, plan: NoisePlan, runner: Runner) -> Study:
     settings = request.settings
     if settings.noise or settings.unlabelled == "infer":
         raise InputError("The noise study needs true labels; drop --noise and --unlabelled infer.")
-    inputs = shared_stages(request, runner)
-    groups = Groups.of(inputs[1])
+    inputs = runner.shared_stages(request)
+    groups = inputs.labels.groups()
     if len(groups.of_cell) < 2:
         raise InputError("The noise study needs two or more groups. Name a column with --group.")
     batches = [only(settings, NoiseTrialSettings, trials=[0])] + [
@@ -70,17 +65,18 @@ def noise(request: Request, plan: NoisePlan, runner: Runner) -> Study:
     ]
     trials: dict[float, list[Row]] = {}
     for batch, outcome in zip(
-        batches, runner.run_each(NOISE_TRIALS, batches, *inputs), strict=True
+        batches, runner.trials(run_noise_trials, inputs, batches), strict=True
     ):
         if isinstance(outcome, Exception):
             raise outcome
-        trials.setdefault(batch.noise, []).extend(outcome.facts["rows"])
+        trials.setdefault(batch.noise, []).extend(outcome.rows)
     rows = [_summarized(rate, found) for rate, found in trials.items()]
     names = list(trials[0][0]["counts"])
     notes = [
         "Counts are of the true groups. Each figure is a mean with its 95% confidence interval; "
         "the last columns give the share of trials that pass each test.",
-        *notices_of(request, inputs),
+        *request.notices,
+        *inputs.notices,
     ]
     return Study(
         "noise",
@@ -89,7 +85,7 @@ def noise(request: Request, plan: NoisePlan, runner: Runner) -> Study:
         notes,
         {**settings.model_dump(mode="json"), **plan.model_dump(mode="json")},
         noise_chart(rows, names),
-        {"input": input_facts(inputs[0], inputs[1], groups)},
+        {"input": Accounts.of(inputs.posts, inputs.labels).facts()},
     )
 
 

@@ -7,19 +7,17 @@ from importlib.resources import files
 from typing import Any
 
 from fairsumm_lib.evaluate.comparability import compare_groups
-from fairsumm_lib.labels.groups import Groups
-from fairsumm_lib.pipeline import Request
+from fairsumm_lib.outputs.selection import Prepared
 from fairsumm_lib.registry import METHODS
-from fairsumm_lib.select.pool import Inputs
+from fairsumm_lib.request import Request
 from fairsumm_lib.settings import Settings
 from fairsumm_lib.settings.section import only
 from fairsumm_lib.settings.studies import NoisePlan
-from fairsumm_lib.stages import Runner
 from fairsumm_lib.studies.data_sets import DataSet
 from fairsumm_lib.studies.noise import noise
-from fairsumm_lib.studies.study import LEGEND, Study, shared_stages
-from fairsumm_lib.studies.trials import TRIALS, Row, TrialSettings, rows_of
-from fairsumm_lib.tables.shards import Output
+from fairsumm_lib.studies.runner import Runner
+from fairsumm_lib.studies.study import LEGEND, Study
+from fairsumm_lib.studies.trials import Row, TrialSettings, rows_of, run_trials
 
 NOT_RUN = "not run"
 _SCORES = {
@@ -59,7 +57,7 @@ def reproduce(
     for data in data_sets:
         settings = Settings(method="fairsumm", references=str(data.references), k=50)
         request = Request.of(data.posts, settings)
-        inputs = shared_stages(request, runner)
+        inputs = runner.shared_stages(request)
         printed = [row for row in printed_rows() if row["data_set"] == data.name]
         wanted = [row for row in printed if not float(row["noise"])] + [
             {"data_set": data.name, "algorithm": method, "method": method, "fairness": notion}
@@ -67,7 +65,7 @@ def reproduce(
         ]
         rows += _summaries(wanted, settings, weights, inputs, runner)
         rows += _noise([row for row in printed if float(row["noise"])], request, plan, runner)
-        quality += _quality(data, Inputs(*inputs), runner)
+        quality += _quality(data, inputs, runner)
     shown: dict[str, list[Row]] = {}
     for row in rows:
         shown.setdefault(_title(row), []).append(_shown(row))
@@ -84,10 +82,10 @@ def _summaries(
     wanted: list[dict[str, str]],
     settings: Settings,
     weights: Mapping[tuple[str, str], str],
-    inputs: tuple[Output, ...],
+    inputs: Prepared,
     runner: Runner,
 ) -> list[Row]:
-    names, batches, places = Groups.of(inputs[1]).names, [], []
+    names, batches, places = inputs.labels.groups().names, [], []
     for method in dict.fromkeys(row["method"] for row in wanted):
         file = weights.get((wanted[0]["data_set"], method))
         if file or not METHODS[method].needs:
@@ -97,7 +95,7 @@ def _summaries(
                 only(settings, TrialSettings, method=method, weights=file, variants=variants)
             )
     ours: dict[int, Row] = {}
-    for rows, outcome in zip(places, runner.run_each(TRIALS, batches, *inputs), strict=True):
+    for rows, outcome in zip(places, runner.trials(run_trials, inputs, batches), strict=True):
         ours |= zip(rows, rows_of(outcome, len(rows)), strict=True)
     return [_beside(row, ours.get(at, {"error": NOT_RUN})) for at, row in enumerate(wanted)]
 
@@ -128,8 +126,8 @@ def _noise(
     return rows
 
 
-def _quality(data: DataSet, inputs: Inputs, runner: Runner) -> list[Row]:
-    groups = Groups.of(inputs.labels)
+def _quality(data: DataSet, inputs: Prepared, runner: Runner) -> list[Row]:
+    groups = inputs.labels.groups()
     measures = compare_groups(inputs, groups, str(data.references), runner.space.map)["measures"]
     return [
         {

@@ -6,11 +6,7 @@ from typing import Any
 import pyarrow as pa
 
 from fairsumm_lib import __version__
-from fairsumm_lib.errors import InputError
-from fairsumm_lib.pipeline import Request, ingested, prepared
 from fairsumm_lib.report.markdown import escape, table
-from fairsumm_lib.stages import Runner
-from fairsumm_lib.tables.shards import Output
 from fairsumm_lib.tables.stored import FORMAT_VERSION, csv_bytes, json_text, parquet_bytes
 
 LEGEND = "Under-represented by: ⋆ equal, † proportional, # the four-fifths rule (adverse impact)."
@@ -51,15 +47,3 @@ class Study:
             f"{self.name}.json": json_text(self.to_dict()).encode(),
             **({f"{self.name}.png": self.plot} if self.plot else {}),
         }
-
-
-def shared_stages(request: Request, runner: Runner) -> tuple[Output, ...]:
-    """The four stages that all of a study's summaries share."""
-    if request.settings.by:
-        raise InputError("A study takes one set of posts; replace --by with --where COL=VALUE.")
-    (posts,) = ingested(request, runner)
-    return prepared(posts, request.settings, runner)
-
-
-def notices_of(request: Request, inputs: tuple[Output, ...]) -> list[str]:
-    return [*request.notices, *(n for stage in inputs for n in stage.facts.get("notices", []))]

@@ -7,13 +7,15 @@ from typing import Any
 from xxhash import xxh3_64_hexdigest
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.pipeline import Request, ingested
+from fairsumm_lib.ingest.stage import ingest
+from fairsumm_lib.pipeline import parts
 from fairsumm_lib.reading.files.sources import path_digest
 from fairsumm_lib.registry import METHODS
+from fairsumm_lib.request import Request
 from fairsumm_lib.settings import Settings
-from fairsumm_lib.stages import Runner
 from fairsumm_lib.store.keys import code_version
 from fairsumm_lib.studies.data_sets import DataSet
+from fairsumm_lib.tables.shards import Workspace
 
 NEURAL_METHODS = [name for name, method in METHODS.items() if method.needs == "weights"]
 
@@ -37,9 +39,10 @@ def train_on_files(
         own = request.settings.references or next((str(p) for p in beside if p.is_dir()), None)
         if not (summaries := references[at] if references else own):
             raise InputError(f"{path} has no reference summaries. Name them with --references.")
-        (posts,) = ingested(request, Runner())
-        texts = posts.column("posts", "text")[posts.column("copies", "counted")]
-        examples.append((texts.tolist(), read_references(summaries)))
+        ((files, scope),) = parts(request, Workspace())
+        posts = ingest(files, scope, Workspace()).content
+        texts = posts.texts.text.filter(posts.copies.counted)
+        examples.append((texts.to_pylist(), read_references(summaries)))
     train(examples, settings.method, out, seed=settings.seed, **options)
 
 

@@ -3,14 +3,14 @@
 from typing import TYPE_CHECKING, Any
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.evaluate.verdicts import VERDICTS, fairness_columns, marks
-from fairsumm_lib.labels.groups import Groups
-from fairsumm_lib.select.pool import Inputs
+from fairsumm_lib.fairness.verdicts import VERDICTS, fairness_columns, marks
+from fairsumm_lib.outputs.labels import Labels
+from fairsumm_lib.outputs.selection import Prepared
 from fairsumm_lib.select.stage import Selector
 from fairsumm_lib.settings.section import only
 from fairsumm_lib.settings.summary import EvaluateSettings, SelectSettings
-from fairsumm_lib.stages import Stage
-from fairsumm_lib.tables.shards import Output, Workspace
+from fairsumm_lib.studies.runner import Trials
+from fairsumm_lib.tables.shards import Workspace
 
 if TYPE_CHECKING:
     from fairsumm_lib.evaluate.rouge import Rouge
@@ -31,10 +31,10 @@ def scorer_for(settings: EvaluateSettings) -> "Rouge | None":
     return Rouge(read_references(settings.references), settings.rouge_references)
 
 
-def judge(selector: Selector, truth: Output, rouge: "Rouge | None") -> Row:
+def judge(selector: Selector, truth: Labels, rouge: "Rouge | None") -> Row:
     """The selector's summary, judged on the labels in `truth`."""
-    picks, corpus, groups = selector.fair()[0].picks, selector.pool.corpus, Groups.of(truth)
-    counts = groups.count(truth.column("labels", "cell")[corpus.positions[picks]])
+    picks, corpus, groups = selector.fair()[0].picks, selector.pool.corpus, truth.groups()
+    counts = groups.count(truth.rows.cell[corpus.positions[picks]])
     columns = fairness_columns(groups, counts, selector.settings.shares)
     names = [groups.label(group) for group in range(len(counts))]
     return {
@@ -50,25 +50,22 @@ def judge(selector: Selector, truth: Output, rouge: "Rouge | None") -> Row:
     }
 
 
-def run_trials(*upstream: Output, settings: TrialSettings, space: Workspace) -> Output:
-    inputs, rouge, rows = Inputs(*upstream), scorer_for(settings), []
+def run_trials(inputs: Prepared, settings: TrialSettings, space: Workspace) -> Trials:
+    rouge, rows = scorer_for(settings), []
     for variant in settings.variants:
         try:
             selector = Selector(inputs, only(settings, SelectSettings, **variant), space.map)
             rows.append(judge(selector, inputs.labels, rouge))
         except InputError as error:
             rows.append({"error": str(error)})
-    return Output({}, {"rows": rows})
+    return Trials(rows)
 
 
-TRIALS = Stage("trials", run_trials)
-
-
-def rows_of(outcome: Output | Exception, count: int) -> list[Row]:
+def rows_of(outcome: Trials | Exception, count: int) -> list[Row]:
     """A method that failed costs only its own rows."""
     if isinstance(outcome, Exception):
         return [{"error": f"{type(outcome).__name__}: {outcome}"}] * count
-    return list(outcome.facts["rows"])
+    return list(outcome.rows)
 
 
 def flat(row: Row) -> Row:

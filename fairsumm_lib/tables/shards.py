@@ -1,4 +1,4 @@
-"""What stages exchange: named tables, cut into shards, and the place where shards are worked on.
+"""Shards, the runs of rows that tables are cut into, and the place where they are worked on.
 
 A stage maps a function over shards and combines small results, so the same code runs in memory,
 on a store, and across Dask workers.
@@ -6,16 +6,12 @@ on a store, and across Dask workers.
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, field
-from functools import partial
+from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
-import numpy as np
 import pyarrow as pa
-
-from fairsumm_lib.tables.arrays import Array, column, starts_of
 
 # Small enough for a shard's temporaries to stay near 100 MB, large enough to hide overheads.
 SHARD_ROWS = 50_000
@@ -43,30 +39,6 @@ class MemoryShard:
 
     def load(self, *columns: str) -> pa.Table:
         return self.table.select(columns) if columns else self.table
-
-
-@dataclass(frozen=True)
-class Output:
-    """A stage's tables and JSON facts. Tables with a row for each post share their shard cuts."""
-
-    tables: Mapping[str, Sequence[Shard]]
-    facts: Mapping[str, Any] = field(default_factory=dict)
-
-    def __getitem__(self, name: str) -> Sequence[Shard]:
-        return self.tables[name]
-
-    def whole(self, name: str, *columns: str) -> pa.Table:
-        return pa.concat_tables(map_in_threads(lambda shard: shard.load(*columns), self[name]))
-
-    def column(self, name: str, field: str) -> Array:
-        return column(self.whole(name, field), field)
-
-    def only(self, names: Sequence[str]) -> "Output":
-        """The named tables and facts."""
-        return Output(
-            {name: self.tables[name] for name in names if name in self.tables},
-            {name: self.facts[name] for name in names if name in self.facts},
-        )
 
 
 Keep = Callable[[pa.Table], Shard]
@@ -107,29 +79,5 @@ class Workspace:
 
     keep: Keep = MemoryShard
     map: Map = map_in_threads
-
-
-def split_rows(shards: Sequence[Shard], rows: Array) -> list[Array]:
-    """Ascending row numbers of a whole table, as row numbers within each of its shards."""
-    starts = starts_of(np.array([shard.rows for shard in shards]))
-    cuts = np.split(rows, np.searchsorted(rows, starts[1:-1]))
-    return [cut - start for cut, start in zip(cuts, starts[:-1], strict=True)]
-
-
-def cut_like(table: pa.Table, shards: Sequence[Shard], keep: Keep) -> list[Shard]:
-    starts = starts_of(np.array([shard.rows for shard in shards]))
-    cuts = [table.slice(at, shard.rows) for at, shard in zip(starts[:-1], shards, strict=True)]
-    return map_in_threads(keep, cuts)
-
-
-def gather(shards: Sequence[Shard], rows: Array, run: Map, *columns: str) -> pa.Table:
-    """These rows of a sharded table, in the order given. Only shards that hold one are read."""
-    order = np.argsort(rows, kind="stable")
-    cuts = split_rows(shards, rows[order])
-    wanted = [at for at, cut in enumerate(cuts) if len(cut)] or [0]
-    parts = run(partial(_take, columns), [shards[at] for at in wanted], [cuts[at] for at in wanted])
-    return pa.concat_tables(parts).take(np.argsort(order))
-
-
-def _take(columns: Sequence[str], shard: Shard, rows: Array) -> pa.Table:
-    return shard.load(*columns).take(rows)
+    # Told the name of each stage as it starts.
+    announce: Callable[[str], object] = str

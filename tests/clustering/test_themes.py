@@ -6,7 +6,7 @@ from fairsumm_lib import summarize
 
 def test_themes_and_clusters_do_not_mix_topics():
     frame = crowd({"a": 150}, words=(4, 8))
-    found = inputs_of(frame, clusters=20).clusters.whole("clusters").to_pandas()
+    found = inputs_of(frame, clusters=20).clusters.members.load().to_pandas()
     found["topic"] = [
         next(t for t in TOPICS if text.split()[0] in t.split()) for text in frame.text
     ]

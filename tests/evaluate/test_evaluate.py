@@ -7,7 +7,7 @@ from rouge_score.rouge_scorer import RougeScorer
 from fairsumm_lib import summarize
 from fairsumm_lib.evaluate.comparability import nava_count, precisions
 from fairsumm_lib.evaluate.rouge import Rouge
-from fairsumm_lib.evaluate.verdicts import marks, verdicts
+from fairsumm_lib.fairness.verdicts import marks, verdicts
 from fairsumm_lib.studies.reproduce import printed_rows
 
 SIZES = {"Claritin": [2505, 1532], "US-Election": [1309, 658, 153], "METOO": [275, 213]}

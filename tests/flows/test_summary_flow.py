@@ -10,7 +10,7 @@ from prefect.client.schemas.filters import FlowRunFilter
 from processes import computed, picks, wait_for, write_settled
 
 from fairsumm.flows.summary import summary
-from fairsumm.tasks import runner
+from fairsumm.tasks import files
 from fairsumm_lib import InputError, summarize
 from fairsumm_lib.errors import StillWriting
 
@@ -150,7 +150,7 @@ def test_a_missed_target_shows_in_the_state_and_as_an_event(start, prefect_api):
     ],
 )
 def test_only_transient_faults_are_retried(fault, attempts, start, monkeypatch):
-    calls, read = [], runner.read
+    calls, read = [], files.read_file
 
     def flaky(*arguments):
         calls.append(arguments)
@@ -158,7 +158,7 @@ def test_only_transient_faults_are_retried(fault, attempts, start, monkeypatch):
             raise fault
         return read(*arguments)
 
-    monkeypatch.setattr(runner, "read", flaky)
+    monkeypatch.setattr(files, "read_file", flaky)
     assert start().is_completed() == (attempts == 2)
     assert len(calls) == attempts
 
@@ -193,17 +193,15 @@ def test_a_store_inside_the_input_folder_is_not_input(prefect_api, posts):
 
 def test_a_window_is_not_called_empty_while_a_file_is_unfinished(start, posts, monkeypatch):
     write_settled(FRAME[1::2], posts / "2.csv")
-    read = runner.read
+    read = files.read_file
 
     def unfinished(source, *rest):
         if source.name == "2.csv":
             raise StillWriting("2.csv is still being written")
         return read(source, *rest)
 
-    monkeypatch.setattr(runner, "read", unfinished)
-    monkeypatch.setattr(
-        runner, "stage_task", runner.stage_task.with_options(retry_delay_seconds=0.01)
-    )
+    monkeypatch.setattr(files, "read_file", unfinished)
+    monkeypatch.setattr(files.read.__wrapped__, "retry_delay_seconds", 0.01)
     assert "this run leaves it out" in " ".join(start().result().value[0]["notices"])
     state = start(window="24h")
     assert (state.is_failed(), "2.csv" in state.message) == (True, True)

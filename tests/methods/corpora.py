@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from fairsumm_lib.select.corpus import Corpus
+from fairsumm_lib.algebra import vectors
+from fairsumm_lib.algebra.crowd import Crowd, holders
+from fairsumm_lib.methods.corpus import Corpus
 from fairsumm_lib.settings.summary import SelectSettings
-from fairsumm_lib.similarity import vectors
-from fairsumm_lib.similarity.crowd import Crowd, holders
 from fairsumm_lib.tables.arrays import Ragged, starts_of
 
 STOP_WORDS = {"the", "a", "of"}

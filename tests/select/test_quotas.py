@@ -6,7 +6,7 @@ import pytest
 from crowds import counts, crowd
 
 from fairsumm_lib import InputError, summarize
-from fairsumm_lib.select.apportion import largest_remainders, without_adverse_impact
+from fairsumm_lib.fairness.apportion import largest_remainders, without_adverse_impact
 
 US_ELECTION = np.array([1309, 658, 153])
 

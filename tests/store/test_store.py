@@ -11,12 +11,13 @@ from crowds import crowd
 from processes import write_settled
 
 from fairsumm_lib import InputError
+from fairsumm_lib.outputs.summary import Forms, Report
 from fairsumm_lib.reading.files.folders import STORE_MARKER
 from fairsumm_lib.store.clean import clean
 from fairsumm_lib.store.disk import TEMPORARY, Folder
 from fairsumm_lib.store.runs import Run
 from fairsumm_lib.store.store import Store
-from fairsumm_lib.tables.shards import Output, map_in_threads
+from fairsumm_lib.tables.shards import map_in_threads
 from fairsumm_lib.tables.stored import VERSION_KEY
 
 RELEASED = sorted(Path(__file__).parent.glob("format-*"))
@@ -34,7 +35,7 @@ def store(tmp_path):
     with Store(Folder(str(tmp_path))).in_use() as opened:
         for key in "0123":
             opened.remember(
-                key * 32, "select", Output({"t": [opened.keep(pa.table({"x": [key]}))]})
+                key * 32, "select", Report(Forms.of(pa.table({"x": [key]}), opened.keep))
             )
         for key in "123":
             Run(opened, "job", datetime.now(UTC)).publish(

@@ -3,13 +3,14 @@ import pytest
 from crowds import counts, crowd
 
 from fairsumm_lib import InputError, Settings, audit, summarize
-from fairsumm_lib.pipeline import Request
+from fairsumm_lib.request import Request
 from fairsumm_lib.settings.studies import Comparison, NoisePlan
-from fairsumm_lib.stages import Runner
 from fairsumm_lib.studies.compare import compare
 from fairsumm_lib.studies.data_sets import find_data_sets
 from fairsumm_lib.studies.noise import noise
 from fairsumm_lib.studies.reproduce import printed_rows, reproduce
+from fairsumm_lib.studies.runner import Runner
+from fairsumm_lib.tables.shards import Workspace
 
 FRAME = crowd({"a": 30, "b": 20, "c": 10})
 
@@ -55,7 +56,7 @@ def test_a_comparison_shares_its_stages_and_survives_a_failing_method(monkeypatc
         methods=["luhn", "lexrank", "fairsumm"], notions=["none", "equal"], sizes=[6, 9]
     )
     started = []
-    study = compare(Request.of(FRAME, Settings()), grid, Runner(announce=started.append))
+    study = compare(Request.of(FRAME, Settings()), grid, Runner(Workspace(announce=started.append)))
     assert started.count("similarity") == started.count("clustering") == 1
     (tmp_path / "table.parquet").write_bytes(study.files()["comparison.parquet"])
     table = pd.read_parquet(tmp_path / "table.parquet")
@@ -70,7 +71,7 @@ def test_noise_is_judged_on_the_true_labels():
     request = Request.of(
         crowd({"a": 80, "b": 20}), Settings(k=10, fairness="equal", method="random")
     )
-    study = noise(request, NoisePlan(rates=[0.1, 0.5], trials=30), Runner())
+    study = noise(request, NoisePlan(rates=[0.1, 0.5], trials=30), Runner(Workspace()))
     clean, some, half = study.rows
     assert (clean["selected:b"], clean["fair_equal"]) == (5, 1)
     assert (
@@ -94,7 +95,7 @@ def test_reproduce_has_a_row_for_every_printed_one(tmp_path):
         (folder / "Test_Summaries").mkdir(parents=True)
         (folder / "input.txt").write_text("\n".join(map("<||>".join, frame.to_numpy())))
         (folder / "Test_Summaries" / "1.txt").write_text("\n".join(frame.text[::5]))
-    study = reproduce(find_data_sets(str(tmp_path)), {}, NoisePlan(trials=2), Runner())
+    study = reproduce(find_data_sets(str(tmp_path)), {}, NoisePlan(trials=2), Runner(Workspace()))
     printed = [row for row in study.rows if row["printed_counts"]]
     assert len(printed) == len(printed_rows())
     for row in printed:

@@ -73,8 +73,8 @@ ENGLISH = [
 
 def content_terms(texts, **options):
     features = inputs_of(pd.DataFrame({"text": texts}), **options).features
-    lexicon = features.whole("lexicon").to_pandas()
-    return features.facts["languages"], set(lexicon.term[lexicon.content])
+    lexicon = features.lexicon.load().to_pandas()
+    return features.languages, set(lexicon.term[lexicon.content])
 
 
 def test_each_language_of_a_mixed_input_gets_its_own_stems_and_stop_words():

@@ -16,6 +16,7 @@ import torch
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.methods.summarunner.model import Trained
 from fairsumm_lib.methods.summarunner.network import UNKNOWN, Shape, SummaRuNNer
+from fairsumm_lib.methods.weight_files import companions
 
 FORMAT = 1
 
@@ -130,11 +131,8 @@ def _network(state: dict[str, Any]) -> SummaRuNNer:
 
 
 def _companion(file: Path, name: str) -> Path:
-    """Beside the weights, or where the published repository keeps it."""
-    folder = file.absolute().parent
-    for place in (folder, folder / "data", folder.parent / "data", folder.parent):
-        if (place / name).is_file():
-            return place / name
+    if found := companions(file).get(name):
+        return found
     raise _Unusable(f"needs its {name} beside it")
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 import torch
 
+from fairsumm_lib.methods.corpus import Corpus
 from fairsumm_lib.methods.summarunner.checkpoints import load
 from fairsumm_lib.methods.summarunner.network import repeatable
-from fairsumm_lib.select.corpus import Corpus
 from fairsumm_lib.settings.summary import SelectSettings
 from fairsumm_lib.tables.arrays import Array, descending
 

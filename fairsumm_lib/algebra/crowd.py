@@ -1,14 +1,14 @@
-"""What the input as a whole says: how many posts hold each term and each pair of terms."""
+"""The crowd, or the input as a whole: how many posts hold each term and each pair of terms."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
 
-from fairsumm_lib.similarity.vectors import column_sums
-from fairsumm_lib.tables.arrays import Array, Matrix, Ragged, column
-from fairsumm_lib.tables.shards import Output
+from fairsumm_lib.algebra.vectors import column_sums
+from fairsumm_lib.tables.arrays import Array, Matrix, Ragged
 
+# Beyond this many terms a post counts no more, or a few essays would speak for everyone.
 _MOST_WEIGHT = 60
 
 
@@ -27,20 +27,6 @@ class Crowd:
     pair_share: Array
     # Xᵀ1 / N, so that X times it is each post's mean similarity to all.
     centroid: Array
-
-    @staticmethod
-    def of(features: Output) -> "Crowd":
-        terms, pairs = features.whole("lexicon"), features.whole("pairs")
-        return Crowd(
-            features.facts["size"],
-            terms["word"].combine_chunks(),
-            column(terms, "content"),
-            column(terms, "frequency"),
-            column(terms, "share"),
-            column(pairs, "key"),
-            column(pairs, "share"),
-            features.column("centroid", "value"),
-        )
 
     def among(self, terms: Ragged, vectors: Matrix) -> "Crowd":
         """The crowd of only these posts."""

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from fairsumm_lib.labels.groups import Groups
-from fairsumm_lib.select.quotas import adversely_impacted
+from fairsumm_lib.fairness.target import adversely_impacted
+from fairsumm_lib.outputs.groups import Groups
 from fairsumm_lib.tables.arrays import Array
 
 # The column that holds each notion's verdict, and the paper's mark for failing it.

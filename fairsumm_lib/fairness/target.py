@@ -5,10 +5,10 @@ from itertools import islice, product
 
 import numpy as np
 
-from fairsumm_lib.labels.groups import Groups
+from fairsumm_lib.fairness.apportion import Bounds, largest_remainders, without_adverse_impact
+from fairsumm_lib.fairness.explicit import Explicit
+from fairsumm_lib.outputs.groups import Groups
 from fairsumm_lib.phrases import counted
-from fairsumm_lib.select.apportion import Bounds, largest_remainders, without_adverse_impact
-from fairsumm_lib.select.explicit import Explicit
 from fairsumm_lib.tables.arrays import Array
 
 _MOST_OPTIONS = 48

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from fairsumm_lib.tables.arrays import Array, column
-from fairsumm_lib.tables.shards import Output
+from fairsumm_lib.tables.arrays import Array
 
 JOINER = " / "
+UNLABELLED = "unlabelled"
 
 
 @dataclass(frozen=True)
@@ -21,26 +21,22 @@ class Groups:
     attribute: Array
     # For each cell, its group in each attribute.
     of_cell: Array
+    # For each cell, its rows and its distinct texts.
     cell_rows: Array
-    cell_posts: Array
+    cell_texts: Array
 
     @staticmethod
-    def of(labels: Output) -> "Groups":
-        cells = labels.whole("cells")
-        attributes, rows = labels.facts["attributes"], column(cells, "rows")
+    def of(cells: list[list[str]], attributes: list[str], rows: Array, texts: Array) -> "Groups":
         names: list[str] = []
         owners, of_cell = [], []
-        for at, values in enumerate(zip(*cells["groups"].to_pylist(), strict=True)):
+        for at, values in enumerate(zip(*cells, strict=True)):
             distinct, codes = np.unique(np.array(values, object), return_inverse=True)
             sizes = np.bincount(codes, rows)
             order = sorted(range(len(distinct)), key=lambda g: (-sizes[g], distinct[g].casefold()))
             of_cell.append(len(names) + np.argsort(order)[codes])
             names += distinct[order].tolist()
             owners += [at] * len(distinct)
-        cell_groups = np.column_stack(of_cell)
-        return Groups(
-            attributes, names, np.array(owners), cell_groups, rows, column(cells, "posts")
-        )
+        return Groups(attributes, names, np.array(owners), np.column_stack(of_cell), rows, texts)
 
     def total(self, by_cell: Array) -> Array:
         """Sums over each group's cells; further axes are kept."""
@@ -49,12 +45,17 @@ class Groups:
             np.add.at(totals, groups, by_cell)
         return totals
 
+    def tally(self, cells: Array, kinds: Array, width: int) -> Array:
+        """Cells × kinds: how many rows have each pair. A row with -1 in either is not counted."""
+        pairs = (cells.astype(np.int64) * width + kinds)[(cells >= 0) & (kinds >= 0)]
+        return np.bincount(pairs, minlength=len(self.cell_rows) * width).reshape(-1, width)
+
     def count(self, cells: Array) -> Array:
         """How many of these posts each group has."""
         return np.bincount(self.of_cell[cells].ravel(), minlength=len(self.names))
 
     def cell_sizes(self, shares: str) -> Array:
-        return self.cell_rows if shares == "rows" else self.cell_posts
+        return self.cell_rows if shares == "rows" else self.cell_texts
 
     def sizes(self, shares: str) -> Array:
         return self.total(self.cell_sizes(shares))

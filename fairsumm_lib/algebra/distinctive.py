@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow.compute as pc
 from scipy.sparse import csr_array
 
-from fairsumm_lib.similarity.crowd import Crowd
+from fairsumm_lib.algebra.crowd import Crowd
 from fairsumm_lib.tables.arrays import Array, descending
 
 

@@ -3,18 +3,33 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from typing import Protocol
 
 import numpy as np
 
-from fairsumm_lib.select.corpus import Corpus
-from fairsumm_lib.select.filling import Filling
+from fairsumm_lib.algebra.crowd import Crowd
+from fairsumm_lib.methods.corpus import Corpus
+from fairsumm_lib.outputs.features import Terms, Vectors
 from fairsumm_lib.settings.summary import SelectSettings
-from fairsumm_lib.similarity.crowd import Crowd
 from fairsumm_lib.tables.arrays import Array, descending
-from fairsumm_lib.tables.shards import Shard
 
-# A score for each post of a shard, from its tables of terms and of vectors.
-Promise = Callable[[Shard, Shard], Array]
+# A score for each post of a shard.
+Estimate = Callable[[Terms, Vectors], Array]
+
+
+class Constraint(Protocol):
+    """A summary being filled. It refuses the posts that the quotas and other rules forbid."""
+
+    # The posts taken so far, and a mark on those that may still be taken.
+    picks: list[int]
+    open: Array
+
+    @property
+    def k(self) -> int: ...
+
+    def take(self, post: int) -> bool: ...
+
+    def take_best(self, scores: Array, among: Array | None = None) -> int | None: ...
 
 
 class Objective(ABC):
@@ -27,7 +42,7 @@ class Objective(ABC):
 
     @staticmethod
     @abstractmethod
-    def promise(crowd: Crowd, k: int) -> Promise:
+    def estimate(crowd: Crowd, k: int) -> Estimate:
         """A cheap guess at each post's worth, by which a large input is shortlisted."""
 
     @abstractmethod
@@ -38,7 +53,7 @@ class Objective(ABC):
     def add(self, post: int) -> None: ...
 
     @abstractmethod
-    def fill(self, filling: Filling) -> None:
+    def fill(self, filling: Constraint) -> None:
         """Maximise under the constraint."""
 
     def value(self, picks: Sequence[int]) -> float:
@@ -57,7 +72,7 @@ def thresholds(d: float, delta: float, size: int) -> Array:
     return np.append(d / (1 + delta) ** np.arange(last + 1), 0)
 
 
-def threshold_greedy(objective: Objective, filling: Filling, delta: float) -> None:
+def threshold_greedy(objective: Objective, filling: Constraint, delta: float) -> None:
     """Algorithm 1. The paper leaves the order of line 5 open; here it is by falling F({z})."""
     objective.clear()
     order = descending(objective.gains.round(10))

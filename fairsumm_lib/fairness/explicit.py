@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.labels.groups import Groups
-from fairsumm_lib.labels.values import canonical
+from fairsumm_lib.outputs.groups import Groups
 from fairsumm_lib.tables.arrays import Array
+from fairsumm_lib.text.spelling import canonical
 
 _RULE = re.compile(r"(.+)=\s*(?:(\d{1,9})|(\d{0,9})\s*\.\.\s*(\d{0,9}))\s*", re.DOTALL)
 NO_LIMIT = 10**9

@@ -10,12 +10,22 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairsumm_lib.ingest.fingerprints import fingerprints
+from fairsumm_lib.outputs.posts import (
+    Dropped,
+    File,
+    Fingerprints,
+    GroupValues,
+    Rows,
+    Texts,
+    Vocabulary,
+    WordIds,
+)
 from fairsumm_lib.reading.files.sources import Source
 from fairsumm_lib.reading.records import Records, read_records
 from fairsumm_lib.settings.reading import ReadSettings
 from fairsumm_lib.tables.arrays import column
 from fairsumm_lib.tables.hashing import hash_strings, to_hex
-from fairsumm_lib.tables.shards import Keep, Output, Shard, stream_in_threads
+from fairsumm_lib.tables.shards import Keep, Shard, stream_in_threads
 from fairsumm_lib.text.words import split_at_spaces, tokenize
 
 if TYPE_CHECKING:
@@ -27,25 +37,35 @@ class FileSettings(ReadSettings):
     optional_groups: bool = False
 
 
-def read(source: "Source | pd.DataFrame", settings: FileSettings, keep: Keep) -> Output:
-    """Shards of `posts`, `groups`, `words`, `vocabulary`, `fingerprints` and `dropped`."""
+def read(source: "Source | pd.DataFrame", settings: FileSettings, keep: Keep) -> File:
     name = source.name if isinstance(source, Source) else "DataFrame"
-    facts: dict[str, list[str]] = {"notices": []}
+    notices: list[str] = []
+    last: list[Records] = []
 
     def batches() -> Iterator[Records]:
         for records in read_records(source, settings, optional_groups=settings.optional_groups):
-            facts["notices"] += records.notices
-            facts["attributes"] = records.attributes
-            facts["group_candidates"] = records.group_candidates
+            notices.extend(records.notices)
+            last[:] = [records]
             yield records
 
-    tables: dict[str, list[Shard]] = defaultdict(list)
-    for shards in stream_in_threads(partial(_tokenized, name, keep), batches()):
-        for table, shard in shards.items():
-            tables[table].append(shard)
-    return Output(
-        dict(tables),
-        {**facts, "file": name, "authors": bool(settings.author), "text_column": settings.text},
+    shards: dict[str, list[Shard]] = defaultdict(list)
+    for made in stream_in_threads(partial(_tokenized, name, keep), batches()):
+        for table, shard in made.items():
+            shards[table].append(shard)
+    return File(
+        rows=Rows(shards["rows"]),
+        texts=Texts(shards["texts"]),
+        groups=GroupValues(shards["groups"]),
+        words=WordIds(shards["words"]),
+        vocabulary=Vocabulary(shards["vocabulary"]),
+        fingerprints=Fingerprints(shards["fingerprints"]),
+        dropped=Dropped(shards["dropped"]),
+        name=name,
+        attributes=last[0].attributes,
+        group_candidates=last[0].group_candidates,
+        has_authors=bool(settings.author),
+        text_column=settings.text,
+        notices=notices,
     )
 
 
@@ -62,11 +82,11 @@ def _tokenized(file: str, keep: Keep, records: Records) -> dict[str, Shard]:
             ids = pc.coalesce(
                 ids, pc.binary_join_element_wise("p", to_hex(column(marks, "exact")), "")
             )
-        posts = table.select(["row", "text", "time", "author", "part", "score"])
-        posts = posts.add_column(1, "id", ids).append_column("words", pa.array(lengths))
+        rows = table.select(["row", "time", "author", "part", "score"]).add_column(1, "id", ids)
         groups = [name for name in table.column_names if name.startswith("group_")]
         tables |= {
-            "posts": _with_file(posts, file),
+            "rows": _with_file(rows, file),
+            "texts": pa.table({"text": table["text"], "length": lengths}),
             "groups": table.select(["row", *groups]),
             "fingerprints": marks.append_column("id", pa.array(hash_strings(ids))),
             **words.to_tables(),

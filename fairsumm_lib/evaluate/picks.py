@@ -1,0 +1,52 @@
+"""What the result says of each pick."""
+
+import numpy as np
+import pyarrow as pa
+
+from fairsumm_lib.evaluate.representation import Representation
+from fairsumm_lib.outputs.groups import JOINER, Groups
+from fairsumm_lib.outputs.selection import Picks, Prepared
+from fairsumm_lib.tables.shards import Map
+
+
+def describe_picks(
+    inputs: Prepared,
+    chosen: Picks,
+    groups: Groups,
+    seen: Representation,
+    themes: pa.Array,
+    run: Map,
+) -> pa.Table:
+    """The keys of `Pick`. `themes` has each theme's label."""
+    picks, posts, all_cells = chosen.row, inputs.posts, inputs.labels.rows.cell
+    rows, marks = posts.rows.take(picks, run), inputs.labels.rows.take(picks, run).load()
+    found = posts.content.texts.take(np.concatenate([picks, *seen.examples]), run)
+    ends = np.cumsum([0, *map(len, seen.examples)])
+    cells, theme, stood_for = all_cells[picks], seen.coding.theme[picks], seen.coding.pick
+    similar = groups.tally(all_cells, stood_for, len(picks))
+    similar[cells, np.arange(len(picks))] -= 1
+    family = posts.content.copies.family
+    is_copy = (stood_for >= 0) & (family == family[picks][stood_for])
+    copies = groups.tally(all_cells, np.where(is_copy, stood_for, -1), len(picks))
+    inferred = bool(inputs.labels.inference)
+    columns = {
+        "id": rows.id,
+        "group": [groups.cell_name(cell) for cell in cells],
+        "text": found.text[: len(picks)],
+        "theme": themes.take(theme),
+        "copies": copies[cells, np.arange(len(picks))],
+        "similar": similar.sum(axis=0),
+        "words": found.length[: len(picks)],
+        "pinned": chosen.pinned,
+        "inferred": marks["confidence"].is_valid() if inferred else np.zeros(len(picks), bool),
+        "confidence": marks["confidence"] if inferred else pa.nulls(len(picks), pa.float64()),
+        "file": rows.file.cast(pa.string()),
+        "row": rows.row,
+        "theme_number": theme,
+        "similar_by_group": groups.total(similar).T.tolist(),
+        "examples": pa.ListArray.from_arrays(ends, found.text[len(picks) :]),
+    }
+    truth = [marks[name].to_pylist() for name in marks.column_names if name.startswith("true_")]
+    if truth:
+        columns["true_group"] = [JOINER.join(names) for names in zip(*truth, strict=True)]
+    return pa.table(columns)

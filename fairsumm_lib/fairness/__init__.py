@@ -1,0 +1,1 @@
+"""What each group is due, and whether a summary gives it that."""

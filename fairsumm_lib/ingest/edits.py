@@ -1,0 +1,143 @@
+"""Finds the posts that an editor pins or excludes.
+
+Ids are looked up in every file, in or out of the time range, and then followed by their text. So
+an edit holds when a later file reuses its id, or when its post ages out and a copy remains.
+"""
+
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from fairsumm_lib.errors import InputError
+from fairsumm_lib.ingest.ids import with_suffix, without_suffix
+from fairsumm_lib.ingest.near_duplicates import copies_of
+from fairsumm_lib.outputs.posts import Edits, File, Fingerprints, Posts, Rows, Texts
+from fairsumm_lib.phrases import counted, listed, shown
+from fairsumm_lib.settings.summary import EditSettings
+from fairsumm_lib.tables.arrays import Array
+from fairsumm_lib.tables.hashing import hash_strings
+from fairsumm_lib.tables.shards import Map, Workspace
+from fairsumm_lib.text.spelling import canonical
+
+
+class _Named(NamedTuple):
+    """A row that has an id which the editor gave."""
+
+    id: str
+    # The id with the suffix that tells it from other texts.
+    full_id: str
+    text: str
+    id_hash: np.uint64
+    exact: np.uint64
+    part: str | None
+    # When it came: by its time if it has one, and then by the name of its file.
+    arrival: tuple[datetime, str]
+
+
+def find_edits(
+    files: Sequence[File], posts: Posts, settings: EditSettings, space: Workspace
+) -> Edits:
+    if not settings.pin and not settings.exclude:
+        return Edits([], [], [])
+    named = _look_up(files, [*settings.pin, *settings.exclude], space.map)
+    family, notices = posts.content.copies.family, []
+
+    withheld: list[_Named] = []
+    for name in dict.fromkeys(map(str.strip, settings.exclude)):
+        withheld += (found := _matching(name, named, "--exclude"))
+        if len(meanings := sorted({post.full_id for post in found})) > 1:
+            notices.append(
+                f"The excluded id {shown(name)} stands for {len(meanings)} different texts, so all "
+                f"are withheld. To withhold only one, give --exclude one of {listed(meanings)}."
+            )
+    rows = _with_copies(withheld, posts, space.map)
+    excluded = np.unique(family[rows])
+    own = np.isin(posts.fingerprints.id, np.array([post.id_hash for post in withheld], np.uint64))
+    if strays := int(np.isin(family, np.setdiff1d(excluded, family[own])).sum()):
+        notices.append(f"Withheld {counted(strays, 'row')} for repeating an excluded post.")
+
+    pinned: dict[int, list[int]] = {}
+    absent = 0
+    for name in dict.fromkeys(map(str.strip, settings.pin)):
+        post, said = _first_of(name, _matching(name, named, "--pin"))
+        notices += said
+        if post and not len(rows := _rows_of(post, posts)):
+            absent += 1
+        elif post:
+            leader = int(family[rows[0]])
+            if (
+                leader in excluded.tolist()
+                or pinned.setdefault(leader, rows.tolist()) != rows.tolist()
+            ):
+                raise InputError(
+                    f"--pin {name} is the same post as another that is pinned or excluded, or a "
+                    "copy of it. Keep one of the two."
+                )
+    if absent:
+        notices.append(f"{absent} of the pinned posts lie outside this summary's input.")
+    return Edits(excluded.tolist(), list(pinned.values()), notices)
+
+
+def _look_up(files: Sequence[File], names: list[str], run: Map) -> list[_Named]:
+    forms = [form for name in names for form in (name.strip(), without_suffix(name.strip()))]
+    marks = Fingerprints.joined(file.fingerprints for file in files)
+    at = np.flatnonzero(np.isin(marks.id, hash_strings(pa.array(forms))))
+    rows = Rows.joined(file.rows for file in files).take(at, run)
+    texts = Texts.joined(file.texts for file in files).take(at, run).text
+    marks, undated = marks.take(at, run, "id", "exact"), datetime.min.replace(tzinfo=UTC)
+    arrivals = zip(rows.time.to_pylist(), rows.file.to_pylist(), strict=True)
+    return list(
+        map(
+            _Named,
+            rows.id.to_pylist(),
+            with_suffix(rows.id, marks.exact).to_pylist(),
+            texts.to_pylist(),
+            marks.id,
+            marks.exact,
+            rows.part.to_pylist(),
+            [(time or undated, file) for time, file in arrivals],
+        )
+    )
+
+
+def _matching(name: str, named: list[_Named], option: str) -> list[_Named]:
+    if found := [post for post in named if name in (post.id, post.full_id)]:
+        return found
+    raise InputError(
+        f"{option} names {name!r}, which is not the id of a post that was kept. Copy the id from "
+        "a summary's output, or name the column with --id."
+    )
+
+
+def _with_copies(named: list[_Named], posts: Posts, run: Map) -> Array:
+    exact = np.array([post.exact for post in named], np.uint64)
+    rows = np.flatnonzero(np.isin(posts.content.copies.exact, exact))
+    if posts.duplicates != "near" or not named:
+        return rows
+    return np.union1d(rows, copies_of(pa.array(list({post.text for post in named})), posts, run))
+
+
+def _first_of(name: str, found: list[_Named]) -> tuple[_Named | None, list[str]]:
+    """Of several texts with a pinned id, the editor saw the one that came first."""
+    meanings = sorted({post.full_id for post in found})
+    if len(meanings) == 1:
+        return found[0], []
+    earliest = min(post.arrival for post in found)
+    first = {post.full_id: post for post in found if post.arrival == earliest}
+    post = first.popitem()[1] if len(first) == 1 else None
+    outcome = f"the earliest, {shown(post.full_id)}, is" if post else "none is"
+    return post, [
+        f"The pinned id {shown(name)} stands for {len(meanings)} different texts, so {outcome} "
+        f"pinned. To settle it, give --pin one of {listed(meanings)}."
+    ]
+
+
+def _rows_of(post: _Named, posts: Posts) -> Array:
+    """The post itself or, if it has left the time range, the rows with its very text."""
+    same = posts.content.copies.exact == post.exact
+    itself = same & (posts.fingerprints.id == post.id_hash)
+    belongs = not post.part or canonical(post.part) == canonical(posts.part or "")
+    return np.flatnonzero(same if belongs and not itself.any() else itself)

@@ -1,0 +1,44 @@
+"""An id that stands for several texts gets a suffix for each, made from the text."""
+
+import re
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fairsumm_lib.outputs.posts import Fingerprints, Rows
+from fairsumm_lib.tables.arrays import Array, run_starts
+from fairsumm_lib.tables.hashing import to_hex
+from fairsumm_lib.tables.shards import Keep, Workspace
+
+
+def with_suffix(ids: pa.Array, exact: Array) -> pa.Array:
+    return pc.binary_join_element_wise(ids, pc.utf8_slice_codeunits(to_hex(exact), 0, 8), "~")
+
+
+def without_suffix(name: str) -> str:
+    return re.sub("~[0-9a-f]{8}$", "", name)
+
+
+def with_unique_ids(rows: Rows, marks: Fingerprints, space: Workspace) -> tuple[Rows, list[str]]:
+    """The rows, and a notice if any was renamed."""
+    ids = marks.id
+    order = np.argsort(ids)
+    ids = ids[order]
+    clashing = np.unique(ids[~run_starts(ids) & run_starts(marks.exact[order])])
+    if not len(clashing):
+        return rows, []
+    notice = (
+        f"{len(clashing):,} ids stand for more than one text, so each of their posts got a "
+        "suffix after '~'. Name a better column with --id if there is one."
+    )
+    rename = partial(_renamed, clashing, space.keep)
+    return Rows.joined(space.map(rename, rows.parts, marks.parts)), [notice]
+
+
+def _renamed(clashing: Array, keep: Keep, rows: Rows, marks: Fingerprints) -> Rows:
+    table = rows.load()
+    longer = with_suffix(table["id"], marks.exact)
+    ids = pc.if_else(np.isin(marks.id, clashing), longer, table["id"])
+    return Rows.of(table.set_column(table.column_names.index("id"), "id", ids), keep)

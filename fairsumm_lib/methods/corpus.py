@@ -1,0 +1,50 @@
+"""The posts that a method chooses from, as arrays in one process."""
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+import pyarrow as pa
+
+from fairsumm_lib.algebra.crowd import Crowd
+from fairsumm_lib.tables.arrays import Array, Matrix, Ragged
+
+
+@dataclass(frozen=True)
+class Corpus:
+    """One row for each post, sorted by `keys`, so that no method sees the order of the file.
+
+    The rows may be a shortlist; `crowd` always describes the whole input.
+    """
+
+    texts: pa.Array
+    # A hash of the words: the same for the same post in any input.
+    keys: Array
+    # Place in the input. Only `lead` and SummaRuNNer may read it.
+    positions: Array
+    # Words as a reader counts them.
+    lengths: Array
+    # The user's own scores, or NaN.
+    scores: Array
+    # Stemmed words in order, stop words included; they index `crowd.content` and the like.
+    terms: Ragged
+    # X: rows of unit length, or zero for a post without content words.
+    vectors: Matrix
+    clusters: Array
+    themes: Array
+    crowd: Crowd
+    # The share of the input that each theme has.
+    theme_shares: Array
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    @property
+    def content(self) -> Ragged:
+        """The terms without stop words, links and mentions."""
+        return self.terms.where(self.crowd.content[self.terms.values])
+
+    def take(self, rows: Array) -> "Corpus":
+        whole = ("texts", "terms", "crowd", "theme_shares")
+        arrays = {f.name: getattr(self, f.name)[rows] for f in fields(self) if f.name not in whole}
+        texts = self.texts.take(np.asarray(rows))
+        return replace(self, texts=texts, terms=self.terms.take(rows), **arrays)

@@ -1,0 +1,1 @@
+"""What each stage hands on. A stage knows the earlier ones only through these classes."""

@@ -1,0 +1,145 @@
+"""The result as programs see it: the keys of `result.json`. docs/output.md describes them."""
+
+from collections.abc import Sequence
+from typing import Any, NotRequired, TypedDict
+
+from fairsumm_lib.outputs.labels import Inference
+
+
+class Pick(TypedDict):
+    id: str
+    group: str
+    text: str
+    theme: str
+    copies: int
+    similar: int
+    words: int
+    pinned: bool
+    inferred: bool
+    confidence: float | None
+    file: str
+    row: int
+    theme_number: int
+    similar_by_group: list[int]
+    examples: list[str]
+    true_group: NotRequired[str]
+
+
+class JudgedGroup(TypedDict):
+    name: str
+    attribute: str
+    posts: int
+    rows: int
+    selected: int
+    input_share: float
+    summary_share: float
+    selection_rate: float
+    fair_equal: bool
+    fair_proportional: bool
+    no_adverse_impact: bool
+    expected_true: NotRequired[float]
+
+
+class Group(JudgedGroup):
+    quota_low: int
+    quota_high: int
+    unconstrained: int
+    unconstrained_share: float
+    word_share: float
+    coverage: float
+    unconstrained_coverage: float
+    distinctive_terms: list[str]
+    terms_in_summary: list[str]
+
+
+class Theme(TypedDict):
+    number: int
+    label: str
+    words: list[str]
+    rows: int
+    selected: int
+    mentions: int
+    rows_by_group: list[int]
+
+
+class Input(TypedDict):
+    rows: int
+    kept: int
+    dropped: dict[str, int]
+    digest: str
+    languages: NotRequired[list[str]]
+
+
+class Measures(TypedDict):
+    words: int
+    coverage: float
+    unconstrained_coverage: float
+    represented_share: float
+    redundancy: float
+    objective: float | None
+    unconstrained_objective: float | None
+    price_of_fairness: float
+
+
+class RougeScores(TypedDict):
+    references: int
+    combine: str
+    tokenizer: NotRequired[str]
+    # For the summary and each control, scores such as `rouge1_f`.
+    raw: dict[str, dict[str, float]]
+    content: NotRequired[dict[str, dict[str, float]]]
+
+
+class Distribution(TypedDict):
+    edges: list[float]
+    means: list[float | None]
+    shares: list[list[float]]
+
+
+class Comparability(TypedDict):
+    posts: int
+    measures: dict[str, Distribution]
+    hashtags: list[list[str]]
+
+
+class Verdict(TypedDict):
+    """What a summary and an audit both say."""
+
+    fairness: str
+    explicit: bool
+    shares: str
+    fair: bool
+    input: Input
+    notices: list[str]
+    rouge: NotRequired[RougeScores]
+
+
+class Findings(Verdict):
+    method: str
+    approach: str
+    part: str | None
+    measures: Measures
+    inference: NotRequired[list[Inference]]
+    comparability: NotRequired[Comparability]
+
+
+class Context(TypedDict):
+    """How a result was made."""
+
+    notices: list[str]
+    time_range: dict[str, str | None]
+    settings: dict[str, Any]
+    version: str
+    format_version: int
+
+
+class Document(Findings, Context):
+    selected: list[Pick]
+    groups: Sequence[Group]
+    themes: list[Theme]
+
+
+class AuditDocument(Verdict, Context):
+    selected: list[dict[str, str]]
+    groups: Sequence[JudgedGroup]
+    unmatched: list[str]

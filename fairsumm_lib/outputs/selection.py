@@ -1,0 +1,61 @@
+"""What the select stage takes, and what it hands on."""
+
+from dataclasses import dataclass
+
+from fairsumm_lib.outputs.clusters import Clusters
+from fairsumm_lib.outputs.features import Features
+from fairsumm_lib.outputs.labels import Labels
+from fairsumm_lib.outputs.posts import Edits, Posts
+from fairsumm_lib.tables.output import Output
+from fairsumm_lib.tables.table import Table, numbers
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """The outputs of every stage before selection. Many summaries can be made from them."""
+
+    posts: Posts
+    labels: Labels
+    features: Features
+    clusters: Clusters
+    edits: Edits
+
+    @property
+    def notices(self) -> list[str]:
+        stages = (self.posts, self.labels, self.features, self.edits)
+        return [notice for stage in stages for notice in stage.notices]
+
+
+class Picks(Table):
+    # A row of `Posts`, from 0.
+    row = numbers()
+    pinned = numbers()
+
+
+class Places(Table):
+    """One row for each group."""
+
+    # The fewest and most places that the summary was made with.
+    low = numbers()
+    high = numbers()
+    # Whether the notion of fairness rules the group.
+    governed = numbers()
+
+
+@dataclass(frozen=True)
+class Selection(Output):
+    """The summary, and the one that the same method makes without quotas."""
+
+    picks: Picks
+    unconstrained: Picks
+    places: Places
+    method: str
+    approach: str
+    fairness: str
+    # Whether `--quota` was given.
+    explicit: bool
+    shares: str
+    # The value of both summaries, if the method maximises one.
+    objective: float | None
+    unconstrained_objective: float | None
+    notices: list[str]

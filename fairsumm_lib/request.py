@@ -1,0 +1,123 @@
+"""What is asked for: the input, the settings, and the summaries that they call for."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from fairsumm_lib import __version__
+from fairsumm_lib.errors import InputError, NoPosts
+from fairsumm_lib.ingest.read import FileSettings
+from fairsumm_lib.ingest.scope import Scope, split_by_part, time_range
+from fairsumm_lib.ingest.stage import model_file
+from fairsumm_lib.outputs.document import Context
+from fairsumm_lib.outputs.posts import File
+from fairsumm_lib.phrases import listed, shown
+from fairsumm_lib.reading.files.sources import Source, find_sources
+from fairsumm_lib.reading.formats.jobs import read_job
+from fairsumm_lib.registry import METHODS
+from fairsumm_lib.settings import Settings
+from fairsumm_lib.settings.reading import ANY_TIME_COLUMN
+from fairsumm_lib.settings.section import Path, only
+from fairsumm_lib.settings.summary import Scorer
+from fairsumm_lib.tables.shards import Map
+from fairsumm_lib.tables.stored import FORMAT_VERSION
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Input: TypeAlias = "pd.DataFrame | pd.Series[str] | Path | Sequence[Path]"
+
+
+@dataclass(frozen=True)
+class Request:
+    """Inputs that exist, with settings that fit them."""
+
+    sources: Sequence["Source | pd.DataFrame"]
+    settings: Settings
+    scope: Scope
+    notices: list[str]
+    scorer: Scorer | None = None
+
+    @staticmethod
+    def of(
+        posts: Input, settings: Settings, now: datetime | None = None, scorer: Scorer | None = None
+    ) -> "Request":
+        scope = time_range(settings, now)
+        if METHODS[settings.method].needs == "scores" and not (settings.scores or scorer):
+            settings = settings.model_copy(update={"scores": "score"})
+        if hasattr(posts, "columns"):
+            return Request([posts], settings, scope, [], scorer)  # type: ignore[list-item]
+        if hasattr(posts, "to_frame"):
+            return Request([posts.to_frame("text")], settings, scope, [], scorer)
+        paths = posts if isinstance(posts, list | tuple) else [posts]
+        if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
+            raise InputError("Give the posts as a pandas DataFrame, a path or a list of paths.")
+        sources, notices = find_sources([os.fspath(path) for path in paths])  # type: ignore[arg-type]
+        if len(sources) == 1 and (job := read_job(sources[0])):
+            sources = find_sources([job.input])[0]
+            given = settings.model_fields_set
+            defaults: dict[str, Any] = {"references": settings.references or job.references}
+            if not (settings.k not in (None, job.k) or settings.max_words or settings.quota):
+                defaults |= {"k": job.k, "quota": [] if "fairness" in given else job.quota}
+            settings = settings.model_copy(update=defaults)
+        return Request(sources, settings, scope, notices, scorer)
+
+    def parts(
+        self, read: Callable[[FileSettings], list[File]], run: Map
+    ) -> Iterator[tuple[list[File], Scope]]:
+        """The files and the scope of each summary: one, or one for each value of `--by`."""
+        settings, scope = self.settings, self.scope
+        time = settings.time or (ANY_TIME_COLUMN if scope.since or scope.until else None)
+        files = read(
+            only(settings, FileSettings, time=time, optional_groups=bool(settings.infer_from))
+        )
+        candidates = model_file(files).group_candidates
+        grouped = settings.fairness != "none" or settings.quota
+        if candidates and grouped and not (settings.derive_groups or settings.infer_from):
+            raise InputError(
+                f"Several columns could hold the writers' groups: {listed(candidates)}."
+                " Name one with --group, or summarize without groups with --fairness none."
+            )
+        for each in split_by_part(files, scope, run) if settings.by else [scope]:
+            yield files, each
+
+    def context(self, *notices: str) -> Context:
+        return context_of(self.settings, self.scope, [*self.notices, *notices])
+
+
+def context_of(settings: Settings, scope: Scope, notices: list[str]) -> Context:
+    ends = {"since": scope.since, "until": scope.until}
+    return {
+        "notices": notices,
+        "time_range": {
+            name: end.astimezone(UTC).isoformat() if end else None for name, end in ends.items()
+        },
+        "settings": settings.model_dump(mode="json"),
+        "version": __version__,
+        "format_version": FORMAT_VERSION,
+    }
+
+
+def nothing_new(empty: NoPosts, settings: Settings, scope: Scope) -> dict[str, Any]:
+    """The result of a time range that holds no posts."""
+    notice = f"Nothing new: there are no posts {scope.describe()}."
+    return {
+        "selected": [],
+        "groups": [],
+        "input": {"rows": sum(empty.dropped.values()), "kept": 0, "dropped": dict(empty.dropped)},
+        **context_of(settings, scope, [notice]),
+    }
+
+
+@contextmanager
+def blaming(scope: Scope) -> Iterator[None]:
+    """Among several summaries, an error says which one it is about."""
+    try:
+        yield
+    except InputError as error:
+        if scope.title is None:
+            raise
+        raise InputError(f"In the summary for {shown(scope.title)}: {error}") from None

@@ -1,0 +1,83 @@
+"""Runs a stage, unless the store has its output for the same code, settings and input.
+
+The cache is the store's own, not Prefect's result storage: a record there is checked against the
+tables that it names, is written atomically, and works on any fsspec URL.
+"""
+
+import operator
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+from functools import partial
+from typing import Generic, NamedTuple, TypeVar, TypeVarTuple
+
+from fairsumm.tasks.ledger import ORDER, Ledger
+from fairsumm_lib.store.keys import cache_key
+from fairsumm_lib.store.store import Store
+from fairsumm_lib.tables.output import Output
+from fairsumm_lib.tables.shards import Map, Workspace
+
+Kind = TypeVar("Kind", bound=Output)
+Arguments = TypeVarTuple("Arguments")
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+class Made(NamedTuple, Generic[Kind]):
+    output: Kind
+    cached: bool
+
+
+def following(stage: str) -> set[str]:
+    """The stage and all that depend on it."""
+    if stage not in ORDER:
+        return set()
+    apart = {"similarity", "clustering"} if stage == "labels" else set()
+    return set(ORDER[ORDER.index(stage) :]) - apart
+
+
+class Cache:
+    def __init__(self, store: Store, run: Map, at_once: int, refresh: str) -> None:
+        self.store, self.space, self.ledger = store, Workspace(store.keep, run), Ledger()
+        self._at_once, self._refreshed = at_once, following(refresh)
+
+    def through(
+        self,
+        stage: str,
+        kind: type[Kind],
+        function: Callable[[*Arguments, Workspace], Kind],
+        *arguments: *Arguments,
+    ) -> Made[Kind]:
+        """The function's output. Its arguments make the cache key, so none can be forgotten."""
+        key = cache_key(function.__name__, arguments)
+        made = self.get(stage, kind, key, lambda: function(*arguments, self.space))
+        self.ledger.show_progress()
+        return made
+
+    def get(
+        self, stage: str, kind: type[Kind], key: str, compute: Callable[[], Kind]
+    ) -> Made[Kind]:
+        with self.ledger.timing(stage) as record:
+            if stage not in self._refreshed and (stored := self.store.recall(key, self.space.map)):
+                made = Made(kind.put_together(*stored), cached=True)
+            else:
+                made = Made(compute(), cached=False)
+                self.store.remember(key, stage, made.output)
+                record["cached"] = False
+        self.ledger.keys.append(key)
+        return made
+
+    def on_one_worker(self, function: Callable[[*Arguments], T], *arguments: *Arguments) -> T:
+        return self.space.map(operator.call, [partial(function, *arguments)])[0]  # type: ignore[no-any-return]
+
+    def together(self, function: Callable[[T], R], items: Sequence[T]) -> list[R]:
+        """Calls tasks side by side, as many at once as there are workers."""
+        if len(items) == 1:
+            return [function(items[0])]
+        pool = ThreadPoolExecutor(self._at_once)
+        try:
+            futures = [pool.submit(copy_context().run, function, item) for item in items]
+            return [future.result() for future in futures]
+        finally:
+            # After Ctrl-C, a thread that waits for Dask ends only once the client is closed.
+            pool.shutdown(wait=False, cancel_futures=True)

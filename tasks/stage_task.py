@@ -1,0 +1,76 @@
+"""What every stage's task has in common: its retries, and the states that it ends in."""
+
+import errno
+from collections.abc import Callable
+from functools import partial, wraps
+from typing import Any, ParamSpec
+
+from prefect import State, get_run_logger, task
+from prefect.cache_policies import NO_CACHE
+from prefect.states import Completed, Failed
+
+from fairsumm.tasks.cache import Kind, Made
+from fairsumm_lib.errors import InputError, NoPosts
+from fairsumm_lib.tables.output import Output
+
+P = ParamSpec("P")
+# Long enough in all for a restarting file server, short enough not to hold up a digest.
+RETRY_SECONDS = [1.0, 3.0, 9.0]
+_LASTING = (errno.ENOSPC, errno.EDQUOT, errno.EROFS, errno.EACCES)
+
+
+def stage_task(function: Callable[P, Made[Kind]]) -> Callable[P, Kind]:
+    """A Prefect task that ends as Cached or Completed. Bad input fails it at once, plainly."""
+
+    @task(
+        name=function.__name__,
+        # A function, since Prefect would read braces in a plain name as a template.
+        task_run_name=partial(_title, function.__name__),
+        cache_policy=NO_CACHE,
+        persist_result=False,
+        retries=len(RETRY_SECONDS),
+        retry_delay_seconds=RETRY_SECONDS,
+        retry_condition_fn=_is_transient,
+    )
+    @wraps(function)
+    def run(*arguments: P.args, **keywords: P.kwargs) -> State[Any]:
+        try:
+            output, cached = function(*arguments, **keywords)
+        except NoPosts as empty:
+            # Whether that is a fault is for the flow to say.
+            return Completed(name="Empty", message=str(empty), data=[empty])
+        except InputError as error:
+            return Failed(message=str(error), data=error)
+        get_run_logger().info("%s. %s", "Reused" if cached else "Computed", _row_counts(output))
+        return Completed(name="Cached" if cached else "Completed", data=output)
+
+    @wraps(run, updated=())
+    def call(*arguments: P.args, **keywords: P.kwargs) -> Kind:
+        task: Any = run
+        state = task(*arguments, **keywords, return_state=True)
+        if state.name == "Empty":
+            raise state.result()[0]
+        return state.result()  # type: ignore[no-any-return]
+
+    return call
+
+
+def _is_transient(task: Any, task_run: Any, state: State[Any]) -> bool:
+    error = state.result(raise_on_failure=False)
+    return isinstance(error, OSError) and error.errno not in _LASTING
+
+
+def _title(name: str, parameters: dict[str, Any]) -> str:
+    """The task's name, with whatever tells it from its siblings in one run."""
+    source, scope, settings = map(parameters.get, ("source", "scope", "settings"))
+    details = [source and source.name, scope and scope.title]
+    if settings and name in ("select", "trials"):
+        noise = getattr(settings, "noise", 0)
+        details += [settings.method, noise and f"{noise:.0%} noise"]
+    return " ".join([name, *filter(None, details)])
+
+
+def _row_counts(output: Output) -> str:
+    tables = output.taken_apart()[0].items()
+    sizes = [f"{name} {sum(shard.rows for shard in shards):,}" for name, shards in tables]
+    return f"Rows: {', '.join(sizes)}" if sizes else ""
