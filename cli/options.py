@@ -7,6 +7,7 @@ from fairsumm_lib import __version__
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.settings import DEFAULT_STORE, StageName
 from fairsumm_lib.settings.meaning import ClusterSettings, SimilaritySettings
+from fairsumm_lib.settings.output import OutputSettings
 from fairsumm_lib.settings.reading import ReadSettings
 from fairsumm_lib.settings.section import Section, Seeded, flag
 from fairsumm_lib.settings.studies import Comparison, NoisePlan
@@ -27,6 +28,7 @@ _SUMMARY = (
     SimilaritySettings,
     ClusterSettings,
     EvaluateSettings,
+    OutputSettings,
 )
 _AUDITED = {"fairness", "quota", "shares", "references", "rouge_references"}
 _EXAMPLES = """examples:

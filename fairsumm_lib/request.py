@@ -14,11 +14,11 @@ from fairsumm_lib.ingest.scope import Scope, split_by_part, time_range
 from fairsumm_lib.ingest.stage import model_file
 from fairsumm_lib.outputs.document import Context
 from fairsumm_lib.outputs.posts import File
-from fairsumm_lib.phrases import listed, shown
+from fairsumm_lib.phrases import listed, shown, without_secrets
 from fairsumm_lib.reading.files.sources import Source, find_sources
 from fairsumm_lib.reading.formats.jobs import read_job
 from fairsumm_lib.registry import METHODS
-from fairsumm_lib.settings import Settings
+from fairsumm_lib.settings import Settings, public
 from fairsumm_lib.settings.reading import ANY_TIME_COLUMN
 from fairsumm_lib.settings.section import Path, only
 from fairsumm_lib.settings.summary import Scorer
@@ -91,11 +91,11 @@ class Request:
 def context_of(settings: Settings, scope: Scope, notices: list[str]) -> Context:
     ends = {"since": scope.since, "until": scope.until}
     return {
-        "notices": notices,
+        "notices": list(map(without_secrets, notices)),
         "time_range": {
             name: end.astimezone(UTC).isoformat() if end else None for name, end in ends.items()
         },
-        "settings": settings.model_dump(mode="json"),
+        "settings": public(settings),
         "version": __version__,
         "format_version": FORMAT_VERSION,
     }

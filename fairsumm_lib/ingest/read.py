@@ -1,7 +1,7 @@
 """One file, read and tokenised. Nothing here depends on other files, so it is cached by file."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -37,7 +37,13 @@ class FileSettings(ReadSettings):
     optional_groups: bool = False
 
 
-def read(source: "Source | pd.DataFrame", settings: FileSettings, keep: Keep) -> File:
+def read(
+    source: "Source | pd.DataFrame",
+    settings: FileSettings,
+    keep: Keep,
+    screen: Callable[[Records], Records] | None = None,
+) -> File:
+    """`screen` may drop further rows before anything of them is kept."""
     name = source.name if isinstance(source, Source) else "DataFrame"
     notices: list[str] = []
     last: list[Records] = []
@@ -46,7 +52,7 @@ def read(source: "Source | pd.DataFrame", settings: FileSettings, keep: Keep) ->
         for records in read_records(source, settings, optional_groups=settings.optional_groups):
             notices.extend(records.notices)
             last[:] = [records]
-            yield records
+            yield screen(records) if screen else records
 
     shards: dict[str, list[Shard]] = defaultdict(list)
     for made in stream_in_threads(partial(_tokenized, name, keep), batches()):

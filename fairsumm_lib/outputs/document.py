@@ -11,7 +11,11 @@ class Pick(TypedDict):
     group: str
     text: str
     theme: str
+    # The part of a long post that is shown, or None if all of it is.
+    excerpt: str | None
+    # Rows with this text or a copy of it: in the pick's own group, and in all groups.
     copies: int
+    copies_in_all: int
     similar: int
     words: int
     pinned: bool
@@ -37,6 +41,19 @@ class JudgedGroup(TypedDict):
     fair_equal: bool
     fair_proportional: bool
     no_adverse_impact: bool
+    # The verdict that counts: whether the group got the places that its rule gives it. The rule is
+    # "quota", "share" (a quota in per cent), the name of a notion, or "none".
+    fair: bool
+    rule: str
+    due: int
+    # Distinct texts, and the sum of `--weight` if it is given.
+    texts: int
+    weight: float | None
+    # Whether a writer can be in several groups of this attribute.
+    multi: bool
+    non_answers: int
+    blanks: int
+    answer_rate: float
     expected_true: NotRequired[float]
 
 
@@ -45,6 +62,7 @@ class Group(JudgedGroup):
     quota_high: int
     unconstrained: int
     unconstrained_share: float
+    share_without_campaigns: float
     word_share: float
     coverage: float
     unconstrained_coverage: float
@@ -60,6 +78,36 @@ class Theme(TypedDict):
     selected: int
     mentions: int
     rows_by_group: list[int]
+    # The weighted share of writers who raise it: of all, and of each group, with 95% intervals.
+    share: float
+    share_by_group: list[float]
+    low_by_group: list[float]
+    high_by_group: list[float]
+    quote: NotRequired[str | None]
+    examples: NotRequired[list[str]]
+
+
+class Difference(TypedDict):
+    """A group raises a theme more or less often than the rest of its attribute, beyond chance."""
+
+    # The theme's number, and the group's place in `groups`.
+    theme: int
+    group: int
+    share: float
+    others_share: float
+    # After correction for all comparisons.
+    p: float
+
+
+class Campaign(TypedDict):
+    """A text that many writers sent. An excluded one has no id or text."""
+
+    id: str | None
+    text: str | None
+    rows: int
+    share: float
+    rows_by_group: list[int]
+    shown: bool
 
 
 class Input(TypedDict):
@@ -117,7 +165,14 @@ class Verdict(TypedDict):
 class Findings(Verdict):
     method: str
     approach: str
+    # What tells this summary from the others of one run: its question, its value of `--by` or both.
     part: str | None
+    question: str | None
+    campaigns: list[Campaign]
+    # The clearest first.
+    differences: list[Difference]
+    # With `--weight`, the number of equally weighted rows that would be as precise.
+    effective_size: float | None
     measures: Measures
     inference: NotRequired[list[Inference]]
     comparability: NotRequired[Comparability]

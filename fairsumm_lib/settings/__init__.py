@@ -5,17 +5,20 @@ Each stage has a section of its own, which is all that it receives and all that 
 `Options` lists the same names for editors and type checkers.
 """
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
+from fairsumm_lib.phrases import without_secrets
 from fairsumm_lib.settings.meaning import (
     MEANING_PATHS,
     ClusterSettings,
     MeaningOptions,
     SimilaritySettings,
 )
+from fairsumm_lib.settings.output import OutputOptions, OutputSettings
 from fairsumm_lib.settings.reading import ReadOptions, ReadSettings
+from fairsumm_lib.settings.section import Section
 from fairsumm_lib.settings.summary import (
     EditSettings,
     EvaluateSettings,
@@ -31,11 +34,12 @@ PATH_SETTINGS = ("join", "infer_from", "weights", "references", *MEANING_PATHS)
 StageName = Literal["ingest", "labels", "similarity", "clustering", "select", "evaluate", "report"]
 
 
-class Options(ReadOptions, MeaningOptions, SummaryOptions, total=False):
+class Options(ReadOptions, MeaningOptions, SummaryOptions, OutputOptions, total=False):
     """The keywords of `summarize` and `audit`. `Settings` describes each."""
 
 
 class Settings(
+    OutputSettings,
     EvaluateSettings,
     ClusterSettings,
     SimilaritySettings,
@@ -79,3 +83,11 @@ class Settings(
             if broken:
                 raise ValueError(message)
         return self
+
+
+def public(settings: Section) -> dict[str, Any]:
+    """The settings as a result shows them: as JSON, and without the secrets of URLs."""
+    return {
+        name: without_secrets(value) if name in PATH_SETTINGS and isinstance(value, str) else value
+        for name, value in settings.model_dump(mode="json").items()
+    }

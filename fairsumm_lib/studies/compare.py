@@ -6,7 +6,7 @@ from typing import Any
 from fairsumm_lib.evaluate.accounts import Accounts
 from fairsumm_lib.registry import METHODS
 from fairsumm_lib.request import Request
-from fairsumm_lib.settings import Settings
+from fairsumm_lib.settings import Settings, public
 from fairsumm_lib.settings.section import only
 from fairsumm_lib.settings.studies import Comparison
 from fairsumm_lib.studies.runner import Runner
@@ -35,7 +35,7 @@ def compare(request: Request, grid: Comparison, runner: Runner) -> Study:
     if not grid.methods and (left := [name for name in METHODS if name not in methods]):
         notes.append(f"Left out for want of --weights or --scores: {', '.join(left)}.")
     facts = {"input": Accounts.of(inputs.posts, inputs.labels).facts()}
-    described = {**settings.model_dump(mode="json"), **grid.model_dump(mode="json")}
+    described = {**public(settings), **grid.model_dump(mode="json")}
     return Study("comparison", rows, {"Comparison": shown}, notes, described, facts=facts)
 
 

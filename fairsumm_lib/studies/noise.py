@@ -13,6 +13,7 @@ from fairsumm_lib.labels.stage import label
 from fairsumm_lib.outputs.selection import Prepared
 from fairsumm_lib.request import Request
 from fairsumm_lib.select.stage import Selector
+from fairsumm_lib.settings import public
 from fairsumm_lib.settings.section import only
 from fairsumm_lib.settings.studies import NoisePlan
 from fairsumm_lib.settings.summary import EvaluateSettings, LabelSettings, SelectSettings
@@ -83,7 +84,7 @@ def noise(request: Request, plan: NoisePlan, runner: Runner) -> Study:
         rows,
         {f"Label noise, {settings.fairness} fairness": [_shown(row, names) for row in rows]},
         notes,
-        {**settings.model_dump(mode="json"), **plan.model_dump(mode="json")},
+        {**public(settings), **plan.model_dump(mode="json")},
         noise_chart(rows, names),
         {"input": Accounts.of(inputs.posts, inputs.labels).facts()},
     )

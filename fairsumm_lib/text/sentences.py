@@ -1,0 +1,46 @@
+"""A text's sentences and paragraphs."""
+
+import re
+
+# A semicolon or a line break alone is no boundary: "I do not support:" may govern what follows.
+_PARAGRAPH = re.compile(r"(?<=\n)[ \t\r]*\n\s*|(?<=[.!?。！？][\n\r])\s*")
+# A list's number, a greeting or "No." says too little alone, and stays with what follows.
+_FEWEST_WORDS, _FEWEST_CHARACTERS = 3, 25
+_LIST_ITEM = re.compile(r"\s*(?:[-*•–]|\(?\w{1,2}[.)])\s")
+
+
+def sentences(text: str) -> list[str]:
+    """Contiguous pieces that join up to the text. None parts a list from its opening words."""
+    from sentencex import get_sentence_boundaries
+
+    # The English rules also end sentences at the stops of other scripts.
+    return _cut(text, [found["start_index"] for found in get_sentence_boundaries("en", text)])
+
+
+def paragraphs(text: str) -> list[str]:
+    return _cut(text, [match.end() for match in _PARAGRAPH.finditer(text)])
+
+
+def _cut(text: str, starts: list[int]) -> list[str]:
+    edges = sorted({0, *starts, len(text)})
+    pieces: list[str] = []
+    in_list = False
+    for piece in map(text.__getitem__, map(slice, edges, edges[1:])):
+        before = pieces[-1].rstrip() if pieces else ""
+        opens_list = before.endswith((":", "："))
+        in_list = opens_list or (in_list and (not piece.strip() or bool(_LIST_ITEM.match(piece))))
+        goes_on = not piece.strip() or (piece.lstrip()[0].islower() and before[-1:] not in ".!?")
+        if pieces and (in_list or goes_on or _is_fragment(before) or before.endswith(("...", "…"))):
+            pieces[-1] += piece
+        else:
+            pieces.append(piece)
+    if len(pieces) > 1 and _is_fragment(pieces[-1]):
+        pieces[-2:] = [pieces[-2] + pieces[-1]]
+    return pieces
+
+
+def _is_fragment(piece: str) -> bool:
+    spaced = piece.isascii() or " " in piece.strip()
+    if spaced:
+        return len(piece.split()) < _FEWEST_WORDS and len(piece) < _FEWEST_CHARACTERS
+    return len(piece.strip()) < 2 * _FEWEST_WORDS
