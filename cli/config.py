@@ -11,15 +11,16 @@ from fairsumm_lib.settings.section import Section
 from fairsumm_lib.settings.studies import Comparison, NoisePlan
 
 FLOW_OPTIONS = ("name", "store", "out", "refresh", "dask")
-_TEXT_OPTIONS = (*FLOW_OPTIONS, "format", "cron", "timezone")
+_TEXT_OPTIONS = (*FLOW_OPTIONS, "coded", "format", "cron", "timezone")
 _OTHER_OPTIONS = {
     *_TEXT_OPTIONS,
     "input",
+    "overwrite",
     "port",
     *Comparison.model_fields,
     *NoisePlan.model_fields,
 }
-_PATHS = ("input", "store", "out", *PATH_SETTINGS)
+_PATHS = ("input", "store", "out", "coded", *PATH_SETTINGS)
 M = TypeVar("M", bound=Section)
 
 
@@ -70,7 +71,7 @@ def with_absolute_paths(values: dict[str, Any], folder: str) -> dict[str, Any]:
     def absolute(path: Any) -> Any:
         if isinstance(path, list):
             return [absolute(each) for each in path]
-        if not isinstance(path, str) or "://" in path or path == "-":
+        if not isinstance(path, str) or "://" in path or path.startswith("${") or path == "-":
             return path
         return os.path.abspath(os.path.join(folder, os.path.expanduser(path)))
 
@@ -105,6 +106,8 @@ def _checked(table: dict[str, Any], path: str) -> dict[str, Any]:
             )
             if not all(isinstance(item, str) for item in items):
                 raise InputError(f"{name} should be text in quotes.")
+        if not isinstance(values.get("overwrite", False), bool):
+            raise InputError("overwrite should be true or false, without quotes.")
         if values.get("format", "text") not in ("text", "json", "csv"):
             raise InputError("format should be text, json or csv.")
     except InputError as error:

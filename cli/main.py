@@ -10,11 +10,13 @@ from typing import Any
 from fairsumm.cli.config import jobs_of
 from fairsumm.cli.options import parser
 from fairsumm_lib.errors import InputError
+from fairsumm_lib.phrases import without_secrets
 
 # Each verb's module is imported only when it runs; `summarize` never loads Prefect.
 _MODULES = {
     **dict.fromkeys(("summarize", "audit", "train", "clean"), "local"),
     **dict.fromkeys(("run", "compare", "noise", "reproduce"), "pipeline"),
+    "inspect": "inspect",
     "serve": "serve",
 }
 
@@ -68,6 +70,6 @@ def _interrupt(*_: Any) -> None:
 
 
 def _fail(message: str, status: int) -> int:
-    printable = "".join(c if c.isprintable() else repr(c)[1:-1] for c in message)
+    printable = "".join(c if c.isprintable() else repr(c)[1:-1] for c in without_secrets(message))
     print(f"fairsumm: {printable}", file=sys.stderr)
     return status

@@ -77,14 +77,18 @@ def parser() -> argparse.ArgumentParser:
         return made
 
     one = verb("summarize", "make one summary, quickly, in this process")
-    _output(one)
+    _output(one, coded=True)
     one.add_argument("--name", metavar="JOB", help="Which job of --config to take.")
     # Accepted so that a `run` command works unchanged; nothing is stored.
     one.add_argument("--store", help=argparse.SUPPRESS)
     _fields(one, *_SUMMARY)
 
+    inspect = verb("inspect", "show what a file holds, and which options it needs")
+    _output(inspect, out=False)
+    _fields(inspect, *_READING)
+
     run = verb("run", "make the same summary as a Prefect flow: cached, stored and shown in the UI")
-    _output(run)
+    _output(run, coded=True)
     _flow(run)
     _fields(run, *_SUMMARY)
 
@@ -150,7 +154,7 @@ def parser() -> argparse.ArgumentParser:
         "--timezone", metavar="ZONE", help="Zone of --cron, such as Europe/Berlin. Default: UTC."
     )
     serve.add_argument("--port", metavar="N", type=int, help="Port on 127.0.0.1. Default: 4200.")
-    serve.add_argument("--out", metavar="DIR", help="Also write each run's files here.")
+    _destination(serve, coded=True)
     _flow(serve)
     _fields(serve, *_SUMMARY)
 
@@ -171,12 +175,27 @@ def parser() -> argparse.ArgumentParser:
     return root
 
 
-def _output(verb: argparse.ArgumentParser, out: bool = True) -> None:
+def _output(verb: argparse.ArgumentParser, out: bool = True, coded: bool = False) -> None:
     verb.add_argument(
         "--format", choices=["text", "json", "csv"], help="Form of standard output. Default: text."
     )
     if out:
-        verb.add_argument("--out", metavar="DIR", help="Write the result's files to this folder.")
+        _destination(verb, coded)
+
+
+def _destination(verb: argparse.ArgumentParser, coded: bool) -> None:
+    verb.add_argument("--out", metavar="DIR", help="Write the result's files to this folder.")
+    if coded:
+        verb.add_argument(
+            "--coded",
+            metavar="FILE",
+            help="Write every post with its group, theme and pick to this .csv or .parquet file.",
+        )
+    verb.add_argument(
+        "--overwrite",
+        action="store_true",
+        help="Replace files that fairsumm did not write. An input is never replaced.",
+    )
 
 
 def _flow(verb: argparse.ArgumentParser) -> None:
