@@ -5,11 +5,12 @@ from pathlib import Path
 from fairsumm.cli import terminal
 from fairsumm.cli.config import Job
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.phrases import counted
+from fairsumm_lib.phrases import counted, without_secrets
 from fairsumm_lib.pipeline import summaries
 from fairsumm_lib.reading.columns.times import parse_span
 from fairsumm_lib.report import wording
-from fairsumm_lib.report.files import Reported, output_files, write_files
+from fairsumm_lib.report.destination import Destination, Inputs
+from fairsumm_lib.report.files import Reported, output_files
 from fairsumm_lib.request import Request
 from fairsumm_lib.settings import DEFAULT_STORE, Settings
 from fairsumm_lib.tables.shards import Workspace
@@ -20,14 +21,18 @@ _RUNS_KEPT = 10
 def summarize(job: Job) -> None:
     with terminal.progress() as announce:
         request = Request.of(job.inputs, job.settings)
+        inputs = Inputs.of(request.sources, request.settings)
+        destination = Destination(job["out"], job["coded"], bool(job["overwrite"]), inputs)
+        destination.check(several=bool(request.settings.by))
         results = list(summaries(request, Workspace(announce=announce)))
-        facts = [dict(result.document()) for result in results]
+        notices = []
         if job["out"]:
             announce("report")
-            write_files(job["out"], output_files([Reported.of(result) for result in results]))
-    terminal.print_results(facts, job["format"])
-    if job["out"]:
-        terminal.tell(f"Saved in {job['out']}")
+            notices = destination.write(output_files([Reported.of(result) for result in results]))
+        destination.write_coded(results)
+    terminal.print_results([dict(result.document()) for result in results], job["format"])
+    if saved := [without_secrets(job[name]) for name in ("out", "coded") if job[name]]:
+        terminal.tell(*notices, f"Saved in {' and '.join(saved)}")
 
 
 def audit(job: Job) -> int:

@@ -1,12 +1,15 @@
 """What `summarize` returns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from os import PathLike
+from os import PathLike, fspath
 from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
 from fairsumm_lib.outputs.summary import Summary
+from fairsumm_lib.report.destination import Destination, Inputs
+from fairsumm_lib.report.files import Reported
 from fairsumm_lib.settings import Settings
 
 if TYPE_CHECKING:
@@ -19,6 +22,8 @@ class Result:
 
     _summary: Summary
     settings: Settings
+    # What was read, which `save` must not replace.
+    _sources: Sequence[object] = ()
 
     @property
     def posts(self) -> "pd.DataFrame":
@@ -55,11 +60,16 @@ class Result:
         """The object that `--format json` prints."""
         return dict(self._summary.document())
 
-    def save(self, folder: str | PathLike[str]) -> None:
-        """Write the files of `--out`: the report, and the summary as CSV, Parquet and JSON."""
-        from fairsumm_lib.report.files import Reported, write_files
+    def save(self, folder: str | PathLike[str], overwrite: bool = False) -> None:
+        """Write the files of `--out`: the report, the themes, and the summary as data.
 
-        write_files(folder, Reported.of(self._summary).files())
+        Raises `InputError` rather than replace an input or, without `overwrite`, any file that
+        fairsumm did not write.
+        """
+        inputs = Inputs.of(self._sources, self.settings)
+        destination = Destination(fspath(folder) or ".", overwrite=overwrite, inputs=inputs)
+        destination.check()
+        destination.write(Reported.of(self._summary).files())
 
     def __repr__(self) -> str:
         groups = self._summary.document()["groups"]

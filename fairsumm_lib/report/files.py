@@ -1,23 +1,20 @@
 """The files of an output folder."""
 
-import json
 import re
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
-from os import PathLike, fspath
 from typing import Any
 
 import pyarrow as pa
 
-from fairsumm_lib.errors import InputError
 from fairsumm_lib.outputs.summary import Report, Summary
-from fairsumm_lib.store.disk import Folder
+from fairsumm_lib.report.themes_file import theme_rows
 from fairsumm_lib.tables.shards import Workspace
 from fairsumm_lib.tables.stored import csv_bytes, json_text, parquet_bytes
 
 # result.json comes last, so a folder that has it is complete.
-_NAMES = ("summary.csv", "summary.parquet", "dropped.parquet", "report.html", "result.json")
+RESULT_FILES = ("summary.csv", "summary.parquet", "dropped.parquet", "report.html", "result.json")
+THEMES_FILE = "themes.csv"
 
 
 @dataclass(frozen=True)
@@ -36,7 +33,11 @@ class Reported:
         return Reported(summary, made, summary.document())
 
     def files(self) -> dict[str, bytes]:
-        return _files(self.summary.picks(), self.summary.dropped(), self.report.html, self.facts)
+        summary = self.summary
+        return {
+            THEMES_FILE: csv_bytes(theme_rows(summary.document())),
+            **_files(summary.picks(), summary.dropped(), self.report.html, self.facts),
+        }
 
 
 def output_files(parts: Sequence[Reported]) -> dict[str, bytes]:
@@ -59,31 +60,14 @@ def output_files(parts: Sequence[Reported]) -> dict[str, bytes]:
 def _files(posts: pa.Table, dropped: pa.Table, page: str, facts: Any) -> dict[str, bytes]:
     tables = (parquet_bytes(table).to_pybytes() for table in (posts, dropped))
     contents = (csv_bytes(posts.to_pylist()), *tables, page.encode(), json_text(facts).encode())
-    return dict(zip(_NAMES, contents, strict=True))
+    return dict(zip(RESULT_FILES, contents, strict=True))
 
 
 def slug(name: str) -> str:
     return re.sub(r"[\W_]+", "-", name.lower())[:48].strip("-")
 
 
-def write_files(path: str | PathLike[str], files: Mapping[str, bytes]) -> None:
-    """Replace the folder's earlier result, with any `--by` summaries that this one lacks."""
-    folder = Folder(fspath(path))
-    try:
-        earlier = _earlier_parts(folder) if "result.json" in files else []
-        folder.write_all(files)
-    except (FileExistsError, NotADirectoryError, IsADirectoryError, PermissionError) as error:
-        raise InputError(
-            f"Cannot write to {fspath(path)}: {error.strerror}. Name another folder with --out."
-        ) from None
-    for name in {f"{part}/{name}" for part in earlier for name in _NAMES} - files.keys():
-        with suppress(OSError):
-            folder.remove(name)
+def write_files(path: str, files: Mapping[str, bytes]) -> None:
+    from importlib import import_module
 
-
-def _earlier_parts(folder: Folder) -> list[str]:
-    try:
-        names = [part["folder"] for part in json.loads(folder.read("result.json") or b"[]")]
-        return [name for name in names if re.fullmatch(r"\d\d[\w-]*", name)]
-    except (ValueError, KeyError, TypeError):
-        return []
+    import_module("fairsumm_lib.report.destination").Destination(path).write(files)

@@ -12,6 +12,12 @@ from fairsumm_lib.tables.stored import FORMAT_VERSION, csv_bytes, json_text, par
 LEGEND = "Under-represented by: ⋆ equal, † proportional, # the four-fifths rule (adverse impact)."
 
 
+def file_names(study: str) -> list[str]:
+    """The files that a study will write, which are checked before it starts."""
+    plot = ["png"] if study == "noise" else []
+    return [f"{study}.{suffix}" for suffix in ("parquet", "csv", "md", "json", *plot)]
+
+
 @dataclass(frozen=True)
 class Study:
     name: str

@@ -31,6 +31,8 @@ def test_json_alone_goes_to_standard_output(cli, tmp_path):
         "dropped.parquet",
         "result.json",
         "report.html",
+        "themes.csv",
+        ".fairsumm-files.json",
     }
 
 
