@@ -13,6 +13,10 @@ import pyarrow.compute as pc
 
 # White space, with the invisible characters that copying and concatenating leave behind.
 SPACES = "".join(c for c in map(chr, range(0x3001)) if c.isspace()) + "\ufeff\u200b\0"
+# Between the ticked values of a multi-select question. No keyboard types it.
+TICK = "\x1f"
+# The one kind of cell that is not text: that of --embeddings, which would take long to spell out.
+VECTOR = pa.list_(pa.float32())
 _MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "-", "--", "\\n"})
 _NUMBER = re.compile(r"[-+−]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)? ?%?")
 _PADDED_DECIMAL = re.compile(r"(-?\d+)(?:\.0*|,00?|(\.\d*[1-9])0*)")

@@ -4,19 +4,41 @@ A batch is a table with `row`, `fault` (why the row is unusable, else null) and 
 were asked for, each named by its position.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.reading.cells import SPACES, strings, trimmed
+from fairsumm_lib.reading.cells import SPACES, VECTOR, strings, trimmed
 
+# Enough to tell prose from labels even in a column that few people fill.
 SAMPLE_ROWS = 1000
+# For formats that Python reads row by row: a few megabytes, and few calls to Arrow.
 BATCH_ROWS = 10_000
 
 Row = Sequence[str | None]
+
+
+class Marks(NamedTuple):
+    """A kind of markup. The patterns are Arrow's (RE2)."""
+
+    # Finds marks that prove a text to be of this kind, wherever it comes from.
+    clear: str
+    # Finds every text that may have a mark, in an export known to be of this kind.
+    possible: str
+    remove: Callable[[str], str]
+
+
+class LeftOut(NamedTuple):
+    """Rows that a platform's readers never saw as posts. `notice` takes their count."""
+
+    position: int
+    values: frozenset[str]
+    reason: str
+    notice: str = ""
 
 
 @dataclass(frozen=True)
@@ -29,18 +51,69 @@ class Grid:
     notices: Callable[[], list[str]] = field(default=list)
     # False where the columns' names are invented.
     has_header: bool = True
+    # A survey tool's further rows of header.
+    labels: Sequence[Sequence[str]] = ()
+    # True for JSON, where a blank cell is left out along with its name.
+    is_sparse: bool = False
+
+    # The rest is what is known of the platform. Columns are given by position.
+    # The questions of columns that are named by a code, and other names that columns answer to.
+    wordings: Mapping[int, str] = field(default_factory=dict)
+    aliases: Mapping[int, str] = field(default_factory=dict)
+    # Columns whose cells are ticked values joined by TICK.
+    multi: frozenset[int] = frozenset()
+    # Columns that are never guessed to hold the posts or the groups.
+    bookkeeping: frozenset[int] = frozenset()
+    posts: int | None = None
+    marks: Marks | None = None
+    left_out: LeftOut | None = None
 
     def sample(self) -> list[list[str]]:
         """For each column, its trimmed values in the first usable rows."""
         positions = range(len(self.columns))
         for batch in self.read(positions):
             if (first := usable(batch).slice(0, SAMPLE_ROWS)).num_rows:
-                return [trimmed(first[str(at)]).to_pylist() for at in positions]
+                return [trimmed(spelled(first[str(at)])).to_pylist() for at in positions]
         return [[] for _ in positions]
 
 
 def empty_grid(name: str) -> Grid:
     return Grid(name, [], lambda _: iter(()))
+
+
+def spelled(column: pa.Array) -> pa.Array:
+    """The column as text, in which vectors are blank."""
+    return _blank(column) if column.type == VECTOR else column
+
+
+def _blank(rows: pa.Table | pa.Array) -> pa.Array:
+    return pa.nulls(len(rows), pa.string())
+
+
+class Derived(NamedTuple):
+    """A column that is computed from a batch of the columns that it needs."""
+
+    name: str
+    needs: Sequence[int]
+    compute: Callable[[pa.Table], pa.Array]
+
+
+def with_columns(grid: Grid, derived: Sequence[Derived]) -> Grid:
+    """Further columns after the last, so that the file's own keep their numbers."""
+    added = dict(enumerate(derived, len(grid.columns)))
+
+    def read(positions: Sequence[int]) -> Iterator[pa.Table]:
+        needs = {n for at in positions for n in (added[at].needs if at in added else [at])}
+        for batch in grid.read(sorted(needs)):
+            for at in added.keys() & positions:
+                batch = batch.append_column(str(at), added[at].compute(batch))
+            yield narrowed(batch, positions)
+
+    return replace(grid, columns=grid.columns + [column.name for column in derived], read=read)
+
+
+def with_blank_columns(grid: Grid, names: Sequence[str]) -> Grid:
+    return with_columns(grid, [Derived(name, [], _blank) for name in names])
 
 
 def batch_of(
@@ -77,10 +150,13 @@ def with_fault(batch: pa.Table, mask: pa.Array, reason: str) -> pa.Table:
     return batch.set_column(1, "fault", faults)
 
 
-def mark_non_data(batch: pa.Table, header: Row | None) -> pa.Table:
-    """Mark blank rows and repeats of the header, in a batch of all columns."""
-    batch = _mark_equal(batch, [""] * (batch.num_columns - 2), "blank_row")
-    return _mark_equal(batch, header, "repeated_header") if header else batch
+def mark_non_data(batch: pa.Table, headers: Sequence[Row] = ()) -> pa.Table:
+    """Mark blank rows and repeats of the header's rows, in a batch of all columns."""
+    width = batch.num_columns - 2
+    batch = _mark_equal(batch, [""] * width, "blank_row")
+    for header in headers:
+        batch = _mark_equal(batch, header[:width], "repeated_header")
+    return batch
 
 
 def _mark_equal(batch: pa.Table, cells: Row, reason: str) -> pa.Table:

@@ -1,6 +1,8 @@
 """--join: adding the columns of a second table to the rows whose key matches."""
 
+import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -11,8 +13,8 @@ from fairsumm_lib.reading.cells import comparable, trimmed, trimmed_or_null
 from fairsumm_lib.reading.columns.names import find_column, key_of, matching
 from fairsumm_lib.reading.files.decoding import Encoding, detect_encoding
 from fairsumm_lib.reading.files.sources import Source, find_sources
-from fairsumm_lib.reading.formats.detect import open_grid
-from fairsumm_lib.reading.grid import Grid, narrowed, usable
+from fairsumm_lib.reading.grid import Grid, narrowed, spelled, usable
+from fairsumm_lib.reading.platforms.exports import open_export
 from fairsumm_lib.settings.reading import ReadSettings
 
 
@@ -26,11 +28,11 @@ def key_names(on: str | None) -> tuple[str, str]:
 def joined(left: Grid, settings: ReadSettings, wanted: Sequence[str]) -> Grid:
     """A left join. A name that both tables have gets `join.` in front for the second one."""
     left_name, right_name = key_names(settings.on)
-    left_key = find_column(left.columns, left_name, "--on", left.name)
+    left_key = find_column(left, left_name, "--on")
     missing = [name for name in wanted if not matching(left.columns, name)]
     right = _open(settings, [right_name, *missing])
     table = _whole(right)
-    right_key = find_column(right.columns, right_name, "--on", right.name)
+    right_key = find_column(right, right_name, "--on")
     keys = _keys(table[str(right_key)])
     _check_repeats(table, keys, right)
     own, taken = len(left.columns), set(map(key_of, left.columns))
@@ -61,13 +63,28 @@ def joined(left: Grid, settings: ReadSettings, wanted: Sequence[str]) -> Grid:
         )
         notices[:] = [notice] if unmatched else []
 
-    return Grid(
-        left.name,
-        left.columns
-        + [f"join.{name}" if name and key_of(name) in taken else name for name in names],
-        read,
-        lambda: [*left.notices(), *(f"{right.name}: {n}" for n in right.notices()), *notices],
+    moved = {at: position for position, at in enumerate(added, own)}
+    return replace(
+        left,
+        columns=left.columns + [f"join.{n}" if n and key_of(n) in taken else n for n in names],
+        read=read,
+        notices=lambda: [*left.notices(), *(_about(right, n) for n in right.notices()), *notices],
+        wordings={
+            **left.wordings,
+            **{moved[n]: w for n, w in right.wordings.items() if n in moved},
+        },
+        multi=left.multi.union(moved[at] for at in right.multi if at in moved),
+        bookkeeping=left.bookkeeping.union(moved[at] for at in right.bookkeeping if at in moved),
     )
+
+
+def _about(right: Grid, notice: str) -> str:
+    return f"{right.name}: {_with_own_options(notice)}"
+
+
+def _with_own_options(message: str) -> str:
+    """The readers advise the options of the input, and this table has its own."""
+    return re.sub(r"--(sheet|delimiter|header)\b", r"--join-\1", message)
 
 
 def _open(settings: ReadSettings, wanted: Sequence[str]) -> Grid:
@@ -77,7 +94,17 @@ def _open(settings: ReadSettings, wanted: Sequence[str]) -> Grid:
         raise InputError(f"--join takes one file, but {given} holds {len(sources)}.")
     # The other options describe the input, whose layout this table need not share.
     encoding = settings.encoding if settings.encoding and not _is_unicode(sources[0]) else None
-    return open_grid(sources[0], ReadSettings.model_construct(encoding=encoding), wanted)
+    own = ReadSettings.model_construct(
+        encoding=encoding,
+        sheet=settings.join_sheet,
+        delimiter=settings.join_delimiter,
+        header=settings.join_header,
+        embeddings=settings.embeddings,
+    )
+    try:
+        return open_export(sources[0], own, wanted)
+    except InputError as error:
+        raise InputError(_with_own_options(str(error))) from None
 
 
 def _is_unicode(source: Source) -> bool:
@@ -115,7 +142,7 @@ def _check_repeats(table: pa.Table, keys: pa.Array, grid: Grid) -> None:
         return
     first = pc.index_in(keys, keys, skip_nulls=True)
     for at, name in enumerate(grid.columns):
-        values = trimmed(table[str(at)])
+        values = trimmed(spelled(table[str(at)]))
         for index in pc.indices_nonzero(pc.not_equal(values, values.take(first))).to_pylist():
             other = first[index].as_py()
             if comparable(values[index].as_py()) != comparable(values[other].as_py()):

@@ -1,21 +1,30 @@
 """From any source to tables of posts, with an account of every row."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.reading.cells import is_blank, trimmed, trimmed_or_null
-from fairsumm_lib.reading.columns.choose import Columns, choose_columns, mentioned
-from fairsumm_lib.reading.columns.typed_columns import TIME, TimeColumn, read_scores
+from fairsumm_lib.reading.cells import TICK, VECTOR, is_blank, trimmed, trimmed_or_null
+from fairsumm_lib.reading.columns.choose import Columns, choose_columns, named_groups, wording_of
+from fairsumm_lib.reading.columns.multi import splitter_of
+from fairsumm_lib.reading.columns.names import question_of
+from fairsumm_lib.reading.columns.non_answers import are_non_answers
+from fairsumm_lib.reading.columns.typed_columns import (
+    TIME,
+    ScoreColumn,
+    TimeColumn,
+    TypedColumn,
+    WeightColumn,
+)
+from fairsumm_lib.reading.columns.vectors import VectorColumn
 from fairsumm_lib.reading.files import limits
 from fairsumm_lib.reading.files.streams import Source
-from fairsumm_lib.reading.formats.columnar import read_frame
-from fairsumm_lib.reading.formats.detect import open_grid
-from fairsumm_lib.reading.grid import Grid, usable, with_fault
-from fairsumm_lib.reading.join import joined, key_names
+from fairsumm_lib.reading.grid import Grid, empty_grid, usable, with_fault
+from fairsumm_lib.reading.markup import visible
+from fairsumm_lib.reading.opening import open_table
 from fairsumm_lib.settings.reading import ReadSettings
 from fairsumm_lib.tables import shards
 
@@ -23,64 +32,69 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _TEXT = pa.string()
-_FIELDS = {
+_KEPT = {
     "row": pa.int64(),
     "id": _TEXT,
     "text": _TEXT,
+    "original": _TEXT,
     "time": TIME,
     "author": _TEXT,
     "part": _TEXT,
     "score": pa.float64(),
+    "weight": pa.float64(),
 }
+_DROPPED = {"row": pa.int64(), "reason": _TEXT, "part": _TEXT, "text": _TEXT, "time": TIME}
+# Rows whose cells are not those of the columns.
+_NO_CELLS = pa.array(["blank_row", "repeated_header", "malformed"])
+# Rows of people who were asked and said nothing, who count toward their group's answer rate.
+_UNANSWERED = pa.array(["empty_text", "non_answer"])
 
 
 @dataclass(frozen=True)
 class Records:
-    """A run of a source's rows, each of them either in `table` or in `dropped`.
+    """A run of a source's rows, each of them either in `table` or in `dropped`."""
 
-    `table` has row, id, text, time, author, part, score, and group_0, group_1... for the
-    `attributes`. `dropped` has row, reason, part and text. `group_candidates` lists the columns
-    that could hold the groups when no one of them is obvious. A source's notices come with its
-    last run, as some are counts over all rows.
-    """
-
+    # row, id, text (as a reader would see it), original (where that differs), time, author, part,
+    # score, weight, group_0, group_1..., and with --embeddings, embedding.
     table: pa.Table
+    # row, reason, part and text; and time and group_0... for `empty_text` and `non_answer`.
     dropped: pa.Table
+    # The names of group_0, group_1...
     attributes: list[str]
+    # The columns that could hold the groups, when no one of them is obvious.
     group_candidates: list[str]
+    # They come with a source's last run, as some are counts over all rows.
     notices: list[str]
+    # For each attribute, whether its cells hold several values, joined by `cells.TICK`.
+    multi: list[bool] = field(default_factory=list)
+    # What the writers were asked, where the file says so: for the text, and for each attribute.
+    question: str | None = None
+    wordings: list[str | None] = field(default_factory=list)
 
 
 def read_records(
-    source: "Source | pd.DataFrame", settings: ReadSettings, *, optional_groups: bool = False
+    source: "Source | pd.DataFrame",
+    settings: ReadSettings,
+    *,
+    optional_groups: bool = False,
+    skip_bad_rows: bool = False,
 ) -> Iterator[Records]:
     """Stream a file or DataFrame as one or more runs of at most SHARD_ROWS rows.
 
     With `optional_groups`, a --group column that the source lacks is null instead of an error.
+    With `skip_bad_rows`, an unreadable time, score or weight drops its row instead of being one.
     """
-    wanted = mentioned(settings)
-    keys = [key_names(settings.on)[0]] if settings.join else []
-    grid = (
-        open_grid(source, settings, wanted + keys)
-        if isinstance(source, Source)
-        else read_frame(source)
-    )
-    sample, own = grid.sample(), len(grid.columns)
-    if not any(sample):
+    opened = open_table(source, settings)
+    grid = opened.grid
+    if not any(opened.sample):
         yield from _without_posts(grid, settings)
         return
-    if settings.join:
-        grid = joined(grid, settings, wanted)
-        sample = grid.sample()
-    columns = choose_columns(grid, sample, own, settings, optional_groups)
-    at = columns.single.get("time")
-    times = None if at is None else TimeColumn(grid, at, settings.date_order)
+    columns = choose_columns(grid, opened.sample, opened.own, settings, optional_groups)
+    reader = _Reader(grid, columns, settings, skip_bad_rows)
     for batch, is_last in _shards(grid.read(columns.positions)):
-        records = _records(batch, grid, columns, times)
+        records = reader.records(batch)
         if is_last:
-            unmet = [notice for each in columns.filters for notice in each.notices()]
-            rounded = _rounded_ids(records.table["id"])
-            records = replace(records, notices=grid.notices() + columns.notices + unmet + rounded)
+            records = replace(records, notices=reader.notices() + _rounded_ids(records.table["id"]))
         yield records
 
 
@@ -96,59 +110,114 @@ def _shards(batches: Iterator[pa.Table]) -> Iterator[tuple[pa.Table, bool]]:
         yield held, True
 
 
-def _records(batch: pa.Table, grid: Grid, columns: Columns, times: TimeColumn | None) -> Records:
-    single = {role: str(position) for role, position in columns.single.items()}
-    for each in columns.filters:
-        batch = with_fault(batch, each.rejects(batch), "filtered")
-    batch = with_fault(batch, is_blank(batch[single["text"]]), "empty_text")
-    kept = usable(batch)
-    _check_lengths(kept, single["text"], grid.name)
-    values = {"row": kept["row"], "text": kept[single["text"]]}
-    values |= {r: trimmed_or_null(kept[single[r]]) for r in ("id", "author") if r in single}
-    if "by" in single:
-        values["part"] = trimmed(kept[single["by"]])
-    if times:
-        values["time"] = times.read(kept)
-    if "scores" in single:
-        values["score"] = read_scores(grid, kept, columns.single["scores"])
-    values |= {f"group_{n}": kept[str(at)] for n, at in enumerate(columns.groups) if at is not None}
-    return Records(
-        _table(values, len(columns.groups)),
-        _dropped(batch, single.get("by"), single["text"]),
-        columns.attributes,
-        columns.group_candidates,
-        [],
-    )
+class _Reader:
+    """Turns the batches of one table into records, and keeps what spans its batches."""
 
-
-def _table(values: dict[str, pa.Array], groups: int) -> pa.Table:
-    schema = pa.schema(_FIELDS | {f"group_{n}": _TEXT for n in range(groups)})
-    count = len(values.get("row", ()))
-    arrays = [values[f.name] if f.name in values else pa.nulls(count, f.type) for f in schema]
-    return pa.Table.from_arrays(arrays, schema=schema)
-
-
-def _dropped(batch: pa.Table, by: str | None, text: str | None) -> pa.Table:
-    rows = batch.filter(pc.is_valid(batch["fault"]))
-    reasons, unknown = rows["fault"], pa.nulls(rows.num_rows, _TEXT)
-    has_cells = pc.or_(pc.equal(reasons, "filtered"), pc.equal(reasons, "empty_text"))
-    return pa.table(
-        {
-            "row": rows["row"],
-            "reason": reasons,
-            "part": pc.if_else(has_cells, trimmed(rows[by]), unknown) if by else unknown,
-            "text": pc.if_else(is_blank(rows[text]), unknown, rows[text]) if text else unknown,
+    def __init__(self, grid: Grid, columns: Columns, settings: ReadSettings, skip: bool) -> None:
+        self.grid, self.columns, at = grid, columns, columns.single
+        self.drops_non_answers = settings.non_answers == "drop"
+        self.typed: list[TypedColumn] = []
+        if "time" in at:
+            self.typed.append(TimeColumn(grid, at["time"], skip, settings.date_order))
+        numbers = (("scores", ScoreColumn), ("weight", WeightColumn))
+        self.typed += [kind(grid, at[role], skip) for role, kind in numbers if role in at]
+        self.vectors = VectorColumn(grid, at["embeddings"]) if "embeddings" in at else None
+        self.splitters = {
+            group.position: splitter_of(grid, group.position)
+            for group in columns.groups
+            if group.is_multi and group.position is not None and group.position not in grid.multi
         }
-    )
+
+    def records(self, batch: pa.Table) -> Records:
+        groups = self.columns.groups
+        for each in self.columns.filters:
+            batch = each.applied(batch)
+        batch = self._with_text(batch)
+        for typed in self.typed:
+            is_needed = pc.or_(pc.is_null(batch["fault"]), pc.is_in(batch["fault"], _UNANSWERED))
+            batch = typed.added_to(batch, is_needed)
+        batch = self._with_labels(batch)
+        kept = usable(batch)
+        if self.vectors:
+            kept = kept.append_column("embedding", self.vectors.read(kept))
+        return Records(
+            _table(kept, len(groups), bool(self.vectors)),
+            _dropped(batch, len(groups)),
+            [group.name for group in groups],
+            self.columns.group_candidates,
+            [],
+            [group.is_multi for group in groups],
+            question_of(self.grid, self.columns.single["text"]),
+            [wording_of(self.grid, group) for group in groups],
+        )
+
+    def notices(self) -> list[str]:
+        counts = [n for each in self.columns.filters for n in each.notices()]
+        counts += [n for typed in self.typed for n in typed.notices()]
+        return self.grid.notices() + self.columns.notices + counts
+
+    def _with_text(self, batch: pa.Table) -> pa.Table:
+        raw = batch[str(self.columns.single["text"])]
+        _check_lengths(batch, raw, self.grid.name)
+        text, original = visible(raw, self.grid.marks)
+        batch = batch.append_column("text", text).append_column("original", original)
+        batch = with_fault(batch, is_blank(text), "empty_text")
+        if self.drops_non_answers:
+            batch = with_fault(batch, are_non_answers(text), "non_answer")
+        return batch
+
+    def _with_labels(self, batch: pa.Table) -> pa.Table:
+        single = self.columns.single
+        for role in ("id", "author"):
+            if role in single:
+                batch = batch.append_column(role, trimmed_or_null(batch[str(single[role])]))
+        if "by" in single:
+            parts = trimmed(batch[str(single["by"])])
+            is_multi = single["by"] in self.grid.multi
+            parts = pc.replace_substring(parts, TICK, ", ") if is_multi else parts
+            batch = batch.append_column("part", parts)
+        for number, group in enumerate(self.columns.groups):
+            if (at := group.position) is not None:
+                cells = batch[str(at)]
+                cells = self.splitters[at].split(cells) if at in self.splitters else cells
+                batch = batch.append_column(f"group_{number}", cells)
+        return batch
 
 
-def _check_lengths(kept: pa.Table, text: str, name: str) -> None:
+def _shaped(rows: pa.Table, fields: dict[str, pa.DataType]) -> pa.Table:
+    """These fields of the rows, null where there is no such column."""
+    present = set(rows.column_names)
+    arrays = [rows[n] if n in present else pa.nulls(len(rows), kind) for n, kind in fields.items()]
+    return pa.Table.from_arrays(arrays, schema=pa.schema(fields))
+
+
+def _groups(count: int) -> dict[str, pa.DataType]:
+    return {f"group_{number}": _TEXT for number in range(count)}
+
+
+def _table(kept: pa.Table, groups: int, has_vectors: bool) -> pa.Table:
+    return _shaped(kept, _KEPT | _groups(groups) | ({"embedding": VECTOR} if has_vectors else {}))
+
+
+def _dropped(batch: pa.Table, groups: int) -> pa.Table:
+    rows = batch.filter(pc.is_valid(batch["fault"]))
+    table = _shaped(rows.append_column("reason", rows["fault"]), _DROPPED | _groups(groups))
+    is_known = dict.fromkeys(["time", *_groups(groups)], pc.is_in(table["reason"], _UNANSWERED))
+    is_known["part"] = pc.invert(pc.is_in(table["reason"], _NO_CELLS))
+    is_known["text"] = pc.invert(is_blank(table["text"]))
+    for name, mask in is_known.items():
+        at = table.column_names.index(name)
+        table = table.set_column(at, name, pc.if_else(mask, table[name], None))
+    return table
+
+
+def _check_lengths(batch: pa.Table, texts: pa.Array, name: str) -> None:
     # Bytes are quicker to count, and never fewer than characters.
-    if (pc.max(pc.binary_length(kept[text])).as_py() or 0) > limits.TEXT_CHARACTERS:
-        lengths = pc.utf8_length(kept[text])
-        at = pc.index(pc.greater(lengths, limits.TEXT_CHARACTERS), True).as_py()
-        if at >= 0:
-            raise limits.too_long(name, kept["row"][at].as_py(), lengths[at].as_py())
+    if (pc.max(pc.binary_length(texts)).as_py() or 0) > limits.TEXT_CHARACTERS:
+        lengths = pc.utf8_length(texts)
+        is_long = pc.and_(pc.greater(lengths, limits.TEXT_CHARACTERS), pc.is_null(batch["fault"]))
+        if (at := pc.index(is_long, True).as_py()) >= 0:
+            raise limits.too_long(name, batch["row"][at].as_py(), lengths[at].as_py())
 
 
 def _rounded_ids(ids: pa.Array) -> list[str]:
@@ -162,9 +231,14 @@ def _rounded_ids(ids: pa.Array) -> list[str]:
 
 def _without_posts(grid: Grid, settings: ReadSettings) -> Iterator[Records]:
     """An empty file may be one of many, so its columns are not checked."""
-    attributes = list(settings.group) or [n for n in grid.columns if n.lower() == "group"][:1]
-    table = _table({}, len(attributes))
+    groups = named_groups(empty_grid(grid.name), settings, optional=True)
+    names = [group.name for group in groups] or [n for n in grid.columns if n.lower() == "group"][
+        :1
+    ]
+    multi = [group.is_multi for group in groups] or [False] * len(names)
     nothing = pa.table({"row": pa.nulls(0, pa.int64()), "fault": pa.nulls(0, _TEXT)})
+    table = _table(nothing, len(names), bool(settings.embeddings))
     for batch, is_last in list(_shards(grid.read([]))) or [(nothing, True)]:
         notices = [*grid.notices(), f"There are no rows of data in {grid.name}."] if is_last else []
-        yield Records(table, _dropped(batch, None, None), attributes, [], notices)
+        dropped = _dropped(batch, len(names))
+        yield Records(table, dropped, names, [], notices, multi, None, [None] * len(names))

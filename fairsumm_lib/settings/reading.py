@@ -6,7 +6,9 @@ from fairsumm_lib.settings.section import Name, Names, Path, Rules, Section, Tex
 
 # As the value of `time`: find the time column by its name.
 ANY_TIME_COLUMN: Final = "?"
-InputFormat = Literal["csv", "tsv", "excel", "json", "jsonl", "parquet", "lines", "authors"]
+InputFormat = Literal[
+    "csv", "tsv", "excel", "json", "jsonl", "parquet", "spss", "stata", "lines", "authors"
+]
 
 
 class ReadSettings(Section):
@@ -14,14 +16,23 @@ class ReadSettings(Section):
 
     text: Text | None = option(None, "COL", "Column of the posts. Default: the obvious one.")
     group: Texts = option([], "COL", "Column of the writers' groups, such as gender.")
+    multi: Texts = option([], "COL", "Group column in which a writer can tick several values.")
+    weight: Text | None = option(None, "COL", "Column of survey weights.")
     id: Text | None = option(None, "COL", "Column of the ids. Default: the obvious one, if any.")
     time: Text | None = option(None, "COL", "Column of the posts' times.")
     author: Text | None = option(None, "COL", "Column of the writers, for --max-per-author.")
     by: Text | None = option(None, "COL", "Make one summary for each value of this column.")
     scores: Text | None = option(None, "COL", "Column of your own scores, for --method scores.")
+    embeddings: Text | None = option(None, "COL", "Column of your own vectors, one for each post.")
+    non_answers: Literal["drop", "keep"] = option(
+        "drop", None, 'What to do with texts such as "N/A" and "[deleted]".'
+    )
     where: Texts = option([], "COL=VALUE", "Keep matching rows; COL!=VALUE drops them.")
     join: Text | None = option(None, "FILE", "Take further columns from this table.")
     on: Text | None = option(None, "LEFT=RIGHT", "The key columns of --join.")
+    join_sheet: Text | None = option(None, "NAME", "As --sheet, for the table of --join.")
+    join_delimiter: str | None = option(None, "CHAR", "As --delimiter, for the table of --join.")
+    join_header: int | None = option(None, "ROW", "As --header, for the table of --join.", ge=0)
     input_format: InputFormat | None = option(None, None, "Format of the input. Default: detected.")
     encoding: str | None = option(None, "NAME", "Text encoding, such as cp1252. Default: detected.")
     delimiter: str | None = option(None, "CHAR", "Column separator. Default: detected.")
@@ -37,13 +48,20 @@ class ReadSettings(Section):
 class ReadOptions(TypedDict, total=False):
     text: Name | None
     group: Names
+    multi: Names
+    weight: Name | None
     id: Name | None
     time: Name | None
     author: Name | None
     scores: Name | None
+    embeddings: Name | None
+    non_answers: Literal["drop", "keep"]
     where: Rules
     join: Path | None
     on: str | None
+    join_sheet: Name | None
+    join_delimiter: str | None
+    join_header: int | None
     input_format: InputFormat | None
     encoding: str | None
     delimiter: str | None

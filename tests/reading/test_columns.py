@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 from fairsumm_lib.errors import InputError
@@ -41,6 +42,38 @@ def test_labels_are_not_taken_for_posts_when_nobody_answered(read):
         read(table(Bezirk="abab", Meinung=[""] * 4))
 
 
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [
+        (["18 to 24 years", "25 to 34 years", "65 or older", "Under 18 years"] * 5, "few labels"),
+        (["18 to 24 years", "25 to 34 years", "65 or older", "Under 18 years"], "few labels"),
+        (["Neither agree nor disagree", "I strongly agree"] * 10, "few labels"),
+        (["I came by ferry from the island", *[""] * 19], "nearly empty"),
+    ],
+)
+def test_an_unlikely_column_is_the_text_only_when_named(read, cells, message):
+    content = table(id=range(len(cells)), Q7=cells)
+    with pytest.raises(InputError, match=f"'Q7' .*{message}.*--text"):
+        read(content)
+    assert read(content, text="q7").text == list(filter(None, cells))
+
+
+def test_a_nearly_empty_column_does_not_win_by_its_name(read):
+    main = [f"{post} by {year}" for post in POSTS for year in range(2030, 2035)]
+    with pytest.raises(InputError, match="'Q1', 'Comments'"):
+        read(table(Comments=["Thank you for asking", *[""] * 19], Q1=main))
+
+
+def test_many_non_answers_do_not_hide_a_question(read):
+    assert read(table(side="ab" * 10, Q1=[*POSTS, *["n/a"] * 16])).text == POSTS
+
+
+def test_the_error_for_a_wide_survey_starts_with_its_main_question(read):
+    minor = {f"Q{n}": POSTS for n in range(60)}
+    with pytest.raises(InputError, match=r"posts: 'Q99', .* 36 more .*inspect"):
+        read(table(**minor, Q99=[f"{post} soon" for post in POSTS]))
+
+
 def test_a_wrong_name_lists_the_columns(read):
     content = table(gender="fmfm", text=POSTS)
     with pytest.raises(InputError, match=r"posts.csv .*Did you mean 'gender'.*'gender', 'text'"):
@@ -76,7 +109,8 @@ def test_roles_are_trimmed_and_texts_and_groups_are_not(read):
     posts = read(content, author="who", by="q")
     assert (posts.id, posts.author, posts.part) == (["1", None], ["ann", None], ["Q1", ""])
     assert (posts.text, posts.group_0) == ([" One ", "Two"], [" a ", ""])
-    assert posts.dropped_rows == [{"row": 4, "reason": "empty_text", "part": "Q2", "text": None}]
+    known = {"row": 4, "reason": "empty_text", "part": "Q2", "group_0": "b"}
+    assert posts.dropped_rows == [{**known, "text": None, "time": None}]
 
 
 @pytest.mark.parametrize(
@@ -129,6 +163,21 @@ def test_join(read, write):
     assert posts.group_0 == ["a", "b", None, None]
     assert "no match in people.csv for 2 rows" in posts.notices
     assert read(content, join=people, on="who=person", where="ok!=n").row == [2, 4, 5]
+
+
+def test_the_joined_table_has_options_of_its_own(read, write, tmp_path):
+    content, options = table(who="1234", text=POSTS), {"on": "who", "group": "side"}
+    people = write("people.txt", "side~who\nold~0\nwho~side\n1~a\n")
+    posts = read(content, join=people, join_delimiter="~", join_header=3, **options)
+    assert posts.group_0[0] == "a"
+    with pd.ExcelWriter(book := tmp_path / "people.xlsx") as writer:
+        for side in "ab":
+            pd.DataFrame({"who": [1], "side": [side]}).to_excel(
+                writer, sheet_name=side, index=False
+            )
+    with pytest.raises(InputError, match="--join-sheet"):
+        read(content, join=book, **options)
+    assert read(content, join=book, join_sheet="b", **options).group_0[0] == "b"
 
 
 def test_a_name_in_both_tables(read, write):

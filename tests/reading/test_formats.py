@@ -20,7 +20,7 @@ from fairsumm_lib.tables import shards as tables
 
 IDS = ["007", "788136414265442304", "3", "4"]
 GROUPS = ["female", "male", "female", "male"]
-TEXTS = ["The café is good, but small; go early", 'She said "no" to it', "NA", "None"]
+TEXTS = ["The café is good, but small; go early", 'She said "no" to it', "True", "007"]
 ROWS = [["id", "group", "text"], *map(list, zip(IDS, GROUPS, TEXTS, strict=True))]
 OBJECTS = [dict(zip(ROWS[0], row, strict=True)) for row in ROWS[1:]]
 FRAME = pd.DataFrame(OBJECTS)
@@ -97,7 +97,7 @@ def test_every_form_gives_the_same_posts(read, name, has_name):
         ['"Cheap" is the word', "It cost 1,200 dollars", 'A 5" screen'],
         ["Great post", "I disagree; it is wrong"],
         ["\tIndented once", "\tIndented again"],
-        ["[deleted]", "{sigh} not again"],
+        ["[sic] it says", "{sigh} not again"],
         ["One post only"],
     ],
 )
@@ -220,7 +220,16 @@ def test_a_file_without_rows_is_one_empty_run(read, name, content):
     [
         ("a.csv", random.Random(0).randbytes(3000), "binary"),
         ("a.csv", bytes(500), "binary"),
-        ("a.csv", b"%PDF-1.7\n", "binary"),
+        ("a.csv", b"%PDF-1.7\n", "PDF document.* Copy"),
+        ("a.gz", gzip.compress(bytes(257) + b"ustar" + bytes(300)), "tar archive.* Unpack"),
+        ("a.csv", b"version https://git-lfs.github.com/spec/v1\nsize 12\n", "git lfs pull"),
+        ("a.txt", b"<!-- saved -->\n<html>\n<p>Hello</p>", "web page"),
+        ("a.txt", b"<div>\n<p>Hello</p>\n</div>", "markup"),
+        ("a.txt", b"import os\n\ndef main():\n    print(os.name)\n", "code"),
+        ("a.txt", b"show([\n {\n  'text': 'Hello',\n },\n]);", "code"),
+        ("a.csv", b"{'text': 'One', 'n': 1}\n{'text': 'Two', 'n': 2}\n", "broken JSON"),
+        ("a.sql", b"select everything\nfrom posts\n", "code"),
+        ("a.sav", b"$FL2@(#) SPSS", "SPSS"),
         ("a.xls", b"<html><table>", "web page"),
         ("a.csv.gz", FORMS["packed.csv.gz"][:-12], "damaged"),
         ("a.xlsx", FORMS["book.xlsx"][:900], "workbook"),
@@ -256,6 +265,14 @@ def test_runs_are_at_most_a_shard(read, monkeypatch, name):
 def test_rounded_ids_are_pointed_out(read):
     assert "15 digits" in read(workbook(Posts=[["id", "text"], [7.8e17, "One"]]), "b.xlsx").notices
     assert "rounded" in read("id,text\n7.88136E+17,One\n").notices
+
+
+def test_a_far_cell_that_is_only_formatted_is_no_obstacle(read):
+    book = openpyxl.Workbook()
+    book.active["A1"], book.active["A2"] = "text", "One"
+    book.active["XFD1000000"].number_format = "0.00"
+    book.save(out := io.BytesIO())
+    assert read(out.getvalue(), "b.xlsx").text == ["One"]
 
 
 def test_a_sheet_with_a_far_stray_cell_is_refused(read):

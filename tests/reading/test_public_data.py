@@ -25,6 +25,7 @@ def test_remesh(read, shared):
         on="Participant ID=Participant Id",
         by="Question Text",
         group="What is your political viewpoints?",
+        non_answers="keep",
     )
     assert (len(set(posts.id)), len(set(posts.part)), posts.dropped) == (1527, 6, {})
     assert all(posts.group_0)

@@ -2,31 +2,48 @@
 
 from dataclasses import dataclass
 
+from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import shown
 from fairsumm_lib.reading.columns import roles
-from fairsumm_lib.reading.columns.names import find_column, key_of, label, matching
+from fairsumm_lib.reading.columns.multi import looks_multi
+from fairsumm_lib.reading.columns.names import (
+    find_column,
+    key_of,
+    label,
+    matching,
+    positions_of,
+    question_of,
+)
 from fairsumm_lib.reading.columns.where import Filter, conditions_of, filters_of
 from fairsumm_lib.reading.grid import Grid
 from fairsumm_lib.settings.reading import ANY_TIME_COLUMN, ReadSettings
 
-_SINGLE_ROLES = ("text", "id", "time", "author", "by", "scores")
+_SINGLE_ROLES = ("text", "id", "time", "author", "by", "scores", "weight", "embeddings")
+
+
+@dataclass(frozen=True)
+class Group:
+    """A column of the writers' groups. One that the file lacks has no position."""
+
+    position: int | None
+    name: str
+    is_multi: bool
 
 
 @dataclass(frozen=True)
 class Columns:
-    """`single` is keyed by the name of the setting. A group that the file lacks has no position."""
+    """`single` is keyed by the name of the setting."""
 
     single: dict[str, int]
-    groups: list[int | None]
-    attributes: list[str]
+    groups: list[Group]
     group_candidates: list[str]
     filters: list[Filter]
     notices: list[str]
 
     @property
     def positions(self) -> list[int]:
-        used = {*self.single.values(), *self.groups, *(f.position for f in self.filters)}
-        return sorted(position for position in used if position is not None)
+        groups = (group.position for group in self.groups if group.position is not None)
+        return sorted({*self.single.values(), *groups, *(f.position for f in self.filters)})
 
 
 def _named(settings: ReadSettings) -> dict[str, str]:
@@ -39,7 +56,34 @@ def _named(settings: ReadSettings) -> dict[str, str]:
 def mentioned(settings: ReadSettings) -> list[str]:
     """Every column that the settings name, but for the keys of a join."""
     filtered = [condition.column for condition in conditions_of(settings.where)]
-    return [*_named(settings).values(), *settings.group, *filtered]
+    return [*_named(settings).values(), *settings.group, *settings.multi, *filtered]
+
+
+def named_groups(grid: Grid, settings: ReadSettings, optional: bool) -> list[Group]:
+    """Those of --group, then those that only --multi names."""
+    found: dict[int | str, Group] = {}
+    for option, names in (("--group", settings.group), ("--multi", settings.multi)):
+        for name in names:
+            is_absent = optional and not positions_of(grid, name)
+            at = None if is_absent else find_column(grid, name, option)
+            place = key_of(name) if at is None else at
+            known = found[place].name if place in found else _attribute(grid, at, name)
+            found[place] = Group(at, known, option == "--multi" or at in grid.multi)
+    return list(found.values())
+
+
+def _attribute(grid: Grid, at: int | None, given: str) -> str:
+    """The user's name for the column, which --quota and --bins repeat, as the file spells it."""
+    if at is None:
+        return given
+    if given.isdecimal():
+        return _readable(grid, at)
+    spellings = (grid.columns[at], grid.wordings.get(at, ""))
+    return next((name for name in spellings if matching([name], given)), given)
+
+
+def _readable(grid: Grid, at: int) -> str:
+    return grid.wordings.get(at) or label(grid.columns, at)
 
 
 def choose_columns(
@@ -47,19 +91,14 @@ def choose_columns(
 ) -> Columns:
     """`own` is the number of columns that the file itself has; the others are joined."""
     names = grid.columns
-    single = {r: find_column(names, n, f"--{r}", grid.name) for r, n in _named(settings).items()}
-    groups = [
-        find_column(names, name, "--group", grid.name)
-        if matching(names, name) or not optional_groups
-        else None
-        for name in settings.group
-    ]
-    filters = filters_of(settings.where, grid)
+    single = {role: find_column(grid, name, f"--{role}") for role, name in _named(settings).items()}
+    groups = named_groups(grid, settings, optional_groups)
+    filters = filters_of(settings, grid)
+    notices = []
 
     def free(stop: int = len(names)) -> list[int]:
-        return [at for at in range(stop) if at not in groups and at not in single.values()]
-
-    notices = []
+        taken = {*single.values(), *(group.position for group in groups)}
+        return [at for at in range(stop) if at not in taken]
 
     def guessed(role: str, position: int, what: str) -> None:
         if key_of(names[position]) != role:
@@ -81,14 +120,22 @@ def choose_columns(
     if not groups:
         # A column held to one value by --where has no groups left.
         fixed = {f.position for f in filters if len(f.wanted) == 1}
-        candidates = [at for at in free() if key_of(names[at]) == "group"]
-        candidates = candidates or roles.categorical(grid, sample, sorted(set(free()) - fixed))
+        candidates = roles.guess_groups(grid, sample, free(), fixed)
         if len(candidates) == 1:
-            guessed("group", candidates[0], "groups")
-            groups, candidates = [candidates[0]], []
-    attributes = [
-        settings.group[n] if at is None else label(names, at) for n, at in enumerate(groups)
+            guessed("group", at := candidates.pop(), "groups")
+            groups = [Group(at, _readable(grid, at), at in grid.multi)]
+    notices += [
+        f"The column {shown(group.name)} seems to hold several ticked values in a cell, and each "
+        "combination now counts as a group. Name it with --multi to count each value."
+        for group in groups
+        if group.position is not None and not group.is_multi and looks_multi(sample[group.position])
     ]
-    return Columns(
-        single, groups, attributes, [label(names, at) for at in candidates], filters, notices
-    )
+    others = [at for role, at in single.items() if role != "embeddings"]
+    others += [each.position for each in filters]
+    if single.get("embeddings", -1) in (*others, *(group.position for group in groups)):
+        raise InputError("The column of --embeddings cannot serve another option too.")
+    return Columns(single, groups, [label(names, at) for at in candidates], filters, notices)
+
+
+def wording_of(grid: Grid, group: Group) -> str | None:
+    return None if group.position is None else question_of(grid, group.position)

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import listed, shown
 from fairsumm_lib.reading.cells import SPACES, comparable
+from fairsumm_lib.reading.grid import Grid
 
 # fmt: off
 TEXT_WORDS = frozenset({
@@ -28,6 +29,8 @@ TIME_NAMES = (
 )
 GROUP_NAMES = frozenset({"group", "gender", "sex", "race", "ethnicity", "party", "religion"})
 # fmt: on
+# About a screenful of questions.
+_MOST_LISTED = 25
 
 
 def name_parts(name: str) -> list[str]:
@@ -45,12 +48,25 @@ def tidy_name(name: str | None) -> str:
 
 
 def names_text(name: str) -> bool:
+    """`Tweet Text` does; more than three words are a sentence that happens to end so."""
     words = name_parts(name)
     return 0 < len(words) <= 3 and words[-1].removesuffix("s") in TEXT_WORDS
 
 
+def is_question(name: str) -> bool:
+    """Whether a name is something that writers were asked. Mere names have up to three words."""
+    unspaced = sum("\u0e00" <= character <= "\u9fff" for character in name)
+    return any(mark in name for mark in "?？؟") or len(name.split()) + unspaced / 2 > 3
+
+
+def question_of(grid: Grid, position: int) -> str | None:
+    name = grid.columns[position]
+    return grid.wordings.get(position) or (name if is_question(name) else None)
+
+
 def is_usual_name(cell: str, wanted: Sequence[str] = ()) -> bool:
     """Whether a cell is a name that the user gave, or one that columns of posts often have."""
+    # Even a question with its instructions is shorter, and long cells are slow to compare.
     if len(cell) > 500:
         return False
     key = key_of(cell)
@@ -75,24 +91,69 @@ def matching(columns: Sequence[str], name: str) -> list[int]:
     return [int(name) - 1] if is_position else []
 
 
-def find_column(columns: Sequence[str], name: str, option: str, file: str) -> int:
-    found = matching(columns, name)
+def positions_of(grid: Grid, name: str) -> list[int]:
+    """The columns that a name may mean: by name or number, by wording, or by a part of that."""
+    if found := matching(grid.columns, name):
+        return found
+    if name.isdecimal():
+        return []
+    every = range(len(grid.columns))
+    for others in (grid.wordings, grid.aliases):
+        if found := matching([others.get(at, "") for at in every], name):
+            return found
+    questions = {at: _spaced(question) for at in every if (question := question_of(grid, at))}
+    part = _spaced(name)
+    # Whole words only, or `age` would find `language`; but some scripts have no spaces.
+    part = part.strip() if any("\u0e00" <= character <= "\u9fff" for character in part) else part
+    found = [at for at, question in questions.items() if part.strip() and part in question]
+    # The question itself comes before its options, whose wordings begin with it.
+    whole = [at for at in found if all(questions[n].startswith(questions[at]) for n in found)]
+    return whole or found
+
+
+def _spaced(text: str) -> str:
+    return f" {' '.join(name_parts(text))} "
+
+
+def find_column(grid: Grid, name: str, option: str) -> int:
+    found = positions_of(grid, name)
     if len(found) == 1:
         return found[0]
-    if found:
+    if found and len({described(grid, at) for at in found}) == 1:
         numbers = " or ".join(str(at + 1) for at in found)
         raise InputError(
-            f"{file} has {len(found)} columns named {shown(name)}. "
+            f"{grid.name} has {len(found)} columns named {shown(name)}. "
             f"Give {option} the number of one: {numbers}."
         )
-    named = {comparable(column): column for column in columns if column}
+    if found:
+        choices = ", ".join(f"{at + 1} for {shown(described(grid, at))}" for at in found[:10])
+        raise InputError(
+            f"{shown(name)} fits {len(found)} columns of {grid.name}. "
+            f"Give {option} more of the wording, or a number: {choices}."
+        )
+    named = {comparable(n): n for n in (*grid.columns, *grid.wordings.values()) if n}
     near = difflib.get_close_matches(comparable(name), named, n=1)
     near = near or [key for key in named if comparable(name) in key][:1]
     hint = f" Did you mean {shown(named[near[0]])}?" if near else ""
+    positions = [at for at, column in enumerate(grid.columns) if column]
     raise InputError(
-        f"{file} has no column {shown(name)} for {option}.{hint} "
-        f"Its columns are {listed(list(named.values()))}."
+        f"{grid.name} has no column {shown(name)} for {option}.{hint} "
+        f"Its columns are {columns_listed(grid, positions)}."
     )
+
+
+def described(grid: Grid, position: int) -> str:
+    name = label(grid.columns, position)
+    return f"{name}: {grid.wordings[position]}" if position in grid.wordings else name
+
+
+def columns_listed(grid: Grid, positions: Sequence[int]) -> str:
+    """For an error. Where a survey has too many to list, it says where to see them all."""
+    if len(positions) <= _MOST_LISTED:
+        return listed([described(grid, at) for at in positions])
+    asked = sorted(positions, key=grid.bookkeeping.__contains__)
+    names = listed([described(grid, at) for at in asked], _MOST_LISTED)
+    return f"{names} (`fairsumm inspect` shows the open questions and groups among them)"
 
 
 def label(columns: Sequence[str], position: int) -> str:

@@ -1,86 +1,154 @@
 """Guessing which columns hold the text, the id, the time and the groups."""
 
+import re
 from collections.abc import Collection, Sequence
 
 import pyarrow.compute as pc
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.phrases import listed
-from fairsumm_lib.reading.cells import comparable, is_missing, is_number
+from fairsumm_lib.reading.cells import comparable, is_missing, is_number, strings
+from fairsumm_lib.reading.columns.multi import looks_multi
 from fairsumm_lib.reading.columns.names import (
     GROUP_NAMES,
     ID_NAMES,
     TEXT_WORDS,
     TIME_NAMES,
+    columns_listed,
     key_of,
-    label,
     name_parts,
     names_text,
 )
+from fairsumm_lib.reading.columns.non_answers import are_non_answers
 from fairsumm_lib.reading.columns.times import looks_like_time
 from fairsumm_lib.reading.grid import Grid, usable
 
+# A summary of usual length cannot give more groups a place each.
 MOST_CATEGORIES = 20
+# The share of cells that makes a column one of numbers or of times, despite a few slips.
+_NEARLY_ALL = 0.8
+# Names and places have up to two words on average, and posts more.
+_PROSE_WORDS = 2.5
+# Labels recur: there are at most seven different ones in ten cells.
+_DISTINCT_LABELS = 0.7
+# A column that fewer rows fill is an "Other (please specify)" box rather than the question.
+NEARLY_EMPTY = 0.1
+# Options of a closed question are up to a line long, and codes such as hashes longer than a word.
+_LABEL_CHARACTERS, _WORD_CHARACTERS = 50, 20
+# These few values settle what a column holds, as trying a cell as a time or counting words is slow.
+_TIMES_TRIED, _TEXTS_TRIED = 20, 200
+# `18 to 24 years`, `Under £20,000`, `65 or older`.
+_BAND = re.compile(
+    r"(\w+ ){0,2}\W{0,2}\d[\d.,]*k?\+?( ?(-|–|to|bis|à|a) ?\W?\d[\d.,]*k?)?( \w+){0,3}"
+)
 _NOT_POSTS = frozenset({"author", "user", "participant", "respondent", "question", "parent"})
 
 Sample = Sequence[Sequence[str]]
 
 
-def _filled(values: Sequence[str]) -> list[str]:
-    return [value for value in values if value]
+def answers(values: Sequence[str]) -> list[str]:
+    """The cells that say something."""
+    cells = strings(values)
+    return list(cells.filter(pc.invert(are_non_answers(cells))).to_pylist())
 
 
-def _is_numeric(values: Sequence[str]) -> bool:
+def is_numeric(values: Sequence[str]) -> bool:
     known = [value for value in values if not is_missing(value)]
-    return bool(known) and sum(map(is_number, known)) >= 0.9 * len(known)
+    return bool(known) and sum(map(is_number, known)) >= _NEARLY_ALL * len(known)
 
 
-def _is_temporal(values: Sequence[str]) -> bool:
-    first = [value for value in values if not is_missing(value)][:20]
-    return bool(first) and not _is_numeric(first) and all(map(looks_like_time, first))
+def _times_among(values: Sequence[str]) -> float:
+    first = [value for value in values if not is_missing(value)][:_TIMES_TRIED]
+    return sum(map(looks_like_time, first)) / len(first) if first else 0
+
+
+def is_temporal(values: Sequence[str]) -> bool:
+    return _times_among(values) >= _NEARLY_ALL and not is_numeric(values)
 
 
 def _mean_words(values: Sequence[str]) -> float:
     """Thai, Chinese and Japanese have no spaces, and a word for about every two characters."""
-    starts = [value[:200] for value in _filled(values)[:200]]
-    counts = (len(s.split()) + sum("\u0e00" <= c <= "\u9fff" for c in s) / 2 for s in starts)
-    return sum(counts) / max(1, len(starts))
+    starts = [value[:_TEXTS_TRIED] for value in answers(values)[:_TEXTS_TRIED]]
+    words = (sum(not is_number(w.strip("[];")) for w in s.split()) for s in starts)
+    unspaced = sum("\u0e00" <= c <= "\u9fff" for start in starts for c in start)
+    return (sum(words) + unspaced / 2) / max(1, len(starts))
 
 
 def is_prose(values: Sequence[str]) -> bool:
     """Several words to a cell, and not a few labels over and over."""
-    filled = _filled(values)
-    is_varied = len(set(filled)) > min(len(filled) / 2, 2 * MOST_CATEGORIES)
-    return is_varied and _mean_words(filled) >= 2.5 and not _is_temporal(filled)
+    said = answers(values)
+    is_varied = len(set(said)) > min(len(said) / 2, 2 * MOST_CATEGORIES)
+    if not is_varied or _mean_words(said) < _PROSE_WORDS:
+        return False
+    return not (is_temporal(said) or _are_labels(said) or looks_multi(said))
+
+
+def _are_labels(values: Sequence[str]) -> bool:
+    """A few short values that recur, or that are bands of age or income."""
+    said = answers(values)
+    distinct = set(said)
+    if len(distinct) > MOST_CATEGORIES or any(len(v) > _LABEL_CHARACTERS for v in distinct):
+        return False
+    bands = sum(bool(_BAND.fullmatch(value)) for value in distinct)
+    recur = len(distinct) <= _DISTINCT_LABELS * len(said)
+    return bool(said) and (recur or (len(distinct) > 1 and bands >= _NEARLY_ALL * len(distinct)))
+
+
+def _is_nearly_empty(values: Sequence[str]) -> bool:
+    return sum(map(bool, values)) < NEARLY_EMPTY * len(values)
 
 
 def guess_text(grid: Grid, sample: Sample, free: Sequence[int]) -> int:
     """The one column among `free` that can be meant."""
+    if grid.posts is not None and grid.posts in free:
+        return grid.posts
+    free = [at for at in free if at not in grid.bookkeeping and at not in grid.multi]
     keys = {at: key_of(grid.columns[at]) for at in free}
     # Where Twitter gives both, `text` is cut short.
     for name in ("fulltext", "text"):
         exact = [at for at in free if keys[at] == name and (name == "text" or all(sample[at]))]
         if len(exact) == 1:
             return exact[0]
-    wordy = [at for at in free if any(sample[at]) and not _is_numeric(sample[at])]
-    named = [at for at in free if names_text(grid.columns[at]) and not _is_numeric(sample[at])]
-    prose = [at for at in wordy if is_prose(sample[at])]
-    found = [at for at in named if at in prose]
-    if not found:
-        lengths = {at: _mean_words(sample[at]) for at in prose}
-        # Names and places have a few words too, but far fewer than posts.
-        found = [at for at in prose if lengths[at] >= min(5, max(lengths.values()) / 2)]
-        found += [at for at in named if at in wordy and (not found or _mean_words(sample[at]) > 2)]
-    if not found:
-        plain = [at for at in wordy if keys[at] not in (*ID_NAMES, *TIME_NAMES, *GROUP_NAMES)]
-        # Beside columns of single words, an empty one may be the question that nobody answered.
-        blank = [at for at in free if grid.columns[at] and not any(sample[at])]
-        found = named or [at for at in plain if _mean_words(sample[at]) > 1.5] or plain + blank
-    if len(found) == 1 or len(grid.columns) == 1:
-        return found[0] if found else 0
-    names = listed([label(grid.columns, at) for at in found or range(len(grid.columns))])
+    found = _could_be_posts(grid, sample, free)
+    if len(grid.columns) == 1:
+        return 0
+    if len(found) == 1:
+        values = sample[found[0]]
+        is_odd = "holds a few labels" if _are_labels(values) else "is nearly empty"
+        if names_text(grid.columns[found[0]]) or not (
+            _are_labels(values) or _is_nearly_empty(values)
+        ):
+            return found[0]
+        raise InputError(
+            f"No column of {grid.name} clearly holds the posts: {columns_listed(grid, found)} "
+            f"{is_odd}. If it is the one, name it with --text; `fairsumm inspect` shows the others."
+        )
+    # A survey's main question is the one that people wrote most about.
+    found.sort(key=lambda at: -sum(map(len, sample[at])))
+    names = columns_listed(grid, found or range(len(grid.columns)))
     doubt = "Several columns" if found else "None of the columns"
     raise InputError(f"{doubt} of {grid.name} could hold the posts: {names}. Choose with --text.")
+
+
+def _could_be_posts(grid: Grid, sample: Sample, free: Sequence[int]) -> list[int]:
+    """Prose under a name such as `comment`; else any prose; else whatever has words."""
+    wordy = [at for at in free if any(sample[at]) and not is_numeric(sample[at])]
+    named = [at for at in free if names_text(grid.columns[at]) and not is_numeric(sample[at])]
+    prose = [at for at in wordy if is_prose(sample[at])]
+    found = [at for at in named if at in prose]
+    if all(_is_nearly_empty(sample[at]) for at in found):
+        lengths = {at: _mean_words(sample[at]) for at in prose}
+        # Titles and addresses have a few words too, but under five and far fewer than posts.
+        found = [at for at in prose if lengths[at] >= min(5, max(lengths.values()) / 2)]
+        short = [at for at in named if at in wordy and at not in found]
+        found += [at for at in short if not found or _mean_words(sample[at]) > 2]
+    if found:
+        return found
+    usual = (*ID_NAMES, *TIME_NAMES, *GROUP_NAMES)
+    plain = [at for at in wordy if key_of(grid.columns[at]) not in usual]
+    plain = [at for at in plain if not is_temporal(sample[at])]
+    # Beside columns of single words, an empty one may be the question that nobody answered.
+    blank = [at for at in free if grid.columns[at] and not any(sample[at])]
+    return named or [at for at in plain if _mean_words(sample[at]) > 1.5] or plain + blank
 
 
 def guess_id(columns: Sequence[str], text: int, free: Sequence[int]) -> int | None:
@@ -96,34 +164,39 @@ def guess_id(columns: Sequence[str], text: int, free: Sequence[int]) -> int | No
 
 
 def guess_time(grid: Grid, sample: Sample, free: Sequence[int]) -> int:
+    keys = {at: {key_of(grid.columns[at]), grid.aliases.get(at)} for at in free}
+    named = [at for name in TIME_NAMES for at in free if name in keys[at]]
     # A `time` of 14:30 beside a `date` is no moment, so the values must agree with the name.
-    temporal = [at for at in free if _is_temporal(sample[at])]
-    numeric = [at for at in free if _is_numeric(sample[at]) or not any(sample[at])]
-    possible = temporal + [at for at in numeric if all(map(looks_like_time, _first(sample[at])))]
-    for pool in ([at for at in possible if any(sample[at])], possible):
-        for name in TIME_NAMES:
-            for at in pool:
-                if key_of(grid.columns[at]) == name:
-                    return at
-    if len(temporal) == 1:
-        return temporal[0]
-    names = listed([label(grid.columns, at) for at in temporal or range(len(grid.columns))])
+    if agreeing := [at for at in named if _times_among(sample[at]) >= _NEARLY_ALL]:
+        return agreeing[0]
+    blank = [at for at in named if all(map(is_missing, sample[at]))]
+    temporal = [at for at in free if is_temporal(sample[at])]
+    if blank or len(temporal) == 1:
+        return (blank or temporal)[0]
+    if named and not temporal:
+        # Reading it will name the row that is not a time.
+        return max(named, key=lambda at: _times_among(sample[at]))
     raise InputError(
         f"A time range needs the posts' times, and {grid.name} has no one obvious column of them. "
-        f"Give --time one of {names}."
+        f"Give --time one of {columns_listed(grid, temporal or range(len(grid.columns)))}."
     )
 
 
-def _first(values: Sequence[str]) -> list[str]:
-    return [value for value in values if not is_missing(value)][:5]
+def guess_groups(grid: Grid, sample: Sample, free: Sequence[int], fixed: set[int]) -> list[int]:
+    """The columns that could hold the groups. Those in `fixed` have only one value left."""
+    if named := [at for at in free if key_of(grid.columns[at]) == "group"]:
+        return named
+    asked = set(free) - fixed - grid.bookkeeping
+    return sorted(_categorical(grid, sample, asked - grid.multi) + list(asked & grid.multi))
 
 
-def categorical(grid: Grid, sample: Sample, free: Collection[int]) -> list[int]:
+def _categorical(grid: Grid, sample: Sample, free: Collection[int]) -> list[int]:
     """The columns with a few recurring labels. All rows count, as files are often sorted."""
     labels: dict[int, set[str]] = {at: set() for at in free if _may_be_labels(sample[at])}
     filled = dict.fromkeys(labels, 0)
     for batch in map(usable, grid.read(list(labels))) if labels else ():
         for at in list(labels):
+            # Even with ten spellings each, so many values are too many labels.
             for entry in pc.value_counts(batch[str(at)])[: 10 * MOST_CATEGORIES].to_pylist():
                 if value := comparable(entry["values"]):
                     labels[at].add(value)
@@ -137,7 +210,7 @@ def categorical(grid: Grid, sample: Sample, free: Collection[int]) -> list[int]:
         for at, values in labels.items()
         if _may_be_labels(list(values))
         and (
-            2 <= len(values) <= 0.7 * filled[at]
+            2 <= len(values) <= _DISTINCT_LABELS * filled[at]
             or (values and GROUP_NAMES & set(name_parts(grid.columns[at])[-1:]))
         )
     ]
@@ -145,7 +218,8 @@ def categorical(grid: Grid, sample: Sample, free: Collection[int]) -> list[int]:
 
 def _may_be_labels(values: Sequence[str]) -> bool:
     distinct = list({value.casefold() for value in values if value})
-    if len(distinct) > 2 * MOST_CATEGORIES or _is_numeric(distinct) or _is_temporal(distinct):
+    if len(distinct) > 2 * MOST_CATEGORIES or is_numeric(distinct) or is_temporal(distinct):
         return False
-    codes = [len(value) > 20 and " " not in value and not value.isalpha() for value in distinct]
-    return sum(map(len, distinct)) <= 50 * len(distinct) and not (codes and all(codes))
+    codes = [len(v) > _WORD_CHARACTERS and " " not in v and not v.isalpha() for v in distinct]
+    is_short = sum(map(len, distinct)) <= _LABEL_CHARACTERS * len(distinct)
+    return is_short and not (codes and all(codes))

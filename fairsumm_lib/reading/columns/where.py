@@ -1,16 +1,21 @@
-"""--where: keeping the rows that match."""
+"""Keeping the rows that match --where, and leaving out those that the platform hid."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.phrases import listed, shown
-from fairsumm_lib.reading.cells import comparable, map_distinct
+from fairsumm_lib.phrases import counted, listed, shown
+from fairsumm_lib.reading.cells import TICK, comparable, map_distinct
 from fairsumm_lib.reading.columns.names import find_column, label
-from fairsumm_lib.reading.grid import Grid
+from fairsumm_lib.reading.grid import Grid, LeftOut, with_fault
+from fairsumm_lib.settings.reading import ReadSettings
+
+# Enough of a column's values to show how they are spelled.
+_VALUES_SHOWN = 10
 
 
 class Condition(NamedTuple):
@@ -29,21 +34,39 @@ class Filter:
     unwanted: set[str] = field(default_factory=set)
     seen: set[str] = field(default_factory=set)
 
-    def rejects(self, batch: pa.Table) -> pa.Array:
+    def applied(self, batch: pa.Table) -> pa.Table:
+        return with_fault(batch, self._rejected(batch), "filtered")
+
+    def _rejected(self, batch: pa.Table) -> pa.Array:
         return map_distinct(batch[str(self.position)], self._rejects, pa.bool_())
 
     def _rejects(self, cell: str | None) -> bool:
-        value = comparable(cell)
-        if len(self.seen) < 10 or value in self.wanted or value in self.unwanted:
-            self.seen.add(value)
-        return value in self.unwanted or (bool(self.wanted) and value not in self.wanted)
+        values = set(map(comparable, (cell or "").split(TICK)))
+        is_new = len(self.seen) < _VALUES_SHOWN
+        self.seen |= values if is_new else values & (self.wanted | self.unwanted)
+        return bool(values & self.unwanted) or bool(self.wanted and not values & self.wanted)
 
     def notices(self) -> list[str]:
         return [
             f"--where names the value {shown(value)}, which the column {shown(self.name)} does "
             f"not hold. It has values such as {listed(sorted(self.seen))}."
-            for value in sorted((self.wanted | self.unwanted) - self.seen)
+            for value in sorted((self.wanted | (self.unwanted - {""})) - self.seen)
         ]
+
+
+class _PlatformFilter(Filter):
+    def __init__(self, rule: LeftOut) -> None:
+        super().__init__(rule.position, "", unwanted=set(rule.values))
+        self.rule, self.count = rule, 0
+
+    def applied(self, batch: pa.Table) -> pa.Table:
+        rejected = pc.and_(self._rejected(batch), pc.is_null(batch["fault"]))
+        self.count += pc.sum(rejected, min_count=0).as_py()
+        return with_fault(batch, rejected, self.rule.reason)
+
+    def notices(self) -> list[str]:
+        is_told = self.count and self.rule.notice
+        return [self.rule.notice.format(counted(self.count, "post"))] if is_told else []
 
 
 def conditions_of(where: Sequence[str]) -> list[Condition]:
@@ -60,10 +83,14 @@ def conditions_of(where: Sequence[str]) -> list[Condition]:
     return conditions
 
 
-def filters_of(where: Sequence[str], grid: Grid) -> list[Filter]:
+def filters_of(settings: ReadSettings, grid: Grid) -> list[Filter]:
     filters: dict[int, Filter] = {}
-    for column, value, negated in conditions_of(where):
-        at = find_column(grid.columns, column, "--where", grid.name)
+    for column, value, negated in conditions_of(settings.where):
+        at = find_column(grid, column, "--where")
         entry = filters.setdefault(at, Filter(at, label(grid.columns, at)))
         (entry.unwanted if negated else entry.wanted).add(comparable(value))
+    rule = grid.left_out
+    if rule and not (rule.reason == "non_answer" and settings.non_answers == "keep"):
+        # The user's own condition on that column takes the rule's place.
+        filters.setdefault(rule.position, _PlatformFilter(rule))
     return list(filters.values())

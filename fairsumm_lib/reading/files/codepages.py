@@ -2,6 +2,8 @@
 
 General detectors judge whole texts, and fail on an English file with three accents. Here each
 character beyond ASCII is judged by its neighbours and by how usual it is in one language.
+The scores are ranks of plausibility, not probabilities: 1 for what writers do all the time, about
+0.5 for what they do now and then, and 0 for what they never do.
 """
 
 import re
@@ -63,11 +65,13 @@ _IN_CONTEXT = re.compile(r"(?<=(.))([^\0-\x7f])(?=(.)(.))", re.DOTALL)
 
 def likeliest_code_page(sample: bytes, *, strict: bool = False) -> str | None:
     """None if no code page gives plausible text; `strict` asks for better evidence."""
+    # The small penalty by rank only settles near ties, in favour of the commoner code page.
     scores = {
         codec: _plausibility(sample.decode(codec, "replace"), codec) - 0.004 * rank
         for rank, codec in enumerate(NAMES)
     }
     best = max(scores, key=scores.__getitem__)
+    # Right readings score from 0.6 (capitals, rare letters) to 1; text in the wrong script, less.
     return best if scores[best] >= (0.8 if strict else 0.58) else None
 
 

@@ -18,8 +18,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
-_BINARY_MARKS = (b"%PDF-", b"\x89PNG", b"\xff\xd8\xff", b"GIF89a", b"SQLite format")
 _CONTROL = re.compile("[\0-\x08\x0e-\x19\x1c-\x1e]")
+# Thousands of characters settle a code page, and each one is judged in Python.
 _EVIDENCE_BYTES = 20_000
 
 
@@ -48,7 +48,8 @@ def detect_encoding(source: Source, given: str | None = None) -> Encoding:
     declared = _named(given, marked or _wide(start)) if given else marked or _wide(start)
     codec = declared or "utf-8"
     text = start.decode(codec, "replace")
-    if start.startswith(_BINARY_MARKS) or len(_CONTROL.findall(text)) > 2 + len(text) // 25:
+    # A tenth of random bytes are control codes, and next to none in text.
+    if len(_CONTROL.findall(text)) > 2 + len(text) // 25:
         raise InputError(
             f"{source.name} is a binary file, not text. Give CSV, Excel, JSON, Parquet or plain "
             "text; for text in an unusual encoding, give --encoding."
@@ -74,6 +75,7 @@ def _named(given: str, evident: str | None) -> str:
 def _wide(start: bytes) -> str | None:
     """Unmarked UTF-16 shows in the zero half of its digits, separators and line ends."""
     even, odd = start[::2].count(0), start[1::2].count(0)
+    # Zeros fall on one side, at least once in a short line; in binary data they fall on both.
     if max(even, odd) > max(4 * min(even, odd), len(start) // 50, 2):
         codec = "utf-16-le" if odd > even else "utf-16-be"
         text = start.decode(codec, "replace")
@@ -124,6 +126,7 @@ def _guess(source: Source, bad: int) -> Encoding:
         sample = bytes(evidence[:_EVIDENCE_BYTES])
         if codec := likeliest_code_page(sample, strict=2 * valid >= bad):
             return Encoding(codec, _bad_bytes(source, codec), guessed=True)
+    # A few bad bytes, or one in fifty, are damage to a file that is still readable.
     if valid >= bad or bad <= max(4, size // 50):
         return Encoding("utf-8", bad)
     raise InputError(

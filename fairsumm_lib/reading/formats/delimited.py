@@ -13,7 +13,7 @@ from fairsumm_lib.reading.files import limits
 from fairsumm_lib.reading.files.decoding import Encoding, line_blocks
 from fairsumm_lib.reading.files.streams import Source
 from fairsumm_lib.reading.formats.dialects import DECLARATION, dialect_of
-from fairsumm_lib.reading.formats.header import CODE_FENCE, HEAD_ROWS, bulk, find_layout
+from fairsumm_lib.reading.formats.header import CODE_FENCE, HEAD_ROWS, Hints, bulk, find_layout
 from fairsumm_lib.reading.formats.quoting import Dialect
 from fairsumm_lib.reading.formats.ragged import Repairs
 from fairsumm_lib.reading.grid import (
@@ -26,17 +26,16 @@ from fairsumm_lib.reading.grid import (
 )
 
 
-def read_delimited(
-    source: Source, encoding: Encoding, delimiter: str, header: int | None, wanted: Sequence[str]
-) -> Grid:
-    head = _head(source, encoding, HEAD_ROWS + (header or 0))
+def read_delimited(source: Source, encoding: Encoding, delimiter: str, hints: Hints) -> Grid:
+    count = HEAD_ROWS + (hints.header or 0)
+    head = _head(source, encoding, count)
     dialect = dialect_of(head, delimiter)
-    records = list(islice(dialect.records(head), HEAD_ROWS + (header or 0)))
+    records = list(islice(dialect.records(head), count))
     rows = [record.cells for record in records]
     limits.check_columns(source.name, len(rows[0]) if rows else 0)
     if DECLARATION.match(head):
         rows[0] = []
-    layout = find_layout(rows, header, wanted, source.name)
+    layout = find_layout(rows, hints, source.name)
     width = len(layout.columns)
     skip = len(head[: records[layout.start - 1].end].encode()) if layout.start else 0
     longest = _longest_column(rows[layout.start :], width)
@@ -49,14 +48,20 @@ def read_delimited(
             if head.startswith(CODE_FENCE):
                 # A table copied from a chat or a README ends with the fence that it began with.
                 batch = with_fault(batch, pc.equal(batch["0"], CODE_FENCE), "blank_row")
-            yield narrowed(mark_non_data(batch, layout.header), positions)
+            yield narrowed(mark_non_data(batch, layout.headers), positions)
         finished[:] = repairs.notices(source.name)
 
-    return Grid(source.name, layout.columns, read, lambda: layout.notices + finished)
+    return Grid(
+        source.name,
+        layout.columns,
+        read,
+        lambda: layout.notices + finished,
+        labels=layout.headers[1:],
+    )
 
 
 def _head(source: Source, encoding: Encoding, lines: int) -> str:
-    """Enough text for `lines` rows, even if each has many line breaks."""
+    """Enough text for `lines` rows, even if each has twenty line breaks."""
     head = b""
     for block in line_blocks(source, encoding):
         head += block
@@ -143,6 +148,7 @@ def _well_quoted_length(data: bytes, delimiter: str, is_last: bool) -> int:
     ends = [len(data)]
     if not is_last:
         # The block may stop inside a quoted cell; then it is cut before that row.
+        # Past 100 kB the quote is likely a stray one, which the tolerant reader settles.
         end, quotes = len(data), 0
         while end and quotes % 2 == 0 and len(data) - end < 100_000:
             start = data.rfind(b"\n", 0, end - 1) + 1

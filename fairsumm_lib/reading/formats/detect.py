@@ -1,55 +1,92 @@
 """Telling a file's format, from its content first and its name second."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.reading.columns.names import is_usual_name
+from fairsumm_lib.reading.files import archives
 from fairsumm_lib.reading.files.decoding import Encoding, detect_encoding, first_text
-from fairsumm_lib.reading.files.streams import Source, first_bytes
+from fairsumm_lib.reading.files.streams import Source, all_bytes, first_bytes
+from fairsumm_lib.reading.formats import unsupported
 from fairsumm_lib.reading.formats.columnar import read_parquet
 from fairsumm_lib.reading.formats.delimited import read_delimited
 from fairsumm_lib.reading.formats.dialects import NO_DELIMITER, find_delimiter, given_delimiter
+from fairsumm_lib.reading.formats.header import Hints
 from fairsumm_lib.reading.formats.jobs import SEPARATOR, is_job
-from fairsumm_lib.reading.formats.json_files import is_json_value, read_json, read_json_lines
+from fairsumm_lib.reading.formats.json_files import (
+    ASSIGNMENT,
+    is_json_value,
+    read_json,
+    read_json_lines,
+)
 from fairsumm_lib.reading.formats.lines import read_authors, read_lines
 from fairsumm_lib.reading.formats.sheets import read_workbook
+from fairsumm_lib.reading.formats.statistics import read_labelled
 from fairsumm_lib.reading.grid import Grid, empty_grid
 from fairsumm_lib.settings.reading import ReadSettings
 
+# Room for the rows that are looked at, even in a survey of hundreds of columns.
 _HEAD_BYTES = 1 << 19
-_SIGNATURES = {b"PAR1\x15": "parquet", b"PK\x03\x04": "excel", b"\xd0\xcf\x11\xe0": "excel"}
+# A format shows within its first lines.
+_HEAD_LINES = 50
+_ZIP = b"PK\x03\x04"
+_SIGNATURES = {
+    b"PAR1\x15": "parquet",
+    _ZIP: "excel",
+    b"\xd0\xcf\x11\xe0": "excel",
+    b"$FL2@": "spss",
+    b"$FL3@": "spss",
+    b"<stata_dta>": "stata",
+}
+# Stata's files before version 13 have no signature.
+_SUFFIXES = {"parquet": "parquet", "pq": "parquet", "dta": "stata", "sav": "spss", "zsav": "spss"}
 _TABLE_SUFFIXES = ("csv", "tsv", "tab", "psv", "xls")
 _STARTS_AS_JSON = re.compile(r'\s*(\[\s*)*(\{\s*["}]|\[\s*("[^"\n]*"\s*[,\]]|\]\s*$))')
-_STARTS_AS_MARKUP = re.compile(r"\s*(<\?xml|<!doctype html|<html|<table|\{\\rtf)", re.IGNORECASE)
 
 
-def open_grid(source: Source, settings: ReadSettings, wanted: Sequence[str]) -> Grid:
-    """`wanted` holds the columns that the user named, which help to find the header."""
-    start = first_bytes(source, 8)
+def open_grid(source: Source, settings: ReadSettings, hints: Hints) -> Grid:
+    start = first_bytes(source, unsupported.SIGNATURE_BYTES)
     if not start:
         return empty_grid(source.name)
+    unsupported.refuse_binary(source, start)
+    if start.startswith(_ZIP) and (member := _only_member(source)):
+        return open_grid(member, settings, hints)
     signed = next((kind for mark, kind in _SIGNATURES.items() if start.startswith(mark)), None)
-    by_name = {"parquet": "parquet", "pq": "parquet"}.get(source.suffix)
-    kind = settings.input_format or signed or by_name
+    kind = settings.input_format or signed or _SUFFIXES.get(source.suffix)
     if kind == "parquet":
-        return read_parquet(source)
+        return read_parquet(source, hints)
     if kind == "excel":
-        return read_workbook(source, settings.sheet, settings.header, wanted)
+        return read_workbook(source, settings.sheet, hints)
+    if kind in ("spss", "stata"):
+        return read_labelled(source, kind, settings.encoding)
     encoding = detect_encoding(source, settings.encoding)
-    grid = _open_text(source, encoding, settings, wanted)
+    grid = _open_text(source, encoding, settings, hints)
     return replace(grid, notices=lambda: encoding.notices + grid.notices())
 
 
-def _open_text(
-    source: Source, encoding: Encoding, settings: ReadSettings, wanted: Sequence[str]
-) -> Grid:
+def _only_member(source: Source) -> Source | None:
+    """The table in an archive that its name did not give away. None for a workbook."""
+    if source.suffix in ("xlsx", "xlsm", "xlsb", "ods"):
+        return None
+    archive = Source(source.path, source.name, all_bytes(source))
+    if archives.is_workbook(archive):
+        return None
+    if source.member:
+        raise InputError(f"{source.name} is an archive within an archive. Unpack the outer one.")
+    first, *others = archives.members_of(archive)[0]
+    if others:
+        raise InputError(f"{source.name} is an archive of several files. Give it the ending .zip.")
+    return first
+
+
+def _open_text(source: Source, encoding: Encoding, settings: ReadSettings, hints: Hints) -> Grid:
+    wanted = hints.wanted
     head = first_text(source, encoding, _HEAD_BYTES) + "\n"
     delimiter = None if settings.delimiter is None else given_delimiter(settings.delimiter)
     kind = settings.input_format or ("csv" if delimiter else _text_format(source, head))
     if kind == "json":
-        return read_json(source, encoding, wanted)
+        return read_json(source, encoding, hints)
     if kind == "jsonl":
         return read_json_lines(source, encoding, wanted)
     if kind == "authors" or delimiter == SEPARATOR:
@@ -60,16 +97,30 @@ def _open_text(
         delimiter = delimiter or "\t"
     expect_table = kind == "csv" or bool(settings.header)
     delimiter = delimiter or find_delimiter(head, wanted, expect_table=expect_table)
-    first_line = "".join(head.strip().splitlines()[:1]).strip('" ')
-    if not (delimiter or expect_table or is_usual_name(first_line, wanted)):
+    lines = _first_lines(head)
+    cells = "".join(lines[:1]).split(delimiter or NO_DELIMITER)
+    is_headed = any(is_usual_name(cell.strip('" '), wanted) for cell in cells)
+    is_table = delimiter and (expect_table or delimiter == "\t") and not head.startswith("{")
+    if not (is_headed or is_table or settings.input_format or settings.header):
+        unsupported.refuse_code(source, lines)
+    if not (delimiter or expect_table or is_headed):
         return read_lines(source, encoding, None)
-    return read_delimited(source, encoding, delimiter or NO_DELIMITER, settings.header, wanted)
+    return read_delimited(source, encoding, delimiter or NO_DELIMITER, hints)
+
+
+def _first_lines(head: str) -> list[str]:
+    lines = re.split(r"[\r\n]+", head, maxsplit=_HEAD_LINES)[:_HEAD_LINES]
+    return [line for line in lines if line.strip()]
 
 
 def _text_format(source: Source, head: str) -> str | None:
     """None for a file that may be a table or prose."""
     suffix = source.suffix
-    lines = [line for line in re.split(r"[\r\n]+", head, maxsplit=50)[:50] if line.strip()]
+    lines = _first_lines(head)
+    if ASSIGNMENT.match(head):
+        return "json"
+    if suffix == "ipynb":
+        unsupported.refuse_code(source, lines)
     if suffix in ("json", "jsonl", "ndjson") or _STARTS_AS_JSON.match(head):
         # A stream may start with a broken line; a document has no whole object at the margin.
         whole = [line.startswith("{") and is_json_value(line) for line in lines]
@@ -77,11 +128,7 @@ def _text_format(source: Source, head: str) -> str | None:
         opens_document = bool(lines) and (lines[0].strip() == "{" or lines[0].lstrip()[0] == "[")
         is_named = suffix in ("jsonl", "ndjson") and not opens_document
         return "jsonl" if is_stream or is_named else "json"
-    if _STARTS_AS_MARKUP.match(head):
-        raise InputError(
-            f"{source.name} is a web page, XML or rich text, not a table. Save it as CSV or "
-            ".xlsx, or give --input-format lines to take each line as a post."
-        )
+    unsupported.refuse_markup(source, head)
     if 2 * sum(SEPARATOR in line for line in lines) > len(lines) and SEPARATOR in "".join(
         lines[:3]
     ):

@@ -14,6 +14,10 @@ DELIMITERS = ("\t", ";", ",", "|")
 # The separator of a table of one column, whose commas are all text.
 NO_DELIMITER = "\x1f"
 _SPELLED = {"\\t": "\t", "tab": "\t", "comma": ",", "semicolon": ";", "pipe": "|", "space": " "}
+# In a real table, broken quotes and stray separators spoil a fifth of the rows at most.
+_REGULAR = 0.8
+# Stronger evidence, for where a wrong guess would cut posts apart.
+_VERY_REGULAR = 0.9
 # Excel's way to declare the separator, on a first line of its own.
 DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*(?:\r\n?|\n)', re.IGNORECASE)
 
@@ -46,29 +50,31 @@ def _evidence(head: str, delimiter: str, wanted: Sequence[str], expect_table: bo
     for at, row in enumerate(rows[:TITLE_ROWS]):
         if len(row.cells) > 1 and any(is_usual_name(c.strip(), wanted) for c in row.cells):
             below = [len(other.cells) >= len(row.cells) for other in rows[at + 1 :]]
+            # With a space after each separator, only short cells are names rather than clauses.
             is_tight = not _is_spaced(row) or all(len(c.split()) <= 3 for c in row.cells)
-            if is_tight and (at == 0 or (below and sum(below) >= 0.8 * len(below))):
+            if is_tight and (at == 0 or (below and sum(below) >= _REGULAR * len(below))):
                 return 1 + regularity
     regular = [row for row in rows if len(row.cells) == width]
     # `Comments` alone on the first line heads one column, unless a whole table follows it.
-    is_title = count >= max(3, 0.9 * (len(rows) - 1))
+    is_title = count >= max(3, _VERY_REGULAR * (len(rows) - 1))
     if len(rows[0].cells) == 1 and is_usual_name(rows[0].cells[0].strip(), wanted) and not is_title:
         return 0
     if delimiter == "\t":
+        # Nobody types tabs into a post, so half the rows suffice, and a tab beats a comma.
         is_indented = all(sum(bool(c.strip()) for c in row.cells) < 2 for row in regular)
         return regularity + 0.2 if regularity >= 0.5 and not is_indented else 0
     if sum(map(_is_spaced, regular)) > len(regular) / 2:
         # Prose too has a space after each comma; only a row of short names tells them apart.
         has_names = all(len(cell.split()) <= 2 for cell in rows[0].cells)
         is_table = expect_table and has_names and len(rows[0].cells) == width
-        return regularity / 2 if is_table and regularity >= 0.8 else 0
+        return regularity / 2 if is_table and regularity >= _REGULAR else 0
     if expect_table:
         # Unquoted commas in the texts make rows wider than the first, never narrower.
         first = len(rows[0].cells)
         fitting = sum(len(row.cells) >= first and not _is_spaced(row) for row in rows)
-        is_ragged = first > 1 and fitting >= 0.9 * len(rows)
+        is_ragged = first > 1 and fitting >= _VERY_REGULAR * len(rows)
         return regularity if regularity > 0.5 or is_ragged else 0
-    return regularity if regularity >= 0.8 and len(rows) > 1 else 0
+    return regularity if regularity >= _REGULAR and len(rows) > 1 else 0
 
 
 def _is_spaced(row: Record) -> bool:

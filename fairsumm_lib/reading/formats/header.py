@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from statistics import median_high
 
@@ -12,50 +12,72 @@ from fairsumm_lib.reading.cells import SPACES, is_number
 from fairsumm_lib.reading.columns.names import ID_NAMES, is_usual_name, key_of, tidy_name
 from fairsumm_lib.reading.grid import Row
 
+# Enough rows to see what is typical, below the longest block of titles.
 HEAD_ROWS = 300
+# Reports put a page of notes above their table at most.
 TITLE_ROWS = 60
+# A survey tool adds two rows of labels at most, and one row of answers tells them from data.
+LABEL_ROWS = 3
 CODE_FENCE = "```"
 _REMARKS = ("# ", CODE_FENCE)
 _DIGIT = re.compile(r"\d")
 
 
 @dataclass(frozen=True)
+class Hints:
+    """What is known about a table before it is opened."""
+
+    # The columns that the user named, and --header.
+    wanted: Sequence[str] = ()
+    header: int | None = None
+    # How many rows of a survey tool's labels follow the first of some rows, if that is its header.
+    label_rows: Callable[[Sequence[Sequence[str]]], int] = lambda _: 0
+    # The column of --embeddings.
+    vectors: str | None = None
+
+
+@dataclass(frozen=True)
 class Layout:
-    """`start` is the number of rows above the data; `header` the row of names as written."""
+    """`start` is the number of rows above the data; `headers` the names and labels as written."""
 
     columns: list[str]
     start: int
-    header: Row | None
+    headers: list[list[str]] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
 
 
-def find_layout(head: Sequence[Row], given: int | None, wanted: Sequence[str], name: str) -> Layout:
-    """`given` is --header; `wanted` holds the column names that the user has mentioned."""
-    rows = [[(cell or "").strip(SPACES) for cell in row] for row in head]
+def find_layout(head: Sequence[Row], hints: Hints, name: str) -> Layout:
+    rows, given = [[(cell or "").strip(SPACES) for cell in row] for row in head], hints.header
     if not any(map(any, rows)):
-        return Layout([], len(rows), None)
+        return Layout([], len(rows))
     if given and (given > len(rows) or not any(rows[given - 1])):
         raise InputError(f"Row {given} of {name} is empty. Give --header the row of column names.")
-    at = _header_row(rows, wanted) if given is None else given - 1 if given else None
+
+    def labels_below(at: int) -> int:
+        return hints.label_rows(rows[at : at + 1 + LABEL_ROWS]) if any(rows[at]) else 0
+
+    at = given - 1 if given else None
+    if given is None:
+        # A survey tool's header may be sparser than its labels, and so look like a title.
+        first = next(at for at, row in enumerate(rows) if any(row))
+        at = first if labels_below(first) else _header_row(rows, hints.wanted)
+        at = at - 1 if at and labels_below(at - 1) else at
     if at is None:
         columns = _invented_names([row for row in rows if any(row)])
         notice = (
             f"Found no header row, so the columns are called {listed(columns, 6)}. "
             "If there is one, give --header ROW."
         )
-        return Layout(columns, 0, None, [notice] if given is None else [])
-    start = at + 1 + _subheaders(rows[at + 1 : at + 3])
+        return Layout(columns, 0, [], [notice] if given is None else [])
+    start = at + 1 + labels_below(at)
     names = ["", *rows[at]] if _has_row_numbers(rows[at], head[start:]) else rows[at]
     notices = []
     if titles := sum(map(any, rows[:at])):
         notices.append(f"Skipped {counted(titles, 'title row')} above the header.")
-    if start > at + 1:
-        notices.append(
-            f"Skipped {counted(start - at - 1, 'row')} of survey labels below the header."
-        )
-    if given is None and len(names) == 1 and not is_usual_name(names[0], wanted):
+    if given is None and len(names) == 1 and not is_usual_name(names[0], hints.wanted):
         notices.append(f"Took {listed(names)} for a header. If it is a post, give --header 0.")
-    return Layout([tidy_name(cell) for cell in names], start, names, notices)
+    headers = [names, *rows[at + 1 : start]]
+    return Layout([tidy_name(cell) for cell in names], start, headers, notices)
 
 
 def _filled(row: Sequence[str]) -> int:
@@ -68,7 +90,10 @@ def _column(rows: Sequence[Sequence[str]], position: int) -> list[str]:
 
 def _header_row(rows: list[list[str]], wanted: Sequence[str]) -> int | None:
     counts = [_filled(row) for row in rows if any(row)]
+    # The later half of the rows lies below any titles.
     typical = median_high(counts[len(counts) // 2 :])
+    if _heads_an_index(rows):
+        return 0
     for at, row in enumerate(rows[:TITLE_ROWS]):
         if any(is_usual_name(cell, wanted) for cell in row if cell) and _heads(rows, at, typical):
             return at
@@ -78,6 +103,13 @@ def _header_row(rows: list[list[str]], wanted: Sequence[str]) -> int | None:
         if _filled(row) + unnamed_first >= typical:
             return at if _is_header(row, _others(rows, at)) else None
     return None
+
+
+def _heads_an_index(rows: list[list[str]]) -> bool:
+    """pandas writes its row numbers first, and leaves their name blank."""
+    below = [row for row in rows[1:] if any(row)]
+    is_named = len(rows[0]) > 1 and not rows[0][0] and all(rows[0][1:])
+    return is_named and bool(below) and all(row[0].isdecimal() for row in below)
 
 
 def _others(rows: list[list[str]], at: int) -> list[list[str]]:
@@ -104,6 +136,7 @@ def _heads(rows: list[list[str]], at: int, typical: int) -> bool:
     above = [earlier for earlier in rows[:at] if any(earlier)]
     if all(_filled(other) < _filled(row) or other[0].startswith(_REMARKS) for other in above):
         return True
+    # A blank line ends the titles, if they are a short block or shorter than the table.
     set_apart = not any(rows[at - 1]) and len(above) <= max(len(below), 10)
     return len(usual) > 1 or (set_apart and not any(map(_DIGIT.search, row)))
 
@@ -115,16 +148,19 @@ def _is_wider_header(row: list[str], title: list[str], below: list[list[str]]) -
 
 def _tops_numbers(row: list[str], below: list[list[str]]) -> bool:
     """Whether a word stands above a column of numbers, dates or codes."""
+    # Ids and dates come early, and a survey may have thousands of columns.
     for position, cell in enumerate(row[:50]):
         values = _column(below, position)
         if cell and values and not _DIGIT.search(cell) and not _is_prose(cell):
             coded = sum(bool(_DIGIT.search(value)) and not _is_prose(value) for value in values)
+            # One cell in ten may be a remark such as `unknown`.
             if coded >= 0.9 * len(values):
                 return True
     return False
 
 
 def _is_prose(cell: str) -> bool:
+    """Names have up to three words, or seven characters in scripts without spaces."""
     wide = sum(character >= "\u0e00" for character in cell[:40])
     return len(cell.split()) >= 4 or wide >= 8 or cell.endswith((".", "!", "。"))
 
@@ -138,12 +174,13 @@ def _is_header(row: list[str], below: list[list[str]]) -> bool:
             return False
         if _DIGIT.search(cell) and _shape(cell) in map(_shape, values):
             return False
-    # Survey tools name columns by their questions.
+    # Survey tools name columns by their questions; in a list of questions, many rows are one.
     if any(cell.endswith(("?", ":", "？")) for cell in row):
         return _filled(row) > 1 or sum(r[0].endswith("?") for r in below) <= len(below) / 10
     if _filled(row) == 1:
         return len("".join(row).split()) == 1 and not _is_prose("".join(row))
     # A label that never comes again heads its column, or is the one writer of a rare group.
+    # It takes eight rows for two or three labels to have all recurred.
     for position, cell in enumerate(row):
         values = _column(below, position)
         is_unlike = _filled(row) > 3 or all(cell.islower() != value.islower() for value in values)
@@ -154,14 +191,6 @@ def _is_header(row: list[str], below: list[list[str]]) -> bool:
 
 def _shape(cell: str) -> str:
     return re.sub(r"\d+", "0", cell)
-
-
-def _subheaders(rows: list[list[str]]) -> int:
-    """Qualtrics puts two more rows of labels below the names, and SurveyMonkey one."""
-    for at, row in enumerate(rows):
-        if any(cell.startswith('{"ImportId"') for cell in row):
-            return at + 1
-    return int(bool(rows) and "Open-Ended Response" in rows[0])
 
 
 def _has_row_numbers(names: list[str], below: Sequence[Row]) -> bool:
@@ -188,6 +217,7 @@ def _invented_names(rows: list[list[str]]) -> list[str]:
     if others:
         first = columns[others[0]]
         is_coded = all(_DIGIT.search(value) and " " not in value for value in first)
+        # Ids repeat only where a post was collected twice.
         if is_coded and len(set(first)) > 0.9 * len(first):
             names[others.pop(0)] = "id"
     if len(others) == 1 and not any(map(_is_long, columns[others[0]])):
@@ -201,4 +231,5 @@ def bulk(cells: Sequence[str]) -> int:
 
 
 def _is_long(cell: str) -> bool:
+    """No group's label is longer than a line."""
     return len(cell) > 80

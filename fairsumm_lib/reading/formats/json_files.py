@@ -15,6 +15,7 @@ from fairsumm_lib.reading.columns.names import matching, names_text
 from fairsumm_lib.reading.files import limits
 from fairsumm_lib.reading.files.decoding import Encoding, whole_text
 from fairsumm_lib.reading.files.streams import Source
+from fairsumm_lib.reading.formats.header import Hints
 from fairsumm_lib.reading.formats.lines import numbered_lines
 from fairsumm_lib.reading.formats.sheets import grid_of_rows
 from fairsumm_lib.reading.grid import BATCH_ROWS, Grid, batch_of
@@ -25,7 +26,9 @@ Entry = Fields | str
 
 # Whole numbers stay as written, so that no id is too long for them.
 _DECODER = json.JSONDecoder(parse_int=str, strict=False)
-_BETWEEN_VALUES = re.compile(r"[\s\ufeff\x1e]*")
+# Archives that open in a browser hold their JSON in a script: `window.YTD.tweets.part0 = [`.
+ASSIGNMENT = re.compile(r'\s*(?:(?:var|let|const) )?[\w$.]+ ?=\s*(?=\[\s*(\{\s*"|\]))')
+_BETWEEN_VALUES = re.compile(r"[\s\ufeff\x1e;]*")
 
 
 def is_json_value(line: str) -> bool:
@@ -85,7 +88,8 @@ def read_json_lines(source: Source, encoding: Encoding, wanted: Sequence[str]) -
     return _grid(source.name, entries, wanted)
 
 
-def read_json(source: Source, encoding: Encoding, wanted: Sequence[str]) -> Grid:
+def read_json(source: Source, encoding: Encoding, hints: Hints) -> Grid:
+    wanted = hints.wanted
     values = _values(whole_text(source, encoding), source.name)
     if len(values) == 1:
         rows = _rows_of(values[0], source.name, wanted)
@@ -94,14 +98,14 @@ def read_json(source: Source, encoding: Encoding, wanted: Sequence[str]) -> Grid
     if rows and all(isinstance(row, list) for row in rows):
         if _is_deeper(rows, limits.NESTING):
             raise limits.too_deep(source.name)
-        return grid_of_rows(source.name, [list(map(as_text, row)) for row in rows], None, wanted)
+        return grid_of_rows(source.name, [list(map(as_text, row)) for row in rows], hints)
     entries = [_entry(row, source.name) for row in rows]
     return _grid(source.name, lambda: iter(entries), wanted)
 
 
 def _values(text: str, name: str) -> list[Any]:
     """One value, or several in a row as `jq` writes them."""
-    values, at = [], 0
+    values, at = [], script.end() if (script := ASSIGNMENT.match(text)) else 0
     try:
         while (gap := _BETWEEN_VALUES.match(text, at)) and gap.end() < len(text):
             value, at = _DECODER.raw_decode(text, gap.end())
@@ -202,4 +206,6 @@ def _grid(name: str, entries: Callable[[], Iterator[Entry]], wanted: Sequence[st
             for first in malformed[:1]
         ]
 
-    return Grid(name, [well_formed(key).strip() for key in keys], read, lambda: notices)
+    return Grid(
+        name, [well_formed(key).strip() for key in keys], read, lambda: notices, is_sparse=True
+    )

@@ -27,7 +27,7 @@ def read_lines(source: Source, encoding: Encoding, header: int | None) -> Grid:
         for row, lines in numbered_lines(source, encoding):
             batch = batch_of(row, len(lines), [(0, pa.array(lines, pa.string()))])
             data = batch.slice(max(0, (header or 0) + 1 - row))
-            yield narrowed(mark_non_data(data, None), positions)
+            yield narrowed(mark_non_data(data), positions)
 
     return Grid(source.name, ["text"], read)
 
@@ -46,7 +46,7 @@ def read_authors(source: Source, encoding: Encoding, head: str) -> Grid:
             malformed += faults.count("malformed")
             rows = [r if len(r) == width else [SEPARATOR.join(r)] * width for r in rows]
             batch = batch_of(row, len(rows), enumerate(transposed(rows, width)), strings(faults))
-            yield narrowed(mark_non_data(batch, columns), positions)
+            yield narrowed(mark_non_data(batch, [columns]), positions)
         form = SEPARATOR.join(columns)
         notice = f"Dropped {counted(malformed, 'line')} of {source.name} not of the form {form}."
         notices[:] = [notice] if malformed else []

@@ -13,11 +13,11 @@ import pyarrow as pa
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import listed, shown
 from fairsumm_lib.reading.cells import as_text, comparable
-from fairsumm_lib.reading.columns.names import matching, names_text
+from fairsumm_lib.reading.columns.names import names_text, positions_of
 from fairsumm_lib.reading.columns.roles import is_prose
 from fairsumm_lib.reading.files import limits
 from fairsumm_lib.reading.files.streams import Source, all_bytes
-from fairsumm_lib.reading.formats.header import HEAD_ROWS, find_layout
+from fairsumm_lib.reading.formats.header import HEAD_ROWS, Hints, find_layout
 from fairsumm_lib.reading.grid import (
     BATCH_ROWS,
     Grid,
@@ -29,9 +29,13 @@ from fairsumm_lib.reading.grid import (
     transposed,
 )
 
+_FILLED_CELL = re.compile(rb'<c\b[^<>]*? r="([A-Z]+)(\d+)"[^<>]*(?<!/)>\s*<[^/]')
+# A spreadsheet keeps 15 digits of a number.
+_ROUNDED = 1e15
 
-def grid_of_rows(name: str, rows: Sequence[Row], header: int | None, wanted: Sequence[str]) -> Grid:
-    layout = find_layout(rows[: HEAD_ROWS + (header or 0)], header, wanted, name)
+
+def grid_of_rows(name: str, rows: Sequence[Row], hints: Hints) -> Grid:
+    layout = find_layout(rows[: HEAD_ROWS + (hints.header or 0)], hints, name)
     width = len(layout.columns)
 
     def read(positions: Sequence[int]) -> Iterator[pa.Table]:
@@ -40,14 +44,14 @@ def grid_of_rows(name: str, rows: Sequence[Row], header: int | None, wanted: Seq
                 [*r[:width], *[None] * (width - len(r))] for r in rows[start : start + BATCH_ROWS]
             ]
             batch = batch_of(start + 1, len(run), enumerate(transposed(run, width)))
-            yield narrowed(mark_non_data(batch, layout.header), positions)
+            yield narrowed(mark_non_data(batch, layout.headers), positions)
 
-    return Grid(name, layout.columns, read, lambda: layout.notices, layout.header is not None)
+    return Grid(
+        name, layout.columns, read, lambda: layout.notices, bool(layout.headers), layout.headers[1:]
+    )
 
 
-def read_workbook(
-    source: Source, sheet: str | None, header: int | None, wanted: Sequence[str]
-) -> Grid:
+def read_workbook(source: Source, sheet: str | None, hints: Hints) -> Grid:
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     data = all_bytes(source)
@@ -64,15 +68,17 @@ def read_workbook(
         contents = {title: _rows(book.get_sheet_by_name(title), rounded) for title in titles}
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise InputError(
-            f"{source.name} cannot be read as a workbook ({error}). If it is an archive, unpack "
-            "it; if it has a password or is damaged, save it again as .xlsx or CSV."
+            f"{source.name} cannot be read as a workbook ({error}). If it has a password or "
+            "is damaged, save it again as .xlsx or CSV."
         ) from None
     filled = {title: rows for title, rows in contents.items() if rows}
-    long_enough = {t: rows for t, rows in filled.items() if len(rows) >= (header or 0)} or filled
-    grids = {t: grid_of_rows(source.name, rows, header, wanted) for t, rows in long_enough.items()}
+    long_enough = {t: rows for t, rows in filled.items() if len(rows) >= (hints.header or 0)}
+    grids = {
+        t: grid_of_rows(source.name, rows, hints) for t, rows in (long_enough or filled).items()
+    }
     if not grids:
         return empty_grid(source.name)
-    title = _sheet_of_posts(grids, wanted, source.name)
+    title = _sheet_of_posts(grids, hints.wanted, source.name)
     notices = [f"Read the sheet {shown(title)}. Choose another with --sheet."] * (len(grids) > 1)
     if title in rounded:
         notices.append(
@@ -91,13 +97,23 @@ def _check_archive(data: bytes, name: str) -> None:
         for member in archive.namelist():
             if re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
                 with archive.open(member) as sheet:
-                    corner = re.search(rb'dimension ref="\w+:([A-Z]+)(\d+)"', sheet.read(4096))
-                if corner and _column_number(corner[1]) * int(corner[2]) > limits.SHEET_CELLS:
-                    raise InputError(
-                        f"A sheet of {name} reaches to {(corner[1] + corner[2]).decode()}, past "
-                        f"the limit of {limits.SHEET_CELLS:,} cells. Delete the unused rows and "
-                        "columns, or save the posts as CSV."
-                    )
+                    # The stated size stands at the top, and counts cells that are only formatted.
+                    start = sheet.read(4096)
+                    if _too_far(re.findall(rb'dimension ref="\w+:([A-Z]+)(\d+)"', start)) and (
+                        corner := _too_far(_FILLED_CELL.findall(start + sheet.read()))
+                    ):
+                        raise InputError(
+                            f"A sheet of {name} reaches to {corner}, past the limit of "
+                            f"{limits.SHEET_CELLS:,} cells. Delete the unused rows and columns, "
+                            "or save the posts as CSV."
+                        )
+
+
+def _too_far(cells: list[tuple[bytes, bytes]]) -> str | None:
+    """The corner of the rectangle around these cells, if it is past the limit."""
+    column = max({letters for letters, _ in cells}, key=_column_number, default=b"A")
+    row = max((int(digits) for _, digits in cells), default=1)
+    return f"{column.decode()}{row}" if _column_number(column) * row > limits.SHEET_CELLS else None
 
 
 def _column_number(letters: bytes) -> int:
@@ -107,7 +123,7 @@ def _column_number(letters: bytes) -> int:
 def _rows(sheet: Any, rounded: set[str]) -> list[list[str | None]]:
     """The cells as text. The sheet's name is added to `rounded` if digits have been lost."""
     values = sheet.to_python(skip_empty_area=False)
-    if any(isinstance(cell, float) and abs(cell) >= 1e15 for row in values for cell in row):
+    if any(isinstance(cell, float) and abs(cell) >= _ROUNDED for row in values for cell in row):
         rounded.add(sheet.name)
     rows = [list(map(as_text, row)) for row in values]
     # A label merged down a column belongs to every row beside it, but is stored in the first.
@@ -130,7 +146,7 @@ def _named_sheet(titles: list[str], sheet: str, name: str) -> str:
 
 def _sheet_of_posts(grids: dict[str, Grid], wanted: Sequence[str], name: str) -> str:
     """Narrow the sheets down by the user's columns, then by usual names, then by content."""
-    found = {t: sum(bool(matching(g.columns, w)) for w in wanted) for t, g in grids.items()}
+    found = {t: sum(bool(positions_of(g, w)) for w in wanted) for t, g in grids.items()}
     titles = [title for title in grids if found[title] == max(found.values())]
     titles = [title for title in titles if any(grids[title].sample())] or titles
     # A sheet of notes has no header, and so only invented names.

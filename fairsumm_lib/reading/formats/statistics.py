@@ -1,0 +1,46 @@
+"""SPSS and Stata files, with the labels of their variables and values."""
+
+import io
+from collections.abc import Iterator, Sequence
+
+import pyarrow as pa
+
+from fairsumm_lib.errors import InputError
+from fairsumm_lib.reading.cells import as_text, strings
+from fairsumm_lib.reading.columns.names import key_of, tidy_name
+from fairsumm_lib.reading.files.streams import Source, all_bytes
+from fairsumm_lib.reading.grid import BATCH_ROWS, Grid, batch_of
+
+
+def read_labelled(source: Source, kind: str, encoding: str | None) -> Grid:
+    program = "SPSS" if kind == "spss" else "Stata"
+    try:
+        import pyreadstat
+    except ImportError:
+        raise InputError(
+            f"{source.name} is a file of {program}, which needs an extra: "
+            "pip install 'fairsumm[stats]'. Or save it as CSV with its value labels."
+        ) from None
+    reader = pyreadstat.read_sav if kind == "spss" else pyreadstat.read_dta
+    try:
+        data, about = reader(io.BytesIO(all_bytes(source)), output_format="dict", encoding=encoding)
+    except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError) as error:
+        raise InputError(
+            f"{source.name} cannot be read as a file of {program} ({error}). Save it again, or "
+            "give --encoding if it is an old one."
+        ) from None
+    names = list(data)
+
+    def column(name: str, start: int) -> pa.Array:
+        labels = about.variable_value_labels.get(name, {})
+        return strings([as_text(labels.get(v, v)) for v in data[name][start : start + BATCH_ROWS]])
+
+    def read(positions: Sequence[int]) -> Iterator[pa.Table]:
+        rows = len(data[names[0]]) if names else 0
+        for start in range(0, rows, BATCH_ROWS):
+            columns = ((at, column(names[at], start)) for at in positions)
+            yield batch_of(start + 1, min(BATCH_ROWS, rows - start), columns)
+
+    labels = (tidy_name(about.column_names_to_labels.get(name)) for name in names)
+    wordings = {at: w for at, w in enumerate(labels) if w and key_of(w) != key_of(names[at])}
+    return Grid(source.name, names, read, wordings=wordings)

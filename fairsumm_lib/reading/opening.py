@@ -1,0 +1,45 @@
+"""From a source to one table, with the joined columns that the settings ask for."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from fairsumm_lib.phrases import listed
+from fairsumm_lib.reading.columns.choose import mentioned
+from fairsumm_lib.reading.columns.names import positions_of
+from fairsumm_lib.reading.files.streams import Source
+from fairsumm_lib.reading.grid import Grid, with_blank_columns
+from fairsumm_lib.reading.join import joined, key_names
+from fairsumm_lib.reading.platforms.exports import open_export
+from fairsumm_lib.settings.reading import ReadSettings
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Opened:
+    """`sample` is that of `Grid.sample`. The columns from position `own` on are not the file's."""
+
+    grid: Grid
+    sample: list[list[str]]
+    own: int
+
+
+def open_table(source: "Source | pd.DataFrame", settings: ReadSettings) -> Opened:
+    wanted = mentioned(settings)
+    keys = [key_names(settings.on)[0]] if settings.join else []
+    grid = whole = open_export(source, settings, wanted + keys)
+    if any(sample := grid.sample()):
+        whole = joined(grid, settings, wanted) if settings.join else grid
+        if grid.is_sparse and isinstance(source, Source) and source.has_siblings:
+            whole = _with_absent_keys(whole, [name for name in wanted if name != settings.text])
+    return Opened(whole, sample if whole is grid else whole.sample(), len(grid.columns))
+
+
+def _with_absent_keys(grid: Grid, wanted: list[str]) -> Grid:
+    """JSON leaves out what is blank, so one file of many may well lack a key altogether."""
+    absent = [name for name in dict.fromkeys(wanted) if not positions_of(grid, name)]
+    if not absent:
+        return grid
+    notice = f"Some files have no {listed(absent)}, which counts as blank there."
+    return replace(with_blank_columns(grid, absent), notices=lambda: [*grid.notices(), notice])

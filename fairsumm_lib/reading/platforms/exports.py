@@ -1,0 +1,60 @@
+"""Opening a table with what is known of the platform that exported it."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from fairsumm_lib.reading.files.streams import Source
+from fairsumm_lib.reading.formats.columnar import read_frame
+from fairsumm_lib.reading.formats.detect import open_grid
+from fairsumm_lib.reading.formats.header import Hints
+from fairsumm_lib.reading.grid import Grid
+from fairsumm_lib.reading.platforms import (
+    google_forms,
+    limesurvey,
+    mastodon,
+    microsoft_forms,
+    polis,
+    qualtrics,
+    reddit,
+    slack,
+    surveymonkey,
+    twitter,
+    youtube,
+)
+from fairsumm_lib.settings.reading import ReadSettings
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Each leaves a table that is not its platform's as it is.
+_ADAPTERS = (
+    qualtrics.adapted,
+    surveymonkey.adapted,
+    limesurvey.adapted,
+    google_forms.adapted,
+    microsoft_forms.adapted,
+    polis.adapted,
+    reddit.adapted,
+    slack.adapted,
+    twitter.adapted,
+    mastodon.adapted,
+    youtube.adapted,
+)
+
+
+def open_export(
+    source: "Source | pd.DataFrame", settings: ReadSettings, wanted: Sequence[str]
+) -> Grid:
+    """`wanted` holds the columns that the user named, which help to find the header."""
+    hints = Hints(wanted, settings.header, _label_rows, settings.embeddings)
+    if isinstance(source, Source):
+        grid = open_grid(source, settings, hints)
+    else:
+        grid = read_frame(source, hints)
+    for adapted in _ADAPTERS:
+        grid = adapted(grid)
+    return grid
+
+
+def _label_rows(rows: Sequence[Sequence[str]]) -> int:
+    return qualtrics.label_rows(rows) or surveymonkey.label_rows(rows)

@@ -1,0 +1,16 @@
+"""Polis exports the comments that its moderators rejected along with the others."""
+
+from dataclasses import replace
+
+from fairsumm_lib.reading.columns.names import key_of
+from fairsumm_lib.reading.grid import Grid, LeftOut
+
+_NOTICE = "Left out {} that a moderator rejected. To keep them, give --where 'moderated!='."
+
+
+def adapted(grid: Grid) -> Grid:
+    keys = list(map(key_of, grid.columns))
+    if not {"commentid", "commentbody", "moderated"} <= set(keys):
+        return grid
+    rejected = LeftOut(keys.index("moderated"), frozenset({"-1"}), "rejected", _NOTICE)
+    return replace(grid, left_out=rejected)

@@ -1,0 +1,88 @@
+"""Qualtrics: a row of codes, a row of wordings and, in CSV files since 2016, one of import ids."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from os.path import commonprefix
+
+from fairsumm_lib.reading.columns.names import is_question, key_of, tidy_name
+from fairsumm_lib.reading.grid import Grid
+from fairsumm_lib.reading.platforms.tick_boxes import Block, with_blocks
+
+_IMPORT_ID = re.compile(r"""\{\s*["']ImportId["']""")
+_DATES = {"StartDate", "EndDate", "RecordedDate"}
+_CODE = re.compile(r"Q(ID)?\d+([._#]\w+)*")
+# fmt: off
+_BOOKKEEPING = frozenset({
+    "startdate", "enddate", "recordeddate", "status", "ipaddress", "progress", "finished",
+    "durationinseconds", "responseid", "responseset", "name", "emailaddress", "recipientlastname",
+    "recipientfirstname", "recipientemail", "externalreference", "externaldatareference",
+    "locationlatitude", "locationlongitude", "locationaccuracy", "distributionchannel",
+    "userlanguage",
+})
+# fmt: on
+# The order of display, timings, the browser, and Qualtrics' own analysis of texts.
+_MEASURED = re.compile(r"_DO(_|$)|^DO-|^Q_|_(Browser|Version|Operating System|Resolution)$| - \w+")
+_BEFORE_OPTION = re.compile(r"(.*)(?: - |Selected Choice |(?<=[?.:)])[- ])|(.*)-", re.DOTALL)
+
+
+def label_rows(rows: Sequence[Sequence[str]]) -> int:
+    """How many rows of labels follow `rows[0]`, if that is Qualtrics' header."""
+    for at, row in enumerate(rows[1:3], 1):
+        if any(map(_IMPORT_ID.match, row)):
+            return at
+    pairs = list(zip(*rows[:2], strict=False)) if len(rows) > 1 and rows[0] != rows[1] else []
+    # Words where a date belongs, in whatever language.
+    if ("V1", "ResponseID") in pairs or any(
+        name in _DATES and below and not re.search(r"\d", below) for name, below in pairs
+    ):
+        return 1
+    # Files are often shared without the first columns, which identify the writers.
+    coded = [below for name, below in pairs if _CODE.fullmatch(name)]
+    later = [cell for row in rows[2:] for cell in row]
+    asked = sum("?" in below and below not in later for below in coded)
+    return int(len(coded) > 1 and all(coded) and asked > 1 and 2 * asked >= len(coded))
+
+
+def adapted(grid: Grid) -> Grid:
+    """Also for its SPSS files, which have the same codes and wordings."""
+    if grid.labels and label_rows([grid.columns, *grid.labels]):
+        grid = _with_wordings(grid)
+    elif not grid.wordings:
+        return grid
+    wordings = {at: w.replace(" - Selected Choice", "") for at, w in grid.wordings.items()}
+    own = (
+        at
+        for at, name in enumerate(grid.columns)
+        if key_of(name) in _BOOKKEEPING or (_MEASURED.search(name) and not is_question(name))
+    )
+    grid = replace(grid, wordings=wordings, bookkeeping=frozenset(own))
+    return with_blocks(grid, list(_blocks(grid)))
+
+
+def _with_wordings(grid: Grid) -> Grid:
+    labels = [] if any(map(_IMPORT_ID.match, grid.labels[0])) else map(tidy_name, grid.labels[0])
+    columns, wordings, aliases = list(grid.columns), {}, {}
+    for at, (name, wording) in enumerate(zip(grid.columns, labels, strict=False)):
+        if re.fullmatch(r"V\d+", name) and key_of(wording) in _BOOKKEEPING:
+            # The oldest form calls its own columns V1 to V10.
+            columns[at], aliases[at] = wording, name
+        elif wording and key_of(wording) != key_of(name):
+            wordings[at] = wording
+    return replace(grid, columns=columns, wordings=wordings, aliases=aliases)
+
+
+def _blocks(grid: Grid) -> Iterator[Block]:
+    """`Q3_1` and `Q3_2`, worded `Which parts? - Pool` and `Which parts? - Gym`."""
+    members: dict[str, list[int]] = defaultdict(list)
+    for at in grid.wordings.keys() - grid.bookkeeping:
+        if numbered := re.fullmatch(r"(.+)_\d+", grid.columns[at]):
+            members[numbered[1]].append(at)
+    for code, positions in members.items():
+        prefix = commonprefix([grid.wordings[at] for at in positions])  # noqa: RUF071
+        shared = _BEFORE_OPTION.match(prefix)
+        start, wording = (shared.end(), shared[1] or shared[2]) if shared else (0, None)
+        options = {at: grid.wordings[at][start:] for at in sorted(positions)}
+        if code not in grid.columns and all(options.values()):
+            yield Block(code, wording, options)

@@ -1,0 +1,63 @@
+"""SurveyMonkey: each question above its first column only, and the options in a second row."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from fairsumm_lib.reading.columns.names import key_of, tidy_name
+from fairsumm_lib.reading.grid import Grid
+from fairsumm_lib.reading.platforms.tick_boxes import Block, with_blocks
+
+# What stands below a question that has one column.
+_WHOLE = ("", "Response", "Open-Ended Response")
+_IDS = {"respondentid", "collectorid"}
+# fmt: off
+_BOOKKEEPING = _IDS | {
+    "startdate", "enddate", "datecreated", "datemodified", "ipaddress", "emailaddress", "firstname",
+    "lastname", "customdata", "customdata1", "custom1", "collectortypesource",
+}
+# fmt: on
+
+
+def _names(row: Sequence[str]) -> list[str]:
+    """pandas calls a column without a name `Unnamed: 4`."""
+    return [re.sub(r"^Unnamed: \d+$", "", name) for name in row]
+
+
+def label_rows(rows: Sequence[Sequence[str]]) -> int:
+    """1 if `rows[0]` is SurveyMonkey's row of questions, else 0."""
+    pairs = list(zip(_names(rows[0]), rows[1], strict=False)) if len(rows) > 1 else []
+    if any(below.isdecimal() for name, below in pairs if key_of(name) in _IDS):
+        return 0
+    if any(name and below == "Open-Ended Response" for name, below in pairs):
+        return 1
+    gaps = [below for name, below in pairs if not name]
+    has_id = any(key_of(name) in _IDS and not below for name, below in pairs)
+    if has_id and (any(gaps) or "Response" in rows[1]):
+        return 1
+    # Without its first columns, the shape remains: questions, with gaps that the options fill.
+    is_asked = sum("?" in name for name, _ in pairs) > 1 and bool(pairs[0][0])
+    return int(
+        is_asked and len(gaps) > 1 and all(gaps) and not any(map(str.isdecimal, rows[1][:1]))
+    )
+
+
+def adapted(grid: Grid) -> Grid:
+    if len(grid.labels) != 1 or not label_rows([grid.columns, *grid.labels]):
+        return grid
+    names, below = _names(grid.columns), [*map(tidy_name, grid.labels[0])]
+    below += [""] * (len(names) - len(below))
+    options: dict[int, dict[int, str]] = defaultdict(dict)
+    columns, first = [], 0
+    for at, (name, option) in enumerate(zip(names, below, strict=False)):
+        first = at if name else first
+        is_alone = bool(name) and names[at + 1 : at + 2] != [""]
+        if option in _WHOLE or is_alone:
+            columns.append(name)
+        else:
+            columns.append(f"{names[first]} - {option}")
+            options[first][at] = option
+    own = frozenset(at for at, name in enumerate(columns) if key_of(name) in _BOOKKEEPING)
+    blocks = [Block(names[at], None, its) for at, its in options.items() if at in its]
+    return with_blocks(replace(grid, columns=columns, bookkeeping=own), blocks)
