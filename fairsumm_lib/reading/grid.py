@@ -66,6 +66,8 @@ class Grid:
     bookkeeping: frozenset[int] = frozenset()
     posts: int | None = None
     marks: Marks | None = None
+    # True where texts must stay exactly as they are written.
+    is_verbatim: bool = False
     left_out: LeftOut | None = None
 
     def sample(self) -> list[list[str]]:

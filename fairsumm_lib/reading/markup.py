@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairsumm_lib.reading.cells import SPACES, strings
-from fairsumm_lib.reading.grid import Marks
+from fairsumm_lib.reading.grid import Grid, Marks
 from fairsumm_lib.reading.platforms import reddit, slack, web_pages
 
 # The first whose marks a text has is the one that it was written in.
@@ -16,15 +16,19 @@ _KINDS = (web_pages.HTML, slack.MARKS, reddit.MARKS, web_pages.ENTITIES)
 _SIGNS = b"<&*~]"
 
 
-def visible(texts: pa.ChunkedArray, own: Marks | None) -> tuple[pa.Array, pa.Array]:
-    """The texts without markup, and the originals where they differ. `own` is the platform's."""
-    pairs = list(map(partial(_visible, own=own), texts.chunks))
+def visible(texts: pa.ChunkedArray, grid: Grid) -> tuple[pa.Array, pa.Array]:
+    """The texts without markup, and the originals where they differ."""
+    if grid.is_verbatim:
+        return texts, pa.nulls(len(texts), pa.string())
+    pairs = list(map(partial(_visible, own=grid.marks), texts.chunks))
     shown, originals = zip(*pairs, strict=True) if pairs else ((), ())
     return pa.chunked_array(shown, pa.string()), pa.chunked_array(originals, pa.string())
 
 
 def _visible(texts: pa.Array, own: Marks | None) -> tuple[pa.Array, pa.Array]:
     rows = np.arange(len(texts)) if own else _rows_with_signs(texts)
+    if not len(rows):
+        return texts, pa.nulls(len(texts), pa.string())
     tests = [(marks.clear, marks) for marks in _KINDS]
     if own:
         tests.insert(1, (own.possible, own))

@@ -159,7 +159,7 @@ class _Reader:
     def _with_text(self, batch: pa.Table) -> pa.Table:
         raw = batch[str(self.columns.single["text"])]
         _check_lengths(batch, raw, self.grid.name)
-        text, original = visible(raw, self.grid.marks)
+        text, original = visible(raw, self.grid)
         batch = batch.append_column("text", text).append_column("original", original)
         batch = with_fault(batch, is_blank(text), "empty_text")
         if self.drops_non_answers:

@@ -94,7 +94,7 @@ def _are_labels(values: Sequence[str]) -> bool:
 
 
 def _is_nearly_empty(values: Sequence[str]) -> bool:
-    return sum(map(bool, values)) < NEARLY_EMPTY * len(values)
+    return len(answers(values)) < NEARLY_EMPTY * len(values)
 
 
 def guess_text(grid: Grid, sample: Sample, free: Sequence[int]) -> int:

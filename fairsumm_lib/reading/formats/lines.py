@@ -51,4 +51,5 @@ def read_authors(source: Source, encoding: Encoding, head: str) -> Grid:
         notice = f"Dropped {counted(malformed, 'line')} of {source.name} not of the form {form}."
         notices[:] = [notice] if malformed else []
 
-    return Grid(source.name, columns, read, lambda: notices)
+    # Reference summaries in this form quote its lines letter for letter, `&amp;` included.
+    return Grid(source.name, columns, read, lambda: notices, is_verbatim=True)
