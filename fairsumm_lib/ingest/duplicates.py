@@ -18,7 +18,7 @@ def find_copies(
     A family is named by the exact hash of its leader: an original before a retweet, then the text
     with most copies. With mode "none" every row counts, but a summary still shows a text once.
     """
-    exact, key, retweet = marks.exact, marks.key, marks.retweet
+    exact, key = marks.exact, marks.key
     order = np.argsort(exact)
     first = run_starts(exact[order])
     leader = np.empty(len(exact), np.int64)
@@ -26,10 +26,10 @@ def find_copies(
 
     if mode == "near":
         texts = order[first]
-        leader = _by_words(texts, leader, key, retweet)[leader]
+        leader = _by_words(texts, leader, key, marks)[leader]
         heads = np.flatnonzero(leader == np.arange(len(leader)))
         ranks = np.full(len(leader), -1, np.int32)
-        ranks[_ranked(heads[np.argsort(key[heads])], leader, retweet)] = np.arange(len(heads))
+        ranks[_ranked(heads[np.argsort(key[heads])], leader, marks)] = np.arange(len(heads))
         leader = leaders(marks, words, vocabulary, ranks, run)[leader]
     counted = np.ones(len(leader), bool) if mode == "none" else leader == np.arange(len(leader))
     return pa.table({"key": key, "exact": exact, "family": exact[leader], "counted": counted})
@@ -58,17 +58,18 @@ def line_up(copies: Copies, posts: Rows, run: Map) -> Array:
     return turns
 
 
-def _ranked(rows: Array, leader: Array, retweet: Array) -> Array:
-    """Originals first, then by number of copies; otherwise in the given order."""
-    copies = np.minimum(np.bincount(leader, minlength=len(leader))[rows], 2**14)
-    return np.asarray(
-        rows[np.argsort((retweet[rows] * 2**14 - copies).astype(np.int16), kind="stable")]
-    )
+def _ranked(rows: Array, leader: Array, marks: Fingerprints) -> Array:
+    """Whole originals first, then by number of copies, then the plainest; else as given."""
+    copies = np.minimum(np.bincount(leader, minlength=len(leader))[rows], 2**14 - 1)
+    words = np.minimum(marks.size + marks.head + marks.tail, 2**15 - 1)[rows]
+    second_hand = (marks.retweet | marks.cut)[rows]
+    merit = (second_hand * 2**14 - copies) * 2**15 + words
+    return np.asarray(rows[np.argsort((merit << 32) + np.arange(len(rows)))])
 
 
-def _by_words(texts: Array, leader: Array, key: Array, retweet: Array) -> Array:
+def _by_words(texts: Array, leader: Array, key: Array, marks: Fingerprints) -> Array:
     """For each distinct text, the best one that has the same words."""
-    ranked = _ranked(texts, leader, retweet)
+    ranked = _ranked(texts, leader, marks)
     order = np.argsort(key[ranked])
     first = run_starts(key[ranked][order])
     best = np.minimum.reduceat(order, np.flatnonzero(first))

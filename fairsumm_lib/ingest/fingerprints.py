@@ -1,34 +1,65 @@
-"""Fixed-size marks of a post, from which duplicates are found without its text."""
+"""Fixed-size marks of a post, from which copies are found without its text."""
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fairsumm_lib.ingest.frames import frames
 from fairsumm_lib.tables.arrays import Array, Ragged
 from fairsumm_lib.tables.hashing import hash_sequences, hash_strings, mix
-from fairsumm_lib.text.negation import affirmed, is_negator
-from fairsumm_lib.text.words import LINK, Words
+from fairsumm_lib.text.negation import is_negator
+from fairsumm_lib.text.words import LINK, Words, split_at_spaces, tokenize
 
+# Eight bands of four hashes: two posts with 85% of their words in common share a band 99.7% of
+# the time, and two with half in common 40%.
 BANDS = 8
 _HASHES = 4 * BANDS
+# The start of a long text tells its copies well enough.
 _MOST_WORDS = 256
+# Up to this many words, any sign may be the message: +1 and -1, :) and :(.
 _FEW_WORDS = 3
 _NO_SIGN = r"https?://\S*|[^-+<>=$€£%()]"
-NEGATED, NUMBER = 1, 2
+# In longer texts, the signs that change a figure or a grade: -5, <20, £5, 5%, A+, ✗.
+_SIGN = r"(?:^|[\s(])[-−–.][$€£¥]?\d|(?:^|[\s(])\+[$€£¥]?\d|[<>≤≥$€£¥] ?\d|\d ?[%€]|\w\+|[✓✗✘★☆]"
+# How a platform marks a text that it cut short.
+_CUT_OFF = r"(?:…|\.\.\.)\s*(?:https?://\S*\s*)?$"
 
 
-def word_hashes(vocabulary: pa.Array) -> Array:
-    """A word and its negation ("safe", "unsafe") differ in the bit `NEGATED` alone."""
-    base = affirmed(vocabulary)
-    negated = pc.not_equal(base, vocabulary).to_numpy(zero_copy_only=False)
-    number = pc.utf8_is_numeric(vocabulary).to_numpy(zero_copy_only=False)
-    return np.asarray(
-        hash_strings(base) << 2 | (negated * NEGATED | number * NUMBER).astype(np.uint64)
-    )
+def analysed(texts: pa.Array) -> tuple[Words, Array, pa.Table]:
+    """The texts' words, their lengths as a reader counts them, and their fingerprints."""
+    chunks = split_at_spaces(texts)
+    words, lengths = tokenize(chunks)
+    head, tail = frames(texts, words.ids.lengths)
+    own, retweet = message_of(words, head, tail)
+    hashes, exact = hash_strings(words.vocabulary), exact_hashes(chunks)
+    signs = _signs(texts)
+    key = hash_sequences(own.mapped(hashes)) + signs
+    short = np.flatnonzero(own.lengths <= _FEW_WORDS)
+    key[short] += hash_strings(pc.replace_substring_regex(texts.take(short), _NO_SIGN, ""))
+    negators = np.take(is_negator(words.vocabulary), own.values)
+    bands = _min_hashes(own, hashes).view(np.uint64)
+    marks = {
+        "exact": exact,
+        "key": np.where(own.lengths > 0, key, exact),
+        # Texts that differ in their negations or signs are never compared.
+        "claim": mix(own.sums(negators)) + signs,
+        "retweet": retweet,
+        "cut": pc.match_substring_regex(texts, _CUT_OFF),
+        "head": head,
+        "tail": tail,
+        "size": own.lengths.astype(np.int32),
+        **{f"band_{band}": bands[:, band] for band in range(BANDS)},
+    }
+    return words, lengths, pa.table(marks)
 
 
-def own_words(words: Words) -> tuple[Ragged, Array]:
-    """The words without links and credits ("RT @name", "via @name"), and who gave a credit."""
+def exact_hashes(chunks: pa.Array) -> Array:
+    """Of texts that are split at spaces, so that spacing makes no difference."""
+    return hash_strings(pc.binary_join(chunks, " "))
+
+
+def message_of(words: Words, head: Array, tail: Array) -> tuple[Ragged, Array]:
+    """The words without frame, links and credits ("RT @name"), and who gave a credit."""
     ids = words.ids
 
     def marked(mask: pa.Array) -> Array:
@@ -38,39 +69,31 @@ def own_words(words: Words) -> tuple[Ragged, Array]:
     credit[:-1] &= marked(pc.starts_with(words.vocabulary, "@"))[1:]
     credit &= ids.has_next
     foreign = credit | np.roll(credit, 1) | marked(pc.equal(words.vocabulary, LINK))
+    for first, count in ((ids.starts[:-1], head), (ids.starts[1:] - tail, tail)):
+        foreign[spans(first, count)] = True
     return ids.where(~foreign), ids.sums(credit) > 0
 
 
-def fingerprints(words: Words, texts: pa.Array) -> pa.Table:
-    """`exact` hashes the texts, which have single spaces; `key` hashes what they say."""
-    own, retweet = own_words(words)
-    hashes, exact = word_hashes(words.vocabulary), hash_strings(texts)
-    key = hash_sequences(own.mapped(hash_strings(words.vocabulary)))
-    # In a very short answer the signs are the message: +1 and -1, :) and :(.
-    short = np.flatnonzero(own.lengths <= _FEW_WORDS)
-    key[short] += hash_strings(pc.replace_substring_regex(texts.take(short), _NO_SIGN, ""))
-    negation, place = _negation(own, hashes, is_negator(words.vocabulary))
-    bands = _min_hashes(own, hashes).view(np.uint64)
-    return pa.table(
-        {
-            "exact": exact,
-            "key": np.where(own.lengths > 0, key, exact),
-            "negation": negation,
-            "negation_place": place.astype(np.int32),
-            "retweet": retweet,
-            "size": own.lengths.astype(np.int32),
-            **{f"band_{band}": bands[:, band] for band in range(BANDS)},
-        }
+def spans(first: Array, count: Array) -> Array:
+    """The indices of runs, each given by its first index and its length."""
+    ends = np.cumsum(count, dtype=np.int64)
+    return np.asarray(
+        np.repeat(first - (ends - count), count) + np.arange(count.sum(dtype=np.int64))
     )
 
 
-def _negation(own: Ragged, hashes: Array, negators: Array) -> tuple[Array, Array]:
-    """A hash of the negators and the word after each, and their mean place in the text."""
-    marks = np.take(negators, own.values)
-    at, negating = np.flatnonzero(marks), own.where(marks)
-    following = hashes[own.values[np.minimum(at + 1, len(marks) - 1)]] * own.has_next[at]
-    places = negating.sums(at - own.starts[negating.rows]) // np.maximum(negating.lengths, 1)
-    return negating.sums(mix(hashes[negating.values]) ^ following), places
+def _signs(texts: pa.Array) -> Array:
+    """A hash of each text's signs in order; 0 without any."""
+    signs = np.zeros(len(texts), np.uint64)
+    rows = np.flatnonzero(pc.match_substring_regex(texts, _SIGN).to_numpy(zero_copy_only=False))
+    # Links and telephone numbers have signs too, and belong to no claim.
+    plain = pc.replace_substring_regex(texts.take(rows), r"https?://\S*|\+\d[\d ()-]{7,}", "")
+    found = pc.replace_substring_regex(plain, rf"(?s)({_SIGN})|.", r"\1")
+    found = pc.replace_substring_regex(
+        pc.replace_substring_regex(found, "[−–]", "-"), r"[\s\w(]", ""
+    )
+    signs[rows] = hash_strings(found) * (pc.binary_length(found).to_numpy() > 0)
+    return signs
 
 
 def _min_hashes(own: Ragged, hashes: Array) -> Array:

@@ -8,29 +8,17 @@ from functools import partial
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from fairsumm_lib.ingest.fingerprints import (
-    BANDS,
-    NEGATED,
-    NUMBER,
-    fingerprints,
-    own_words,
-    word_hashes,
-)
+from fairsumm_lib.ingest.alignment import FEWEST_WORDS, are_copies
+from fairsumm_lib.ingest.fingerprints import BANDS, analysed, message_of
 from fairsumm_lib.outputs.posts import Fingerprints, Posts, Vocabulary, WordIds
-from fairsumm_lib.tables.arrays import Array, Ragged, column, run_heads, run_starts
+from fairsumm_lib.tables.arrays import Array, column, run_heads, run_starts
 from fairsumm_lib.tables.shards import Map
-from fairsumm_lib.text.words import Words, split_at_spaces, tokenize
+from fairsumm_lib.text.words import Words
 
-# Jaccard similarity of words and word pairs: one changed word in 9, or two in 18.
-ALIKE = 0.7
-# What the copy of a copy must still share with the family's leader.
-_RELATED = 0.5
-_FEWEST_WORDS = 6
-# How many words a "not" may move, beyond the change in length, and still negate the same thing.
-_SHIFT = 3
+# Of 32 hashes. Copies share 70% of their words or more, and so rarely fall below this.
 _FEWEST_AGREEING = 19
+# Keeps the temporaries of one check near 50 MB.
 _PAIRS_AT_ONCE = 50_000
 
 
@@ -44,14 +32,17 @@ def leaders(
     if not len(member):
         return parents
     rows = np.union1d(member, leader)
-    words = Ragged.concat(run(_hashed_words, ids.parts, vocabulary.parts, ids.split(rows)))
+    words = Words.concat(run(_messages, marks.parts, ids.parts, vocabulary.parts, ids.split(rows)))
+    cut = marks.cut | marks.retweet
 
-    def alike(a: Array, b: Array, least: float) -> Array:
-        blocks = np.array_split(np.searchsorted(rows, [a, b]), len(a) // _PAIRS_AT_ONCE + 1, axis=1)
-        sides = [[words.take(block[side]) for block in blocks] for side in (0, 1)]
-        return np.asarray(np.concatenate(run(similarity, *sides)) >= least)
+    def alike(copies: Array, originals: Array) -> Array:
+        blocks = np.array_split(
+            np.stack([copies, originals]), len(copies) // _PAIRS_AT_ONCE + 1, axis=1
+        )
+        sides = [words.take(np.searchsorted(rows, block.ravel())) for block in blocks]
+        return np.concatenate(run(are_copies, sides, [cut[block[0]] for block in blocks]))
 
-    same = alike(member, leader, ALIKE)
+    same = alike(member, leader)
     member, leader = member[same], leader[same]
     order = np.lexsort((ranks[leader], member))
     best = order[run_starts(member[order])]
@@ -61,19 +52,20 @@ def leaders(
     while not np.array_equal(roots, roots[roots]):
         roots = roots[roots]
     indirect = np.flatnonzero(roots != parents)
-    strays = indirect[~alike(indirect, roots[indirect], _RELATED)]
+    strays = indirect[~alike(indirect, roots[indirect])]
     roots[strays] = strays
     return roots
 
 
 def copies_of(texts: pa.Array, posts: Posts, run: Map) -> Array:
     """The rows that have the words of one of these texts, or nearly. The texts may be any."""
-    chunks = split_at_spaces(texts)
-    words = tokenize(chunks)[0]
-    wanted = fingerprints(words, pc.binary_join(chunks, " "))
+    words, _, wanted = analysed(texts)
+    own = Words(
+        message_of(words, column(wanted, "head"), column(wanted, "tail"))[0], words.vocabulary
+    )
     content = posts.content
     found = run(
-        partial(_copies_in_shard, wanted, _hashed(words)),
+        partial(_copies_in_shard, wanted, own),
         posts.fingerprints.parts,
         content.words.parts,
         content.vocabulary.parts,
@@ -82,20 +74,20 @@ def copies_of(texts: pa.Array, posts: Posts, run: Map) -> Array:
 
 
 def _copies_in_shard(
-    wanted: pa.Table, words: Ragged, marks: Fingerprints, ids: WordIds, vocabulary: Vocabulary
+    wanted: pa.Table, words: Words, marks: Fingerprints, ids: WordIds, vocabulary: Vocabulary
 ) -> Array:
     table = marks.load()
     found = np.isin(column(table, "key"), column(wanted, "key"))
     own, other = (
-        np.column_stack([column(t, f"band_{b}") ^ column(t, "negation") for b in range(BANDS)])
+        np.column_stack([column(t, f"band_{b}") ^ column(t, "claim") for b in range(BANDS)])
         for t in (table, wanted)
     )
-    rows = np.flatnonzero(
-        np.isin(own, other).any(axis=1) & (column(table, "size") >= _FEWEST_WORDS)
-    )
+    rows = np.flatnonzero(np.isin(own, other).any(axis=1) & (column(table, "size") >= FEWEST_WORDS))
     row, text = np.nonzero((own[rows, None] == other).any(axis=2))
-    near = _hashed_words(ids, vocabulary, rows)
-    found[rows[row[similarity(near.take(row), words.take(text)) >= ALIKE]]] = True
+    sides = [_messages(marks, ids, vocabulary, rows[row]), words.take(text)]
+    # In doubt a post is withheld, so either of the two may be the one that was cut short.
+    for pair in (sides, sides[::-1]):
+        found[rows[row[are_copies(Words.concat(pair), np.ones(len(row), bool))]]] = True
     return found
 
 
@@ -105,63 +97,26 @@ def _candidates(marks: Fingerprints, ranks: Array, band: int) -> Array:
     def load(name: str) -> Array:
         return np.concatenate([column(shard.load(name), name) for shard in marks.shards])
 
-    sizes = load("size")
-    rows = np.flatnonzero((ranks >= 0) & (sizes >= _FEWEST_WORDS))
-    buckets = (load(f"band_{band}") ^ load("negation"))[rows]
+    rows = np.flatnonzero((ranks >= 0) & (load("size") >= FEWEST_WORDS))
+    buckets = (load(f"band_{band}") ^ load("claim"))[rows]
     order = np.argsort(buckets)
     rows, first = rows[order], run_starts(buckets[order])
     shared = ~(first & np.roll(first, -1))
     rows, first = rows[shared], first[shared]
     rows = rows[np.argsort((np.cumsum(first) << 32) | ranks[rows])]
-    member, leader = rows[~first], rows[run_heads(first)][~first]
+    # Rival texts, "... should be 20" and "... 50", share their bands; each leads its own copies.
+    heads, places = run_heads(first), np.arange(len(rows))
+    later = places - heads > 1
+    member = np.concatenate([rows[~first], rows[later]])
+    leader = np.concatenate([rows[heads[~first]], rows[heads[later] + 1]])
     agreeing = np.zeros(len(member), np.int8)
     for other in range(BANDS):
         values = load(f"band_{other}")
         equal = (values[member] ^ values[leader]).view(np.uint16) == 0
         agreeing += np.bitwise_count(equal.view(np.uint32)).astype(np.int8)
-    places = load("negation_place")
-    unmoved = abs(places[member] - places[leader]) <= _SHIFT + abs(sizes[member] - sizes[leader])
-    return np.asarray((member * len(ranks) + leader)[unmoved & (agreeing >= _FEWEST_AGREEING)])
+    return np.asarray((member * len(ranks) + leader)[agreeing >= _FEWEST_AGREEING])
 
 
-def _hashed_words(words: WordIds, vocabulary: Vocabulary, rows: Array) -> Ragged:
-    return _hashed(Words.from_tables(words.load(), vocabulary.load()).take(rows))
-
-
-def _hashed(words: Words) -> Ragged:
-    return own_words(words)[0].mapped(word_hashes(words.vocabulary).astype(np.uint32))
-
-
-def similarity(a: Ragged, b: Ragged) -> Array:
-    """Row by row, the Jaccard similarity of words and word pairs; 0 if the claim differs."""
-    words, word_union = _overlap(a, b)
-    pairs, pair_union = _overlap(_pairs(a), _pairs(b))
-    affirmed, _ = _overlap(
-        Ragged(a.starts, a.values | NEGATED), Ragged(b.starts, b.values | NEGATED)
-    )
-    figures = _figures(a), _figures(b)
-    same_figures, _ = _overlap(*figures)
-    fewer = np.minimum(*(_overlap(side, side)[0] for side in figures))
-    differs = (affirmed > words) | (same_figures < fewer)
-    return np.where(differs, 0, (words + pairs) / np.maximum(word_union + pair_union, 1))
-
-
-def _figures(words: Ragged) -> Ragged:
-    """Numbers within the text, as in "8 dead". At its end they are references, or cut short."""
-    return words.where((words.values & NUMBER > 0) & words.has_next)
-
-
-def _pairs(words: Ragged) -> Ragged:
-    joined = Ragged(words.starts, words.values * np.uint32(0x9E3779B1) + np.roll(words.values, -1))
-    return joined.where(words.has_next)
-
-
-def _overlap(a: Ragged, b: Ragged) -> tuple[Array, Array]:
-    """Sizes of the intersection and the union of each pair of rows, as sets."""
-    sides = [np.sort((side.rows.astype(np.int64) << 32) | side.values) for side in (a, b)]
-    both = np.sort(np.concatenate([keys[run_starts(keys)] for keys in sides]))
-    first = run_starts(both)
-    return (
-        np.bincount(both[~first] >> 32, minlength=len(a)),
-        np.bincount(both[first] >> 32, minlength=len(a)),
-    )
+def _messages(marks: Fingerprints, ids: WordIds, vocabulary: Vocabulary, rows: Array) -> Words:
+    words = Words(ids.words, vocabulary.word).take(rows)
+    return Words(message_of(words, marks.head[rows], marks.tail[rows])[0], words.vocabulary)

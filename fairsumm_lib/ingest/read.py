@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.ingest.fingerprints import fingerprints
+from fairsumm_lib.ingest.fingerprints import analysed
 from fairsumm_lib.outputs.posts import (
     Dropped,
     File,
@@ -26,7 +26,6 @@ from fairsumm_lib.settings.reading import ReadSettings
 from fairsumm_lib.tables.arrays import column
 from fairsumm_lib.tables.hashing import hash_strings, to_hex
 from fairsumm_lib.tables.shards import Keep, Shard, stream_in_threads
-from fairsumm_lib.text.words import split_at_spaces, tokenize
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -79,9 +78,7 @@ def _tokenized(file: str, keep: Keep, records: Records) -> dict[str, Shard]:
     table, dropped = records.table, records.dropped
     tables = {"dropped": _with_file(dropped.select(["row", "reason", "part"]), file)}
     if table.num_rows:
-        chunks = split_at_spaces(table["text"].combine_chunks())
-        words, lengths = tokenize(chunks)
-        marks = fingerprints(words, pc.binary_join(chunks, " "))
+        words, lengths, marks = analysed(table["text"].combine_chunks())
         ids = table["id"]
         if ids.null_count:
             # The letter stops spreadsheets from reading an id as a number.

@@ -49,6 +49,12 @@ class Fingerprints(Table):
     exact = numbers()
     key = numbers()
     retweet = numbers()
+    # Whether a platform cut the text short.
+    cut = numbers()
+    # The words before the message, in it and after it.
+    head = numbers()
+    size = numbers()
+    tail = numbers()
 
 
 class Copies(Table):

@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.ingest.fingerprints import fingerprints
+from fairsumm_lib.ingest.fingerprints import analysed
 from fairsumm_lib.outputs.posts import Fingerprints
 from fairsumm_lib.phrases import counted, shown
 from fairsumm_lib.reading.files.sources import find_sources, read_text
@@ -19,7 +18,6 @@ from fairsumm_lib.reading.records import read_records
 from fairsumm_lib.settings.reading import ReadSettings
 from fairsumm_lib.tables.arrays import Array, column
 from fairsumm_lib.tables.hashing import hash_strings
-from fairsumm_lib.text.words import split_at_spaces, tokenize
 
 _TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".json", ".jsonl", ".parquet")
 _BULLET = re.compile(r"^\s*(?:\d{1,4}[.)]|[-*•–])\s+")
@@ -60,8 +58,7 @@ def _from_table(source: Any, settings: ReadSettings) -> list[Entry]:
 
 
 def _marks(lines: list[str], ids: list[str]) -> dict[str, Array]:
-    chunks = split_at_spaces(pa.array(lines))
-    marks = fingerprints(tokenize(chunks)[0], pc.binary_join(chunks, " "))
+    marks = analysed(pa.array(lines))[2]
     named = hash_strings(pa.array([name.strip() for name in ids]))
     return {"id": named, "exact": column(marks, "exact"), "key": column(marks, "key")}
 

@@ -1,15 +1,31 @@
-import random
-
 import pandas as pd
 import pytest
 from crowds import counts, crowd, ids
 
 from fairsumm_lib import summarize
+from fairsumm_lib.text.respelling import is_respelling
 
 LETTER = (
     "I support the plan for a safe cycle lane on the high street "
     "because it will help my children get to school"
 )
+
+
+SPELLINGS = """colour/color centre/center organise/organize école/ecole goverment/government
+definately/definitely"""
+WORDS = (
+    "hired/fired form/from 20/200 fifty/fifth lower/lover daniel/daniela typical/atypical four/for"
+)
+LIMIT = "The speed limit on the high street should be"
+TAX = "Council tax should change by {} in the coming year for all homes"
+VOTE = "After reading all of the leaflets, my vote for the new chair goes to {}"
+NAMES = [
+    ("Smith", "Smyth"),
+    ("Maria", "Marie"),
+    ("Mr. Red", "Mr. Blue"),
+    ("@north", "@south"),
+    ("Johnson", "Johnston"),
+]
 
 
 def dropped(texts, **options):
@@ -22,7 +38,11 @@ def dropped(texts, **options):
         f"RT @someone: {LETTER}",
         f"RT @someone: {LETTER[:-9]}…",
         f"{LETTER.upper()}! https://example.org/a",
-        LETTER.replace("children", "kids"),
+        LETTER.replace("children", "childern"),
+        LETTER.replace("street", "stret").replace("I support", "I really support"),
+        LETTER.replace("because", "because @mayor"),
+        f"@mayor {LETTER} @council",
+        f"Hello {LETTER} Jo",
         f"{LETTER} 1234",
         f"Dear council, {LETTER}. Thanks",
     ],
@@ -56,6 +76,24 @@ def test_small_edits_collapse(copy):
             "I do not want more parking and I do want more cycle lanes",
             "I do want more parking and I do not want more cycle lanes",
         ),
+        (LETTER, LETTER.replace("children", "neighbours")),
+        (LETTER, LETTER.replace("I support", "I support scrapping")),
+        (LIMIT + " 20", LIMIT + " 50"),
+        (LIMIT + " 20...", LIMIT + " 200..."),
+        (LIMIT + " twenty", LIMIT + " thirty"),
+        (LIMIT + " <20", LIMIT + " >20"),
+        (LIMIT + " cut from 30 to 20", LIMIT + " cut from 20 to 30"),
+        (TAX.format("+5%"), TAX.format("-5%")),
+        (TAX.format("£5"), TAX.format("5%")),
+        (TAX.format("1.5%"), TAX.format("15%")),
+        *((VOTE.format(a), VOTE.format(b)) for a, b in NAMES),
+        (f"{LETTER}. Vote Red", f"{LETTER}. Vote Blue"),
+        (f"{LETTER}. Strongly Agree", f"{LETTER}. Strongly Disagree"),
+        (f"{LETTER} thanks to Red", f"{LETTER} thanks to Blue"),
+        (
+            "@north should be the next mayor of this town",
+            "@south should be the next mayor of this town",
+        ),
         ("+1", "-1"),
         ("Great :)", "Great :("),
         ("I vote for @north", "I vote for @south"),
@@ -67,15 +105,49 @@ def test_different_meanings_stay_apart(one, other):
     assert dropped([one, other]) == {}
 
 
-def test_a_campaign_becomes_one_post_with_a_count_and_the_original_speaks_for_it():
-    rng, words = random.Random(0), LETTER.split()
-    edits = [
-        " ".join([*words[:at], f"x{n}", *words[at + 1 :]])
-        for n in range(40)
-        if (at := rng.randrange(8, 22))
-    ]
-    result = summarize(pd.DataFrame({"text": [f"RT @a: {LETTER}"] * 5 + edits + [LETTER] * 2}))
-    assert result.posts[["text", "copies"]].to_numpy().tolist() == [[LETTER, 47]]
+def shown(texts):
+    posts = summarize(pd.DataFrame({"text": texts})).posts
+    return dict(zip(posts.text, posts.copies, strict=True))
+
+
+def test_rival_demands_keep_their_own_counts_and_their_own_copies():
+    low, high = f"{LIMIT} 20", f"{LIMIT} 50"
+    texts = [low] * 6 + [high] * 5 + [LIMIT, high.replace("street", "streeet"), f"Hi all, {high}"]
+    assert shown(texts) == {low: 6, high: 7, LIMIT: 1}
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "Dear Councillor {0}, {1}. Kind regards, {0} Example, 12 Mill Lane",
+        "{1}.\n\nYours sincerely,\n{0} Example\n+44 20 7946 0000",
+        "{1}. Thanks, {0}",
+        "{1}. {0} Example",
+        "{1}! - {0}",
+        "@{0} {1}",
+        "{1}. @{0} https://example.org/{0}",
+        "{1} cc @{0}",
+    ],
+)
+def test_a_short_message_is_one_campaign_whoever_signs_it(form):
+    texts = [form.format(name, "Please keep our library open") for name in ("Ash", "Birch", "Elm")]
+    assert list(shown(texts).values()) == [3]
+
+
+def test_the_plain_original_speaks_for_its_campaign():
+    signed = [f"{LETTER} - {name}" for name in ("Ash", "Birch", "Elm")]
+    assert shown([f"RT @a: {LETTER}"] * 5 + signed + [LETTER]) == {LETTER: 9}
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "same"),
+    [
+        *((*pair.split("/"), True) for pair in SPELLINGS.split()),
+        *((*pair.split("/"), False) for pair in WORDS.split()),
+    ],
+)
+def test_respellings(one, other, same):
+    assert is_respelling(one, other) == is_respelling(other, one) == same
 
 
 def test_modes():
