@@ -1,6 +1,7 @@
 """Which language each word belongs to, and the term (stem or stop word) that it becomes."""
 
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, field
 from functools import cache
 
 import numpy as np
@@ -19,15 +20,40 @@ NO_CONTENT = " "
 _NEVER_CONTENT = (
     r"^[<@']|'$|^[\p{Latin}\p{Cyrillic}\p{Greek}0-9]$|^\p{Hiragana}+$|[的了吗呢吧はをがのに]"
 )
+# More would be chance: the stop lists of related languages overlap.
 _MOST_LANGUAGES = 8
+# A language counts if two posts are in it, and one post in 200.
+_LEAST_POSTS, _LEAST_SHARE = 2, 0.005
+# Scripts that tell the language even of a post without stop words, each with its languages.
+_JAPANESE = r"\p{Hiragana}\p{Katakana}"
+_SCRIPTS = {
+    r"\p{Hangul}": ["ko"],
+    r"\p{Han}": ["zh"],
+    _JAPANESE: ["ja"],
+    r"\p{Thai}": ["th"],
+    r"\p{Greek}": ["el"],
+    r"\p{Hebrew}": ["he"],
+    r"\p{Armenian}": ["hy"],
+    r"\p{Bengali}": ["bn"],
+    r"\p{Gujarati}": ["gu"],
+    r"\p{Cyrillic}": ["ru", "uk", "bg"],
+    r"\p{Arabic}": ["ar", "ur", "fa"],
+    r"\p{Devanagari}": ["hi", "mr"],
+}
+# Letters that the first language of a script lacks, and that one word in ten has, or more.
+_OWN_LETTERS = {"uk": "[іїєґ]", "ur": "[ےٹڈڑں]", "fa": "[یکپگ]"}
+_OWN_SHARE = 0.1
 
 
 @dataclass(frozen=True)
 class Languages:
-    """The languages of an input, commonest first, and the words of all but the first."""
+    """The languages of an input, commonest first, and how to tell each word's."""
 
     codes: list[str]
-    words: list[pa.Array]
+    # A word is in the language that lists it, else in that of its script, else in `usual`.
+    usual: str
+    words: dict[str, pa.Array] = field(default_factory=dict)
+    scripts: dict[str, str] = field(default_factory=dict)
 
 
 def named(language: str) -> Languages:
@@ -37,11 +63,11 @@ def named(language: str) -> Languages:
             f"--language {language!r} is not known. Give one of these codes: "
             f"{', '.join(sorted(languages()))}."
         )
-    return Languages([code], [])
+    return Languages([code], code)
 
 
 def detect(sample: Words) -> Languages:
-    """A post is in the language whose stop words it uses; a word, in that of most of its posts."""
+    """A post's language shows in its script or its stop words; a word has that of most posts."""
     codes, listed, lists = _stop_lists()
     counts = sample.ids.counts(len(sample.vocabulary))
     places = pc.index_in(sample.vocabulary, listed).fill_null(-1).to_numpy()
@@ -50,8 +76,47 @@ def detect(sample: Words) -> Languages:
     found = _explaining(hits, sample.ids.lengths)
     of_post = hits[:, found].argmax(axis=1)
     of_word = (counts.T @ np.eye(len(found), dtype=np.float32)[of_post]).argmax(axis=1)
-    words = [sample.vocabulary.filter(of_word == place) for place in range(1, len(found))]
-    return Languages([codes[index] for index in found], words)
+    spoken = [codes[index] for index in found]
+    words = {code: sample.vocabulary.filter(of_word == n) for n, code in enumerate(spoken) if n}
+    language, scripts = np.array(spoken)[of_post], {}
+    for script, posts in _by_script(sample).items():
+        if posts.sum() >= _least(len(posts)):
+            met = [code for code in spoken if code in _SCRIPTS[script]]
+            # Stop lists of one script overlap, so a language's own letters are better evidence.
+            sure = [code for code in met if code not in _OWN_LETTERS]
+            scripts[script] = sure[0] if sure else _by_letters(sample.vocabulary, script)
+            language[posts & ~np.isin(language, met if len(met) > 1 else [])] = scripts[script]
+    tally = Counter(language.tolist()).most_common()
+    common = [code for code, count in tally if count >= _least(len(language))]
+    return Languages(common or spoken[:1], spoken[0], words, scripts)
+
+
+def _least(posts: int) -> float:
+    return max(_LEAST_POSTS, _LEAST_SHARE * posts)
+
+
+def _by_script(sample: Words) -> dict[str, Array]:
+    """For each script, the posts that are mostly written in it."""
+    sums = {
+        s: sample.ids.sums(_in_script(sample.vocabulary, s)[sample.ids.values]) for s in _SCRIPTS
+    }
+    # Japanese has Chinese characters too, but Chinese has no kana.
+    han = np.where(sums[_JAPANESE] > 0, sums[r"\p{Han}"], 0)
+    sums[_JAPANESE], sums[r"\p{Han}"] = sums[_JAPANESE] + han, sums[r"\p{Han}"] - han
+    return {script: 2 * words > sample.ids.lengths for script, words in sums.items()}
+
+
+def _by_letters(vocabulary: pa.Array, script: str) -> str:
+    words = vocabulary.filter(_in_script(vocabulary, script))
+    for code in filter(_OWN_LETTERS.__contains__, _SCRIPTS[script]):
+        if pc.mean(pc.match_substring_regex(words, _OWN_LETTERS[code])).as_py() >= _OWN_SHARE:
+            return code
+    return _SCRIPTS[script][0]
+
+
+def _in_script(vocabulary: pa.Array, script: str) -> Array:
+    found = pc.match_substring_regex(vocabulary, f"^[{script}]")
+    return np.array(found.to_numpy(zero_copy_only=False))
 
 
 @cache
@@ -69,13 +134,15 @@ def _stop_lists() -> tuple[list[str], pa.Array, Array]:
 def _explaining(hits: Array, lengths: Array) -> list[int]:
     """Few languages that explain the posts' stop words; lists overlap, so a lead must be clear."""
     totals = hits.sum(axis=0)
+    # English is assumed unless another list has half as many hits again, and a tenth of the words.
     clear = totals.max() > max(1.5 * totals[0], 0.1 * lengths.sum())
     found = [int(totals.argmax()) if clear else 0]
     while len(found) < _MOST_LANGUAGES:
         lead = hits - hits[:, found].max(axis=1, keepdims=True)
+        # Two words of lead, and three or a quarter of a post's words, are more than chance.
         wins = (lead >= 2) & (hits >= np.maximum(3, 0.25 * lengths)[:, None])
         best = int((wins * lead).sum(axis=0).argmax())
-        if wins[:, best].sum() < max(2, 0.005 * len(hits)):
+        if wins[:, best].sum() < _least(len(hits)):
             break
         found.append(best)
     return found
@@ -83,13 +150,17 @@ def _explaining(hits: Array, lengths: Array) -> list[int]:
 
 def terms_of(vocabulary: pa.Array, spoken: Languages) -> pa.Array:
     """Each word's stem, or the word behind `NO_CONTENT`."""
+    codes = list(dict.fromkeys([spoken.usual, *spoken.words, *spoken.scripts.values()]))
     language = np.zeros(len(vocabulary), np.int8)
-    for place, words in enumerate(spoken.words, 1):
-        language[pc.is_in(vocabulary, words).to_numpy(zero_copy_only=False)] = place
+    for script, code in spoken.scripts.items():
+        if spoken.usual not in _SCRIPTS[script]:
+            language[_in_script(vocabulary, script)] = codes.index(code)
+    for code, words in spoken.words.items():
+        language[pc.is_in(vocabulary, words).to_numpy(zero_copy_only=False)] = codes.index(code)
     empty = _among(vocabulary, SOCIAL.union(*map(stop_words, UNSPACED_LANGUAGES)))
     empty |= pc.match_substring_regex(vocabulary, _NEVER_CONTENT).to_numpy(zero_copy_only=False)
     terms = pc.binary_join_element_wise(NO_CONTENT, vocabulary, "")
-    for place, code in enumerate(spoken.codes):
+    for place, code in enumerate(codes):
         content = (language == place) & ~empty & ~_among(vocabulary, stop_words(code))
         stems = pa.array(_stems(vocabulary.filter(content).to_pylist(), code), pa.string())
         terms = pc.replace_with_mask(terms, pa.array(content), stems)

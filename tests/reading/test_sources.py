@@ -40,6 +40,15 @@ def test_output_written_into_the_input_folder_is_skipped(write, tmp_path):
     assert names(tmp_path) == names(tmp_path / "*.csv") == ["a.csv"]
 
 
+def test_a_killed_run_a_study_and_a_coded_file_are_no_input(write, tmp_path):
+    ours = ["themes.csv", "themes-2.csv", "out/noise.csv", "b/all.csv"]
+    marks = [".fairsumm-files.json", "out/.fairsumm-files.json", "b/.all.csv.fairsumm"]
+    for name in ["a.csv", "b/themes.csv", *ours, *marks]:
+        write(name)
+    assert names(tmp_path) == names(tmp_path / "**" / "*.csv") == ["a.csv", "b/themes.csv"]
+    assert names(tmp_path / "b" / "all.csv") == ["all.csv"]
+
+
 def test_names_are_unique_and_files_are_read_once(write, tmp_path):
     first, second = write("x/a.csv"), write("y/a.csv")
     assert names(first, tmp_path / "x", tmp_path / "x" / "*.csv") == ["a.csv"]

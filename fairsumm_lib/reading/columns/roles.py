@@ -190,6 +190,10 @@ def guess_groups(grid: Grid, sample: Sample, free: Sequence[int], fixed: set[int
     return sorted(_categorical(grid, sample, asked - grid.multi) + list(asked & grid.multi))
 
 
+def are_groups(distinct: int, filled: int) -> bool:
+    return 2 <= distinct <= min(MOST_CATEGORIES, _DISTINCT_LABELS * filled)
+
+
 def _categorical(grid: Grid, sample: Sample, free: Collection[int]) -> list[int]:
     """The columns with a few recurring labels. All rows count, as files are often sorted."""
     labels: dict[int, set[str]] = {at: set() for at in free if _may_be_labels(sample[at])}
@@ -210,7 +214,7 @@ def _categorical(grid: Grid, sample: Sample, free: Collection[int]) -> list[int]
         for at, values in labels.items()
         if _may_be_labels(list(values))
         and (
-            2 <= len(values) <= _DISTINCT_LABELS * filled[at]
+            are_groups(len(values), filled[at])
             or (values and GROUP_NAMES & set(name_parts(grid.columns[at])[-1:]))
         )
     ]
@@ -220,6 +224,10 @@ def _may_be_labels(values: Sequence[str]) -> bool:
     distinct = list({value.casefold() for value in values if value})
     if len(distinct) > 2 * MOST_CATEGORIES or is_numeric(distinct) or is_temporal(distinct):
         return False
-    codes = [len(v) > _WORD_CHARACTERS and " " not in v and not v.isalpha() for v in distinct]
-    is_short = sum(map(len, distinct)) <= _LABEL_CHARACTERS * len(distinct)
-    return is_short and not (codes and all(codes))
+    return sum(map(len, distinct)) <= _LABEL_CHARACTERS * len(distinct) and not are_codes(distinct)
+
+
+def are_codes(values: Collection[str]) -> bool:
+    """Hashes, addresses and links, which name no group that a reader would know."""
+    codes = [len(v) > _WORD_CHARACTERS and " " not in v and not v.isalpha() for v in values]
+    return bool(codes) and all(codes)

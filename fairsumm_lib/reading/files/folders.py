@@ -11,6 +11,11 @@ from fairsumm_lib.reading.files.streams import file_system, is_remote, suffix_of
 REFERENCES_FOLDER = "Test_Summaries"
 AUTHORS_INPUT = "input.txt"
 STORE_MARKER = "fairsumm-store.json"
+RECEIPTS = ".fairsumm-files.json"
+_WRITTEN = re.compile(
+    r"result\.json|report\.html|(summary|dropped)\.(csv|parquet|md)|themes(-\d+)?\.csv"
+    r"|(comparison|noise|reproduction)\.(csv|parquet|json|md|png)"
+)
 # fmt: off
 KNOWN_SUFFIXES = frozenset({
     "csv", "tsv", "tab", "psv", "txt", "text", "data", "json", "jsonl", "ndjson", "parquet", "pq",
@@ -65,22 +70,56 @@ def is_clutter(path: str) -> bool:
 
 
 def own_output(paths: Collection[str]) -> set[str]:
-    """The files that --out wrote, which must not come back as posts."""
-    present = set(paths)
-    marks = (path for path in present if path.rsplit("/", 1)[-1] == "result.json")
-    prefixes = (path.removesuffix("result.json") for path in marks)
-    folders = {prefix for prefix in prefixes if prefix + "summary.parquet" in present}
+    """The files that --out and --coded wrote, which must not come back as posts."""
     # --out may be the input folder itself, whose other files are still input.
-    inner = tuple(folders - {""})
-    written = re.compile(r"result\.json|report\.html|(summary|dropped)\.(csv|parquet)")
-    return {p for p in present if p.startswith(inner) or ("" in folders and written.fullmatch(p))}
+    inner = tuple(_output_folders(paths) - {""})
+    return written_files(paths) | {path for path in paths if path.startswith(inner)}
+
+
+def written_files(paths: Collection[str]) -> set[str]:
+    """Of `own_output`, those told by their names. `paths` must include the hidden files."""
+    present, folders = set(paths), _output_folders(paths)
+    places = ((path, *_split(path)) for path in present)
+    return {
+        path
+        for path, folder, name in places
+        if (folder in folders and _WRITTEN.fullmatch(name))
+        or f"{folder}.{name}.fairsumm" in present
+    }
+
+
+def _output_folders(paths: Collection[str]) -> set[str]:
+    """Release 1.0.0 left no list of its files, and is told by two of them."""
+    present = set(paths)
+    return {
+        folder
+        for folder, name in map(_split, present)
+        if name == RECEIPTS or (name == "result.json" and f"{folder}summary.parquet" in present)
+    }
+
+
+def _split(path: str) -> tuple[str, str]:
+    folder, slash, name = path.rpartition("/")
+    return folder + slash, name
+
+
+def files_beside(root: str, paths: Collection[str]) -> list[str]:
+    """All files in the folders of these paths, which are relative to `root`."""
+    found = []
+    for folder in {_split(path)[0] for path in paths}:
+        if is_remote(root):
+            system, inner = file_system(root + folder)
+            found += [folder + _split(path)[1] for path in system.ls(inner, detail=False)]
+        else:
+            found += [folder + name for name in os.listdir(root + folder)]
+    return found
 
 
 def inputs_among(paths: Collection[str]) -> tuple[list[str], list[str]]:
     """The files of a folder to read, and those skipped that deserve a mention."""
     stores = tuple(p.removesuffix(STORE_MARKER) for p in paths if p.endswith(f"/{STORE_MARKER}"))
     visible = [path for path in paths if not is_hidden(path) and not path.startswith(stores)]
-    output, present = own_output(visible) | _beside_posts(visible), set(visible)
+    output, present = own_output(paths) | _beside_posts(visible), set(visible)
     marker = f"/{REFERENCES_FOLDER}/"
     parents = {f"/{path}".partition(marker)[0] for path in visible if marker in f"/{path}"}
     data_sets = {p for p in parents if f"{p}/{AUTHORS_INPUT}"[1:] in present}

@@ -85,21 +85,13 @@ def _expand(given: str) -> tuple[list[Source], list[str]]:
 
 def _expand_glob(pattern: str) -> tuple[list[Source], list[str]]:
     root, matches = _matches(pattern)
-    output = folders.own_output(matches) | _beside_output(root, matches)
+    # A glob such as `**/*.csv` finds summary.csv but not the files that mark it as output.
+    output = folders.own_output(matches) | folders.written_files(
+        folders.files_beside(root, matches)
+    )
     skipped = {name for name in matches if name in output or folders.is_clutter(name)}
     kept = [name for name in matches if name not in skipped]
     return [Source(_inside(root, name), name) for name in kept], sorted(skipped)
-
-
-def _beside_output(root: str, matches: list[str]) -> set[str]:
-    """A glob such as `**/*.csv` finds summary.csv but not the files that mark it as output."""
-    written = re.compile(r"(.*/|)(result\.json|(?:summary|dropped)\.(?:csv|parquet))")
-    return {
-        name
-        for name in matches
-        if (match := written.fullmatch(name))
-        and all(exists(_inside(root, match[1] + m)) for m in ("result.json", "summary.parquet"))
-    }
 
 
 def _matches(pattern: str) -> tuple[str, list[str]]:

@@ -1,0 +1,72 @@
+import json
+import shlex
+
+import pytest
+
+from fairsumm.cli.main import main
+
+POSTS = ["We need more buses", "Fix the roads first", "Plant trees in town", "Lower the rents now"]
+
+
+@pytest.fixture
+def inspect(capsys):
+    def inspect(*arguments):
+        assert main(["inspect", *map(str, arguments), "--format", "json"]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    return inspect
+
+
+def written(path, delimiter=",", **columns):
+    rows = [columns, *zip(*columns.values(), strict=True)]
+    path.write_text("".join(delimiter.join(map(str, row)) + "\n" for row in rows))
+    return path
+
+
+def test_the_sample_survey(inspect, sample):
+    found = inspect(survey := sample.with_name("survey.csv"))
+    questions = [(q["column"], q["answers"], q["non_answers"]) for q in found["questions"]]
+    assert (found["rows"], questions) == (197, [("Q6", 181, 11), ("Q7", 188, 7), ("Q8", 37, 10)])
+    groups = {group["column"]: group for group in found["groups"]}
+    assert groups["Q1"]["values"] == {"Town centre": 111, "Estates": 50, "Villages": 36}
+    assert (groups["Q3"]["multi"], groups["Q3"]["values"]["Talks, clubs and events"]) == (True, 34)
+    assert found["command"] == (
+        f"fairsumm summarize {shlex.quote(str(survey))} --text Q6 --text Q7 --text Q8 --group Q1 "
+        "--multi Q3 --weight weight -k 13 --out summary"
+    )
+
+
+def test_the_printed_command_runs(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    columns = {"-Where's home?": "nsns", "What's $wrong?\x1b[2J": POSTS, "Weight (kg)": "6789"}
+    written(tmp_path / "my file.txt", "~", **columns)
+    assert main(["inspect", "my file.txt", "--delimiter", "~"]) == 0
+    shown = capsys.readouterr().out
+    assert "4 answers (100%)" in shown
+    assert "\x1b" not in shown
+    assert "--weight" not in shown
+    assert main([*shlex.split(shown.splitlines()[-1])[1:], "--format", "json"]) == 0
+    assert {pick["group"] for pick in json.loads(capsys.readouterr().out)["selected"]} == set("ns")
+
+
+def test_the_main_question_of_a_wide_survey_is_found(inspect, tmp_path):
+    closed = {f"Q{n}": ["I strongly agree", "I do not agree"] * 10 for n in range(360)}
+    main_answers = [f"{post} by {year}" for post in POSTS for year in range(2030, 2035)]
+    other = ["I came by ferry today", *[""] * 19]
+    path = written(
+        tmp_path / "a.csv", id=range(20), **closed, other=other, last=main_answers, sex="fm" * 10
+    )
+    found = inspect(path)
+    assert [question["column"] for question in found["questions"]] == ["other", "last"]
+    assert found["command"].endswith("a.csv --text last --group sex -k 4 --out summary")
+
+
+def test_answers_on_rows_of_their_own_are_summarized_by_question(inspect, tmp_path):
+    path = written(tmp_path / "a.csv", asked=["Why?", "How?"] * 2, text=POSTS)
+    assert "--text text --by asked -k 1 --fairness none" in inspect(path)["command"]
+
+
+def test_a_table_without_an_open_question_gets_no_command(inspect, tmp_path):
+    for columns in ({"id": "1234", "side": "abab"}, {"id": "", "text": ""}):
+        found = inspect(written(tmp_path / "a.csv", **columns))
+        assert (found["questions"], found["command"]) == ([], None)
