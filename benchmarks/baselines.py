@@ -74,7 +74,7 @@ def with_ours(method: str, texts: list[str]) -> Run:
     request = Request.of(
         pd.DataFrame({"text": texts}), Settings(method=method, k=K, fairness="none")
     )
-    summary = next(summaries(request, space)).picks()["text"].to_pylist()
+    summary = summaries(request, space)[0].picks()["text"].to_pylist()
     marks.append(("end", time.perf_counter()))
     spent = {stage: end - start for (stage, start), (_, end) in pairwise(marks)}
     whole = sum(spent.values())

@@ -65,7 +65,7 @@ def by_stage(file: str) -> dict[str, str]:
             marks.append((stage, time.perf_counter(), max(now, highest[0])))
             highest[0] = 0
 
-        list(summaries(Request.of(file, Settings()), Workspace(announce=mark)))
+        summaries(Request.of(file, Settings()), Workspace(announce=mark))
         mark("end")
     spans = zip(marks, marks[1:], strict=False)  # noqa: RUF007
     return {start[0]: str(Measured(end[1] - start[1], end[2], "")) for start, end in spans}

@@ -6,7 +6,7 @@ read ── ingest ─┬─ labels ──────────────�
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any, Unpack, overload
+from typing import Any, TypeAlias, Unpack, overload
 
 from fairsumm_lib.clustering.stage import cluster, opinions
 from fairsumm_lib.evaluate.stage import evaluate
@@ -35,11 +35,21 @@ from fairsumm_lib.settings.summary import (
 from fairsumm_lib.similarity.stage import featurize
 from fairsumm_lib.tables.shards import Workspace
 
+Questions: TypeAlias = list[str] | tuple[str, ...]
+
 
 @overload
-def summarize(posts: Input, /, *, by: None = None, **options: Unpack[Options]) -> Result: ...
+def summarize(
+    posts: Input, /, *, text: Name | None = None, by: None = None, **options: Unpack[Options]
+) -> Result: ...
 @overload
-def summarize(posts: Input, /, *, by: Name, **options: Unpack[Options]) -> list[Result]: ...
+def summarize(
+    posts: Input, /, *, text: Name | Questions | None = None, by: Name, **options: Unpack[Options]
+) -> list[Result]: ...
+@overload
+def summarize(
+    posts: Input, /, *, text: Questions, by: None = None, **options: Unpack[Options]
+) -> list[Result]: ...
 def summarize(posts: Input, /, **options: Any) -> Result | list[Result]:
     """Pick a fair summary of a DataFrame, or of files, folders, globs or URLs.
 
@@ -47,18 +57,19 @@ def summarize(posts: Input, /, **options: Any) -> Result | list[Result]:
     `group="gender"`, `k=50`, `fairness="equal"` or `quota={"female": (20, 30)}`. `method` may also
     be a function that takes a list of texts and returns a score for each.
 
-    Returns a `Result`, or with `by` a list of them. Raises `InputError` if the input or the
-    options need fixing.
+    Returns a `Result`, or a list of them with `by` or with a list as `text`. Raises `InputError`
+    if the input or the options need fixing.
     """
     scorer = options["method"] if callable(options.get("method")) else None
     settings = Settings.parse({**options, "method": "scores"} if scorer else options)
     request = Request.of(posts, settings, scorer=scorer)
-    results = [Result(summary, request.settings) for summary in summaries(request, Workspace())]
-    return results if settings.by else results[0]
+    found = summaries(request, Workspace())
+    results = [Result(summary, request.settings, request.sources) for summary in found]
+    return results if settings.by or isinstance(options.get("text"), list | tuple) else results[0]
 
 
-def summaries(request: Request, space: Workspace) -> Iterator[Summary]:
-    settings = request.settings
+def summaries(request: Request, space: Workspace) -> list[Summary]:
+    settings, made = request.settings, []
     for files, scope in parts(request, space):
         with blaming(scope):
             inputs = prepare(files, scope, settings, space)
@@ -66,7 +77,9 @@ def summaries(request: Request, space: Workspace) -> Iterator[Summary]:
             chosen = select(inputs, only(settings, SelectSettings), space, request.scorer)
             space.announce("evaluate")
             evaluation = evaluate(inputs, chosen, only(settings, EvaluateSettings), space)
-        yield Summary(inputs.posts, inputs.labels, evaluation, request.context())
+        made.append(Summary(inputs.posts, inputs.labels, evaluation, request.context()))
+    request.check_quotas([summary.evaluation for summary in made])
+    return made
 
 
 def parts(request: Request, space: Workspace) -> Iterator[tuple[list[File], Scope]]:

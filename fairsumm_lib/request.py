@@ -9,10 +9,13 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from fairsumm_lib import __version__
 from fairsumm_lib.errors import InputError, NoPosts
+from fairsumm_lib.fairness.explicit import check_names
+from fairsumm_lib.ingest.edits import check_ids
 from fairsumm_lib.ingest.read import FileSettings
-from fairsumm_lib.ingest.scope import Scope, split_by_part, time_range
+from fairsumm_lib.ingest.scope import Scope, has_posts, split_by_part, time_range
 from fairsumm_lib.ingest.stage import model_file
 from fairsumm_lib.outputs.document import Context
+from fairsumm_lib.outputs.evaluation import Evaluation
 from fairsumm_lib.outputs.posts import File
 from fairsumm_lib.phrases import listed, shown, without_secrets
 from fairsumm_lib.reading.files.sources import Source, find_sources
@@ -68,21 +71,52 @@ class Request:
     def parts(
         self, read: Callable[[FileSettings], list[File]], run: Map
     ) -> Iterator[tuple[list[File], Scope]]:
-        """The files and the scope of each summary: one, or one for each value of `--by`."""
+        """The files and the scope of each summary: one for each question and value of `--by`."""
         settings, scope = self.settings, self.scope
         time = settings.time or (ANY_TIME_COLUMN if scope.since or scope.until else None)
-        files = read(
-            only(settings, FileSettings, time=time, optional_groups=bool(settings.infer_from))
+        common = only(settings, FileSettings, time=time, optional_groups=bool(settings.infer_from))
+        asked = {text: read(only(common, FileSettings, text=text)) for text in settings.questions}
+        check_ids([file for files in asked.values() for file in files], settings, run)
+        scopes = {text: self._scope_of(text, files) for text, files in asked.items()}
+        if len({each.question for each in scopes.values()}) < len(scopes):
+            # Exports repeat wordings such as "Please explain".
+            scopes = {
+                t: s.model_copy(update={"question": f"{t}: {s.question}"})
+                for t, s in scopes.items()
+            }
+        answered = [text for text in asked if len(asked) > 1 and has_posts(asked[text], scope)]
+        self.notices.extend(
+            f"Nobody answered {shown(scopes[text].question or '')}, so it has no summary."
+            for text in asked
+            if answered and text not in answered
         )
-        candidates = model_file(files).group_candidates
+        for text in answered or list(asked)[:1]:
+            files, own = asked[text], scopes[text]
+            for each in split_by_part(files, own, run) if settings.by else [own]:
+                yield files, each
+
+    def _scope_of(self, text: str | None, files: list[File]) -> Scope:
+        settings, model = self.settings, model_file(files)
         grouped = settings.fairness != "none" or settings.quota
-        if candidates and grouped and not (settings.derive_groups or settings.infer_from):
+        if (
+            model.group_candidates
+            and grouped
+            and not (settings.derive_groups or settings.infer_from)
+        ):
             raise InputError(
-                f"Several columns could hold the writers' groups: {listed(candidates)}."
+                f"Several columns could hold the writers' groups: {listed(model.group_candidates)}."
                 " Name one with --group, or summarize without groups with --fairness none."
             )
-        for each in split_by_part(files, scope, run) if settings.by else [scope]:
-            yield files, each
+        if len(settings.questions) == 1:
+            return self.scope
+        return self.scope.model_copy(update={"question": model.layout.question or text})
+
+    def check_quotas(self, evaluations: Sequence[Evaluation]) -> None:
+        """One of several summaries may lack a quota's group. If all do, the name is a slip."""
+        if self.settings.several and self.settings.quota:
+            tables = (each.groups.load("attribute", "name").to_pylist() for each in evaluations)
+            groups = [(group["attribute"], group["name"]) for table in tables for group in table]
+            check_names(self.settings.quota, list(dict.fromkeys(groups)))
 
     def context(self, *notices: str) -> Context:
         return context_of(self.settings, self.scope, [*self.notices, *notices])
@@ -118,6 +152,6 @@ def blaming(scope: Scope) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if scope.title is None:
+        if scope.title is None or (isinstance(error, NoPosts) and error.dropped):
             raise
         raise InputError(f"In the summary for {shown(scope.title)}: {error}") from None

@@ -30,7 +30,7 @@ def test_the_public_names():
 
 
 def test_editors_see_every_option():
-    assert {*Options.__annotations__, "by"} == set(fairsumm_lib.Settings.model_fields)
+    assert {*Options.__annotations__, "by", "text"} == set(fairsumm_lib.Settings.model_fields)
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,12 @@
 """Accounts for every row: it was kept, or it was dropped for a reason."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from fairsumm_lib.fairness.verdicts import paper_tests
 from fairsumm_lib.outputs.document import Input
 from fairsumm_lib.outputs.groups import Groups
 from fairsumm_lib.outputs.labels import Labels
@@ -14,7 +16,7 @@ from fairsumm_lib.tables.hashing import hash_strings, mix
 from fairsumm_lib.tables.shards import Map
 
 _REASONS = ["", "duplicate", "near_duplicate", "unlabelled"]
-_KEPT, _DUPLICATE, _NEAR_DUPLICATE, _UNLABELLED = range(4)
+_KEPT, _DUPLICATE, _NEAR_DUPLICATE, _UNLABELLED, _PASSAGE = range(5)
 
 
 def kept_rows(posts: Posts, cells: Array) -> Array:
@@ -27,6 +29,7 @@ def kept_rows(posts: Posts, cells: Array) -> Array:
 @dataclass(frozen=True)
 class Accounts:
     posts: Posts
+    labels: Labels
     groups: Groups
     # For each row: its cell, the row that is kept for it, and an index into `_REASONS`.
     cells: Array
@@ -34,32 +37,68 @@ class Accounts:
     reasons: Array
 
     @staticmethod
-    def of(posts: Posts, labels: Labels) -> "Accounts":
-        cells = labels.rows.cell
+    def of(posts: Posts, labels: Labels, picks: Array | None = None) -> "Accounts":
+        """A pick is the row that is kept for its copies, whichever would be otherwise."""
+        cells, each = labels.rows.cell, np.arange(len(posts.rows))
         originals = kept_rows(posts, cells)
+        if picks is not None:
+            preferred = np.append(each, -1)
+            preferred[originals[picks]] = picks
+            originals = preferred[originals]
         reasons = np.where(cells >= 0, _KEPT, _UNLABELLED).astype(np.int8)
         # Of the rows with one edited text, the first is a near duplicate and the others repeat it.
         rows = posts.repeated()
         rows = rows[(originals[rows] != rows) & (cells[rows] >= 0)]
-        exact = posts.content.copies.exact
+        exact = posts.fingerprints.post if posts.layout.split else posts.content.copies.exact
         reasons[rows] = _DUPLICATE
         edited = rows[exact[rows] != exact[originals[rows]]]
         edited = edited[np.lexsort((cells[edited], exact[edited]))]
         reasons[edited[run_starts(exact[edited], cells[edited])]] = _NEAR_DUPLICATE
-        return Accounts(posts, labels.groups(), cells, originals, reasons)
+        if posts.layout.split:
+            # A post is kept if any passage is, and only its first passage accounts for it.
+            firsts = posts.first_passages()
+            reasons[firsts[reasons == _KEPT]] = _KEPT
+            reasons[firsts != each] = _PASSAGE
+        return Accounts(posts, labels, labels.groups(), cells, originals, reasons)
 
     @property
     def kept(self) -> Array:
-        return np.asarray(self.reasons == _KEPT)
+        """Marks the rows, or passages, that are no copies."""
+        return np.asarray(self.originals == np.arange(len(self.cells)))
 
-    @property
-    def kept_by_group(self) -> Array:
-        cells = np.bincount(self.cells[self.kept], minlength=len(self.groups.cell_rows))
-        return self.groups.total(cells)
+    def by_group(self, picks: Array, shares: str) -> dict[str, Any]:
+        """Each group's part in the input and in a summary of these rows."""
+        groups, posts, counts = self.groups, self.posts, self.groups.count(self.cells[picks])
+        sizes, rows = groups.total(groups.cell_sizes(shares)), groups.total(groups.cell_rows)
+        unanswered = self.labels.unanswered or [{}]
+        silent = np.array(
+            [
+                unanswered[at].get(name, [0, 0])
+                for at, name in zip(groups.attribute, groups.names, strict=True)
+            ]
+        )
+        weights = groups.total(groups.cell_mass) / posts.unit
+        return {
+            "name": groups.names,
+            "attribute": [groups.attributes[at] for at in groups.attribute],
+            "posts": groups.count(self.cells[self.reasons == _KEPT]),
+            "rows": rows,
+            "selected": counts,
+            "input_share": sizes / groups.cell_sizes(shares).sum(),
+            "summary_share": counts / len(picks),
+            "selection_rate": counts / sizes * posts.unit,
+            **paper_tests(groups, counts, len(picks), shares),
+            "texts": groups.total(groups.cell_texts),
+            "weight": pa.array(weights, mask=np.full(len(rows), not posts.layout.weighted)),
+            "multi": groups.overlapping,
+            "non_answers": silent[:, 0],
+            "blanks": silent[:, 1],
+            "answer_rate": rows / (rows + silent.sum(axis=1)),
+        }
 
     def dropped(self, run: Map) -> pa.Table:
         """The rows that ingest kept and that are copies or have no group."""
-        gone = np.flatnonzero(self.reasons)
+        gone = np.flatnonzero((self.reasons != _KEPT) & (self.reasons != _PASSAGE))
         table = self.posts.rows.take(gone, run, "file", "row").load()
         originals = self.originals[gone]
         distinct, places = np.unique(np.maximum(originals, 0), return_inverse=True)
@@ -73,12 +112,12 @@ class Accounts:
         """The digest covers ids, texts and groups, whatever the format and the order of rows."""
         posts, groups = self.posts, self.groups
         names = [groups.cell_name(cell).casefold() for cell in range(len(groups.cell_rows))]
-        rows = mix(posts.fingerprints.id) ^ posts.content.copies.exact
+        rows = mix(posts.fingerprints.id) ^ posts.fingerprints.post
         digest = mix(mix(rows) ^ hash_strings(pa.array([*names, ""]))[self.cells])
-        kept, *counts = np.bincount(self.reasons, minlength=len(_REASONS)).tolist()
+        kept, *counts = np.bincount(self.reasons, minlength=_PASSAGE)[:_PASSAGE].tolist()
         own = {name: n for name, n in zip(_REASONS[1:], counts, strict=True) if n}
         return {
-            "rows": len(self.cells) + sum(posts.reasons.values()),
+            "rows": kept + sum(counts) + sum(posts.reasons.values()),
             "kept": kept,
             "dropped": {**posts.reasons, **own},
             "digest": f"{int(digest.sum(dtype=np.uint64)):016x}",

@@ -18,6 +18,7 @@ from fairsumm_lib.tables.arrays import Array, descending
 from fairsumm_lib.tables.shards import Map
 from fairsumm_lib.text.words import readable
 
+# Tagging is slow, and more posts would not change the shape of a histogram.
 _SAMPLE = 20_000
 _BINS = 10
 _HASHTAGS = 8
@@ -52,8 +53,7 @@ def compare_groups(
     content, cells = inputs.posts.content, inputs.labels.rows.cell
     rows = content.sample(_SAMPLE, among=kept_rows(inputs.posts, cells) == np.arange(len(cells)))
     texts = content.texts.take(rows, run).text.to_pylist()
-    of_row = groups.of_cell[cells[rows]]
-    members = [of_row[:, attribute] == group for group, attribute in enumerate(groups.attribute)]
+    members = [groups.holds(group)[cells[rows]] for group in range(len(groups.names))]
     counts = np.array([nava_count(text) for text in texts])
     step = max(1, int(np.ceil(np.percentile(counts, 99) / _BINS)))
     measures = {"nava_words": _distribution(counts, step * np.arange(_BINS + 1), members)}

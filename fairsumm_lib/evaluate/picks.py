@@ -3,6 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
+from fairsumm_lib.evaluate.excerpts import telling_passages
 from fairsumm_lib.evaluate.representation import Representation
 from fairsumm_lib.outputs.groups import JOINER, Groups
 from fairsumm_lib.outputs.selection import Picks, Prepared
@@ -23,16 +24,21 @@ def describe_picks(
     found = posts.content.texts.take(np.concatenate([picks, *seen.examples]), run)
     ends = np.cumsum([0, *map(len, seen.examples)])
     cells, theme, stood_for = all_cells[picks], seen.coding.theme[picks], seen.coding.pick
-    similar = groups.tally(all_cells, stood_for, len(picks))
+    similar = groups.tally(all_cells, posts.once(stood_for), len(picks))
     similar[cells, np.arange(len(picks))] -= 1
     family = posts.content.copies.family
     is_copy = (stood_for >= 0) & (family == family[picks][stood_for])
-    copies = groups.tally(all_cells, np.where(is_copy, stood_for, -1), len(picks))
+    copies = groups.tally(all_cells, posts.once(np.where(is_copy, stood_for, -1)), len(picks))
+    texts = posts.whole_texts(picks, run)
+    passages = telling_passages(inputs, picks, seen.coding, run)
+    excerpts = [
+        None if own == text.strip() else own for own, text in zip(passages, texts, strict=True)
+    ]
     inferred = bool(inputs.labels.inference)
     columns = {
         "id": rows.id,
         "group": [groups.cell_name(cell) for cell in cells],
-        "text": found.text[: len(picks)],
+        "text": texts,
         "theme": themes.take(theme),
         "copies": copies[cells, np.arange(len(picks))],
         "similar": similar.sum(axis=0),
@@ -42,6 +48,8 @@ def describe_picks(
         "confidence": marks["confidence"] if inferred else pa.nulls(len(picks), pa.float64()),
         "file": rows.file.cast(pa.string()),
         "row": rows.row,
+        "excerpt": pa.array(excerpts, pa.string()),
+        "copies_in_all": copies.sum(axis=0),
         "theme_number": theme,
         "similar_by_group": groups.total(similar).T.tolist(),
         "examples": pa.ListArray.from_arrays(ends, found.text[len(picks) :]),

@@ -4,15 +4,15 @@ import numpy as np
 import pyarrow as pa
 
 from fairsumm_lib.evaluate.accounts import Accounts
+from fairsumm_lib.evaluate.campaigns import large_campaigns
+from fairsumm_lib.evaluate.differences import Said
 from fairsumm_lib.evaluate.expected import expected_true
 from fairsumm_lib.evaluate.picks import describe_picks
 from fairsumm_lib.evaluate.representation import Representation, represent
 from fairsumm_lib.evaluate.themes import describe_themes
 from fairsumm_lib.evaluate.vocabulary import distinctive_columns
-from fairsumm_lib.fairness.verdicts import VERDICTS, fairness_columns
 from fairsumm_lib.outputs.document import Findings, Measures
 from fairsumm_lib.outputs.evaluation import Evaluation
-from fairsumm_lib.outputs.groups import Groups
 from fairsumm_lib.outputs.posts import Dropped
 from fairsumm_lib.outputs.selection import Prepared, Selection
 from fairsumm_lib.settings.summary import EvaluateSettings
@@ -27,46 +27,50 @@ def evaluate(
     inputs: Prepared, chosen: Selection, settings: EvaluateSettings, space: Workspace
 ) -> Evaluation:
     labels, crowd = inputs.labels, inputs.features.crowd()
-    accounts = Accounts.of(inputs.posts, labels)
+    posts, picks, free = inputs.posts, chosen.picks.row, chosen.unconstrained.row
+    accounts = Accounts.of(posts, labels, picks)
     groups, cells = accounts.groups, accounts.cells
-    picks, free = chosen.picks.row, chosen.unconstrained.row
     seen = represent(inputs, chosen, crowd, space)
     themes = describe_themes(inputs, picks, seen.coding, space.map)
-    by_theme = groups.tally(cells, seen.coding.theme, themes.num_rows)
-    themes = themes.append_column("rows", [by_theme.sum(axis=0)])
-    themes = themes.append_column("rows_by_group", [groups.total(by_theme).T.tolist()])
+    said = Said.of(posts, groups, cells, seen.coding.theme, themes.num_rows, space.map)
+    for name, values in said.columns().items():
+        themes = themes.append_column(name, [values])
+    campaigns, uncampaigned = large_campaigns(inputs, groups, picks, space.map)
     selected = describe_picks(inputs, chosen.picks, groups, seen, themes["label"], space.map)
 
     words = np.bincount(cells[picks], column(selected, "words"), len(groups.cell_rows))
-    coverage = groups.total(seen.closeness) / groups.sizes("rows")[:, None]
+    coverage = groups.total(seen.closeness) / groups.count(cells[cells >= 0])[:, None]
     distinctive = distinctive_columns(inputs, accounts.kept, picks, groups, crowd, space.map)
     columns = {
-        **fairness_columns(groups, groups.count(cells[picks]), chosen.shares),
-        "posts": accounts.kept_by_group,
+        **accounts.by_group(picks, chosen.shares),
+        "fair": chosen.places.fair,
+        "rule": chosen.places.rule,
+        "due": chosen.places.due,
         "quota_low": chosen.places.low,
         "quota_high": chosen.places.high,
         "unconstrained": groups.count(cells[free]),
         "unconstrained_share": groups.count(cells[free]) / len(free),
+        "share_without_campaigns": uncampaigned,
         "word_share": groups.total(words) / words.sum(),
         "coverage": coverage[:, 0],
         "unconstrained_coverage": coverage[:, 1],
         **{name: pa.array(values, _WORDS) for name, values in distinctive.items()},
     }
-    verdict = VERDICTS.get(chosen.fairness)
     findings: Findings = {
         "method": chosen.method,
         "approach": chosen.approach,
         "fairness": chosen.fairness,
         "explicit": chosen.explicit,
         "shares": chosen.shares,
-        "part": inputs.posts.part,
-        "question": None,
-        "campaigns": [],
-        "differences": [],
-        "effective_size": None,
-        "fair": verdict is None or bool(columns[verdict][chosen.places.governed].all()),
+        "part": posts.title,
+        "question": posts.layout.question,
+        "campaigns": campaigns,
+        # Groups that were read off the texts differ in their texts by construction.
+        "differences": [] if labels.from_texts else said.differences(),
+        "effective_size": round(said.effective_size, 1) if posts.layout.weighted else None,
+        "fair": chosen.fair,
         "input": {**accounts.facts(), "languages": inputs.features.languages},
-        "measures": _measures(seen, chosen, groups, int(words.sum())),
+        "measures": _measures(seen, chosen, accounts, int(words.sum())),
         "notices": [*inputs.notices, *chosen.notices],
     }
     if labels.inference:
@@ -92,9 +96,9 @@ def evaluate(
     )
 
 
-def _measures(seen: Representation, chosen: Selection, groups: Groups, words: int) -> Measures:
-    rows = groups.cell_rows.sum()
-    fair, free = seen.closeness.sum(axis=0) / rows
+def _measures(seen: Representation, chosen: Selection, accounts: Accounts, words: int) -> Measures:
+    fair, free = seen.closeness.sum(axis=0) / (accounts.cells >= 0).sum()
+    stood_for = accounts.posts.once(np.where(seen.coding.pick >= 0, 0, -1)) == 0
     nearest_other = (seen.between - np.diag(np.diag(seen.between))).max(axis=1)
     objective, unconstrained = chosen.objective, chosen.unconstrained_objective
     before, after = (free, fair) if objective is None else (unconstrained, objective)
@@ -102,7 +106,9 @@ def _measures(seen: Representation, chosen: Selection, groups: Groups, words: in
         "words": words,
         "coverage": float(fair),
         "unconstrained_coverage": float(free),
-        "represented_share": float((seen.coding.pick >= 0).sum() / rows),
+        "represented_share": float(
+            accounts.posts.mass()[stood_for].sum() / accounts.groups.cell_mass.sum()
+        ),
         "redundancy": round(float(nearest_other.mean()), 6),
         "objective": objective,
         "unconstrained_objective": unconstrained,

@@ -9,8 +9,10 @@ from fairsumm_lib.outputs.selection import Prepared
 from fairsumm_lib.tables.arrays import Array
 from fairsumm_lib.tables.shards import Map
 
+# A word that a sample of this size misses is too rare to describe a group.
 _SAMPLE = 30_000
 _TERMS = 10
+# With more groups than this, nobody reads their words.
 _MOST_GROUPS = 100
 
 
@@ -21,12 +23,12 @@ def distinctive_columns(
     terms = inputs.features.terms.take(np.append(rows, picks), run).terms
     shown = terms.values[terms.starts[len(rows)] :]
     present = terms.take(np.arange(len(rows))).counts(len(crowd.content))
-    of_row = groups.of_cell[inputs.labels.rows.cell[rows]]
+    cells = inputs.labels.rows.cell[rows]
     columns: dict[str, list[list[str]]] = {"distinctive_terms": [], "terms_in_summary": []}
     for group, attribute in enumerate(groups.attribute):
         found = np.zeros(0, np.int64)
         if 1 < len(groups.members[attribute]) < _MOST_GROUPS:
-            found = distinctive_terms(present, of_row[:, attribute] == group, crowd, _TERMS)
+            found = distinctive_terms(present, groups.holds(group)[cells], crowd, _TERMS)
         columns["distinctive_terms"].append(crowd.words.take(found).to_pylist())
         columns["terms_in_summary"].append(
             crowd.words.take(found[np.isin(found, shown)]).to_pylist()

@@ -9,6 +9,7 @@ import numpy as np
 from fairsumm_lib.tables.arrays import Array, descending
 
 FOUR_FIFTHS = Fraction(4, 5)
+# Up to this many allocations are each searched on their own; more are searched as ranges.
 _MOST_ALLOCATIONS = 24
 Bounds = tuple[Array, Array]
 

@@ -1,15 +1,17 @@
-"""The paper's three tests of whether a group is under-represented."""
+"""Whether each group got its places. The result, the report and `audit` all use `judge`."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from fairsumm_lib.fairness.target import adversely_impacted
+from fairsumm_lib.fairness.explicit import Explicit
+from fairsumm_lib.fairness.target import Target
 from fairsumm_lib.outputs.groups import Groups
 from fairsumm_lib.tables.arrays import Array
 
-# The column that holds each notion's verdict, and the paper's mark for failing it.
+# The column that holds each notion's test, and the paper's mark for failing it.
 VERDICTS = {
     "equal": "fair_equal",
     "proportional": "fair_proportional",
@@ -18,30 +20,47 @@ VERDICTS = {
 MARKS = {"no_adverse_impact": "#", "fair_proportional": "†", "fair_equal": "⋆"}
 
 
-def verdicts(counts: Array, sizes: Array) -> dict[str, Array]:
-    """For the groups of one attribute, True where the group is not under-represented."""
-    k = counts.sum()
-    return {
-        "fair_equal": counts >= k // len(counts),
-        "fair_proportional": counts >= k * sizes // sizes.sum(),
-        "no_adverse_impact": ~adversely_impacted(counts, sizes),
-    }
+@dataclass(frozen=True)
+class Verdicts:
+    # For each group: what rules it, the fewest places that this gives it, and whether it passes.
+    rule: list[str]
+    due: Array
+    fair: Array
 
 
-def fairness_columns(groups: Groups, counts: Array, shares: str) -> dict[str, Array]:
-    """Each group's share of input and summary, selection rate and verdicts."""
-    sizes, first = groups.sizes(shares), groups.members[0]
-    judged = [verdicts(counts[members], sizes[members]) for members in groups.members]
+def judge(target: Target, counts: Array, k: int) -> Verdicts:
+    """The verdicts on a summary of k posts, of which each group has `counts`."""
+    rule, due, within = ["none"] * len(counts), np.zeros_like(counts), np.ones(len(counts), bool)
+    for group, (low, high) in target.explicit.places.items():
+        rule[group], due[group], within[group] = "quota", low, counts[group] <= high
+    for group, share in target.explicit.shares.items():
+        rule[group], due[group] = "share", int(k * share)
+    for free in target.governed:
+        if target.notion == "no-adverse-impact":
+            due[free] = four_fifths(counts[free], target.sizes[free])
+        else:
+            claims, whole = target.claims(free)
+            due[free] = target.left_for(free, counts, k) * claims // whole
+        for group in free:
+            rule[group] = target.notion
+    return Verdicts(rule, due, within & (counts >= due))
+
+
+def four_fifths(counts: Array, sizes: Array) -> Array:
+    """The fewest places at which a group is picked at four fifths of the highest rate."""
+    top = np.argmax(counts / sizes)
+    return np.asarray(-(-4 * counts[top] * sizes // (5 * sizes[top])))
+
+
+def adversely_impacted(counts: Array, sizes: Array) -> Array:
+    return np.asarray(counts < four_fifths(counts, sizes))
+
+
+def paper_tests(groups: Groups, counts: Array, k: int, shares: str) -> dict[str, Array]:
+    """The paper's three tests, whatever was asked for: True where a group passes."""
     return {
-        "name": np.array(groups.names, object),
-        "attribute": np.array(groups.attributes, object)[groups.attribute],
-        "posts": groups.sizes("texts"),
-        "rows": groups.sizes("rows"),
-        "selected": counts,
-        "input_share": sizes / sizes[first].sum(),
-        "summary_share": counts / counts[first].sum(),
-        "selection_rate": counts / sizes,
-        **{name: np.concatenate([each[name] for each in judged]) for name in VERDICTS.values()},
+        column: judge(Target(notion, Explicit(), groups, shares), counts, k).fair
+        for notion, column in VERDICTS.items()
     }
 
 

@@ -8,8 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.ingest.fingerprints import spans
-from fairsumm_lib.tables.arrays import Array, Ragged, run_starts, starts_of
+from fairsumm_lib.tables.arrays import Array, Ragged, run_starts, spans, starts_of
 from fairsumm_lib.text.negation import affirmed
 from fairsumm_lib.text.respelling import is_respelling
 from fairsumm_lib.text.words import Words

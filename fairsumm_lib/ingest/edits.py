@@ -31,6 +31,7 @@ class _Named(NamedTuple):
     full_id: str
     text: str
     id_hash: np.uint64
+    post: np.uint64
     exact: np.uint64
     part: str | None
     # When it came: by its time if it has one, and then by the name of its file.
@@ -47,31 +48,33 @@ def find_edits(
 
     withheld: list[_Named] = []
     for name in dict.fromkeys(map(str.strip, settings.exclude)):
-        withheld += (found := _matching(name, named, "--exclude"))
+        withheld += (found := _matching(name, named))
         if len(meanings := sorted({post.full_id for post in found})) > 1:
             notices.append(
                 f"The excluded id {shown(name)} stands for {len(meanings)} different texts, so all "
                 f"are withheld. To withhold only one, give --exclude one of {listed(meanings)}."
             )
     rows = _with_copies(withheld, posts, space.map)
+    if posts.layout.split:
+        # A pick shows its whole post, so one that mostly repeats an excluded post goes too.
+        firsts, hit = posts.first_passages(), np.isin(family, family[rows])
+        rows = np.flatnonzero(hit | (2 * np.bincount(firsts, hit) >= np.bincount(firsts))[firsts])
     excluded = np.unique(family[rows])
     own = np.isin(posts.fingerprints.id, np.array([post.id_hash for post in withheld], np.uint64))
-    if strays := int(np.isin(family, np.setdiff1d(excluded, family[own])).sum()):
+    copies = np.isin(family, np.setdiff1d(excluded, family[own]))
+    if strays := len(np.unique(posts.first_passages()[copies])):
         notices.append(f"Withheld {counted(strays, 'row')} for repeating an excluded post.")
 
     pinned: dict[int, list[int]] = {}
     absent = 0
     for name in dict.fromkeys(map(str.strip, settings.pin)):
-        post, said = _first_of(name, _matching(name, named, "--pin"))
+        post, said = _first_of(name, found := _matching(name, named))
         notices += said
-        if post and not len(rows := _rows_of(post, posts)):
+        if not found or (post and not len(rows := _rows_of(post, posts))):
             absent += 1
         elif post:
-            leader = int(family[rows[0]])
-            if (
-                leader in excluded.tolist()
-                or pinned.setdefault(leader, rows.tolist()) != rows.tolist()
-            ):
+            free = rows[~np.isin(family[rows], excluded)].tolist()
+            if not free or pinned.setdefault(int(family[free].min()), free) != free:
                 raise InputError(
                     f"--pin {name} is the same post as another that is pinned or excluded, or a "
                     "copy of it. Keep one of the two."
@@ -81,21 +84,41 @@ def find_edits(
     return Edits(excluded.tolist(), list(pinned.values()), notices)
 
 
+def check_ids(files: Sequence[File], settings: EditSettings, run: Map) -> None:
+    """Refuse to pin or exclude what is in no file."""
+    if not (settings.pin or settings.exclude) or not any(len(file.rows) for file in files):
+        return
+    named = _look_up(files, [*settings.pin, *settings.exclude], run)
+    dropped = (file.dropped.load() for file in files)
+    # Excluding a row that reading drops anyway, such as "N/A", is no mistake.
+    unread = (table["id"].to_pylist() for table in dropped if "id" in table.column_names)
+    unknown = [("--pin", name) for name in settings.pin if not _matching(name.strip(), named)]
+    if unmatched := [name for name in settings.exclude if not _matching(name.strip(), named)]:
+        gone = {name for names in unread for name in names}
+        unknown += [("--exclude", n) for n in unmatched if without_suffix(n.strip()) not in gone]
+    for option, name in unknown:
+        raise InputError(
+            f"{option} names {name!r}, which is not the id of a post that was kept. Copy the id "
+            "from a summary's output, or name the column with --id."
+        )
+
+
 def _look_up(files: Sequence[File], names: list[str], run: Map) -> list[_Named]:
     forms = [form for name in names for form in (name.strip(), without_suffix(name.strip()))]
     marks = Fingerprints.joined(file.fingerprints for file in files)
     at = np.flatnonzero(np.isin(marks.id, hash_strings(pa.array(forms))))
     rows = Rows.joined(file.rows for file in files).take(at, run)
     texts = Texts.joined(file.texts for file in files).take(at, run).text
-    marks, undated = marks.take(at, run, "id", "exact"), datetime.min.replace(tzinfo=UTC)
+    marks, undated = marks.take(at, run, "id", "post", "exact"), datetime.min.replace(tzinfo=UTC)
     arrivals = zip(rows.time.to_pylist(), rows.file.to_pylist(), strict=True)
     return list(
         map(
             _Named,
             rows.id.to_pylist(),
-            with_suffix(rows.id, marks.exact).to_pylist(),
+            with_suffix(rows.id, marks.post).to_pylist(),
             texts.to_pylist(),
             marks.id,
+            marks.post,
             marks.exact,
             rows.part.to_pylist(),
             [(time or undated, file) for time, file in arrivals],
@@ -103,13 +126,8 @@ def _look_up(files: Sequence[File], names: list[str], run: Map) -> list[_Named]:
     )
 
 
-def _matching(name: str, named: list[_Named], option: str) -> list[_Named]:
-    if found := [post for post in named if name in (post.id, post.full_id)]:
-        return found
-    raise InputError(
-        f"{option} names {name!r}, which is not the id of a post that was kept. Copy the id from "
-        "a summary's output, or name the column with --id."
-    )
+def _matching(name: str, named: list[_Named]) -> list[_Named]:
+    return [post for post in named if name in (post.id, post.full_id)]
 
 
 def _with_copies(named: list[_Named], posts: Posts, run: Map) -> Array:
@@ -123,8 +141,8 @@ def _with_copies(named: list[_Named], posts: Posts, run: Map) -> Array:
 def _first_of(name: str, found: list[_Named]) -> tuple[_Named | None, list[str]]:
     """Of several texts with a pinned id, the editor saw the one that came first."""
     meanings = sorted({post.full_id for post in found})
-    if len(meanings) == 1:
-        return found[0], []
+    if len(meanings) < 2:
+        return next(iter(found), None), []
     earliest = min(post.arrival for post in found)
     first = {post.full_id: post for post in found if post.arrival == earliest}
     post = first.popitem()[1] if len(first) == 1 else None
@@ -137,7 +155,7 @@ def _first_of(name: str, found: list[_Named]) -> tuple[_Named | None, list[str]]
 
 def _rows_of(post: _Named, posts: Posts) -> Array:
     """The post itself or, if it has left the time range, the rows with its very text."""
-    same = posts.content.copies.exact == post.exact
+    same = posts.fingerprints.post == post.post
     itself = same & (posts.fingerprints.id == post.id_hash)
     belongs = not post.part or canonical(post.part) == canonical(posts.part or "")
     return np.flatnonzero(same if belongs and not itself.any() else itself)

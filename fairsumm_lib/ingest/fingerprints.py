@@ -5,7 +5,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairsumm_lib.ingest.frames import frames
-from fairsumm_lib.tables.arrays import Array, Ragged
+from fairsumm_lib.tables.arrays import Array, Ragged, spans
 from fairsumm_lib.tables.hashing import hash_sequences, hash_strings, mix
 from fairsumm_lib.text.negation import is_negator
 from fairsumm_lib.text.words import LINK, Words, split_at_spaces, tokenize
@@ -72,14 +72,6 @@ def message_of(words: Words, head: Array, tail: Array) -> tuple[Ragged, Array]:
     for first, count in ((ids.starts[:-1], head), (ids.starts[1:] - tail, tail)):
         foreign[spans(first, count)] = True
     return ids.where(~foreign), ids.sums(credit) > 0
-
-
-def spans(first: Array, count: Array) -> Array:
-    """The indices of runs, each given by its first index and its length."""
-    ends = np.cumsum(count, dtype=np.int64)
-    return np.asarray(
-        np.repeat(first - (ends - count), count) + np.arange(count.sum(dtype=np.int64))
-    )
 
 
 def _signs(texts: pa.Array) -> Array:

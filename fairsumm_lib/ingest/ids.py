@@ -13,8 +13,8 @@ from fairsumm_lib.tables.hashing import to_hex
 from fairsumm_lib.tables.shards import Keep, Workspace
 
 
-def with_suffix(ids: pa.Array, exact: Array) -> pa.Array:
-    return pc.binary_join_element_wise(ids, pc.utf8_slice_codeunits(to_hex(exact), 0, 8), "~")
+def with_suffix(ids: pa.Array, texts: Array) -> pa.Array:
+    return pc.binary_join_element_wise(ids, pc.utf8_slice_codeunits(to_hex(texts), 0, 8), "~")
 
 
 def without_suffix(name: str) -> str:
@@ -26,7 +26,7 @@ def with_unique_ids(rows: Rows, marks: Fingerprints, space: Workspace) -> tuple[
     ids = marks.id
     order = np.argsort(ids)
     ids = ids[order]
-    clashing = np.unique(ids[~run_starts(ids) & run_starts(marks.exact[order])])
+    clashing = np.unique(ids[~run_starts(ids) & run_starts(marks.post[order])])
     if not len(clashing):
         return rows, []
     notice = (
@@ -39,6 +39,6 @@ def with_unique_ids(rows: Rows, marks: Fingerprints, space: Workspace) -> tuple[
 
 def _renamed(clashing: Array, keep: Keep, rows: Rows, marks: Fingerprints) -> Rows:
     table = rows.load()
-    longer = with_suffix(table["id"], marks.exact)
+    longer = with_suffix(table["id"], marks.post)
     ids = pc.if_else(np.isin(marks.id, clashing), longer, table["id"])
     return Rows.of(table.set_column(table.column_names.index("id"), "id", ids), keep)

@@ -28,6 +28,8 @@ class Scope(Section):
     duplicates: str
     since: datetime | None = None
     until: datetime | None = None
+    # Which question it is about, if there are several.
+    question: str | None = None
     # The value of `--by`, and those of the other summaries.
     part: str | None = None
     others: tuple[str, ...] = ()
@@ -36,7 +38,9 @@ class Scope(Section):
 
     @property
     def title(self) -> str | None:
-        return "(blank)" if self.part == "" else self.part
+        """What tells this summary from the others of its run."""
+        names = [self.question, "(blank)" if self.part == "" else self.part]
+        return " · ".join(filter(None, names)) or None
 
     def describe(self) -> str:
         ends = (("from", self.since), ("until", self.until))
@@ -97,8 +101,13 @@ def split_by_part(files: Sequence[File], scope: Scope, run: Map) -> list[Scope]:
     ] or [scope]
 
 
+def has_posts(files: Sequence[File], scope: Scope) -> bool:
+    parts = (part for file in files for part in file.rows.parts)
+    return any(scope.reasons(part.load("time")).null_count for part in parts)
+
+
 def _count_parts(scope: Scope, posts: Rows) -> Counter[str]:
-    table = posts.load("part", "time")
+    table = posts.load("part", "time").filter(posts.passage == 0)
     return Counter(table["part"].filter(scope.reasons(table).is_null()).to_pylist())
 
 

@@ -1,7 +1,9 @@
 """Files that were read become one set of posts, with every row accounted for."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -27,6 +29,7 @@ from fairsumm_lib.outputs.posts import (
     Vocabulary,
     WordIds,
 )
+from fairsumm_lib.tables.arrays import Array, column
 from fairsumm_lib.tables.shards import SHARD_ROWS, Keep, Workspace
 from fairsumm_lib.text.spelling import canonical
 from fairsumm_lib.text.words import Words
@@ -51,9 +54,12 @@ def ingest(files: Sequence[File], scope: Scope, space: Workspace) -> Posts:
     """The rows in scope, with their copies linked. Raises `NoPosts` if there are none."""
     model = model_file(files)
     scoped = space.map(partial(_in_scope, scope, space.keep), _batches(files))
-    unread = Dropped.joined(file.dropped for file in files).load()
-    unread = unread.filter(scope.owns(unread)).drop_columns("part")
-    dropped = [Dropped.of(unread.combine_chunks(), space.keep), *(gone for _, gone, _ in scoped)]
+    unread = pa.concat_tables([file.dropped.load() for file in files], promote_options="default")
+    unread = unread.filter(scope.owns(unread))
+    dropped = [
+        Dropped.of(unread.select(["file", "row", "reason"]), space.keep),
+        *(gone for _, gone, _ in scoped),
+    ]
     reasons = dict(sorted(sum((n for _, _, n in scoped), _count_reasons(unread)).items()))
     if not (slices := [kept for kept, _, _ in scoped if kept]):
         raise nothing_left(scope, reasons)
@@ -64,9 +70,14 @@ def ingest(files: Sequence[File], scope: Scope, space: Workspace) -> Posts:
         kept.fingerprints, kept.words, kept.vocabulary, scope.duplicates, space.map
     )
     turns = line_up(Copies.of(copies), rows, space.map)
+    multi = [file.layout.multi for file in files if len(file.rows)]
     return Posts(
         content=Content(
-            kept.texts, kept.words, kept.vocabulary, Copies.cut_like(rows, copies, space.keep)
+            kept.texts,
+            kept.words,
+            kept.vocabulary,
+            Copies.cut_like(rows, copies, space.keep),
+            model.has_embeddings,
         ),
         rows=rows,
         groups=kept.groups,
@@ -74,11 +85,12 @@ def ingest(files: Sequence[File], scope: Scope, space: Workspace) -> Posts:
         turns=Turns.cut_like(rows, pa.table({"turn": turns}), space.keep),
         dropped=Dropped.joined(dropped),
         reasons=reasons,
-        attributes=list(model.attributes),
-        has_authors=model.has_authors,
-        text_column=model.text_column,
+        unanswered=GroupValues.of(_unanswered(unread, scope), space.keep),
+        layout=replace(model.layout, multi=[any(each) for each in zip(*multi, strict=True)]),
+        unit=_unit(rows.weight) if model.layout.weighted else 1.0,
         duplicates=scope.duplicates,
-        part=scope.title,
+        part=scope.part,
+        title=scope.title,
         notices=[*dict.fromkeys(notice for file in files for notice in file.notices), *renamed],
     )
 
@@ -87,12 +99,23 @@ def model_file(files: Sequence[File]) -> File:
     """The first file with posts, whose group columns all the others must have too."""
     model, *others = [file for file in files if len(file.rows)] or [files[0]]
     for file in others:
-        if [*map(canonical, file.attributes)] != [*map(canonical, model.attributes)]:
+        if [*map(canonical, file.layout.attributes)] != [*map(canonical, model.layout.attributes)]:
             raise InputError(
                 f"{model.name} and {file.name} do not have the same group column. "
                 "Name one that all files have with --group."
             )
     return model
+
+
+def _unanswered(unread: pa.Table, scope: Scope) -> pa.Table:
+    unread = unread.filter(pc.is_in(unread["reason"], pa.array(["non_answer", "empty_text"])))
+    groups = [name for name in unread.column_names if name.startswith("group_")]
+    return unread.filter(scope.reasons(unread).is_null()).select(["reason", *groups])
+
+
+def _unit(weights: Array) -> float:
+    """A power of ten, so that whole weights stay exact, which keeps their sum under 10¹²."""
+    return 10.0 ** math.floor(12 - math.log10(len(weights) * weights.max()))
 
 
 def _count_reasons(dropped: pa.Table) -> Counter[str]:
@@ -120,11 +143,11 @@ def _in_scope(
 ) -> tuple[_Slice | None, Dropped, Counter[str]]:
     """The batch's rows that are in scope as one shard of each table, and those it drops."""
     whole = _Slice.joined(batch)
-    table = whole.rows.load("file", "row", "time", "part")
+    table = whole.rows.load("file", "row", "time", "part", "passage")
     owned, reasons = scope.owns(table), scope.reasons(table)
     in_time = reasons.is_null().to_numpy(zero_copy_only=False)
     dropped = table.select(["file", "row"]).append_column("reason", reasons)
-    dropped = dropped.filter(owned & ~in_time).combine_chunks()
+    dropped = dropped.filter(owned & ~in_time & (column(table, "passage") == 0)).combine_chunks()
     rows = np.flatnonzero(owned & in_time)
     kept = None
     if len(batch) == 1 and len(rows) == table.num_rows:

@@ -1,6 +1,5 @@
 """One way of dividing the writers, such as gender."""
 
-from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,18 +16,18 @@ class Attribute:
     groups: list[str]
     # For each row, an index into `groups`.
     codes: Array
+    # If so, each of `groups` is a set of ticked values, joined by `TICK`.
+    multi: bool = False
 
     @property
     def labelled(self) -> Array:
         return np.asarray(np.array([group != UNLABELLED for group in self.groups])[self.codes])
 
 
-def encode(values: pa.ChunkedArray) -> tuple[Counter[str], Array]:
-    """How often each value stands, and each row's index among them."""
+def encode(values: pa.ChunkedArray) -> tuple[list[str], Array]:
+    """The distinct values, and each row's index among them."""
     encoded = pc.dictionary_encode(values.fill_null("")).combine_chunks()
-    codes = encoded.indices.to_numpy()
-    counts = np.bincount(codes, minlength=len(encoded.dictionary)).tolist()
-    return Counter(dict(zip(encoded.dictionary.to_pylist(), counts, strict=True))), codes
+    return encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
 
 
 def from_names(name: str, names: list[str], codes: Array) -> Attribute:

@@ -142,7 +142,9 @@ def _examples(
 
 
 def _from_file(given: Attribute, posts: Posts, settings: LabelSettings) -> dict[str, str]:
-    wanted = ReadSettings(text=posts.text_column, group=[given.name] if posts.attributes else [])
+    wanted = ReadSettings(
+        text=posts.layout.text_column, group=[given.name] if posts.layout.attributes else []
+    )
     pairs: Examples = []
     for source in find_sources([str(settings.infer_from)])[0]:
         for records in read_records(source, wanted):

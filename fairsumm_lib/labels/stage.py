@@ -1,25 +1,26 @@
 """Every row gets a cell: its combination of groups, one from each attribute."""
 
 from collections import Counter
+from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from fairsumm_lib.errors import InputError, NoPosts
-from fairsumm_lib.labels.attribute import Attribute, encode, from_names, with_noise
+from fairsumm_lib.errors import NoPosts
+from fairsumm_lib.labels.attribute import Attribute, with_noise
 from fairsumm_lib.labels.derived import derive
-from fairsumm_lib.labels.values import check_options, group_names
+from fairsumm_lib.labels.given import given_attributes
 from fairsumm_lib.outputs.clusters import Clusters
 from fairsumm_lib.outputs.groups import JOINER, UNLABELLED
 from fairsumm_lib.outputs.labels import Cells, Inference, Labels, RowLabels
 from fairsumm_lib.outputs.posts import Posts
+from fairsumm_lib.phrases import counted, listed
+from fairsumm_lib.reading.cells import TICK
 from fairsumm_lib.settings.summary import LabelSettings
 from fairsumm_lib.tables.arrays import Array
 from fairsumm_lib.tables.shards import Workspace
-
-EVERYONE = "all"
-# A column with this many values is more likely an id or free text than a grouping.
-MANY_GROUPS = 100
 
 
 def label(
@@ -30,10 +31,11 @@ def label(
     trial: int = 0,
 ) -> Labels:
     """`opinions` are the groups of `--derive-groups opinion`; `trial` varies the noise."""
+    silent: list[list[str]] = []
     if settings.derive_groups:
         attributes, notices = derive(posts, opinions, space)
     else:
-        attributes, notices = _attributes(posts, settings)
+        attributes, silent, notices = given_attributes(posts, settings)
     extra: dict[str, pa.Array] = {}
     inference: list[Inference] = []
     if settings.unlabelled == "infer" and not settings.derive_groups:
@@ -61,42 +63,63 @@ def label(
         notices.append(f"{settings.noise:.0%} of the labels were made wrong on purpose (--noise).")
 
     cells, names = _cells(attributes, included)
-    titles = [attribute.name for attribute in attributes]
+    titles, multi = [each.name for each in attributes], [each.multi for each in attributes]
+    tallied = _unanswered(posts, silent, settings.intersect)
+    ticked = [_ticked(cell, settings.intersect) for cell in names]
     if settings.intersect:
-        names, titles = [[JOINER.join(cell)] for cell in names], [JOINER.join(titles)]
-    speaking = posts.speakers(cells) == np.arange(len(cells))
-    sizes = {"rows": np.bincount(cells[included]), "texts": np.bincount(cells[speaking])}
+        titles, multi = [JOINER.join(titles)], [any(multi)]
     return Labels(
         rows=RowLabels.cut_like(posts.rows, pa.table({"cell": cells, **extra}), space.keep),
-        cells=Cells.of(pa.table({"groups": names, **sizes}), space.keep),
+        cells=Cells.of(pa.table({"groups": ticked, **_sizes(posts, cells)}), space.keep),
         attributes=titles,
+        multi=multi,
+        unanswered=tallied,
+        from_texts=bool(settings.derive_groups) or any(each["inferred"] for each in inference),
         inference=inference,
-        notices=notices,
+        notices=[*notices, *_unheard(tallied, ticked)],
     )
 
 
-def _attributes(posts: Posts, settings: LabelSettings) -> tuple[list[Attribute], list[str]]:
-    columns: dict[str, Counter[str]] = {}
-    attributes, notices = [], []
-    for at, name in enumerate(posts.attributes):
-        columns[name], codes = encode(posts.groups.load(f"group_{at}")[0])
-        names = group_names(columns[name], name, settings)
-        attributes.append(from_names(name, [names[value] for value in columns[name]], codes))
-        if len(attributes[-1].groups) >= MANY_GROUPS:
-            notices.append(
-                f"{name!r} has {len(attributes[-1].groups):,} different values, which is probably "
-                "a mistake. Check --group, or reduce them with --bins, --merge or --pool-rare."
-            )
-    notices += check_options(columns, settings)
-    if attributes:
-        return attributes, notices
-    if settings.unlabelled == "infer" and not settings.infer_from:
-        raise InputError(
-            "--unlabelled infer has no labels to learn from. Name them with --group or "
-            "--infer-from FILE, or use --derive-groups sentiment or opinion."
-        )
-    only = UNLABELLED if settings.infer_from else EVERYONE
-    return [Attribute("group", [only], np.zeros(len(posts.rows), np.int32))], notices
+def _sizes(posts: Posts, cells: Array) -> dict[str, Array]:
+    """The sizes of the cells. A post counts once, however many passages it has."""
+    own = posts.once(cells)
+    speaking = posts.once(np.where(posts.speakers(cells) == np.arange(len(cells)), cells, -1))
+    return {
+        "rows": np.bincount(own[own >= 0]),
+        "mass": np.bincount(own[own >= 0], posts.mass()[own >= 0]).astype(np.int64),
+        "texts": np.bincount(speaking[speaking >= 0]),
+    }
+
+
+def _ticked(names: Sequence[str], intersect: bool) -> list[list[str]]:
+    """For each attribute, the groups that one of its values stands for."""
+    groups = [name.split(TICK) for name in names]
+    return [list(map(JOINER.join, product(*groups)))] if intersect else groups
+
+
+def _unanswered(
+    posts: Posts, names: list[list[str]], intersect: bool
+) -> list[dict[str, list[int]]]:
+    """`names` has, for each attribute, the groups of the rows without an answer."""
+    blank = pc.equal(posts.unanswered.load("reason")[0], "empty_text").to_pylist()
+    tallied: list[dict[str, list[int]]] = [{} for _ in names[: 1 if intersect else None]]
+    for (is_blank, *cell), rows in sorted(Counter(zip(blank, *names, strict=True)).items()):
+        for counts, groups in zip(tallied, _ticked(cell, intersect), strict=False):
+            for group in groups:
+                counts.setdefault(group, [0, 0])[is_blank] += rows
+    return tallied
+
+
+def _unheard(unanswered: list[dict[str, list[int]]], cells: list[list[list[str]]]) -> list[str]:
+    unheard = [
+        f"{name} ({counted(sum(counts), 'row')})"
+        for at, groups in enumerate(unanswered)
+        if (heard := {name for cell in cells for name in cell[at]})
+        for name, counts in groups.items()
+        if name not in heard and name != UNLABELLED
+    ]
+    notice = f"Nobody in these groups gave an answer, so they have no place: {listed(unheard)}."
+    return [notice] if unheard else []
 
 
 def _cells(attributes: list[Attribute], included: Array) -> tuple[Array, list[list[str]]]:

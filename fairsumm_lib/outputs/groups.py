@@ -1,11 +1,11 @@
-"""Groups and cells. A cell is one combination of groups, one from each attribute."""
+"""Groups and cells. A cell is one combination of groups that some writer has."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from fairsumm_lib.tables.arrays import Array
+from fairsumm_lib.tables.arrays import Array, Ragged, starts_of
 
 JOINER = " / "
 UNLABELLED = "unlabelled"
@@ -16,57 +16,79 @@ class Groups:
     """Groups are ordered by attribute, then from the largest down."""
 
     attributes: list[str]
+    # For each attribute, whether a writer can be in several of its groups.
+    multi: list[bool]
     names: list[str]
     # For each group, the index of its attribute.
     attribute: Array
-    # For each cell, its group in each attribute.
-    of_cell: Array
-    # For each cell, its rows and its distinct texts.
+    # Each cell's groups: one of each attribute, or several of a multi-select one.
+    of_cell: Ragged
+    # For each cell: its rows, their summed weight (see `Posts.mass`), and its distinct texts.
     cell_rows: Array
+    cell_mass: Array
     cell_texts: Array
 
     @staticmethod
-    def of(cells: list[list[str]], attributes: list[str], rows: Array, texts: Array) -> "Groups":
-        names: list[str] = []
-        owners, of_cell = [], []
-        for at, values in enumerate(zip(*cells, strict=True)):
-            distinct, codes = np.unique(np.array(values, object), return_inverse=True)
-            sizes = np.bincount(codes, rows)
-            order = sorted(range(len(distinct)), key=lambda g: (-sizes[g], distinct[g].casefold()))
-            of_cell.append(len(names) + np.argsort(order)[codes])
-            names += distinct[order].tolist()
-            owners += [at] * len(distinct)
-        return Groups(attributes, names, np.array(owners), np.column_stack(of_cell), rows, texts)
+    def of(
+        cells: list[list[list[str]]], attributes: list[str], multi: list[bool], *sizes: Array
+    ) -> "Groups":
+        """`cells` has, for each cell and attribute, the names of its groups."""
+        held = [[(at, name) for at, own in enumerate(cell) for name in own] for cell in cells]
+        masses: dict[tuple[int, str], int] = {}
+        for groups, mass in zip(held, sizes[1].tolist(), strict=True):
+            masses |= {group: masses.get(group, 0) + mass for group in groups}
+        order = sorted(masses, key=lambda g: (g[0], -masses[g], g[1].casefold(), g[1]))
+        index = {group: at for at, group in enumerate(order)}
+        of_cell = Ragged(
+            starts_of(np.array([len(groups) for groups in held])),
+            np.array([index[group] for groups in held for group in groups]),
+        )
+        owners, names = zip(*order, strict=True)
+        return Groups(attributes, multi, list(names), np.array(owners), of_cell, *sizes)
 
     def total(self, by_cell: Array) -> Array:
         """Sums over each group's cells; further axes are kept."""
         totals = np.zeros((len(self.names), *by_cell.shape[1:]), by_cell.dtype)
-        for groups in self.of_cell.T:
-            np.add.at(totals, groups, by_cell)
+        np.add.at(totals, self.of_cell.values, by_cell[self.of_cell.rows])
         return totals
 
-    def tally(self, cells: Array, kinds: Array, width: int) -> Array:
-        """Cells × kinds: how many rows have each pair. A row with -1 in either is not counted."""
-        pairs = (cells.astype(np.int64) * width + kinds)[(cells >= 0) & (kinds >= 0)]
-        return np.bincount(pairs, minlength=len(self.cell_rows) * width).reshape(-1, width)
+    def tally(self, cells: Array, kinds: Array, width: int, amounts: Array | None = None) -> Array:
+        """Cells × kinds: the rows with each pair, or their `amounts`. -1 is not counted."""
+        counted = (cells >= 0) & (kinds >= 0)
+        pairs = (cells.astype(np.int64) * width + kinds)[counted]
+        amounts = None if amounts is None else amounts[counted]
+        return np.bincount(pairs, amounts, len(self.of_cell) * width).reshape(
+            len(self.of_cell), width
+        )
 
     def count(self, cells: Array) -> Array:
         """How many of these posts each group has."""
-        return np.bincount(self.of_cell[cells].ravel(), minlength=len(self.names))
+        return self.total(np.bincount(cells, minlength=len(self.of_cell)))
+
+    def holds(self, group: int) -> Array:
+        """Marks the cells of a group."""
+        return self.of_cell.sums(self.of_cell.values == group) > 0
 
     def cell_sizes(self, shares: str) -> Array:
-        return self.cell_rows if shares == "rows" else self.cell_texts
-
-    def sizes(self, shares: str) -> Array:
-        return self.total(self.cell_sizes(shares))
+        """What shares are taken of, by the value of `--shares`."""
+        return self.cell_mass if shares == "rows" else self.cell_texts
 
     @cached_property
     def members(self) -> list[Array]:
         """The groups of each attribute."""
         return [np.flatnonzero(self.attribute == at) for at in range(len(self.attributes))]
 
+    @cached_property
+    def overlapping(self) -> Array:
+        """Marks the groups of multi-select attributes."""
+        return np.asarray(np.array(self.multi)[self.attribute])
+
     def cell_name(self, cell: int) -> str:
-        return JOINER.join(self.names[group] for group in self.of_cell[cell])
+        own = self.of_cell[cell]
+        return JOINER.join(
+            ", ".join(self.names[group] for group in own[self.attribute[own] == at])
+            for at in range(len(self.attributes))
+        )
 
     def label(self, group: int) -> str:
         """The name by which options and messages tell the group apart."""

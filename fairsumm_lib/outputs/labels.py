@@ -16,9 +16,10 @@ class RowLabels(Table):
 
 
 class Cells(Table):
-    # One group's name for each attribute.
+    # For each attribute, the names of the cell's groups.
     groups = values()
     rows = numbers()
+    mass = numbers()
     texts = numbers()
 
 
@@ -42,10 +43,16 @@ class Labels(Output):
     cells: Cells
     # The ways of dividing the writers, such as area and age.
     attributes: list[str]
+    multi: list[bool]
+    # For each attribute and name of a group, its rows with a non-answer and with no text at all.
+    unanswered: list[dict[str, list[int]]]
+    # Whether any label was derived or inferred from the text.
+    from_texts: bool
     # Empty unless `--unlabelled infer` is given.
     inference: list[Inference]
     notices: list[str]
 
     def groups(self) -> Groups:
         cells = self.cells.in_memory()
-        return Groups.of(cells.groups.to_pylist(), self.attributes, cells.rows, cells.texts)
+        sizes = cells.rows, cells.mass, cells.texts
+        return Groups.of(cells.groups.to_pylist(), self.attributes, self.multi, *sizes)

@@ -1,13 +1,21 @@
-"""The outputs of reading and of ingest. Most tables have one row for each row of the input."""
+"""The outputs of reading and of ingest.
+
+Most tables have one row for each row of the input or, with `--split`, for each of its passages.
+"""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from fairsumm_lib.tables.arrays import Array, run_heads, run_starts
-from fairsumm_lib.tables.hashing import mix
+from fairsumm_lib.tables.arrays import Array, run_heads, run_starts, spans, starts_of
+from fairsumm_lib.tables.hashing import hash_strings, mix
 from fairsumm_lib.tables.output import Output
+from fairsumm_lib.tables.shards import Map
 from fairsumm_lib.tables.table import Table, lists, numbers, values
+from fairsumm_lib.text.spelling import canonical
 
 
 class Rows(Table):
@@ -21,12 +29,33 @@ class Rows(Table):
     # The value of `--by`.
     part = values()
     score = numbers()
+    weight = numbers()
+    # With `--split`, the passage's place in its post; otherwise 0.
+    passage = numbers()
+    # The text with its markup, where it had any.
+    original = values()
+
+    def author_hashes(self) -> Array:
+        """0 for a post without an author."""
+        encoded = pc.dictionary_encode(self.author.fill_null(""))
+        names = pa.array([canonical(name) for name in encoded.dictionary.to_pylist()], pa.string())
+        hashes = hash_strings(names) * pc.not_equal(names, "").to_numpy(zero_copy_only=False)
+        return np.asarray(hashes[encoded.indices.to_numpy()])
 
 
 class Texts(Table):
     text = values()
     # Words as a reader counts them.
     length = numbers()
+
+
+class Embeddings(Table):
+    """The user's own vectors, which share the shards of `Texts`."""
+
+    embedding = lists()
+
+    def matrix(self) -> Array:
+        return self.embedding.values.reshape(len(self), -1)
 
 
 class GroupValues(Table):
@@ -46,6 +75,8 @@ class Fingerprints(Table):
     """Hashes from which copies are found without the text; `ingest.fingerprints` has them all."""
 
     id = numbers()
+    # Of the whole post as its file has it, of this text as a reader sees it, and of its message.
+    post = numbers()
     exact = numbers()
     key = numbers()
     retweet = numbers()
@@ -79,6 +110,21 @@ class Dropped(Table):
 
 
 @dataclass(frozen=True)
+class Layout(Output):
+    """What the columns of the input are."""
+
+    # The names of the group columns, and for each whether a writer can tick several values.
+    attributes: list[str]
+    multi: list[bool]
+    # The value of `--text`, and what the writers were asked, if the file says.
+    text_column: str | None
+    question: str | None
+    has_authors: bool
+    weighted: bool
+    split: bool
+
+
+@dataclass(frozen=True)
 class File(Output):
     """One file, read and tokenised."""
 
@@ -90,12 +136,10 @@ class File(Output):
     fingerprints: Fingerprints
     dropped: Dropped
     name: str
-    # The names of the group columns; or, if none is obvious, of the columns that could be one.
-    attributes: list[str]
+    layout: Layout
+    # The columns that could hold the groups, when no one of them is obvious.
     group_candidates: list[str]
-    has_authors: bool
-    # The value of `--text`.
-    text_column: str | None
+    has_embeddings: bool
     notices: list[str]
 
 
@@ -107,6 +151,11 @@ class Content(Output):
     words: WordIds
     vocabulary: Vocabulary
     copies: Copies
+    has_embeddings: bool
+
+    @property
+    def embeddings(self) -> Embeddings | None:
+        return Embeddings(self.texts.shards) if self.has_embeddings else None
 
     def sample(self, size: int, seed: int = 0, among: Array | None = None) -> Array:
         """Up to `size` rows in a random order that depends on their words, not on their places.
@@ -133,14 +182,44 @@ class Posts(Output):
     # The other rows that this summary accounts for, and their number by reason.
     dropped: Dropped
     reasons: dict[str, int]
-    attributes: list[str]
-    has_authors: bool
-    text_column: str | None
+    # The groups of the rows in scope that have no answer, with `reason`.
+    unanswered: GroupValues
+    layout: Layout
+    # What a weight of 1 comes to in `mass`.
+    unit: float
     # The value of `--duplicates`.
     duplicates: str
-    # The value of `--by` that these posts have.
+    # The value of `--by` that these posts have, and what tells them from a run's other summaries.
     part: str | None
+    title: str | None
     notices: list[str]
+
+    def mass(self) -> Array:
+        """Each row's weight as a whole number, so that sums are exact in any order."""
+        if not self.layout.weighted:
+            return np.ones(len(self.rows), np.int64)
+        return np.asarray(np.maximum(np.rint(self.rows.weight * self.unit), 1), np.int64)
+
+    def first_passages(self) -> Array:
+        """For each row, the first row of its post. Without `--split`, that is itself."""
+        rows = np.arange(len(self.rows))
+        return rows - self.rows.passage if self.layout.split else rows
+
+    def once(self, kinds: Array) -> Array:
+        """The kinds, with -1 where an earlier passage of the same post has the same one."""
+        if not self.layout.split:
+            return kinds
+        first = np.unique(self.first_passages() << 32 | kinds + 1, return_index=True)[1]
+        marked = np.full_like(kinds, -1)
+        marked[first] = kinds[first]
+        return marked
+
+    def whole_texts(self, rows: Array, run: Map) -> list[str]:
+        """The texts of the posts that these rows are, or are passages of."""
+        firsts = self.first_passages()
+        starts, ends = (np.searchsorted(firsts, firsts[rows], side) for side in ("left", "right"))
+        found = self.content.texts.take(spans(starts, ends - starts), run, "text").text.to_pylist()
+        return ["".join(found[at:end]) for at, end in pairwise(starts_of(ends - starts))]
 
     def repeated(self) -> Array:
         """The rows that have copies, family by family, each family's best copy first."""

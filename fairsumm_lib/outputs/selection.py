@@ -7,7 +7,7 @@ from fairsumm_lib.outputs.features import Features
 from fairsumm_lib.outputs.labels import Labels
 from fairsumm_lib.outputs.posts import Edits, Posts
 from fairsumm_lib.tables.output import Output
-from fairsumm_lib.tables.table import Table, numbers
+from fairsumm_lib.tables.table import Table, numbers, values
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,10 @@ class Places(Table):
     # The fewest and most places that the summary was made with.
     low = numbers()
     high = numbers()
-    # Whether the notion of fairness rules the group.
-    governed = numbers()
+    # The fields of the group's `Verdicts`.
+    rule = values()
+    due = numbers()
+    fair = numbers()
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,8 @@ class Selection(Output):
     # Whether `--quota` was given.
     explicit: bool
     shares: str
+    # Whether every group passes, and every quota names a group.
+    fair: bool
     # The value of both summaries, if the method maximises one.
     objective: float | None
     unconstrained_objective: float | None

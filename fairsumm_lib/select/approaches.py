@@ -7,7 +7,7 @@ import numpy as np
 
 from fairsumm_lib.algebra import kmeans
 from fairsumm_lib.fairness.apportion import largest_remainders
-from fairsumm_lib.fairness.target import Quotas
+from fairsumm_lib.fairness.quotas import Quotas
 from fairsumm_lib.methods.corpus import Corpus
 from fairsumm_lib.methods.objective import Objective
 from fairsumm_lib.registry import METHODS
@@ -65,10 +65,11 @@ class Classwise(Chooser):
 
     def fill(self, filling: Filling) -> None:
         posts, quotas = self._pool.candidates, filling.quotas
-        supply = np.bincount(posts.cells, minlength=len(posts.groups.of_cell))
-        most = np.minimum(quotas.high[posts.groups.of_cell].min(axis=1), supply)
+        cells = posts.groups.of_cell
+        supply = np.bincount(posts.cells, minlength=len(cells))
+        most = np.minimum(np.minimum.reduceat(quotas.high[cells.values], cells.starts[:-1]), supply)
         # Where the quotas leave room, each cell's list is drawn on in step with its size.
-        pace = np.maximum(largest_remainders(quotas.k, posts.groups.cell_rows, most), 0.5)
+        pace = np.maximum(largest_remainders(quotas.k, posts.groups.cell_mass, most), 0.5)
         progress = np.full(len(posts), np.inf)
         for cell in np.flatnonzero(most):
             rows = np.flatnonzero(posts.cells == cell)

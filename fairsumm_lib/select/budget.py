@@ -3,12 +3,13 @@
 from functools import cache
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.fairness.explicit import size_range
+from fairsumm_lib.fairness.quotas import allocations
 from fairsumm_lib.fairness.target import Target
 from fairsumm_lib.select.approaches import Chooser
 from fairsumm_lib.select.candidates import Candidates
-from fairsumm_lib.select.solve import Choice, best_of, solve
+from fairsumm_lib.select.solve import Choice, best_of, failing, solve
 
+# How many sizes past the natural one are tried with shorter picks; each costs integer programs.
 _MOST_SQUEEZES = 4
 
 
@@ -19,16 +20,16 @@ def likely_size(max_words: int, mean_length: float) -> int:
 def within_budget(chooser: Chooser, posts: Candidates, fairness: Target, max_words: int) -> Choice:
     """The largest fair summary that fits as the method makes it, or one post more if shorter
     picks make room. Shorter picks are also taken to give every group a voice."""
-    least, most = size_range(fairness.explicit, fairness.groups)
+    least, most = fairness.explicit.size_range(fairness.groups)
     least = max(least, len(posts.pins), 1)
-    most = max(least, min(most, max_words, int(posts.families.max()) + 1))
+    most = max(least, min(most, max_words, posts.distinct))
 
     @cache
     def of_size(k: int) -> Choice:
         return solve(chooser, posts, fairness, k)
 
     # Pins and the quotas of several attributes may not overlap, and then need more places.
-    enough = min(most, len(posts.pins) + sum(low for low, _ in fairness.explicit.values()))
+    enough = min(most, len(posts.pins) + sum(low for low, _ in fairness.explicit.places.values()))
     while least < enough:
         try:
             of_size(least)
@@ -47,16 +48,19 @@ def within_budget(chooser: Chooser, posts: Candidates, fairness: Target, max_wor
         fitting, over = (middle, over) if fits(middle) else (fitting, middle)
 
     best = of_size(fitting) if fitting >= least else None
-    voices = max((int((fairness.capacity[m] > 0).sum()) for m in fairness.governed()), default=0)
+    voices = max((int((posts.capacity[m] > 0).sum()) for m in fairness.governed), default=0)
     for k in range(over, min(most, max(over, min(voices, over + _MOST_SQUEEZES))) + 1):
         # The allocation that was best without the budget may be the one that does not fit it.
-        options = [of_size(k).quotas, *fairness.options(k)[1:], fairness.options(k)[0]]
+        first, *others = allocations(fairness, posts.capacity, k)
+        options = [of_size(k).quotas, *others, first]
         squeezed = best_of(chooser, posts, options[:1], max_words) or best_of(
             chooser, posts, options[1:], max_words
         )
         if not squeezed:
             if best:
                 break
+        elif best and failing(squeezed, posts, fairness) > failing(of_size(k), posts, fairness):
+            break
         elif (
             not best or squeezed.value > best.value or _heard(squeezed, posts) > _heard(best, posts)
         ):

@@ -10,12 +10,15 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from fairsumm_lib.fairness.target import Quotas, Target
+from fairsumm_lib.fairness.quotas import Quotas
+from fairsumm_lib.fairness.target import Target
 from fairsumm_lib.select.candidates import Candidates
 from fairsumm_lib.tables.arrays import Array
 
 # Falling below a group's due costs more than any other departure from the quotas.
 _SHORTFALL_COST = 1000
+# A margin that the solver can still tell from none.
+_SOLVER_PRECISION = 1e-5
 
 
 class Completion:
@@ -23,25 +26,24 @@ class Completion:
         def scarce(values: Array, cap: int) -> Array:
             return np.where(np.bincount(values)[values] > cap, values, -1)
 
-        traits = [
-            posts.cells,
-            scarce(posts.families, 1),
-            scarce(posts.authors, posts.author_cap),
-            posts.lengths if max_words else np.zeros(len(posts), int),
-        ]
+        scarcities = [scarce(values, cap) for values, cap in posts.limits]
+        lengths = posts.lengths if max_words else np.zeros(len(posts), int)
         kinds, self._kind, self._supply = np.unique(
-            np.column_stack(traits), axis=0, return_inverse=True, return_counts=True
+            np.column_stack([posts.cells, lengths, *scarcities]),
+            axis=0,
+            return_inverse=True,
+            return_counts=True,
         )
-        self._cell, family, author, self._length = kinds.T
-        self._free = (family < 0) & (author < 0)
-        self._by_group: sparse.csr_array = sum(
-            _indicator(groups[self._cell], len(quotas.low)) for groups in posts.groups.of_cell.T
-        )
+        self._cell, self._length, *shared = kinds.T
+        self._free = np.asarray((kinds[:, 2:] < 0).all(axis=1))
+        self._by_group = posts.groups.of_cell.take(self._cell).counts(len(quotas.low)).T.tocsr()
         rules: list[tuple[Any, Any, Any]] = [
             (np.ones((1, len(kinds))), quotas.k, quotas.k),
             (self._by_group, quotas.low, quotas.high),
-            (_indicator(family), 0, 1),
-            (_indicator(author), 0, posts.author_cap),
+            *(
+                (_indicator(own), 0, cap)
+                for own, (_, cap) in zip(shared, posts.limits, strict=True)
+            ),
             (self._length[None, :], 0, max_words or 0),
         ]
         self._matrix = sparse.vstack([sparse.csr_array(rows) for rows, _, _ in rules], "csr")
@@ -105,15 +107,16 @@ class Completion:
 
         counts, each = self._by_group, sparse.eye_array(groups)
         rules = [rule(self._low, self._high, self._matrix)]
-        rules.append(rule(np.floor(fairness.due(target.k)), np.inf, counts, None, each))
+        matrix, least = _dues(fairness, target.k)
+        rules.append(rule(least, np.inf, matrix @ counts, None, each))
         # The cost of a departure grows with its square, which spreads it over the groups.
         for step in range(6):
             slope, offset = 2 * step + 1, step * (step + 1)
             rules.append(rule(slope * target.low - offset, np.inf, slope * counts, each))
             rules.append(rule(-np.inf, slope * target.high + offset, slope * counts, -each))
         attempts = [rules]
-        if fairness.notion == "no-adverse-impact" and fairness.governed():
-            ruled = np.concatenate(fairness.governed())
+        if fairness.notion == "no-adverse-impact" and fairness.governed:
+            ruled = np.concatenate(fairness.governed)
             shares = fairness.sizes / fairness.sizes.max()
             top = (np.eye(attributes)[fairness.groups.attribute] * shares[:, None])[ruled]
             some = counts[ruled]
@@ -126,7 +129,7 @@ class Completion:
         bounds = Bounds(
             np.append(self._pinned, [0] * others), np.append(self._supply, [np.inf] * others)
         )
-        cost, whole = np.repeat([0, 1, _SHORTFALL_COST, 0], widths), np.repeat([1, 0, 0, 0], widths)
+        cost, whole = np.repeat([0, 1, _SHORTFALL_COST, 0], widths), np.repeat([1, 0, 1, 0], widths)
         results = (milp(cost, constraints=r, integrality=whole, bounds=bounds) for r in attempts)
         found = next(result.x for result in results if result.x is not None)
         return np.asarray(counts @ np.rint(found[:kinds]), np.int64)
@@ -162,9 +165,27 @@ class Completion:
         return None if result.x is None else np.rint(result.x).astype(np.int64)
 
 
-def _indicator(values: Array, rows: int | None = None) -> sparse.csr_array:
-    """A row for each value (each distinct one, unless `rows` is given), marking who has it."""
+def _indicator(values: Array) -> sparse.csr_array:
+    """A row for each distinct value, marking who has it."""
     columns = np.flatnonzero(values >= 0)
-    places = values[columns] if rows else np.unique(values[columns], return_inverse=True)[1]
-    shape = (rows or places.max(initial=0) + 1, len(values))
+    places = np.unique(values[columns], return_inverse=True)[1]
+    shape = (places.max(initial=0) + 1, len(values))
     return sparse.csr_array((np.ones(len(columns)), (places, columns)), shape=shape)
+
+
+def _dues(target: Target, k: int) -> tuple[sparse.csr_array, Array]:
+    """`judge` as linear rules: a group passes if its row of matrix × counts reaches its bound."""
+    size = len(target.sizes)
+    matrix, bounds = sparse.eye_array(size).tolil(), np.zeros(size)
+    for group, share in target.explicit.shares.items():
+        bounds[group] = int(k * share)
+    for free in target.governed:
+        claims, whole = target.claims(free)
+        siblings = target.groups.members[target.groups.attribute[free[0]]]
+        if len(free) == len(siblings) or target.groups.overlapping[free[0]]:
+            bounds[free] = k * claims // whole
+        else:
+            # count ≥ ⌊rest × part⌋ is count > rest × part - 1, where the rest is itself unknown.
+            matrix[np.ix_(free, free)] = np.eye(len(free)) - (claims / whole)[:, None]
+            bounds[free] = max(np.gcd.reduce(claims) / whole, _SOLVER_PRECISION) - 1
+    return sparse.csr_array(matrix), bounds

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fairsumm_lib.fairness.target import Quotas
+from fairsumm_lib.fairness.quotas import Quotas
 from fairsumm_lib.select.candidates import Candidates
 from fairsumm_lib.tables.arrays import Array
 
@@ -29,11 +29,13 @@ class Filling:
         self.candidates, self.quotas, self._completion = candidates, quotas, completion
         self.picks: list[int] = []
         self.counts = np.zeros(len(quotas.low), np.int64)
-        self._by_author = np.zeros(len(candidates), np.int64)
         self.open: Array = self._open_cells()[candidates.cells]
         self._pinned = all(self.open[pin] and self.take(pin) for pin in candidates.pins)
         if not self._pinned:
             self.open[:] = False
+        for post in candidates.earning(quotas.k):
+            if self.open[post]:
+                self.take(post)
 
     @property
     def k(self) -> int:
@@ -52,11 +54,11 @@ class Filling:
             return False
         self.picks.append(int(post))
         self.counts[posts.groups.of_cell[posts.cells[post]]] += 1
-        self.open &= self._open_cells()[posts.cells] & (posts.families != posts.families[post])
-        author = posts.authors[post]
-        self._by_author[author] += 1
-        if self._by_author[author] >= posts.author_cap:
-            self.open &= posts.authors != author
+        self.open &= self._open_cells()[posts.cells]
+        self.open[post] = False
+        for numbers, most in posts.limits:
+            if np.count_nonzero(numbers[self.picks] == numbers[post]) >= most:
+                self.open &= numbers != numbers[post]
         return True
 
     def take_best(self, scores: Array, among: Array | None = None) -> int | None:
@@ -75,5 +77,9 @@ class Filling:
         groups, quotas = self.candidates.groups, self.quotas
         owed = np.maximum(quotas.low - self.counts, 0)
         spare = quotas.k - len(self.picks) - np.bincount(groups.attribute, owed)[groups.attribute]
-        is_open = (self.counts < quotas.high) & (spare + (owed > 0) > 0)
-        return np.asarray(is_open[groups.of_cell].all(axis=1))
+        left, cells = quotas.k - len(self.picks), groups.of_cell
+        is_open = (self.counts < quotas.high) & (groups.overlapping | (spare + (owed > 0) > 0))
+        # One pick can serve several overlapping groups. One that needs every place left gets them.
+        urgent = groups.overlapping & (owed >= left)
+        closed, serves = (cells.sums(marks[cells.values]) for marks in (~is_open, urgent))
+        return np.asarray((closed == 0) & (serves == urgent.sum()) & (left > 0))

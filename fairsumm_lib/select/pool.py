@@ -3,22 +3,16 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from fairsumm_lib.errors import InputError, NoPosts
+from fairsumm_lib.errors import InputError
 from fairsumm_lib.methods.corpus import Corpus
-from fairsumm_lib.outputs.posts import Rows
 from fairsumm_lib.outputs.selection import Prepared
 from fairsumm_lib.select.candidates import Candidates
 from fairsumm_lib.select.corpus import load_corpus
+from fairsumm_lib.select.eligible import Eligible
 from fairsumm_lib.settings.summary import Scorer, SelectSettings
 from fairsumm_lib.tables.arrays import Array
-from fairsumm_lib.tables.hashing import hash_strings
 from fairsumm_lib.tables.shards import Map
-from fairsumm_lib.text.spelling import canonical
-
-DEFAULT_AUTHOR_CAP = 2
 
 
 @dataclass(frozen=True)
@@ -27,48 +21,40 @@ class Pool:
     candidates: Candidates
 
 
-def author_hashes(rows: Rows) -> Array:
-    """0 for a post without an author."""
-    encoded = pc.dictionary_encode(rows.author.fill_null(""))
-    names = pa.array([canonical(name) for name in encoded.dictionary.to_pylist()], pa.string())
-    hashes = hash_strings(names) * pc.not_equal(names, "").to_numpy(zero_copy_only=False)
-    return np.asarray(hashes[encoded.indices.to_numpy()])
-
-
-def eligible_rows(inputs: Prepared) -> tuple[Array, list[int]]:
-    """The rows that may be chosen, and the pinned ones among them."""
-    cells, family = inputs.labels.rows.cell, inputs.posts.content.copies.family
-    allowed = inputs.posts.speakers(cells) == np.arange(len(cells))
-    included = ([row for row in rows if cells[row] >= 0] for rows in inputs.edits.pinned)
-    pins = [min(rows, key=lambda row: (not allowed[row], cells[row])) for rows in included if rows]
-    allowed &= ~np.isin(family, np.append(np.array(inputs.edits.excluded, np.uint64), family[pins]))
-    allowed[pins] = True
-    if not allowed.any():
-        raise NoPosts("--exclude leaves no post to choose from. Exclude fewer.")
-    return np.flatnonzero(allowed), pins
-
-
 def load_pool(
-    inputs: Prepared, rows: Array, pins: list[int], settings: SelectSettings, run: Map
+    inputs: Prepared,
+    rows: Array,
+    eligible: Eligible,
+    campaigns: dict[int, float],
+    settings: SelectSettings,
+    run: Map,
 ) -> Pool:
-    rows = np.union1d(rows, np.array(pins, np.int64))
-    copies, cells = inputs.posts.content.copies.take(rows, run), inputs.labels.rows.cell[rows]
-    order = np.lexsort((cells, copies.exact, copies.key))
+    """These rows, with the pins and campaigns, in an order that depends on their content alone."""
+    posts = inputs.posts
+    rows = np.union1d(rows, np.array([*eligible.pins, *campaigns], np.int64))
+    copies, cells = posts.content.copies.take(rows, run), inputs.labels.rows.cell[rows]
+    order = np.lexsort((posts.turns.turn[rows], cells, copies.exact, copies.key))
     rows, cells = rows[order], cells[order]
     corpus = load_corpus(inputs, rows, run)
-    authors = np.arange(len(rows))
-    if inputs.posts.has_authors:
-        hashes = author_hashes(inputs.posts.rows.take(rows, run, "author"))
+    authors = sources = np.arange(len(rows))
+    if posts.layout.has_authors:
+        hashes = posts.rows.take(rows, run, "author").author_hashes()
         _, first, codes = np.unique(hashes, return_index=True, return_inverse=True)
         authors = np.where(hashes == 0, authors, first[codes])
+    if posts.layout.split:
+        sources = np.unique(posts.fingerprints.post[rows], return_inverse=True)[1]
+    place = dict(zip(rows.tolist(), range(len(rows)), strict=True))
     candidates = Candidates(
-        groups=inputs.labels.groups(),
+        groups=eligible.groups,
         cells=cells,
         families=np.unique(copies.family[order], return_inverse=True)[1],
+        sources=sources,
         authors=authors,
-        author_cap=settings.max_per_author or DEFAULT_AUTHOR_CAP,
+        author_cap=settings.author_cap,
         lengths=corpus.lengths,
-        pins=[int(np.flatnonzero(rows == pin)[0]) for pin in pins],
+        pins=[place[pin] for pin in eligible.pins],
+        capacity=eligible.capacity,
+        campaigns={place[row]: share for row, share in campaigns.items()},
     )
     return Pool(corpus, candidates)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.fairness.explicit import NO_LIMIT
+from fairsumm_lib.fairness.explicit import NO_LIMIT, Explicit
 from fairsumm_lib.fairness.target import Target
 from fairsumm_lib.select.candidates import Candidates
 from fairsumm_lib.select.fair_ranking import fair_order, prefix_minimums, table_for
@@ -13,18 +13,20 @@ from fairsumm_lib.settings.summary import SelectSettings
 from fairsumm_lib.tables.arrays import Array
 
 
-def with_protected_share(fairness: Target, settings: SelectSettings, k: int) -> Target:
+def with_protected_share(
+    fairness: Target, settings: SelectSettings, capacity: Array, k: int
+) -> Target:
     """FA*IR as published: a minimum for the smaller group, and merit otherwise."""
     if not settings.rerank_p:
         return fairness
-    if len(fairness.groups.members) > 1 or len(fairness.sizes) != 2 or settings.max_words:
+    if fairness.groups.multi != [False] or len(fairness.sizes) != 2 or settings.max_words:
         raise InputError(
             "--rerank-p needs one attribute with exactly two groups, and -k. Otherwise set the "
             "shares with --fairness or --quota."
         )
     least = table_for(k, settings.rerank_p, settings.rerank_alpha, settings.rerank_adjust)[-1]
     return replace(
-        fairness, notion="none", explicit={1: (min(least, fairness.capacity[1]), NO_LIMIT)}
+        fairness, notion="none", explicit=Explicit({1: (min(least, capacity[1]), NO_LIMIT)})
     )
 
 
@@ -34,7 +36,7 @@ def reordered(
     """The picks in an order that is fair at every prefix, and a notice if that asks nothing."""
     by_merit = np.array(sorted(picks, key=lambda post: ranks[post]))
     cells, groups = posts.cells[by_merit], posts.groups
-    smallest = int(groups.of_cell[:, 0].argmax())
+    smallest = int(groups.of_cell.values[groups.of_cell.starts[:-1]].argmax())
     minimums = prefix_minimums(
         np.bincount(cells, minlength=len(groups.of_cell)),
         smallest,

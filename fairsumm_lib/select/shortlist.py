@@ -3,8 +3,8 @@
 import numpy as np
 
 from fairsumm_lib.methods.objective import Estimate
+from fairsumm_lib.outputs.posts import Rows
 from fairsumm_lib.outputs.selection import Prepared
-from fairsumm_lib.select.pool import DEFAULT_AUTHOR_CAP, author_hashes
 from fairsumm_lib.settings.summary import SelectSettings
 from fairsumm_lib.tables.arrays import Array, rank_within
 from fairsumm_lib.tables.hashing import mix
@@ -13,6 +13,7 @@ from fairsumm_lib.tables.shards import Map
 # Above this many posts, an objective sees only the most promising of each cell and cluster,
 # about half as many in all.
 SIZE = 30_000
+_PASSAGES = 3
 
 
 def best_rows(
@@ -27,16 +28,18 @@ def best_rows(
     cell_count = cells.max() + 1
 
     authors = None
-    if inputs.posts.has_authors:
-        authors = np.concatenate(run(author_hashes, inputs.posts.rows.parts))
+    if inputs.posts.layout.has_authors:
+        authors = np.concatenate(run(Rows.author_hashes, inputs.posts.rows.parts))
 
     def by_few_of_each_author(ranked: Array) -> Array:
         if authors is None:
             return ranked
         codes = np.unique(authors[ranked], return_inverse=True)[1] * cell_count + cells[ranked]
-        cap = settings.max_per_author or DEFAULT_AUTHOR_CAP
-        return np.asarray(ranked[_first(codes, 2 * cap) | (authors[ranked] == 0)])
+        return np.asarray(ranked[_first(codes, 2 * settings.author_cap) | (authors[ranked] == 0)])
 
+    if inputs.posts.layout.split:
+        # Only one passage of a post can be picked, so a few long posts must not fill the list.
+        rows = rows[_first(inputs.posts.first_passages()[rows], _PASSAGES)]
     best = by_few_of_each_author(rows)
     strata = inputs.clusters.members.cluster[best] * cell_count + cells[best]
     each = max(2, SIZE // 2 // int(np.count_nonzero(np.bincount(strata))))

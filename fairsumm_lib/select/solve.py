@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.fairness.target import Quotas, Target
+from fairsumm_lib.fairness.quotas import Quotas, allocations
+from fairsumm_lib.fairness.target import Target
+from fairsumm_lib.fairness.verdicts import judge
 from fairsumm_lib.select.approaches import Chooser
 from fairsumm_lib.select.candidates import Candidates
 from fairsumm_lib.select.filling import Filling
@@ -18,24 +20,39 @@ class Choice:
     value: float
 
 
-def solve(chooser: Chooser, posts: Candidates, fairness: Target, k: int) -> Choice:
+def solve(chooser: Chooser, posts: Candidates, target: Target, k: int) -> Choice:
     """The best summary over the fair allocations. It is shorter than k only if it must be."""
-    options = fairness.options(k)
-    if best := best_of(chooser, posts, options):
+    options = allocations(target, posts.capacity, k)
+    best = best_of(chooser, posts, options)
+    # Without quotas or overlapping groups, the allocations are already as fair as can be.
+    if best and not ((target.explicit or any(posts.groups.multi)) and failing(best, posts, target)):
         return best
     from fairsumm_lib.select.completion import Completion
 
-    low, high = np.array([fairness.explicit.get(g, (0, k)) for g in range(len(fairness.sizes))]).T
+    low, high = np.array(
+        [target.explicit.places.get(g, (0, k)) for g in range(len(target.sizes))]
+    ).T
     binding = Completion(posts, Quotas(k, low, high))
-    size = binding.largest_size()
+    size = k if best else binding.largest_size()
     if not size:
-        raise InputError(_conflict(posts, fairness, k))
+        raise InputError(_conflict(posts, target, k))
     if size < k:
-        return solve(chooser, posts, fairness, size)
-    counts = binding.closest_counts(fairness, options[0])
+        return solve(chooser, posts, target, size)
+    found = posts.groups.count(posts.cells[best.picks]) if best else None
+    counts = binding.closest_counts(
+        target, options[0] if found is None else Quotas(k, found, found)
+    )
+    if best and (counts == found).all():
+        return best
     closest = best_of(chooser, posts, [Quotas(k, counts, counts)])
     assert closest, "the counts come from a summary that exists"
-    return closest
+    return min(filter(None, (best, closest)), key=lambda choice: failing(choice, posts, target))
+
+
+def failing(choice: Choice, posts: Candidates, target: Target) -> int:
+    """How many groups do not get their due."""
+    counts = posts.groups.count(posts.cells[choice.picks])
+    return int((~judge(target, counts, len(choice.picks)).fair).sum())
 
 
 def best_of(
@@ -45,7 +62,12 @@ def best_of(
     for quotas in options:
         if picks := _filled(chooser, posts, quotas, max_words):
             summaries.append(Choice(picks, quotas, chooser.value(picks)))
-    return max(summaries, key=lambda summary: summary.value, default=None)
+    earned = posts.families[posts.earning(options[0].k) if options else []]
+    return max(
+        summaries,
+        key=lambda each: (int(np.isin(posts.families[each.picks], earned).sum()), each.value),
+        default=None,
+    )
 
 
 def _filled(
@@ -75,15 +97,19 @@ def _conflict(posts: Candidates, fairness: Target, k: int) -> str:
             f"More than {posts.author_cap} pinned posts have the same author. Raise "
             "--max-per-author or pin fewer."
         )
-    for group, (_, high) in fairness.explicit.items():
+    for group, (_, high) in fairness.explicit.places.items():
         if pinned[group] > high:
             return (
                 f"{pinned[group]} posts of {posts.groups.label(group)!r} are pinned, but its quota "
                 f"is {high}. Raise the quota or pin fewer."
             )
     causes = [
-        (len(posts.groups.members) > 1, "too few posts have the combinations of groups they need"),
+        (
+            len(posts.groups.members) > 1 or any(posts.groups.multi),
+            "too few posts have the combinations of groups they need",
+        ),
         (posts.families.max() + 1 < len(posts), "a text that groups share is shown only once"),
+        (posts.sources.max() + 1 < len(posts), "only one passage of a post is picked"),
         (np.bincount(posts.authors).max() > posts.author_cap, "--max-per-author caps each writer"),
         (bool(posts.pins), "pinned posts take up places"),
     ]

@@ -6,17 +6,22 @@ import numpy as np
 import pyarrow as pa
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.fairness.explicit import check_size, parse_quotas, size_range
+from fairsumm_lib.fairness.explicit import Explicit, parse_quotas
+from fairsumm_lib.fairness.quotas import allocations, within_reach
+from fairsumm_lib.fairness.shortfalls import shortfalls
 from fairsumm_lib.fairness.target import Target
+from fairsumm_lib.fairness.verdicts import Verdicts, judge
 from fairsumm_lib.outputs.selection import Picks, Places, Prepared, Selection
 from fairsumm_lib.registry import METHODS
 from fairsumm_lib.select import shortlist
 from fairsumm_lib.select.approaches import Chooser, InOrder, Maximizing, chooser_for
 from fairsumm_lib.select.budget import likely_size, within_budget
-from fairsumm_lib.select.pool import eligible_rows, load_pool, with_scores
+from fairsumm_lib.select.campaigns import find_campaigns
+from fairsumm_lib.select.eligible import find_eligible
+from fairsumm_lib.select.pool import load_pool, with_scores
 from fairsumm_lib.select.rerank import reordered, with_protected_share
 from fairsumm_lib.select.solve import Choice, solve
-from fairsumm_lib.settings.summary import DEFAULT_K, Scorer, SelectSettings
+from fairsumm_lib.settings.summary import DEFAULT_K, DEFAULT_METHOD, Scorer, SelectSettings
 from fairsumm_lib.tables.arrays import Array
 from fairsumm_lib.tables.shards import Map, Workspace
 
@@ -32,8 +37,8 @@ def select(
         columns = {"row": rows[choice.picks], "pinned": np.isin(choice.picks, pins)}
         return Picks.of(pa.table(columns), space.keep)
 
-    governed = selector.fairness.due(1) > 0
-    places = {"low": summary.quotas.low, "high": summary.quotas.high, "governed": governed}
+    verdicts, asked = selector.verdicts(summary), selector.asked
+    places = {"low": summary.quotas.low, "high": summary.quotas.high, **vars(verdicts)}
     valued = isinstance(selector.chooser, Maximizing)
     return Selection(
         picks=picks(summary),
@@ -41,9 +46,10 @@ def select(
         places=Places.of(pa.table(places), space.keep),
         method=settings.method,
         approach=selector.approach,
-        fairness=selector.fairness.notion,
-        explicit=bool(selector.fairness.explicit),
+        fairness=asked.notion,
+        explicit=bool(asked.explicit),
         shares=settings.shares,
+        fair=bool(verdicts.fair.all()) and not asked.explicit.absent,
         objective=summary.value if valued else None,
         unconstrained_objective=free.value if valued else None,
         notices=notices,
@@ -60,27 +66,34 @@ class Selector:
         self.approach = settings.approach or (
             "rerank" if settings.rerank_p else METHODS[settings.method].approach
         )
-        rows, pins = eligible_rows(inputs)
+        eligible = find_eligible(inputs, settings, run)
+        groups, capacity, pins = eligible.groups, eligible.capacity, eligible.pins
         self._groupless_pins = len(inputs.edits.pinned) - len(pins)
-        groups = inputs.labels.groups()
-        capacity = groups.count(inputs.labels.rows.cell[rows])
-        explicit = parse_quotas(settings.quota, groups, capacity)
-        least, most = size_range(explicit, groups)
-        if settings.k:
-            check_size(settings.k, explicit, groups)
-        self._k = settings.k or min(max(DEFAULT_K, least, len(pins)), most)
+        # Among several summaries, one whose quotas cannot be met comes as close as it can.
+        self._lenient = inputs.posts.title is not None
+        explicit = parse_quotas(settings.quota, groups, self._lenient)
+        self.asked = Target(settings.fairness, explicit, groups, settings.shares)
+        self._target = within_reach(self.asked, capacity, settings.k, self._lenient)
+        least, most = self._target.explicit.size_range(groups)
+        self._k = min(settings.k or max(DEFAULT_K, least, len(pins)), most)
         if settings.max_words:
             mean_length = inputs.posts.content.texts.length.mean()
             self._k = max(least, likely_size(settings.max_words, mean_length))
-        self.pool = load_pool(inputs, self._shortlisted(inputs, rows, run), pins, settings, run)
+
+        campaigns = {}
+        if settings.method == DEFAULT_METHOD:
+            quotas = allocations(self._target, capacity, min(self._k, len(eligible.rows)))[0]
+            campaigns = find_campaigns(inputs, eligible, quotas, settings.max_words or self._k)
+        rows = self._shortlisted(inputs, eligible.rows, run)
+        self.pool = load_pool(inputs, rows, eligible, campaigns, settings, run)
         if scorer:
             self.pool = with_scores(self.pool, scorer)
-        posts = self.pool.candidates
-        self._asked, self._k = self._k, min(self._k, int(posts.families.max()) + 1)
-        sizes = groups.sizes(settings.shares)
-        fairness = Target(settings.fairness, explicit, groups, sizes, capacity)
-        self.fairness = with_protected_share(fairness, settings, self._k)
-        self._free = self.fairness.notion == "none" and not self.fairness.explicit
+        self._wanted, self._k = settings.k or self._k, min(self._k, self.pool.candidates.distinct)
+        if settings.rerank_p:
+            self.asked = self._target = with_protected_share(
+                self.asked, settings, capacity, self._k
+            )
+        self._free = self.asked.notion == "none" and not self.asked.explicit
         # Without quotas there are no classes to summarize apart.
         approach = "constrained" if self._free and self.approach == "classwise" else self.approach
         self.chooser = chooser_for(self.pool, settings, approach, self._k)
@@ -88,15 +101,20 @@ class Selector:
     def fair(self) -> tuple[Choice, list[str]]:
         """The summary, and what fell short in it."""
         posts = self.pool.candidates
-        summary = self._solve(self.chooser, self.fairness)
-        size = len(summary.picks)
-        notices = self.fairness.shortfalls(posts.groups.count(posts.cells[summary.picks]), size)
-        if size < self._asked and not self.settings.max_words:
+        try:
+            summary = self._solve(self.chooser, self._target)
+        except InputError:
+            if not (self._lenient and self._target.explicit):
+                raise
+            summary = self._solve(self.chooser, replace(self._target, explicit=Explicit()))
+        size, counts = len(summary.picks), posts.groups.count(posts.cells[summary.picks])
+        notices = shortfalls(self.asked, self.verdicts(summary), counts, posts.capacity, size)
+        if size < self._wanted and not self.settings.max_words:
             why = "the input has no more distinct posts"
-            if size < self._k:
+            if size < posts.distinct:
                 why = "the author cap and the quotas allow no more"
             notices.insert(
-                0, f"The summary has {size} of the {self._asked} posts asked for: {why}."
+                0, f"The summary has {size} of the {self._wanted} posts asked for: {why}."
             )
         if self._groupless_pins:
             notices.append(
@@ -107,12 +125,16 @@ class Selector:
             summary, notices = replace(summary, picks=picks), notices + said
         return summary, notices
 
+    def verdicts(self, choice: Choice) -> Verdicts:
+        posts = self.pool.candidates
+        return judge(self.asked, posts.groups.count(posts.cells[choice.picks]), len(choice.picks))
+
     def unconstrained(self) -> Choice:
         """What the method would choose with no regard to groups."""
         chooser = self.chooser
         if self.approach == "classwise":
             chooser = chooser_for(self.pool, self.settings, "constrained", self._k)
-        return self._solve(chooser, replace(self.fairness, notion="none", explicit={}))
+        return self._solve(chooser, replace(self.asked, notion="none", explicit=Explicit()))
 
     def _solve(self, chooser: Chooser, fairness: Target) -> Choice:
         if self.settings.max_words:

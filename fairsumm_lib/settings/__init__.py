@@ -5,9 +5,9 @@ Each stage has a section of its own, which is all that it receives and all that 
 `Options` lists the same names for editors and type checkers.
 """
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, model_validator
 
 from fairsumm_lib.phrases import without_secrets
 from fairsumm_lib.settings.meaning import (
@@ -18,7 +18,7 @@ from fairsumm_lib.settings.meaning import (
 )
 from fairsumm_lib.settings.output import OutputOptions, OutputSettings
 from fairsumm_lib.settings.reading import ReadOptions, ReadSettings
-from fairsumm_lib.settings.section import Section
+from fairsumm_lib.settings.section import Section, Text, option
 from fairsumm_lib.settings.summary import (
     EditSettings,
     EvaluateSettings,
@@ -38,6 +38,12 @@ class Options(ReadOptions, MeaningOptions, SummaryOptions, OutputOptions, total=
     """The keywords of `summarize` and `audit`. `Settings` describes each."""
 
 
+def _one_or_several(value: object) -> object:
+    if not isinstance(value, list | tuple):
+        return value
+    return list(value) if len(value) > 1 else next(iter(value), None)
+
+
 class Settings(
     OutputSettings,
     EvaluateSettings,
@@ -50,6 +56,20 @@ class Settings(
     ReadSettings,
 ):
     """Every option of a summary. `summarize` takes the same names as keywords."""
+
+    # Each question is read on its own, so the readers only ever see one.
+    text: Annotated[Text | list[Text] | None, BeforeValidator(_one_or_several)] = option(  # type: ignore[assignment]
+        None, "COL", "Column of the posts, or a list of them for one summary each."
+    )
+
+    @property
+    def questions(self) -> list[str | None]:
+        return [*self.text] if isinstance(self.text, list) else [self.text]
+
+    @property
+    def several(self) -> bool:
+        """Whether these settings call for a list of summaries."""
+        return bool(self.by) or len(self.questions) > 1
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -75,7 +95,27 @@ class Settings(
                 len({name.casefold() for name in self.group}) < len(self.group),
                 "--group names a column twice.",
             ),
-            (self.derive_groups and self.group, "Give --group or --derive-groups, not both."),
+            (
+                self.derive_groups and (self.group or self.multi),
+                "Give --group or --derive-groups, not both.",
+            ),
+            (len(set(self.questions)) < len(self.questions), "--text names a column twice."),
+            (
+                not self.join
+                and (self.join_sheet or self.join_delimiter or self.join_header is not None),
+                "--join-sheet, --join-delimiter and --join-header need --join FILE.",
+            ),
+            (self.weight and self.shares == "texts", "Give --weight or --shares texts, not both."),
+            (
+                self.split and (self.derive_groups or self.noise or self.unlabelled == "infer"),
+                "--split needs groups from a column; leave out --derive-groups, --noise and "
+                "--unlabelled infer.",
+            ),
+            (
+                self.embeddings and (self.split or len(self.questions) > 1),
+                "--embeddings has one vector for each row, so it cannot serve --split or several "
+                "--text columns. Use --encoder for those.",
+            ),
             (self.rerank_p and self.quota, "Give --rerank-p or --quota, not both."),
             (not self.lambda1 and not self.lambda2, "--lambda1 and --lambda2 cannot both be 0."),
         ]

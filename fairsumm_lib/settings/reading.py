@@ -46,7 +46,6 @@ class ReadSettings(Section):
 
 
 class ReadOptions(TypedDict, total=False):
-    text: Name | None
     group: Names
     multi: Names
     weight: Name | None

@@ -8,6 +8,7 @@ from fairsumm_lib.registry import METHODS
 from fairsumm_lib.settings.section import Names, Path, Rules, Section, Seeded, Text, Texts, option
 
 DEFAULT_K = 50
+DEFAULT_AUTHOR_CAP = 2
 DEFAULT_FAIRNESS: Final = "proportional"
 DEFAULT_METHOD = "fairsumm-plus"
 
@@ -22,12 +23,15 @@ else:
 
 
 class IngestSettings(Section):
-    """Time range and duplicates"""
+    """Time range, passages and duplicates"""
 
     since: Text | None = option(None, "TIME", "Keep posts from this time on (UTC unless zoned).")
     until: Text | None = option(None, "TIME", "Keep posts before this time.")
     window: str | None = option(
         None, "SPAN", "Keep the last 90m, 24h, 7d... before --until, the scheduled time or now."
+    )
+    split: Literal["sentences", "paragraphs"] | None = option(
+        None, None, "Theme and pick passages, for long submissions. Each writer still counts once."
     )
     duplicates: Literal["near", "exact", "none"] = option(
         "near",
@@ -66,7 +70,9 @@ class SelectSettings(Seeded):
     k: int | None = option(None, "N", f"Posts in the summary. Default: {DEFAULT_K}.", ge=1)
     max_words: int | None = option(None, "N", "A budget of words, in place of -k.", ge=1)
     fairness: NotionName = option(DEFAULT_FAIRNESS, None, "How places are shared among groups.")
-    quota: Texts = option([], "NAME=N", "Places for one group; NAME=LO..HI gives a range.")
+    quota: Texts = option(
+        [], "NAME=N", "Places for one group: also NAME=LO..HI, or NAME=30% for a share."
+    )
     shares: Literal["rows", "texts"] = option(
         "rows", None, "Whether a group's share counts its writers' rows or its distinct texts."
     )
@@ -90,6 +96,10 @@ class SelectSettings(Seeded):
     rerank_alpha: float = option(0.5, "A", "rerank: FA*IR's significance α.", gt=0, lt=1)
     rerank_adjust: bool = option(False, None, "rerank: adjust α exactly for testing every prefix.")
     weights: Text | None = option(None, "PATH", "summarunner: weights from `fairsumm train`.")
+
+    @property
+    def author_cap(self) -> int:
+        return self.max_per_author or DEFAULT_AUTHOR_CAP
 
 
 class EditSettings(Section):
@@ -116,6 +126,7 @@ class SummaryOptions(TypedDict, total=False):
     since: str | date | None
     until: str | date | None
     window: str | None
+    split: Literal["sentences", "paragraphs"] | None
     duplicates: Literal["near", "exact", "none"]
     merge: Rules
     bins: Rules

@@ -4,19 +4,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Unpack
 
-import numpy as np
 import pyarrow as pa
 
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.evaluate.accounts import Accounts
 from fairsumm_lib.fairness.explicit import parse_quotas
-from fairsumm_lib.fairness.verdicts import VERDICTS, fairness_columns
+from fairsumm_lib.fairness.target import Target
+from fairsumm_lib.fairness.verdicts import judge
 from fairsumm_lib.ingest.stage import ingest
 from fairsumm_lib.outputs.document import AuditDocument
 from fairsumm_lib.pipeline import labels_of, parts
 from fairsumm_lib.request import Input, Request
 from fairsumm_lib.settings import Options, Settings
-from fairsumm_lib.settings.section import Path
+from fairsumm_lib.settings.section import Name, Path
 from fairsumm_lib.studies.matching import entries_of, match
 from fairsumm_lib.tables.shards import Workspace
 
@@ -51,15 +51,23 @@ class Audit:
 
 
 def audit(
-    posts: Input, summary: "Path | Sequence[str] | pd.DataFrame", /, **options: Unpack[Options]
+    posts: Input,
+    summary: "Path | Sequence[str] | pd.DataFrame",
+    /,
+    *,
+    text: Name | None = None,
+    **options: Unpack[Options],
 ) -> Audit:
     """Judge a summary of `posts`, given as a file, a DataFrame or a list of ids or texts.
 
     The options are those of `summarize`. Raises `InputError` if they or the input need fixing.
     """
-    settings = Settings.parse(options)
-    if settings.by:
-        raise InputError("An audit judges one summary; replace --by with --where COL=VALUE.")
+    # An audit matches whole posts.
+    settings = Settings.parse({**options, **({"text": text} if text else {}), "split": None})
+    if settings.several:
+        raise InputError(
+            "An audit judges one summary: give one --text, and --where in place of --by."
+        )
     entries = entries_of(summary, settings)
     request, space = Request.of(posts, settings), Workspace()
     settings, ((files, scope),) = request.settings, parts(request, space)
@@ -69,15 +77,9 @@ def audit(
     groups, cells = accounts.groups, accounts.cells
     rows, unmatched, notices = match(entries, read.fingerprints, cells)
 
-    counts = groups.count(cells[rows])
-    columns = fairness_columns(groups, counts, settings.shares)
-    passed = np.ones(len(counts), bool)
-    if settings.fairness != "none":
-        passed = columns[VERDICTS[settings.fairness]].copy()
-    explicit = parse_quotas(settings.quota, groups, groups.sizes("rows"))
-    passed[np.isin(groups.attribute, groups.attribute[list(explicit)])] = True
-    for group, (low, high) in explicit.items():
-        passed[group] = low <= counts[group] <= high
+    explicit = parse_quotas(settings.quota, groups)
+    target = Target(settings.fairness, explicit, groups, settings.shares)
+    verdicts = judge(target, groups.count(cells[rows]), len(rows))
     found = pa.table(
         {
             "id": read.rows.take(rows, space.map).id,
@@ -87,12 +89,14 @@ def audit(
     names = [groups.cell_name(cell) for cell in cells[rows]]
     facts: AuditDocument = {
         "selected": found.add_column(1, "group", pa.array(names)).to_pylist(),
-        "groups": pa.table({**columns, "posts": accounts.kept_by_group}).to_pylist(),
+        "groups": pa.table(
+            {**accounts.by_group(rows, settings.shares), **vars(verdicts)}
+        ).to_pylist(),
         "unmatched": unmatched,
         "fairness": settings.fairness,
         "explicit": bool(explicit),
         "shares": settings.shares,
-        "fair": bool(passed.all()),
+        "fair": bool(verdicts.fair.all()),
         "input": accounts.facts(),
         **request.context(*read.notices, *labels.notices, *notices),  # type: ignore[typeddict-item]
     }

@@ -48,7 +48,10 @@ def _from_table(source: Any, settings: ReadSettings) -> list[Entry]:
     """By the input's own column names, by the obvious columns, or by the ids alone."""
     for text in (settings.text, None, settings.id or "id"):
         with suppress(InputError):
-            tables = (records.table for records in read_records(source, ReadSettings(text=text)))
+            tables = (
+                records.table
+                for records in read_records(source, ReadSettings(text=text, non_answers="keep"))
+            )
             rows = [row for table in tables for row in table.select(["text", "id"]).to_pylist()]
             return [list(dict.fromkeys(filter(None, row.values()))) for row in rows]
     raise InputError(
@@ -60,7 +63,12 @@ def _from_table(source: Any, settings: ReadSettings) -> list[Entry]:
 def _marks(lines: list[str], ids: list[str]) -> dict[str, Array]:
     marks = analysed(pa.array(lines))[2]
     named = hash_strings(pa.array([name.strip() for name in ids]))
-    return {"id": named, "exact": column(marks, "exact"), "key": column(marks, "key")}
+    return {
+        "id": named,
+        "exact": column(marks, "exact"),
+        "post": column(marks, "exact"),
+        "key": column(marks, "key"),
+    }
 
 
 def match(
@@ -76,7 +84,7 @@ def match(
     lines = [entry[0] for entry in entries]
     bare = [_BULLET.sub("", line) for line in lines]
     forms = _marks(lines, [entry[-1] for entry in entries]), _marks(bare, bare)
-    known = {"id": posts.id, "exact": posts.exact, "key": posts.key}
+    known = {"id": posts.id, "exact": posts.exact, "post": posts.post, "key": posts.key}
     possible = [np.isin(known[name], form[name]) for form in forms for name in known]
     near = np.flatnonzero(np.logical_or.reduce(possible) & (cells >= 0))
     near = near[np.lexsort((cells[near], known["id"][near]))]
@@ -85,8 +93,8 @@ def match(
     for at, entry in enumerate(entries):
         given, plain = ({n: known[n][near] == form[n][at] for n in known} for form in forms)
         # With both given, an id that belongs to another text is some other numbering.
-        by_id = given["id"] & (given["key"] if len(entry) > 1 else True)
-        ways = (by_id, given["exact"], given["key"], given["id"], *plain.values())
+        by_id = given["id"] & (given["key"] | given["post"] if len(entry) > 1 else True)
+        ways = (by_id, given["exact"], given["post"], given["key"], given["id"], *plain.values())
         found = next((near[same] for same in ways if same.any()), None)
         if found is None:
             unmatched.append(entry[0])

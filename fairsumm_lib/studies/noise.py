@@ -48,8 +48,10 @@ def run_noise_trials(inputs: Prepared, settings: NoiseTrialSettings, space: Work
 
 def noise(request: Request, plan: NoisePlan, runner: Runner) -> Study:
     settings = request.settings
-    if settings.noise or settings.unlabelled == "infer":
-        raise InputError("The noise study needs true labels; drop --noise and --unlabelled infer.")
+    if settings.noise or settings.split or settings.unlabelled == "infer":
+        raise InputError(
+            "The noise study needs true labels; drop --noise, --split and --unlabelled infer."
+        )
     inputs = runner.shared_stages(request)
     groups = inputs.labels.groups()
     if len(groups.of_cell) < 2:

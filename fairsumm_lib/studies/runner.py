@@ -28,8 +28,10 @@ class Runner:
 
     def shared_stages(self, request: Request) -> Prepared:
         """What all of a study's summaries are made from."""
-        if request.settings.by:
-            raise InputError("A study takes one set of posts; replace --by with --where COL=VALUE.")
+        if request.settings.several:
+            raise InputError(
+                "A study takes one set of posts: give one --text, and --where in place of --by."
+            )
         return self.prepare(request)
 
     def prepare(self, request: Request) -> Prepared:

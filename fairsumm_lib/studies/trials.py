@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.fairness.verdicts import VERDICTS, fairness_columns, marks
+from fairsumm_lib.fairness.verdicts import VERDICTS, marks, paper_tests
 from fairsumm_lib.outputs.labels import Labels
 from fairsumm_lib.outputs.selection import Prepared
 from fairsumm_lib.select.stage import Selector
@@ -35,7 +35,7 @@ def judge(selector: Selector, truth: Labels, rouge: "Rouge | None") -> Row:
     """The selector's summary, judged on the labels in `truth`."""
     picks, corpus, groups = selector.fair()[0].picks, selector.pool.corpus, truth.groups()
     counts = groups.count(truth.rows.cell[corpus.positions[picks]])
-    columns = fairness_columns(groups, counts, selector.settings.shares)
+    columns = paper_tests(groups, counts, len(picks), selector.settings.shares)
     names = [groups.label(group) for group in range(len(counts))]
     return {
         "k": len(picks),

@@ -25,6 +25,14 @@ def starts_of(lengths: Array) -> Array:
     return np.concatenate([[0], np.cumsum(lengths, dtype=np.int64)])
 
 
+def spans(first: Array, count: Array) -> Array:
+    """The indices of runs, each given by its first index and its length."""
+    ends = np.cumsum(count, dtype=np.int64)
+    return np.asarray(
+        np.repeat(first - (ends - count), count) + np.arange(count.sum(dtype=np.int64))
+    )
+
+
 def run_starts(*ordered: Array) -> Array:
     """True where any of the sorted columns differs from the row before."""
     first = np.zeros(len(ordered[0]), bool)

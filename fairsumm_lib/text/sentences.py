@@ -6,11 +6,18 @@ import re
 _PARAGRAPH = re.compile(r"(?<=\n)[ \t\r]*\n\s*|(?<=[.!?。！？][\n\r])\s*")
 # A list's number, a greeting or "No." says too little alone, and stays with what follows.
 _FEWEST_WORDS, _FEWEST_CHARACTERS = 3, 25
+# "Some say that it is safe. It is not." The first of these must never be quoted alone.
+_REBUTTAL = re.compile(
+    r"(?i)\W*(?:(?:but|however|yet|not|no|nonsense|rubbish|wrong|false|nothing could|far from it|"
+    r"on the contrary|in (?:fact|reality|truth)|aber|doch|mais|pero|sin embargo)\b"
+    r"|(?:(?:this|that|it|they|these|those|such|i|we)\b[^.!?]{0,30}?)"
+    r"(?:n['’]t|\b(?:not|never|cannot|disagree|wrong|false|untrue|nonsense|myth|lie|reject))\b[^.!?]{0,40}\W*$)"
+)
 _LIST_ITEM = re.compile(r"\s*(?:[-*•–]|\(?\w{1,2}[.)])\s")
 
 
 def sentences(text: str) -> list[str]:
-    """Contiguous pieces that join up to the text. None parts a list from its opening words."""
+    """Contiguous pieces that join up to the text. None ends before its own rebuttal or list."""
     from sentencex import get_sentence_boundaries
 
     # The English rules also end sentences at the stops of other scripts.
@@ -30,6 +37,7 @@ def _cut(text: str, starts: list[int]) -> list[str]:
         opens_list = before.endswith((":", "："))
         in_list = opens_list or (in_list and (not piece.strip() or bool(_LIST_ITEM.match(piece))))
         goes_on = not piece.strip() or (piece.lstrip()[0].islower() and before[-1:] not in ".!?")
+        goes_on = goes_on or bool(_REBUTTAL.match(piece))
         if pieces and (in_list or goes_on or _is_fragment(before) or before.endswith(("...", "…"))):
             pieces[-1] += piece
         else:

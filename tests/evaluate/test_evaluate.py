@@ -7,11 +7,19 @@ from rouge_score.rouge_scorer import RougeScorer
 from fairsumm_lib import summarize
 from fairsumm_lib.evaluate.comparability import nava_count, precisions
 from fairsumm_lib.evaluate.rouge import Rouge
-from fairsumm_lib.fairness.verdicts import marks, verdicts
+from fairsumm_lib.fairness.verdicts import marks, paper_tests
+from fairsumm_lib.outputs.groups import Groups
 from fairsumm_lib.studies.reproduce import printed_rows
 
 SIZES = {"Claritin": [2505, 1532], "US-Election": [1309, 658, 153], "METOO": [275, 213]}
 REFERENCES = ["The buses are running late http://t.co/x\nFares rose", "Parks need more benches"]
+
+
+def verdicts(counts, sizes):
+    groups = Groups.of(
+        [[[str(at)]] for at in range(len(sizes))], ["a"], [False], sizes, sizes, sizes
+    )
+    return paper_tests(groups, counts, counts.sum(), "rows")
 
 
 def test_the_verdicts_give_every_mark_of_the_papers_first_three_tables():

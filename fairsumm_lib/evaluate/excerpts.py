@@ -1,0 +1,63 @@
+"""The passage by which a long post is shown: whole sentences in a row, word for word."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+
+from fairsumm_lib.algebra.vectors import inverse_document_frequency
+from fairsumm_lib.outputs.evaluation import Coding
+from fairsumm_lib.outputs.selection import Prepared
+from fairsumm_lib.tables.arrays import Array, Ragged
+from fairsumm_lib.tables.shards import Map
+from fairsumm_lib.text.sentences import sentences
+from fairsumm_lib.text.words import split_at_spaces, tokenize
+
+# In words: a post that a reader still takes in at a glance, and the size of a good quote.
+LONG_POST, _SHORTEST, _LONGEST = 120, 20, 70
+# Enough posts of a theme to know its usual words.
+_SAMPLE = 500
+# A passage is judged by the words it adds, less so the longer it grows.
+_BREVITY = 0.6
+# These open a sentence that leans on the one before, or that only introduces the writer.
+_POOR_START = re.compile(
+    r"(?i)\W*(?:this|that|these|those|it|they|he|she|such|so|also|and|therefore|thus|dear|"
+    r"to whom|thank|my name|i am writing|i write|re:)\b"
+)
+_POOR_START_LEAVES = 0.7
+
+
+def telling_passages(inputs: Prepared, picks: Array, coding: Coding, run: Map) -> list[str]:
+    """Each pick's text or, if it is long, the part that says most of what its theme says."""
+    content, features = inputs.posts.content, inputs.features
+    found = content.texts.take(picks, run, "text", "length")
+    texts = [text.strip() for text in found.text.to_pylist()]
+    if not len(long := np.flatnonzero(found.length > LONG_POST)):
+        return texts
+    crowd, themes, terms = features.crowd(), coding.theme, features.terms.take(picks, run).terms
+    telling = inverse_document_frequency(crowd.frequency, crowd.size) * crowd.content
+    for theme in np.unique(themes[picks[long]]):
+        rows = content.sample(_SAMPLE, among=(themes == theme) & content.copies.counted)
+        holders = features.terms.take(rows, run).terms.counts(len(telling)).indices
+        # Less one, since a word of this post alone says nothing of the theme.
+        worth = telling * (np.bincount(holders, minlength=len(telling)) - 0.9).clip(0.01)
+        for at in long[themes[picks[long]] == theme]:
+            texts[at] = _best_run(sentences(texts[at]), terms[at], worth)
+    return texts
+
+
+def _best_run(pieces: list[str], terms: Array, worth: Array) -> str:
+    words, lengths = tokenize(split_at_spaces(pa.array(pieces)))
+    held = Ragged(np.minimum(words.ids.starts, len(terms)), terms)
+    best, chosen = -1.0, slice(None)
+    for first in range(len(pieces)):
+        appeal = _POOR_START_LEAVES if _POOR_START.match(pieces[first]) else 1
+        for end in range(first + 1, len(pieces) + 1):
+            length = lengths[first:end].sum()
+            if length > _LONGEST and end > first + 1:
+                break
+            said = np.unique(terms[held.starts[first] : held.starts[end]])
+            score = appeal * worth[said].sum() / max(length, _SHORTEST) ** _BREVITY
+            if (score := score * min(1, _LONGEST / length, length / _SHORTEST)) > best:
+                best, chosen = score, slice(first, end)
+    return "".join(pieces[chosen]).strip()

@@ -1,0 +1,69 @@
+"""The groups that the input's columns give."""
+
+from collections import Counter
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from fairsumm_lib.errors import InputError
+from fairsumm_lib.labels.attribute import Attribute, encode, from_names
+from fairsumm_lib.labels.values import check_options, group_names
+from fairsumm_lib.outputs.groups import UNLABELLED
+from fairsumm_lib.outputs.posts import Posts
+from fairsumm_lib.reading.cells import TICK
+from fairsumm_lib.settings.summary import LabelSettings
+
+EVERYONE = "all"
+# A column with this many values is more likely an id or free text than a grouping.
+MANY_GROUPS = 100
+
+
+def given_attributes(
+    posts: Posts, settings: LabelSettings
+) -> tuple[list[Attribute], list[list[str]], list[str]]:
+    """The attributes; for each, the groups of the rows that have no answer; and notices."""
+    layout, unanswered = posts.layout, posts.unanswered.load()
+    whole = posts.first_passages() == np.arange(len(posts.rows))
+    columns: dict[str, Counter[str]] = {}
+    attributes, silent, notices = [], [], []
+    for at, (name, multi) in enumerate(zip(layout.attributes, layout.multi, strict=True)):
+        if multi and (settings.noise or settings.unlabelled == "infer"):
+            raise InputError(
+                f"Writers can tick several values of {name!r}, so its labels cannot be inferred "
+                "or noised. Name another column with --group."
+            )
+        values, codes = encode(posts.groups.load(f"group_{at}")[0])
+        others = unanswered[f"group_{at}"].fill_null("").to_pylist()
+        columns[name] = counts = Counter[str]()
+        for value, rows in zip(values, np.bincount(codes[whole]).tolist(), strict=True):
+            counts.update(dict.fromkeys(value.split(TICK), rows))
+        names = group_names(counts, name, settings)
+        if (different := len(set(names.values()))) >= MANY_GROUPS:
+            notices.append(
+                f"{name!r} has {different:,} different values, which is probably a mistake. Check "
+                "--group, or reduce them with --bins, --merge or --pool-rare."
+            )
+        # A value that --bins cannot read is no fault in a row that says nothing.
+        with suppress(InputError):
+            unseen = {one: 0 for value in set(others) for one in value.split(TICK)}
+            names = group_names({**unseen, **counts}, name, settings) | names
+        attribute = from_names(name, [_named(value, names) for value in values], codes)
+        attributes.append(replace(attribute, multi=multi))
+        silent.append([_named(value, names) for value in others])
+    notices += check_options(columns, settings)
+    if attributes:
+        return attributes, silent, notices
+    if settings.unlabelled == "infer" and not settings.infer_from:
+        raise InputError(
+            "--unlabelled infer has no labels to learn from. Name them with --group or "
+            "--infer-from FILE, or use --derive-groups sentiment or opinion."
+        )
+    only = UNLABELLED if settings.infer_from else EVERYONE
+    everyone = Attribute("group", [only], np.zeros(len(posts.rows), np.int32))
+    return [everyone], [[only] * unanswered.num_rows], notices
+
+
+def _named(value: str, names: dict[str, str]) -> str:
+    groups = {names.get(one, UNLABELLED) for one in value.split(TICK)} - {UNLABELLED}
+    return TICK.join(sorted(groups)) or UNLABELLED

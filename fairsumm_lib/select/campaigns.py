@@ -1,0 +1,45 @@
+"""A text that enough writers sent to earn a place gets one, as it raised its group's share."""
+
+import numpy as np
+
+from fairsumm_lib.fairness.quotas import Quotas
+from fairsumm_lib.outputs.selection import Prepared
+from fairsumm_lib.select.eligible import Eligible
+from fairsumm_lib.tables.arrays import run_starts
+
+
+def find_campaigns(
+    inputs: Prepared, eligible: Eligible, quotas: Quotas, most: int
+) -> dict[int, float]:
+    """The rows whose texts earn a place in a summary of up to `most` posts, and their shares of it.
+
+    A writer brings their share of the input or, if that is more, of their group's places. Texts
+    come from the largest down, and each text's rows from the cell that sent most.
+    """
+    posts, groups, cells = inputs.posts, eligible.groups, inputs.labels.rows.cell
+    family, rows = posts.content.copies.family, posts.repeated()
+    rows = rows[cells[rows] >= 0]
+    writers = posts.first_passages()[rows].astype(np.uint64)
+    if eligible.authors is not None:
+        writers = np.where(eligible.authors[rows] == 0, writers, eligible.authors[rows])
+    if eligible.authors is not None or posts.layout.split:
+        order = np.lexsort((writers, family[rows]))
+        rows = rows[np.sort(order[run_starts(family[rows][order], writers[order])])]
+    if not len(rows):
+        return {}
+
+    of_group = (quotas.low / quotas.k / groups.total(groups.cell_mass))[groups.of_cell.values]
+    of_cell = np.maximum(
+        np.maximum.reduceat(of_group, groups.of_cell.starts[:-1]), 1 / groups.cell_mass.sum()
+    )
+    first = run_starts(family[rows])
+    number, mass = np.cumsum(first) - 1, posts.mass()[rows]
+    shares = np.bincount(number, mass * of_cell[cells[rows]]).round(12) * (np.bincount(number) > 1)
+    large = np.flatnonzero(shares * most >= 1 - 1e-9)
+    names, shares = family[rows[first]][large], shares[large]
+
+    sent = np.bincount(eligible.speakers[rows], mass, len(cells))
+    own = eligible.rows[np.isin(family[eligible.rows], names)]
+    share = shares[np.searchsorted(names, family[own])]
+    order = np.lexsort((posts.turns.turn[own], -sent[eligible.speakers[own]], family[own], -share))
+    return dict(zip(own[order].tolist(), share[order].tolist(), strict=True))
