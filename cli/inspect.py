@@ -15,25 +15,22 @@ from fairsumm_lib.reading.files.sources import find_sources
 from fairsumm_lib.reading.overview import Grouping, Overview, overview_of
 from fairsumm_lib.settings.reading import ReadSettings
 from fairsumm_lib.settings.section import flag
+from fairsumm_lib.settings.summary import IngestSettings
 
-# What the user had to say for the file to be read; the command needs it too.
-_PASSED_ON = [
-    name
-    for name in ReadSettings.model_fields
-    if name not in ("text", "by", "group", "multi", "weight")
-]
 # One line for each example and for each column's groups.
 _LINE, _VALUES = 110, 6
 
 
 def inspect(job: Job) -> None:
-    settings = ReadSettings.parse(job.given(*_PASSED_ON))
+    # Columns that the user has chosen already only go into the command.
+    reading = ReadSettings.model_fields.keys() - Advice.__dataclass_fields__.keys()
+    settings = ReadSettings.parse(job.given(*reading))
     with terminal.progress() as announce:
         announce("read")
         sources, skipped = find_sources(job.inputs)
         found = overview_of(sources, settings)
     advice = advice_on(found)
-    command = _command(job, settings, advice) if advice else None
+    command = _command(job, advice) if advice else None
     terminal.tell(*skipped, *found.notices)
     document = {**asdict(found), "notices": skipped + found.notices, "command": command}
     if not terminal.print_data(job["format"], document, list(_rows(found))):
@@ -44,17 +41,17 @@ def inspect(job: Job) -> None:
             print(_printable(line).encode(encoding, "replace").decode(encoding))
 
 
-def _command(job: Job, settings: ReadSettings, advice: Advice) -> str:
-    options: dict[str, Any] = {name: value for name, value in settings if name in job.values}
+def _command(job: Job, advice: Advice) -> str:
+    options = job.given(*ReadSettings.model_fields, *IngestSettings.model_fields)
     options |= {name: job[name] or value for name, value in asdict(advice).items()}
-    if settings.join:
-        options["join"] = without_secrets(settings.join)
     options |= {"fairness": None if options["group"] or options["multi"] else "none"}
     inputs = (f"./{path}" if re.match("-.", path) else without_secrets(path) for path in job.inputs)
     words = ["fairsumm", "summarize", *inputs]
     for name, given in {**options, "out": "summary"}.items():
+        # A config file may write conditions as a table.
+        given = [f"{k}={v}" for k, v in given.items()] if isinstance(given, dict) else given
         values = given if isinstance(given, list) else [] if given is None else [given]
-        for value in map(str, values):
+        for value in map(without_secrets, map(str, values)):
             # A value that starts with a dash would be taken for an option.
             words += [f"{flag(name)}={value}"] if value.startswith("-") else [flag(name), value]
     return shlex.join(words)

@@ -10,6 +10,8 @@ from fairsumm_lib.reading.overview import Grouping, Overview
 
 # As many questions, and picks for each, as a reader of one report takes in.
 _MOST_QUESTIONS, _MOST_PICKS = 5, 20
+# Characters to an answer, below which they are names or single words rather than sentences.
+_SHORTEST = 20
 # Past this, most groups would get one place whatever their size.
 _FEW_GROUPS = 8
 # fmt: off
@@ -29,12 +31,14 @@ class Advice:
     group: str | None
     multi: str | None
     weight: str | None
+    pool_rare: int | None
     k: int
 
 
 def advice_on(found: Overview) -> Advice | None:
     """None if there is no open question."""
     answered = [q for q in found.questions if q.answers >= NEARLY_EMPTY * found.rows]
+    answered = [q for q in answered if q.characters >= _SHORTEST * q.answers] or answered
     answered = answered or [q for q in found.questions if q.answers]
     main = sorted(answered, key=lambda question: -question.characters)[:_MOST_QUESTIONS]
     if not main:
@@ -48,7 +52,8 @@ def advice_on(found: Overview) -> Advice | None:
     asked = [g for g in asked if g is not by and not _names_questions(g)]
     group = max((g for g in asked if not g.multi), key=_merit, default=None)
     multi = max((g for g in asked if g.multi), key=_merit, default=None)
-    groups = max((len(g.values) for g in (group, multi) if g), default=1)
+    sizes = [list(g.values.values()) for g in (group, multi) if g]
+    groups = max((len(each) - each.count(1) for each in sizes), default=1)
     answers = median(question.answers for question in main) / (len(by.values) if by else 1)
     # Themes grow about with the root of the answers, and a summary is at most half of them.
     k = min(max(round(sqrt(answers)), groups), _MOST_PICKS, max(1, int(answers // 2)))
@@ -58,6 +63,8 @@ def advice_on(found: Overview) -> Advice | None:
         group.column if group else None,
         multi.column if multi else None,
         found.weights[0].column if len(found.weights) == 1 else None,
+        # Several groups of one writer are the words of an "Other" box.
+        2 if any(each.count(1) > 2 for each in sizes) else None,
         k,
     )
 

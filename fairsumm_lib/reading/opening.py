@@ -23,23 +23,25 @@ class Opened:
     grid: Grid
     sample: list[list[str]]
     own: int
+    # Keys that the user named and this JSON file lacks, which count as blank.
+    absent: list[str]
 
 
 def open_table(source: "Source | pd.DataFrame", settings: ReadSettings) -> Opened:
     wanted = mentioned(settings)
     keys = [key_names(settings.on)[0]] if settings.join else []
     grid = whole = open_export(source, settings, wanted + keys)
+    absent = []
     if any(sample := grid.sample()):
         whole = joined(grid, settings, wanted) if settings.join else grid
+        # JSON leaves out what is blank, so one file of many may well lack a key altogether.
         if grid.is_sparse and isinstance(source, Source) and source.has_siblings:
-            whole = _with_absent_keys(whole, [name for name in wanted if name != settings.text])
-    return Opened(whole, sample if whole is grid else whole.sample(), len(grid.columns))
+            optional = dict.fromkeys(name for name in wanted if name != settings.text)
+            absent = [name for name in optional if not positions_of(whole, name)]
+            whole = _with_absent_keys(whole, absent) if absent else whole
+    return Opened(whole, sample if whole is grid else whole.sample(), len(grid.columns), absent)
 
 
-def _with_absent_keys(grid: Grid, wanted: list[str]) -> Grid:
-    """JSON leaves out what is blank, so one file of many may well lack a key altogether."""
-    absent = [name for name in dict.fromkeys(wanted) if not positions_of(grid, name)]
-    if not absent:
-        return grid
+def _with_absent_keys(grid: Grid, absent: list[str]) -> Grid:
     notice = f"Some files have no {listed(absent)}, which counts as blank there."
     return replace(with_blank_columns(grid, absent), notices=lambda: [*grid.notices(), notice])

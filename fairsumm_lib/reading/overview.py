@@ -158,8 +158,17 @@ def _columns_of(grid: Grid) -> list[_Column]:
 
 
 def _is_open(column: _Column) -> bool:
-    is_asked = not (column.is_bookkeeping or column.is_multi)
-    return column.holds_posts or (is_asked and roles.is_prose(column.sample))
+    if column.holds_posts or column.is_bookkeeping or column.is_multi:
+        return column.holds_posts
+    return roles.is_prose(column.sample) or (bool(column.wording) and _are_words(column.sample))
+
+
+def _are_words(cells: list[str]) -> bool:
+    """The answers to "Describe it in a word": too many kinds for groups, and no contact details."""
+    said = roles.answers(cells)
+    words = [cell for cell in said if not re.search(r"[\d@/]", cell)]
+    is_varied = len(set(words)) > roles.MOST_CATEGORIES and 2 * len(words) > len(said)
+    return is_varied and not (roles.has_write_ins(said) or looks_multi(said))
 
 
 def _as_question(column: _Column) -> Question:
@@ -185,9 +194,9 @@ def _as_grouping(column: _Column) -> Grouping | None:
     for cell, count in cells.most_common():
         for value in splitter.values(cell) if splitter else cell.split(TICK):
             counts[spellings.setdefault(comparable(value), value)] += count
-    # The "Other" answers of a multi-select question are each written once.
+    # "Other" answers are each written once, and make no groups of their own.
     recurring = sum(count > 1 for count in counts.values())
-    size = recurring if is_multi else len(counts)
+    size = recurring if is_multi or roles.has_write_ins(counts) else len(counts)
     if not (column.is_multi or roles.are_groups(size, counts.total())):
         return None
     values = dict(counts.most_common())

@@ -70,6 +70,8 @@ class Records:
     # What the writers were asked, where the file says so: for the text, and for each attribute.
     question: str | None = None
     wordings: list[str | None] = field(default_factory=list)
+    # Keys that the settings name and this JSON file lacks. If every file does, it is a slip.
+    absent: list[str] = field(default_factory=list)
 
 
 def read_records(
@@ -92,7 +94,7 @@ def read_records(
     columns = choose_columns(grid, opened.sample, opened.own, settings, optional_groups)
     reader = _Reader(grid, columns, settings, skip_bad_rows)
     for batch, is_last in _shards(grid.read(columns.positions)):
-        records = reader.records(batch)
+        records = replace(reader.records(batch), absent=opened.absent)
         if is_last:
             records = replace(records, notices=reader.notices() + _rounded_ids(records.table["id"]))
         yield records

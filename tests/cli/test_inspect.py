@@ -70,3 +70,16 @@ def test_a_table_without_an_open_question_gets_no_command(inspect, tmp_path):
     for columns in ({"id": "1234", "side": "abab"}, {"id": "", "text": ""}):
         found = inspect(written(tmp_path / "a.csv", **columns))
         assert (found["questions"], found["command"]) == ([], None)
+
+
+def test_write_ins_make_no_open_question_and_single_words_do(inspect, tmp_path):
+    words = [first + second for first in "abcdefghij" for second in "klmnopqrst"]
+    roles = ["I work in town", "I study in town"] * 42 + [f"I keep {w} bees" for w in words[:16]]
+    columns = {
+        "Your role?": roles,
+        "One word?": words,
+        "Why?": [f"{POSTS[0]} at {w}" for w in words],
+    }
+    found = inspect(written(tmp_path / "a.csv", **columns))
+    assert [question["column"] for question in found["questions"]] == ["One word?", "Why?"]
+    assert "a.csv --text 'Why?' --group 'Your role?' --pool-rare 2 -k 10" in found["command"]

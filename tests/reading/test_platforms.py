@@ -82,7 +82,24 @@ def test_label_rows_are_no_posts_with_a_given_header_or_in_joined_up_files(read)
     assert read(NEW + NEW, text="Q2", group="Q1").text == POSTS * 2
 
 
+def test_blank_lines_between_the_rows_of_the_header(read):
+    assert read(NEW.replace("\r\n", "\n\n"), group="Q1").text == POSTS
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        "StartDate,Status,text\nTBD,open,",
+        "Timestamp,Why?,,,text?\n3/14/25,So,note,code,",
+        "Q1,Q2,text\nWhy not?,Fine,",
+    ],
+)
+def test_a_first_answer_is_not_taken_for_labels(read, head):
+    assert read(f"{head}One\n", text="text").text == ["One"]
+
+
 def test_a_part_of_a_wording_must_be_whole_words_and_fit_one_question(read):
+    assert "Took 'live' to mean 'Q1: Where do you live?'" in read(NEW, group="live").notices
     with pytest.raises(InputError, match=r"'do you' fits .* 4 for 'Q1: Where do you live\?'"):
         read(NEW, group="do you")
     with pytest.raises(InputError, match=r"no column 'hang'.*'Q2: What should we change\?'"):
@@ -220,6 +237,7 @@ def test_a_key_may_be_missing_from_one_json_file_of_several(read, write, tmp_pat
     lacking = write("b.json", '[{"text": "Two"}]')
     groups = [read(source, group="side").group_0 for source in find_sources([str(tmp_path)])[0]]
     assert groups == [["x"], [None]]
+    assert read(find_sources([str(tmp_path)])[0][1], group="side").runs[0].absent == ["side"]
     with pytest.raises(InputError, match="no column 'side'"):
         read(*find_sources([lacking])[0], group="side")
 

@@ -151,6 +151,10 @@ def test_variables_are_expanded_only_to_open(read, site, monkeypatch, write, tmp
         read(POSTS, join="${PEOPLE}", on="who")
     write("a.csv")
     assert read(only("${FOLDER}")).text == read(only("${FOLDER}/*.csv")).text == ["A post"]
+    monkeypatch.setenv("LONG", "/" + "SECRET" * 99)
+    with pytest.raises(OSError, match="too long") as caught:
+        only("${LONG}")
+    assert "SECRET" not in told(caught)
     monkeypatch.delenv("SIG")
     with pytest.raises(InputError, match=r"variable SIG, .* is not set"):
         only(site.url + "/people.csv?sig=${SIG}")

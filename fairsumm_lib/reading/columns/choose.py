@@ -7,7 +7,9 @@ from fairsumm_lib.phrases import shown
 from fairsumm_lib.reading.columns import roles
 from fairsumm_lib.reading.columns.multi import looks_multi
 from fairsumm_lib.reading.columns.names import (
+    described,
     find_column,
+    fully_named,
     key_of,
     label,
     matching,
@@ -94,7 +96,11 @@ def choose_columns(
     single = {role: find_column(grid, name, f"--{role}") for role, name in _named(settings).items()}
     groups = named_groups(grid, settings, optional_groups)
     filters = filters_of(settings, grid)
-    notices = []
+    notices = [
+        f"Took {shown(name)} to mean {shown(described(grid, found[0]))}."
+        for name in dict.fromkeys(mentioned(settings))
+        if not fully_named(grid, name) and (found := positions_of(grid, name))
+    ]
 
     def free(stop: int = len(names)) -> list[int]:
         taken = {*single.values(), *(group.position for group in groups)}

@@ -20,8 +20,10 @@ _SEPARATORS = [
     re.compile(sign + _OUTSIDE_BRACKETS)
     for sign in (r"\|", "[;；]", r"\r?\n", _TIGHT_COMMA, "[、，]")
 ] + [_SPACED_COMMA]
-_WRITTEN_LIST = re.compile(r"""\[\s*(?:(?:"[^"]*"|'[^']*')\s*,?\s*)*\]""")
+_WRITTEN_LIST = re.compile(r"""\[\s*(?:(?:"[^"]*"|'[^']*')[\s,]*+)*+\]""")
 _QUOTED = re.compile(r""""([^"]*)"|'([^']*)'""")
+# Ten options of a line's half each. Longer cells are letters, whose clauses may recur too.
+_LONGEST_CELL = 400
 
 
 class Splitter:
@@ -84,7 +86,10 @@ def _inseparable(rows: list[list[str]]) -> set[tuple[str, str]]:
 
 def looks_multi(cells: Collection[str]) -> bool:
     """Whether the same few values come back in different company, unlike `Paris, France`."""
-    splitter, distinct = Splitter(cells), set(cells)
+    distinct = {cell for cell in cells if len(cell) <= _LONGEST_CELL}
+    if 2 * len(distinct) <= len(set(cells)):
+        return False
+    splitter = Splitter(distinct)
     rows = {tuple(values) for values in map(splitter.values, distinct) if values}
     uses = Counter(value for values in rows for value in values)
     leading = {values[0] for values in rows}

@@ -91,16 +91,20 @@ def matching(columns: Sequence[str], name: str) -> list[int]:
     return [int(name) - 1] if is_position else []
 
 
-def positions_of(grid: Grid, name: str) -> list[int]:
-    """The columns that a name may mean: by name or number, by wording, or by a part of that."""
-    if found := matching(grid.columns, name):
+def fully_named(grid: Grid, name: str) -> list[int]:
+    """The columns with this name, number, wording or other name."""
+    if (found := matching(grid.columns, name)) or name.isdecimal():
         return found
-    if name.isdecimal():
-        return []
     every = range(len(grid.columns))
-    for others in (grid.wordings, grid.aliases):
-        if found := matching([others.get(at, "") for at in every], name):
-            return found
+    others = ([names.get(at, "") for at in every] for names in (grid.wordings, grid.aliases))
+    return next(filter(None, (matching(names, name) for names in others)), [])
+
+
+def positions_of(grid: Grid, name: str) -> list[int]:
+    """The columns that a name may mean, in full or as a part of their question."""
+    if (found := fully_named(grid, name)) or name.isdecimal():
+        return found
+    every = range(len(grid.columns))
     questions = {at: _spaced(question) for at in every if (question := question_of(grid, at))}
     part = _spaced(name)
     # Whole words only, or `age` would find `language`; but some scripts have no spaces.

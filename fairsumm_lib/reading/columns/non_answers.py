@@ -57,6 +57,7 @@ _BRACKETED = (
     # What survey tools write for a question that was seen and left open.
     r"|^-(66|77|99)$"
 )
+_SMILEYS = [eyes + mouth for eyes in (":", ":-", ";", ";-") for mouth in (")", "(", "/", "))")]
 _EDGES = SPACES + "!\"#'()*,-./:;<>?[\\]_`{}~…–—‘’“”«»¿¡。、・！？ー"
 # No phrase is longer, even with a few spaces and dots; most posts are, and are never looked at.
 _MOST_BYTES = 48
@@ -77,8 +78,9 @@ def are_non_answers(texts: pa.Array) -> pa.Array:
         return pa.chunked_array(map(are_non_answers, texts.chunks), pa.bool_())
     is_short = pc.less_equal(pc.binary_length(texts), _MOST_BYTES).fill_null(False)
     short = pc.utf8_lower(pc.utf8_trim(texts.filter(is_short), SPACES))
-    is_listed = pc.is_in(pc.utf8_trim(short, _EDGES), _spellings())
+    bare = pc.utf8_trim(short, _EDGES)
+    found = pc.is_in(bare, _spellings())
     # A smiley is made of punctuation, but says something.
-    is_listed = pc.and_not(is_listed, pc.match_substring_regex(short, r"^[:;]-?[()/]+$"))
-    found = pc.or_(is_listed, pc.match_substring_regex(short, _BRACKETED))
+    found = pc.and_not(found, pc.is_in(short, pa.array(_SMILEYS)))
+    found = pc.or_(found, pc.match_substring_regex(short, _BRACKETED))
     return pc.replace_with_mask(is_short, is_short, found)

@@ -1,6 +1,7 @@
 """Guessing which columns hold the text, the id, the time and the groups."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Sequence
 
 import pyarrow.compute as pc
@@ -79,7 +80,15 @@ def is_prose(values: Sequence[str]) -> bool:
     is_varied = len(set(said)) > min(len(said) / 2, 2 * MOST_CATEGORIES)
     if not is_varied or _mean_words(said) < _PROSE_WORDS:
         return False
-    return not (is_temporal(said) or _are_labels(said) or looks_multi(said))
+    return not (is_temporal(said) or _are_labels(said) or has_write_ins(said) or looks_multi(said))
+
+
+def has_write_ins(values: Sequence[str] | Counter[str]) -> bool:
+    """A closed question with an "Other" box: a few labels make up nearly all of many values."""
+    counts = Counter(values)
+    top = counts.most_common(MOST_CATEGORIES)
+    labels = [count for value, count in top if count > 1 and len(value) <= _LABEL_CHARACTERS]
+    return len(labels) > 1 and sum(labels) >= _NEARLY_ALL * counts.total()
 
 
 def _are_labels(values: Sequence[str]) -> bool:

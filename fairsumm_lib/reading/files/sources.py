@@ -241,7 +241,7 @@ def stamp_of(source: Source) -> tuple[int, float | None]:
     if is_web(source.path):
         # All passes read the one copy, which cannot change under them.
         return len(copy_of(source)), None
-    with lasting_faults(source.name):
+    with lasting_faults(source.name, source.path):
         if not is_remote(source.path):
             status = os.stat(source.path)
             return status.st_size, status.st_mtime

@@ -8,7 +8,7 @@ import tempfile
 import threading
 import zipfile
 from collections.abc import Generator, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from shutil import copyfileobj
 from typing import IO, Any
@@ -99,27 +99,26 @@ def file_system(url: str) -> tuple[Any, str]:
 
 
 @contextmanager
-def lasting_faults(name: str) -> Iterator[None]:
+def lasting_faults(name: str, path: str = "") -> Iterator[None]:
     """Faults that no retry would cure become input errors, and passing ones plain OSErrors."""
     try:
         yield
     except Exception as error:
-        if plain := explained(error, without_secrets(name)):
+        public, address = without_secrets(name), path or name
+        if plain := explained(error, public):
             raise plain from None
+        is_secret = without_secrets(address) != address or _VARIABLE.search(address)
+        if is_secret and isinstance(error, OSError) and error.errno:
+            # Its own message would name the file.
+            raise OSError(error.errno, os.strerror(error.errno), public) from None
         raise
 
 
 @contextmanager
 def open_raw(source: Source) -> Iterator[IO[bytes]]:
-    with lasting_faults(source.name):
+    with lasting_faults(source.name, source.path):
         if source.member is not None:
-            try:
-                file = archive_of(source).open(source.member)
-            except (RuntimeError, KeyError, zipfile.BadZipFile):
-                raise InputError(
-                    f"{source.name} has a password, is damaged, or is packed in an unusual way. "
-                    "Unpack the archive, and name the folder."
-                ) from None
+            file = _open_member(source, source.member)
         elif source.data is not None or is_web(source.path):
             file = _open_copy(source)
         elif is_remote(source.path):
@@ -129,6 +128,18 @@ def open_raw(source: Source) -> Iterator[IO[bytes]]:
             file = open(source.path, "rb")  # noqa: SIM115
         with file:
             yield file
+
+
+def _open_member(source: Source, member: str) -> IO[bytes]:
+    archive = archive_of(source)
+    with suppress(RuntimeError, KeyError, zipfile.BadZipFile):
+        # zipfile unpacks the rarer methods in steps of unbounded size.
+        if archive.getinfo(member).compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            return archive.open(member)
+    raise InputError(
+        f"{source.name} has a password, is damaged, or is packed in an unusual way. "
+        "Unpack the archive, and name the folder."
+    )
 
 
 def _open_copy(source: Source) -> Any:
@@ -141,7 +152,7 @@ def _open_copy(source: Source) -> Any:
 
 def copy_of(source: Source) -> bytes | mmap.mmap:
     """A remote file, fetched once into a temporary file that has no name and so is never left."""
-    with source.held.lock, lasting_faults(source.name):
+    with source.held.lock, lasting_faults(source.name, source.path):
         if source.held.copy is None:
             with tempfile.TemporaryFile() as copy:
                 _fetch(source, copy)
@@ -167,7 +178,7 @@ def _fetch(source: Source, into: IO[bytes]) -> None:
 
 def archive_of(source: Source) -> zipfile.ZipFile:
     """All members share it, or each of thousands would read the whole table of contents."""
-    with source.held.lock, lasting_faults(source.name):
+    with source.held.lock, lasting_faults(source.name, source.path):
         if source.held.archive is None:
             is_local = source.data is None and not is_remote(source.path)
             try:

@@ -53,15 +53,18 @@ def find_layout(head: Sequence[Row], hints: Hints, name: str) -> Layout:
     if given and (given > len(rows) or not any(rows[given - 1])):
         raise InputError(f"Row {given} of {name} is empty. Give --header the row of column names.")
 
-    def labels_below(at: int) -> int:
-        return hints.label_rows(rows[at : at + 1 + LABEL_ROWS]) if any(rows[at]) else 0
+    filled = [at for at, row in enumerate(rows) if any(row)]
+
+    def labels_below(at: int) -> list[int]:
+        own = [row for row in filled if row >= at][: 1 + LABEL_ROWS]
+        return own[1 : 1 + hints.label_rows([rows[row] for row in own])]
 
     at = given - 1 if given else None
     if given is None:
         # A survey tool's header may be sparser than its labels, and so look like a title.
-        first = next(at for at, row in enumerate(rows) if any(row))
-        at = first if labels_below(first) else _header_row(rows, hints.wanted)
-        at = at - 1 if at and labels_below(at - 1) else at
+        at = filled[0] if labels_below(filled[0]) else _header_row(rows, hints.wanted)
+        above = [row for row in filled if at and row < at][-1:]
+        at = above[0] if above and labels_below(above[0]) else at
     if at is None:
         columns = _invented_names([row for row in rows if any(row)])
         notice = (
@@ -69,14 +72,17 @@ def find_layout(head: Sequence[Row], hints: Hints, name: str) -> Layout:
             "If there is one, give --header ROW."
         )
         return Layout(columns, 0, [], [notice] if given is None else [])
-    start = at + 1 + labels_below(at)
+    labels = labels_below(at)
+    start = max([at, *labels]) + 1
     names = ["", *rows[at]] if _has_row_numbers(rows[at], head[start:]) else rows[at]
     notices = []
     if titles := sum(map(any, rows[:at])):
         notices.append(f"Skipped {counted(titles, 'title row')} above the header.")
+    if labels:
+        notices.append(f"Read {counted(len(labels), 'row')} below the header as a survey's labels.")
     if given is None and len(names) == 1 and not is_usual_name(names[0], hints.wanted):
         notices.append(f"Took {listed(names)} for a header. If it is a post, give --header 0.")
-    headers = [names, *rows[at + 1 : start]]
+    headers = [names, *(rows[row] for row in labels)]
     return Layout([tidy_name(cell) for cell in names], start, headers, notices)
 
 

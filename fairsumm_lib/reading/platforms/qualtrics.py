@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from os.path import commonprefix
 
-from fairsumm_lib.reading.columns.names import is_question, key_of, tidy_name
+from fairsumm_lib.reading.cells import is_number
+from fairsumm_lib.reading.columns.names import key_of, tidy_name
 from fairsumm_lib.reading.grid import Grid
 from fairsumm_lib.reading.platforms.tick_boxes import Block, with_blocks
 
@@ -22,8 +23,11 @@ _BOOKKEEPING = frozenset({
     "userlanguage",
 })
 # fmt: on
-# The order of display, timings, the browser, and Qualtrics' own analysis of texts.
-_MEASURED = re.compile(r"_DO(_|$)|^DO-|^Q_|_(Browser|Version|Operating System|Resolution)$| - \w+")
+# The order of display, checks for fraud, the browser, and Qualtrics' own analysis of texts.
+_MEASURED = re.compile(
+    r"_DO(_|$)|^DO-|^Q_(Recaptcha|RelevantID|TotalDuration|Language|URL|BallotBox|DataPolicy)"
+    r"|_(Browser|Version|Operating System|Resolution)$| - (Parent )?(Topics|Sentiment)"
+)
 _BEFORE_OPTION = re.compile(r"(.*)(?: - |Selected Choice |(?<=[?.:)])[- ])|(.*)-", re.DOTALL)
 
 
@@ -33,9 +37,15 @@ def label_rows(rows: Sequence[Sequence[str]]) -> int:
         if any(map(_IMPORT_ID.match, row)):
             return at
     pairs = list(zip(*rows[:2], strict=False)) if len(rows) > 1 and rows[0] != rows[1] else []
-    # Words where a date belongs, in whatever language.
-    if ("V1", "ResponseID") in pairs or any(
-        name in _DATES and below and not re.search(r"\d", below) for name, below in pairs
+    if ("V1", "ResponseID") in pairs:
+        return 1
+    # Words in every column, even where a date belongs, in whatever language.
+    is_worded = all(below and not is_number(below) for name, below in pairs if name)
+    is_undated = any(name in _DATES and not re.search(r"\d", below) for name, below in pairs)
+    if (
+        is_worded
+        and is_undated
+        and any(_is_own(name) or _CODE.fullmatch(name) for name, _ in pairs)
     ):
         return 1
     # Files are often shared without the first columns, which identify the writers.
@@ -45,6 +55,10 @@ def label_rows(rows: Sequence[Sequence[str]]) -> int:
     return int(len(coded) > 1 and all(coded) and asked > 1 and 2 * asked >= len(coded))
 
 
+def _is_own(name: str) -> bool:
+    return key_of(name) in ("responseid", "recordeddate", "durationinseconds")
+
+
 def adapted(grid: Grid) -> Grid:
     """Also for its SPSS files, which have the same codes and wordings."""
     if grid.labels and label_rows([grid.columns, *grid.labels]):
@@ -52,11 +66,9 @@ def adapted(grid: Grid) -> Grid:
     elif not grid.wordings:
         return grid
     wordings = {at: w.replace(" - Selected Choice", "") for at, w in grid.wordings.items()}
-    own = (
-        at
-        for at, name in enumerate(grid.columns)
-        if key_of(name) in _BOOKKEEPING or (_MEASURED.search(name) and not is_question(name))
-    )
+    # In another program's file, `status` may well be a question.
+    names = grid.columns if grid.labels or any(map(_is_own, grid.columns)) else []
+    own = (at for at, n in enumerate(names) if key_of(n) in _BOOKKEEPING or _MEASURED.search(n))
     grid = replace(grid, wordings=wordings, bookkeeping=frozenset(own))
     return with_blocks(grid, list(_blocks(grid)))
 

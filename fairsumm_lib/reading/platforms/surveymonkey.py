@@ -38,9 +38,9 @@ def label_rows(rows: Sequence[Sequence[str]]) -> int:
         return 1
     # Without its first columns, the shape remains: questions, with gaps that the options fill.
     is_asked = sum("?" in name for name, _ in pairs) > 1 and bool(pairs[0][0])
-    return int(
-        is_asked and len(gaps) > 1 and all(gaps) and not any(map(str.isdecimal, rows[1][:1]))
-    )
+    are_options = len(set(gaps)) == len(gaps) > 1 and all(gaps)
+    # A row of answers would start with an id or a time.
+    return int(is_asked and are_options and not re.search(r"\d", pairs[0][1]))
 
 
 def adapted(grid: Grid) -> Grid:

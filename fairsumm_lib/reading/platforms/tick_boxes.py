@@ -43,7 +43,9 @@ def with_blocks(grid: Grid, blocks: Sequence[Block]) -> Grid:
         last = max(block.options)
         is_ticked = any(_is_tick(name, v) for at, name in boxes.items() for v in set(sample[at]))
         if len(boxes) > 1 and set(block.options) - set(boxes) <= {last} and is_ticked:
-            at, compute = len(grid.columns), partial(_ticked, block.options, set(boxes))
+            # If nobody has used the last one yet, it could be either kind.
+            plain = set(boxes) - (set() if any(sample[last]) else {last})
+            at, compute = len(grid.columns), partial(_ticked, block.options, plain)
             grid = with_columns(grid, [Derived(block.name, list(block.options), compute)])
             grid = replace(
                 grid,
