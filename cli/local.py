@@ -23,7 +23,7 @@ def summarize(job: Job) -> None:
         request = Request.of(job.inputs, job.settings)
         inputs = Inputs.of(request.sources, request.settings)
         destination = Destination(job["out"], job["coded"], bool(job["overwrite"]), inputs)
-        destination.check(several=bool(request.settings.by))
+        destination.check(several=request.settings.several)
         results = list(summaries(request, Workspace(announce=announce)))
         notices = []
         if job["out"]:

@@ -33,7 +33,7 @@ class Result:
     @property
     def groups(self) -> "pd.DataFrame":
         """For each group: `name`, `posts`, `selected`, shares, verdicts and measures."""
-        return _frame(self._summary.evaluation.groups.load())
+        return _frame(self._summary.groups())
 
     @property
     def dropped(self) -> "pd.DataFrame":

@@ -85,6 +85,7 @@ class Theme(TypedDict):
     high_by_group: list[float]
     quote: NotRequired[str | None]
     examples: NotRequired[list[str]]
+    description: NotRequired[str | None]
 
 
 class Difference(TypedDict):
@@ -150,6 +151,13 @@ class Comparability(TypedDict):
     hashtags: list[list[str]]
 
 
+class CommonWords(TypedDict):
+    """How many distinct posts there are, and how many hold each of the commonest content words."""
+
+    posts: int
+    words: dict[str, int]
+
+
 class Verdict(TypedDict):
     """What a summary and an audit both say."""
 
@@ -174,13 +182,31 @@ class Findings(Verdict):
     # With `--weight`, the number of equally weighted rows that would be as precise.
     effective_size: float | None
     measures: Measures
+    common_words: NotRequired[CommonWords]
+    # The question behind each attribute whose name is only a code.
+    wordings: NotRequired[dict[str, str]]
     inference: NotRequired[list[Inference]]
     comparability: NotRequired[Comparability]
+
+
+class Exposure(TypedDict):
+    """What `--redact` must hide besides contact details. It is never part of a result."""
+
+    # For each group the name that replaces its label, or "".
+    aliases: list[str]
+    # The same for the combinations of groups that stand under a post.
+    bylines: dict[str, str]
+    # Whether the whole summary has so few writers that its part gives them away.
+    few_writers: bool
+    # Words that were cut out of addresses and numbers.
+    pieces: list[str]
 
 
 class Context(TypedDict):
     """How a result was made."""
 
+    # Added by `Summary` under `--redact`, and taken out by `Evaluation.document`.
+    exposure: NotRequired[Exposure]
     notices: list[str]
     time_range: dict[str, str | None]
     settings: dict[str, Any]

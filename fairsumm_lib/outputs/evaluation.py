@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from fairsumm_lib.outputs.document import Context, Document, Findings
 from fairsumm_lib.outputs.posts import Dropped
+from fairsumm_lib.outputs.redaction import contact_notices, redacted
 from fairsumm_lib.tables.output import Output
 from fairsumm_lib.tables.table import Table, numbers
 
@@ -31,6 +32,14 @@ class Evaluation(Output):
     findings: Findings
 
     def document(self, context: Context) -> Document:
+        """All that readers get passes through here. `context` is that of the `Summary`."""
+        document = self.unredacted(context)
+        if context["settings"].get("redact"):
+            return redacted(document, document.pop("exposure"))
+        document["notices"] += contact_notices(document)
+        return document
+
+    def unredacted(self, context: Context) -> Document:
         return {
             "selected": self.selected.load().to_pylist(),
             "groups": self.groups.load().to_pylist(),

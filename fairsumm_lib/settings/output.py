@@ -2,12 +2,16 @@
 
 from typing import TypedDict
 
-from fairsumm_lib.settings.section import Section
+from fairsumm_lib.settings.section import Section, option
 
 
 class OutputSettings(Section):
     """Publishing"""
 
+    redact: bool = option(
+        False, None, "Mask e-mail addresses, phones, handles, links and small groups' labels."
+    )
+
 
 class OutputOptions(TypedDict, total=False):
-    pass
+    redact: bool

@@ -1,6 +1,7 @@
 import csv
 import io
 import shutil
+from html import escape
 from xml.etree import ElementTree
 
 import pandas as pd
@@ -27,7 +28,11 @@ HOSTILE = [
 @pytest.fixture(scope="module")
 def result():
     frame = pd.DataFrame(
-        {"text": HOSTILE, "group": ["<b>x</b>", "=$y_{$"] * 4, "ask": "<i>Why?</i>"}
+        {
+            "text": [f"<p>{escape(text)}</p>" for text in HOSTILE],
+            "group": ["<b>x</b>", "=$y_{$"] * 4,
+            "ask": "<i>Why?</i>",
+        }
     )
     return summarize(frame, text="text", by="ask", compare_groups=True)[0]
 

@@ -1,0 +1,92 @@
+"""What in a result could give a writer away, though it does not look like a contact detail."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fairsumm_lib.outputs.document import Exposure
+from fairsumm_lib.outputs.groups import UNLABELLED
+from fairsumm_lib.outputs.labels import Labels
+from fairsumm_lib.outputs.posts import Content, Posts
+from fairsumm_lib.tables.arrays import Array, run_heads, run_starts
+from fairsumm_lib.tables.shards import map_in_threads
+from fairsumm_lib.text.contacts import kinds_in, masked
+from fairsumm_lib.text.words import words_of
+
+# The usual least size of a published cell in staff surveys and official statistics.
+FEWEST_WRITERS = 5
+HIDDEN = "[hidden]"
+# These say nothing about a writer.
+_NO_LABELS = (UNLABELLED, "all")
+# A word is judged by this many of its posts. It is part of an address if masking leaves it in
+# under a quarter of them, which spares "council" where some write to info@council.gov.
+_POSTS_READ, _LEAST_LEFT = 20, 0.25
+
+
+def exposure_of(posts: Posts, labels: Labels, phrases: Sequence[str] = ()) -> Exposure:
+    """`phrases` are the headings and words that the result quotes out of their context."""
+    groups = labels.groups()
+    writers = _writers(posts, labels.rows.cell, len(groups.cell_rows))
+    hidden = [
+        at
+        for at, (name, size) in enumerate(zip(groups.names, groups.total(writers), strict=True))
+        if (size < FEWEST_WRITERS and name not in _NO_LABELS) or kinds_in(name)
+    ]
+    aliases = [""] * len(groups.names)
+    for number, at in enumerate(hidden, 1):
+        aliases[at] = f"Hidden group {number}"
+    alone = dict(zip(groups.names, aliases, strict=True)) if len(groups.attributes) == 1 else {}
+    bylines = {}
+    for cell, size in enumerate(writers):
+        name = groups.cell_name(cell)
+        if alone.get(name) or (size < FEWEST_WRITERS and name not in _NO_LABELS):
+            bylines[name] = alone.get(name) or HIDDEN
+    return {
+        "aliases": aliases,
+        "bylines": bylines,
+        "few_writers": bool(writers.sum() < FEWEST_WRITERS),
+        "pieces": _pieces(posts.content, phrases) if phrases else [],
+    }
+
+
+def _writers(posts: Posts, cells: Array, width: int) -> Array:
+    """Each cell's distinct authors. A post without one counts as a writer of its own."""
+    rows = np.flatnonzero(posts.once(cells) >= 0)
+    authors = np.concatenate([part.author_hashes() for part in posts.rows.parts])
+    rows = rows[np.lexsort((authors[rows], cells[rows]))]
+    is_new = run_starts(cells[rows], authors[rows]) | (authors[rows] == 0)
+    return np.bincount(cells[rows[is_new]], minlength=width)
+
+
+def _pieces(content: Content, phrases: Sequence[str]) -> list[str]:
+    """The words that the tokeniser cut out of addresses and numbers, such as "gmail"."""
+    words, found = sorted({word for phrase in phrases for word in words_of(phrase)}), []
+    exact, starts = content.copies.exact, content.words.starts
+    for start, ids, known in zip(
+        starts, content.words.parts, content.vocabulary.parts, strict=False
+    ):
+        posts = ids.words
+        places = pc.index_in(known.word, pa.array(words, pa.string())).fill_null(-1)
+        word, row = places.to_numpy()[posts.values], start + posts.rows
+        found.append(_first(np.stack([word, row])[:, word >= 0], exact))
+    word, row = _first(np.concatenate(found, axis=1), exact)
+    texts = content.texts.take(row, map_in_threads).text.to_pylist()
+    left_in = cache(lambda text: set(words_of(masked(text))))
+    left = [words[at] in left_in(text) for at, text in zip(word, texts, strict=True)]
+    read = np.bincount(word, minlength=len(words))
+    # A hashtag that is no word of any post stood at the end of a link.
+    tags = {word for phrase in phrases if phrase.startswith("#") for word in words_of(phrase)}
+    read = np.maximum(read, [word in tags for word in words])
+    is_piece = np.bincount(word, left, len(words)) < _LEAST_LEFT * read
+    return [words[at] for at in np.flatnonzero(is_piece)]
+
+
+def _first(pairs: Array, exact: Array) -> Array:
+    """Of (word, row) pairs, a few distinct texts for each word, whatever the order of the rows."""
+    pairs = pairs[:, np.lexsort((exact[pairs[1]], pairs[0]))]
+    pairs = pairs[:, run_starts(pairs[0], exact[pairs[1]])]
+    place = np.arange(pairs.shape[1]) - run_heads(run_starts(pairs[0]))
+    return np.asarray(pairs[:, place < _POSTS_READ])

@@ -1,0 +1,168 @@
+"""`--redact`: a result without contact details or the labels of small groups.
+
+Every text of the result is masked unless its key is listed here, so a new key is safe by default.
+"""
+
+import re
+from collections.abc import Iterator
+from typing import Any, TypeVar
+
+import pyarrow as pa
+
+from fairsumm_lib.outputs.document import AuditDocument, Document, Exposure
+from fairsumm_lib.outputs.exposure import FEWEST_WRITERS, HIDDEN
+from fairsumm_lib.phrases import shown
+from fairsumm_lib.text.contacts import kinds_in, masked
+from fairsumm_lib.text.words import words_of
+
+D = TypeVar("D", Document, AuditDocument)
+_OURS = ("digest", "version", "time_range")
+_WORD_LISTS = ("words", "distinctive_terms", "terms_in_summary")
+# These spell out values of the writers' attributes.
+_TELLING_SETTINGS = ("quota", "merge", "bins", "where")
+_KINDS = {
+    "email": "e-mail addresses",
+    "phone": "phone numbers",
+    "handle": "handles",
+    "link": "links",
+}
+
+
+def redacted(document: D, exposure: Exposure) -> D:
+    result: Any = _masked(_without_labels(document, exposure))
+    pieces = set(exposure["pieces"])
+
+    def is_safe(word: str) -> bool:
+        return not (kinds_in(word) or pieces.intersection(words_of(word)))
+
+    for kind in ("themes", "groups"):
+        for before, after in zip(document.get(kind, []), result.get(kind, []), strict=True):  # type: ignore[call-overload]
+            after |= {
+                key: list(filter(is_safe, before[key])) for key in _WORD_LISTS if key in after
+            }
+    for group, alias in zip(result["groups"], exposure["aliases"], strict=True):
+        # What a few writers say more than all others is as good as a signature.
+        group |= {key: [] for key in _WORD_LISTS if alias and key in group}
+    if compared := result.get("comparability"):
+        pairs = zip(compared["hashtags"], exposure["aliases"], strict=True)
+        compared["hashtags"] = [
+            [] if alias else list(filter(is_safe, tags)) for tags, alias in pairs
+        ]
+    if common := result.get("common_words"):
+        common["words"] = {word: n for word, n in common["words"].items() if is_safe(word)}
+    taken: set[str] = set()
+    for theme in result.get("themes", []):
+        label = " ".join(word for word in theme["label"].split() if is_safe(word)).strip(", ")
+        if label != theme["label"]:
+            is_usable = label and label not in taken
+            theme["label"] = label if is_usable else f"{label or 'Theme'} {theme['number']}"
+        taken.add(theme["label"])
+    for before, pick in zip(document["selected"], result["selected"], strict=True):
+        if "theme_number" in pick:
+            pick["theme"] = result["themes"][pick["theme_number"]]["label"]
+            pick["id"] = _masked_id(before["id"], pick["row"])
+    result["notices"].append(_notice(exposure))
+    return result  # type: ignore[no-any-return]
+
+
+def masked_rows(table: pa.Table) -> pa.Table:
+    """A table of the input's rows, with every text masked."""
+    for at, field in enumerate(table.schema):
+        if field.name == "id":
+            ids = list(map(_masked_id, table["id"].to_pylist(), table["row"].to_pylist()))
+            table = table.set_column(at, field, pa.array(ids, field.type))
+        elif pa.types.is_string(field.type) or pa.types.is_large_string(field.type):
+            encoded = table[at].combine_chunks().dictionary_encode()
+            texts = pa.array(map(masked, encoded.dictionary.to_pylist()), field.type)
+            table = table.set_column(at, field, texts.take(encoded.indices))
+    return table
+
+
+def _masked_id(name: str, row: int) -> str:
+    """The row tells apart ids that are addresses. A hash would not do: addresses can be guessed."""
+    return f"{masked(name)} in row {row}" if kinds_in(name) else name
+
+
+def quoted_phrases(document: Document) -> Iterator[str]:
+    """All that the result takes from posts word by word."""
+    for theme in document["themes"]:
+        yield from (theme["label"], *theme["words"])
+    for group in document["groups"]:
+        yield from group["distinctive_terms"]
+    if "common_words" in document:
+        yield from document["common_words"]["words"]
+    if "comparability" in document:
+        yield from (tag for tags in document["comparability"]["hashtags"] for tag in tags)
+
+
+def contact_notices(document: Document) -> list[str]:
+    """The warning for a result that is not redacted."""
+    texts = {text for pick in document["selected"] for text in (pick["text"], *pick["examples"])}
+    for theme in document["themes"]:
+        texts |= {theme.get("quote") or "", *theme.get("examples", [])}
+    texts |= {campaign["text"] or "" for campaign in document["campaigns"]}
+    found = list(filter(None, map(kinds_in, texts)))
+    kinds = ", ".join(name for kind, name in _KINDS.items() if any(kind in each for each in found))
+    said = f"There are contact details ({kinds}) in {len(found):,} of the posts shown."
+    return [f"{said} Add --redact to mask them before you publish."] if found else []
+
+
+def _masked(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {masked(key): each if key in _OURS else _masked(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return list(map(_masked, value))
+    return masked(value) if isinstance(value, str) else value
+
+
+def _without_labels(document: Any, exposure: Exposure) -> dict[str, Any]:
+    pairs = list(zip(document["groups"], exposure["aliases"], strict=True))
+    aliases = {(group["attribute"], group["name"]): alias for group, alias in pairs if alias}
+    names = {name: alias for (_, name), alias in aliases.items()}
+    settings, result = dict(document["settings"]), dict(document)
+    settings |= {name: [HIDDEN] * len(settings[name]) for name in _TELLING_SETTINGS}
+    if exposure["few_writers"] and settings["by"]:
+        result["part"] = f"Hidden part {document['input']['digest'][:4]}"
+        names[document["part"]] = result["part"]
+    if "inference" in document:
+        result["inference"] = [
+            {**each, "groups": [aliases.get((each["attribute"], g), g) for g in each["groups"]]}
+            for each in document["inference"]
+        ]
+    return result | {
+        "settings": settings,
+        "groups": [{**group, "name": alias or group["name"]} for group, alias in pairs],
+        "selected": [
+            {**pick, "group": exposure["bylines"].get(pick["group"], pick["group"])}
+            | ({"true_group": HIDDEN} if "true_group" in pick else {})
+            for pick in document["selected"]
+        ],
+        "notices": [_renamed(notice, names) for notice in document["notices"]],
+    }
+
+
+def _renamed(notice: str, names: dict[str, str]) -> str:
+    """A label that could as well be a count or a short word is replaced only within quotes."""
+    spelled = {
+        form.lower(): alias
+        for name, alias in names.items()
+        for form in (name, repr(name)[1:-1], shown(name)[1:-1])
+    }
+    patterns = [
+        rf"(?<!\w){re.escape(form)}(?!\w)"
+        if re.search(r"[^\W\d]{3}", form)
+        else rf"""(?<=['":]){re.escape(form)}(?=['"])"""
+        for form in sorted(spelled, key=len, reverse=True)
+        if form in notice.lower()
+    ]
+    if not patterns:
+        return notice
+    return re.sub("(?i)" + "|".join(patterns), lambda m: spelled.get(m[0].lower(), HIDDEN), notice)
+
+
+def _notice(exposure: Exposure) -> str:
+    labels = f" Labels that fit fewer than {FEWEST_WRITERS} writers are hidden."
+    return (
+        "E-mail addresses, phone numbers, handles and links are masked; names, street addresses "
+        f"and telling details are not.{labels if exposure['bylines'] else ''}"
+    )

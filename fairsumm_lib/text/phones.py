@@ -1,0 +1,96 @@
+"""Phone numbers in a text whose country is not known."""
+
+import re
+
+_MONEY = r"[$£€¥₹]|\b(?:USD|EUR|GBP|CHF|euros?|dollars?|pounds?|pesos?|kr)\b"
+_AMOUNT = r"\d+(?:[ .,]\d{3}(?!\d))*(?:[.,]\d\d?)?"
+_DAY, _MONTH, _YEAR = r"(?:[0-2]?\d|3[01])", r"(?:0?\d|1[0-2])", r"(?:19|20)\d\d"
+_HOUR = r"(?:[01]?\d|2[0-4])"
+_OTHER_NUMBERS = re.compile(
+    rf"""(?<![\d+])(?<!\d[./-])(?:
+        (?:{_MONEY})\ ?{_AMOUNT}(?:\ ?-\ ?{_AMOUNT})? | (?<!\d\ ){_AMOUNT}\ ?(?:{_MONEY}|%)
+      | {_DAY}(?P<a>[./-]){_DAY}(?P=a)(?:{_YEAR}|\d\d) | {_YEAR}(?P<b>[./-]){_MONTH}(?P=b){_DAY}
+      | {_HOUR}:\d\d(?::\d\d)? | {_HOUR}\.[0-5][05]\ ?-\ ?{_HOUR}\.[0-5][05]
+      | (?<![\d)]\ )(?:{_YEAR}(?:[ /-]+{_YEAR})+ | {_YEAR}[01]\d[0-3]\d
+          | \d{{5}}-\d{{3,4}}    # American and Brazilian postcodes
+          | \d+00\ ?-\ ?\d+00 | (?!0\d)(?:\d\d?\.\d+|\d+\.\d{1, 3})(?!\ \d))
+    )(?![./-]?\d)""",
+    re.VERBOSE,
+)
+_DIGIT = r"(?:[ ./()-]{0,3}\d)"
+# Shapes that are a phone number even if no country has issued it, as with a slip of the finger.
+_SURE = re.compile(
+    rf"""(?<!\d)(?<!\d\.)(?<!\b\d,)(?:
+        \(?(?:\+\ ?|00)[1-9]{_DIGIT}{{7,14}}
+      | (?<![1-9]\ (?=000))\(?0[1-9]{_DIGIT}{{7,10}}
+      | (?:1[ .-]?)?(?:\(\d{{3}}\)[ -]?|\d{{3}}[ .-])\d{{3}}[ .-]\d{{4}}
+    )(?!\d)""",
+    re.VERBOSE,
+)
+_POSSIBLE = re.compile(r"(?<![\d#])(?<!\d\.)\(?\d(?:(?:[ .-]|\)[ -]?| ?\(|(?<!\d{4})/)?\d){6,}+")
+_LOCAL = re.compile(r"[2-9]\d\d-\d{4}")
+_CUE = re.compile(
+    r"\b(?:call|ring|text|sms|fax|t[eé]l|phone|mobile?|cell|whatsapp|contact|ll[aá]m|m[oó]vil)"
+    # The second form follows a number that is already found, as in a list of extensions.
+    r"\D{0,25}$|\n{9} ?/ ?$",
+    re.IGNORECASE,
+)
+# Large countries whose numbers are written without a leading 0, and a few small ones.
+_REGIONS = (
+    "US",
+    "ES",
+    "IT",
+    "PT",
+    "PL",
+    "IN",
+    "CN",
+    "BR",
+    "MX",
+    "RU",
+    "CO",
+    "DK",
+    "NO",
+    "SG",
+    "HK",
+)
+# The shortest numbers in those countries, and the limit of the international numbering plan.
+_FEWEST_DIGITS, _MOST_DIGITS = 8, 15
+
+
+def phone_spans(text: str) -> list[tuple[int, int]]:
+    """Dates, times, prices, ranges and postcodes are left alone. Digits must be ASCII."""
+    if not re.search(rf"\d{_DIGIT}{{6}}", text):
+        return []
+    text = _OTHER_NUMBERS.sub(blank, text)
+    spans = [match.span() for match in _SURE.finditer(text)]
+    text = _SURE.sub(blank, text)
+    return spans + [match.span() for match in _POSSIBLE.finditer(text) if _is_phone(match)]
+
+
+def blank(match: re.Match[str]) -> str:
+    """Takes a match out of further searches, and leaves all else in its place."""
+    return "\n" * len(match[0])
+
+
+def _is_phone(match: re.Match[str]) -> bool:
+    digits, groups = re.sub(r"\D", "", match[0]), re.findall(r"\d+", match[0])
+    if len(digits) > _MOST_DIGITS and len(groups) == 1:
+        return False
+    if _CUE.search(match.string[max(0, match.start() - 40) : match.start()]):
+        return True
+    # A round number is an amount, and single digits are a list or a score.
+    if digits.endswith("000") or sum(len(group) == 1 for group in groups) > 2:
+        return False
+    if _LOCAL.fullmatch(match[0]):
+        return True
+    if len(digits) < _FEWEST_DIGITS:
+        return False
+    import phonenumbers
+
+    for region in _REGIONS:
+        try:
+            if phonenumbers.is_valid_number(phonenumbers.parse(digits, region)):
+                return True
+        except phonenumbers.NumberParseException:
+            continue
+    return False
