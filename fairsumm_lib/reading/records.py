@@ -43,7 +43,14 @@ _KEPT = {
     "score": pa.float64(),
     "weight": pa.float64(),
 }
-_DROPPED = {"row": pa.int64(), "reason": _TEXT, "part": _TEXT, "text": _TEXT, "time": TIME}
+_DROPPED = {
+    "row": pa.int64(),
+    "reason": _TEXT,
+    "id": _TEXT,
+    "part": _TEXT,
+    "text": _TEXT,
+    "time": TIME,
+}
 # Rows whose cells are not those of the columns.
 _NO_CELLS = pa.array(["blank_row", "repeated_header", "malformed"])
 # Rows of people who were asked and said nothing, who count toward their group's answer rate.
@@ -57,7 +64,7 @@ class Records:
     # row, id, text (as a reader would see it), original (where that differs), time, author, part,
     # score, weight, group_0, group_1..., and with --embeddings, embedding.
     table: pa.Table
-    # row, reason, part and text; and time and group_0... for `empty_text` and `non_answer`.
+    # row, reason, id, part and text; and time and group_0... for `empty_text` and `non_answer`.
     dropped: pa.Table
     # The names of group_0, group_1...
     attributes: list[str]
@@ -205,7 +212,7 @@ def _dropped(batch: pa.Table, groups: int) -> pa.Table:
     rows = batch.filter(pc.is_valid(batch["fault"]))
     table = _shaped(rows.append_column("reason", rows["fault"]), _DROPPED | _groups(groups))
     is_known = dict.fromkeys(["time", *_groups(groups)], pc.is_in(table["reason"], _UNANSWERED))
-    is_known["part"] = pc.invert(pc.is_in(table["reason"], _NO_CELLS))
+    is_known["id"] = is_known["part"] = pc.invert(pc.is_in(table["reason"], _NO_CELLS))
     is_known["text"] = pc.invert(is_blank(table["text"]))
     for name, mask in is_known.items():
         at = table.column_names.index(name)

@@ -144,6 +144,11 @@ def test_google_forms(read):
     assert posts.candidates == headers[0][2:4]
 
 
+def test_a_header_of_questions_typed_by_hand(read):
+    assert read(f"{LIVE}, {CHANGE}\nEast, {POSTS[0]}\nWest, {POSTS[1]}\n").question == CHANGE
+    assert read(table([[f"{CHANGE} (optional)"]], POSTS)).text == POSTS
+
+
 def test_microsoft_forms(read):
     own = ["ID", "Start time", "Completion time", "Email", "Name", f"Feedback - {CHANGE}"]
     times = [[f"3/14/25 {hour}:00:00"] * 4 for hour in (10, 11)]

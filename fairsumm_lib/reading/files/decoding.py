@@ -43,6 +43,7 @@ class Encoding:
 
 def detect_encoding(source: Source, given: str | None = None) -> Encoding:
     """Looks at the whole file, as its first accent may come on the last line."""
+    # A few lines show a mark, UTF-16 or binary data.
     start = first_bytes(source, 4096)
     marked = next((codec for mark, codec in _MARKS.items() if start.startswith(mark)), None)
     declared = _named(given, marked or _wide(start)) if given else marked or _wide(start)

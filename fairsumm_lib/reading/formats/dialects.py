@@ -64,8 +64,8 @@ def _evidence(head: str, delimiter: str, wanted: Sequence[str], expect_table: bo
         is_indented = all(sum(bool(c.strip()) for c in row.cells) < 2 for row in regular)
         return regularity + 0.2 if regularity >= 0.5 and not is_indented else 0
     if sum(map(_is_spaced, regular)) > len(regular) / 2:
-        # Prose too has a space after each comma; only a row of short names tells them apart.
-        has_names = all(len(cell.split()) <= 2 for cell in rows[0].cells)
+        # Prose too has a space after each comma; only short names or questions tell them apart.
+        has_names = all(len(cell.split()) <= 2 or "?" in cell for cell in rows[0].cells)
         is_table = expect_table and has_names and len(rows[0].cells) == width
         return regularity / 2 if is_table and regularity >= _REGULAR else 0
     if expect_table:

@@ -20,6 +20,7 @@ TITLE_ROWS = 60
 LABEL_ROWS = 3
 CODE_FENCE = "```"
 _REMARKS = ("# ", CODE_FENCE)
+_ASKS = re.compile(r"[?:？]$|\? ?\([^()]*\)$")
 _DIGIT = re.compile(r"\d")
 
 
@@ -181,7 +182,7 @@ def _is_header(row: list[str], below: list[list[str]]) -> bool:
         if _DIGIT.search(cell) and _shape(cell) in map(_shape, values):
             return False
     # Survey tools name columns by their questions; in a list of questions, many rows are one.
-    if any(cell.endswith(("?", ":", "？")) for cell in row):
+    if any(_ASKS.search(cell) for cell in row):
         return _filled(row) > 1 or sum(r[0].endswith("?") for r in below) <= len(below) / 10
     if _filled(row) == 1:
         return len("".join(row).split()) == 1 and not _is_prose("".join(row))

@@ -56,6 +56,7 @@ def read_job(source: Source) -> JobFile | None:
 
 
 def _count(source: Source, key: str, value: str) -> int:
+    # No summary has a billion posts, and Python refuses to convert very long numbers.
     if not (value.isdecimal() and len(value) < 10):
         raise InputError(
             f"In the job file {source.name}, {key!r} needs a whole number after {SEPARATOR}, "

@@ -1,4 +1,4 @@
-"""Qualtrics: a row of codes, a row of wordings and, in CSV files since 2016, one of import ids."""
+"""Qualtrics: a row of codes, a row of wordings and, in newer CSV files, one of import ids."""
 
 import re
 from collections import defaultdict
