@@ -8,7 +8,7 @@ import numpy as np
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.fairness.apportion import Bounds, largest_remainders, without_adverse_impact
 from fairsumm_lib.fairness.target import Target
-from fairsumm_lib.fairness.verdicts import adversely_impacted
+from fairsumm_lib.fairness.verdicts import adversely_impacted, judge
 from fairsumm_lib.tables.arrays import Array
 
 # Each allocation costs one greedy search, and several attributes multiply their numbers.
@@ -55,6 +55,14 @@ def allocations(target: Target, capacity: Array, k: int) -> list[Quotas]:
         Quotas(k, *(np.concatenate(side) for side in zip(*bounds, strict=True)))
         for bounds in islice(product(*choices), max(_MOST_OPTIONS, *map(len, choices)))
     ]
+
+
+def loosest(target: Target, quotas: Quotas) -> Quotas:
+    """An allocation with the spare places set free: each group keeps only what it is due."""
+    low = np.where(target.named, quotas.low, judge(target, quotas.low, quotas.k).due)
+    return Quotas(
+        quotas.k, np.minimum(low, quotas.low), np.where(target.named, quotas.high, quotas.k)
+    )
 
 
 def _bounds(target: Target, members: Array, capacity: Array, k: int) -> list[Bounds]:

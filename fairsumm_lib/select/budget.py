@@ -3,7 +3,7 @@
 from functools import cache
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.fairness.quotas import allocations
+from fairsumm_lib.fairness.quotas import allocations, loosest
 from fairsumm_lib.fairness.target import Target
 from fairsumm_lib.select.approaches import Chooser
 from fairsumm_lib.select.candidates import Candidates
@@ -56,13 +56,17 @@ def within_budget(chooser: Chooser, posts: Candidates, fairness: Target, max_wor
         squeezed = best_of(chooser, posts, options[:1], max_words) or best_of(
             chooser, posts, options[1:], max_words
         )
-        if not squeezed:
-            if best:
-                break
-        elif best and failing(squeezed, posts, fairness) > failing(of_size(k), posts, fairness):
+        if not (squeezed or best):
+            squeezed = best_of(chooser, posts, [loosest(fairness, first)], max_words)
+            squeezed = None if squeezed and failing(squeezed, posts, fairness) else squeezed
+        if not best:
+            best = squeezed
+        elif not squeezed or failing(squeezed, posts, fairness) > failing(
+            of_size(k), posts, fairness
+        ):
             break
-        elif (
-            not best or squeezed.value > best.value or _heard(squeezed, posts) > _heard(best, posts)
+        elif _heard(squeezed, posts) > _heard(best, posts) or (
+            (squeezed.campaigns, squeezed.value) > (best.campaigns, best.value)
         ):
             best = squeezed
     if not best:

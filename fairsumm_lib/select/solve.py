@@ -18,6 +18,8 @@ class Choice:
     picks: list[int]
     quotas: Quotas
     value: float
+    # How many of the campaigns that earn a place it shows.
+    campaigns: int
 
 
 def solve(chooser: Chooser, posts: Candidates, target: Target, k: int) -> Choice:
@@ -61,13 +63,9 @@ def best_of(
     summaries = []
     for quotas in options:
         if picks := _filled(chooser, posts, quotas, max_words):
-            summaries.append(Choice(picks, quotas, chooser.value(picks)))
-    earned = posts.families[posts.earning(options[0].k) if options else []]
-    return max(
-        summaries,
-        key=lambda each: (int(np.isin(posts.families[each.picks], earned).sum()), each.value),
-        default=None,
-    )
+            shown = np.isin(posts.families[picks], posts.families[posts.earning(quotas.k)]).sum()
+            summaries.append(Choice(picks, quotas, chooser.value(picks), int(shown)))
+    return max(summaries, key=lambda each: (each.campaigns, each.value), default=None)
 
 
 def _filled(

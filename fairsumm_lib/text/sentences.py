@@ -10,7 +10,8 @@ _FEWEST_WORDS, _FEWEST_CHARACTERS = 3, 25
 _REBUTTAL = re.compile(
     r"(?i)\W*(?:(?:but|however|yet|not|no|nonsense|rubbish|wrong|false|nothing could|far from it|"
     r"on the contrary|in (?:fact|reality|truth)|aber|doch|mais|pero|sin embargo)\b"
-    r"|(?:(?:this|that|it|they|these|those|such|i|we)\b[^.!?]{0,30}?)"
+    r"|(?:i|we) (?:\w+ )?(?:disagree|(?:do not|don['’]t|cannot)(?:\W*$| agree| believe| think so))"
+    r"|(?:(?:this|that|it|they|these|those|such)\b[^.!?]{0,30}?)"
     r"(?:n['’]t|\b(?:not|never|cannot|disagree|wrong|false|untrue|nonsense|myth|lie|reject))\b[^.!?]{0,40}\W*$)"
 )
 _LIST_ITEM = re.compile(r"\s*(?:[-*•–]|\(?\w{1,2}[.)])\s")

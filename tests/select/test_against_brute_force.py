@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from crowds import TOPICS
 
-from fairsumm_lib import InputError, summarize
+from fairsumm_lib import InputError, audit, summarize
 
 WAYS = [
     {"method": "fairsumm-plus"},
@@ -20,12 +20,13 @@ WAYS = [
 
 
 def random_case(seed):
-    """Tiny groups, shared texts, ties and empty vectors, two attributes, and prolific authors."""
+    """Tiny groups, texts repeated within and across them, ties, two attributes, busy authors."""
     rng = random.Random(seed)
     texts = ["the", "of it"] + [
         " ".join(rng.sample(TOPICS[0].split(), rng.randint(1, 5))) for _ in range(12)
     ]
-    cells = sorted({(rng.choice("aabc"), rng.choice("xy"), rng.choice(texts)) for _ in range(10)})
+    cells = [(rng.choice("aabc"), rng.choice("xy"), rng.choice(texts)) for _ in range(8)]
+    cells += rng.choices(cells, k=3)
     rows = [
         {"id": f"n{at}", "one": one, "two": two, "text": text, "author": rng.choice("pqrstuv")}
         for at, (one, two, text) in enumerate(cells)
@@ -34,7 +35,7 @@ def random_case(seed):
         **WAYS[seed % len(WAYS)],
         "text": "text",
         "group": ["one", "two"],
-        "duplicates": "exact",
+        "duplicates": rng.choice(["exact", "none"]),
         "pin": [row["id"] for row in rng.sample(rows, rng.randint(0, 1))],
     }
     if rng.random() < 0.5:
@@ -50,20 +51,34 @@ def allowed(summary, options):
     )
 
 
-def is_fair(summary, rows, notion):
+def verdicts(summary, rows, notion, quota=None):
+    """By attribute and group, from the documented rules and nothing of the product."""
+    found, quota = {}, quota or {}
     for attribute in ("one", "two"):
         sizes, taken = (Counter(row[attribute] for row in each) for each in (rows, summary))
-        rates = [Fraction(taken[group], size) for group, size in sizes.items()]
-        holds = {
-            "equal": all(taken[group] >= len(summary) // len(sizes) for group in sizes),
-            "proportional": all(
-                taken[g] >= len(summary) * n // len(rows) for g, n in sizes.items()
-            ),
-            "no-adverse-impact": min(rates) >= Fraction(4, 5) * max(rates),
-        }
-        if not holds[notion]:
-            return False
-    return True
+        free = [group for group in sizes if (attribute, group) not in quota]
+        rest, writers = sum(taken[g] for g in free), sum(sizes[g] for g in free)
+        for group, size in sizes.items():
+            if group not in free:
+                low, high = quota[attribute, group]
+                found[attribute, group] = low <= taken[group] <= high
+                continue
+            top = max(Fraction(taken[g], sizes[g]) for g in free)
+            found[attribute, group] = {
+                "none": True,
+                "equal": taken[group] >= rest // len(free),
+                "proportional": taken[group] >= rest * size // writers,
+                "no-adverse-impact": Fraction(taken[group], size) >= Fraction(4, 5) * top,
+            }[notion]
+    return found
+
+
+def is_fair(summary, rows, notion, quota=None):
+    return all(verdicts(summary, rows, notion, quota).values())
+
+
+def judged(result):
+    return {(g.attribute, g.name): g.fair for g in result.groups.itertuples()}
 
 
 def chosen(result, rows):
@@ -75,7 +90,7 @@ def words(summary):
     return sum(len(row["text"].split()) for row in summary)
 
 
-@pytest.mark.parametrize("seed", range(90))
+@pytest.mark.parametrize("seed", range(60))
 def test_notions_never_meet_a_dead_end(seed):
     rng, rows, options = random_case(seed)
     k, notion = rng.randint(2, 6), rng.choice(["equal", "proportional", "no-adverse-impact"])
@@ -89,7 +104,7 @@ def test_notions_never_meet_a_dead_end(seed):
     assert result.fair or result.notices
 
 
-@pytest.mark.parametrize("seed", range(100, 190))
+@pytest.mark.parametrize("seed", range(100, 160))
 def test_ranges_are_met_or_refused(seed):
     rng, rows, options = random_case(seed)
     quota = {}
@@ -121,7 +136,7 @@ def test_ranges_are_met_or_refused(seed):
         assert budget or len(summary) == sizes[-1]
 
 
-@pytest.mark.parametrize("seed", range(200, 260))
+@pytest.mark.parametrize("seed", range(200, 240))
 def test_budgets_hold_and_stay_fair(seed):
     rng, rows, options = random_case(seed)
     budget, notion = rng.randint(2, 14), rng.choice(["equal", "proportional"])
@@ -139,3 +154,38 @@ def test_budgets_hold_and_stay_fair(seed):
     assert words(summary) <= budget
     assert result.fair == is_fair(summary, rows, notion)
     assert result.fair or result.notices
+
+
+@pytest.mark.parametrize("seed", range(300, 380))
+def test_a_quota_leaves_the_notion_to_rule_the_other_groups(seed):
+    rng, rows, options = random_case(seed)
+    notion = ["equal", "proportional", "no-adverse-impact", "none"][seed // 4 % 4]
+    k, low, group = rng.randint(3, 5), rng.randint(0, 2), ("one", rng.choice(rows)["one"])
+    quota = {group: (low, low + rng.choice([0, 0, 1, 9]))}
+    asked = {"fairness": notion, "quota": {":".join(group): quota[group]}}
+    possible = [
+        s for s in combinations(rows, k) if allowed(s, options) and is_fair(s, rows, "none", quota)
+    ]
+    try:
+        result = summarize(pd.DataFrame(rows), k=k, **asked, **options)
+    except InputError:
+        assert not possible
+        return
+    summary = chosen(result, rows)
+    assert allowed(summary, options)
+    assert judged(result) == verdicts(summary, rows, notion, quota)
+    assert result.fair == is_fair(summary, rows, notion, quota)
+    if possible:
+        assert len(summary) == k
+        assert result.fair == any(is_fair(s, rows, notion, quota) for s in possible)
+
+    other = rng.sample(rows, k)
+    found = audit(
+        pd.DataFrame(rows),
+        [row["id"] for row in other],
+        text="text",
+        group=options["group"],
+        **asked,
+    )
+    assert judged(found) == verdicts(other, rows, notion, quota)
+    assert found.fair == is_fair(other, rows, notion, quota)

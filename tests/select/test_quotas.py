@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from crowds import counts, crowd
 
-from fairsumm_lib import InputError, summarize
+from fairsumm_lib import InputError, audit, summarize
 from fairsumm_lib.fairness.apportion import largest_remainders, without_adverse_impact
 
 US_ELECTION = np.array([1309, 658, 153])
@@ -118,3 +118,54 @@ def test_intersections_on_request():
     frame = crowd({"a": 24, "b": 24}).assign(age=["young"] * 20 + ["old"] * 24 + ["young"] * 4)
     result = summarize(frame, group=["group", "age"], intersect=True, fairness="equal", k=8)
     assert counts(result) == dict.fromkeys(["a / young", "b / old", "a / old", "b / young"], 2)
+
+
+def test_one_quota_does_not_switch_off_the_verdict():
+    frame = crowd({"a": 30, "b": 30, "c": 2})
+    result = summarize(frame, fairness="equal", k=30, quota="a=10")
+    assert counts(result) == {"a": 10, "b": 18, "c": 2}
+    assert (result.fair, list(result.groups.fair)) == (False, [True, True, False])
+    assert list(result.groups.rule) == ["quota", "equal", "equal"]
+    assert "'c' got 2 of the 10 places" in result.notices[-1]
+    picked = ["n0", "n30", "n31", "n32"]
+    assert not audit(frame, picked, fairness="equal", quota="a=1").fair
+    assert audit(frame, [*picked, "n60", "n61"], fairness="equal", quota="a=1").fair
+
+
+def test_a_second_attribute_that_falls_short_is_named():
+    frame = crowd({"a": 20, "b": 20}).assign(age=["old"] + ["young"] * 39)
+    result = summarize(frame, group=["group", "age"], fairness="equal", k=8, quota={"a": 5, "b": 3})
+    assert list(result.groups.name[~result.groups.fair]) == ["old"]
+    assert "'age:old' got 1 of the 4 places" in result.notices[-1]
+
+
+@pytest.mark.parametrize(
+    ("quota", "expected", "fair"),
+    [
+        ({"c": "30%"}, [10, 4, 6], True),
+        ({"a": "33%", "b": "33%", "c": "33%"}, [7, 7, 6], True),
+        ({"a": "0%", "b": "62.5 %"}, [0, 13, 7], True),
+        ({"c": "90%"}, [9, 3, 8], False),
+    ],
+)
+def test_a_share_is_an_aim(quota, expected, fair):
+    result = summarize(crowd({"a": 50, "b": 20, "c": 8}), k=20, quota=quota)
+    assert (list(result.groups.selected), result.fair) == (expected, fair)
+
+
+def test_shares_must_add_up():
+    with pytest.raises(InputError, match="add up to 70%"):
+        summarize(crowd({"a": 5, "b": 5}), quota=["a=30%", "b=40%"])
+
+
+def test_an_impossible_quota_in_one_part_does_not_stop_the_others():
+    frame = crowd({"a": 30, "b": 10}).assign(q=["x", "y", "z"] * 10 + ["x"] * 8 + ["y"] * 2)
+    results = summarize(frame, by="q", k=6, quota="b=4")
+    assert [(counts(r), r.fair) for r in results] == [
+        ({"a": 2, "b": 4}, True),
+        ({"a": 4, "b": 2}, False),
+        ({"a": 6}, False),
+    ]
+    assert "b=4 is not met" in " ".join(results[2].notices)
+    with pytest.raises(InputError, match="Choose from: a, b"):
+        summarize(frame, by="q", k=6, quota="bb=4")
