@@ -87,6 +87,7 @@ def read(
             split=bool(settings.split),
         ),
         group_candidates=last[0].group_candidates,
+        absent=last[0].absent,
         has_embeddings=bool(settings.embeddings),
         notices=notices,
     )

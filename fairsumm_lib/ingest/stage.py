@@ -29,6 +29,7 @@ from fairsumm_lib.outputs.posts import (
     Vocabulary,
     WordIds,
 )
+from fairsumm_lib.phrases import shown
 from fairsumm_lib.tables.arrays import Array, column
 from fairsumm_lib.tables.shards import SHARD_ROWS, Keep, Workspace
 from fairsumm_lib.text.spelling import canonical
@@ -98,6 +99,9 @@ def ingest(files: Sequence[File], scope: Scope, space: Workspace) -> Posts:
 def model_file(files: Sequence[File]) -> File:
     """The first file with posts, whose group columns all the others must have too."""
     model, *others = [file for file in files if len(file.rows)] or [files[0]]
+    for name in model.absent:
+        if all(name in file.absent for file in others):
+            raise InputError(f"No file has a column {shown(name)}. `fairsumm inspect` lists them.")
     for file in others:
         if [*map(canonical, file.layout.attributes)] != [*map(canonical, model.layout.attributes)]:
             raise InputError(

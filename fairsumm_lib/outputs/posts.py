@@ -139,6 +139,8 @@ class File(Output):
     layout: Layout
     # The columns that could hold the groups, when no one of them is obvious.
     group_candidates: list[str]
+    # The named keys that no record of this JSON file has.
+    absent: list[str]
     has_embeddings: bool
     notices: list[str]
 
