@@ -4,11 +4,14 @@ Where they overlap, every word must be the same or a respelling. Either may run 
 long as those words do not go on with the claim.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.tables.arrays import Array, Ragged, run_starts, spans, starts_of
+from fairsumm_lib.tables.arrays import Array, Ragged, flags, run_starts, spans, starts_of
+from fairsumm_lib.tables.shards import Map
 from fairsumm_lib.text.negation import affirmed
 from fairsumm_lib.text.respelling import is_respelling
 from fairsumm_lib.text.words import Words
@@ -19,8 +22,10 @@ FEWEST_WORDS = 6
 _LEAST_OVERLAP = 0.7
 # One word in this many may be respelled.
 _WORDS_FOR_A_SLIP = 4
+# Keeps the temporaries of one check near 50 MB.
+_PAIRS_AT_ONCE = 50_000
 # Words that come and go without changing a claim, and the stumps of a link that was cut.
-_FILLERS = "a an the please pls really very so just also and ht htt http https rt"
+_FILLERS = "a an the please pls really very strongly so just also and ht htt http https rt"
 # A sentence does not end at one of these words, nor does a signature begin with one.
 _LINKS = """
 about after at be because before but by except for from if in is are of on only or than to unless
@@ -28,28 +33,81 @@ until was when with
 """
 
 
-def are_copies(words: Words, cut: Array) -> Array:
-    """`words` has the messages that may be copies, and then as many originals.
+@dataclass(frozen=True)
+class _Lexicon:
+    """What the check needs to know of each word."""
 
-    `cut` marks the copies that a platform may have cut short, even within a word.
-    """
-    vocabulary, count = words.vocabulary, len(cut)
-    ids = words.ids.where(~_among(vocabulary, _FILLERS)[words.ids.values])
-    # A mention that only one of the two has is an addition; one in place of another is not.
-    mention = _flags(pc.starts_with(vocabulary, "@"))[ids.values]
-    mentions = ids.sums(mention)
-    added = np.tile(mentions[:count] != mentions[count:], 2)
-    ids = ids.where(~(mention & np.repeat(added, ids.lengths)))
+    words: pa.Array
+    mention: Array
+    link: Array
+    # A figure, or a word that says no: adding one changes the claim.
+    weighty: Array
+    # The first letter; the same for all that are not ASCII, which may be accented forms.
+    initial: Array
 
-    same = np.zeros(count, bool)
-    pairs = np.flatnonzero(np.minimum(ids.lengths[:count], ids.lengths[count:]) > 2)
+    @staticmethod
+    def of(words: pa.Array) -> "_Lexicon":
+        mention = flags(pc.starts_with(words, "@"))
+        # A long number is a reference or a telephone number; a short one is a demand.
+        figure = flags(pc.match_substring_regex(words, r"^\D*\d{1,3}\D*$")) & ~mention
+        weighty = figure | flags(pc.not_equal(affirmed(words), words))
+        letters = pa.array(list("abcdefghijklmnopqrstuvwxyz@0123456789"))
+        initial = pc.index_in(pc.utf8_slice_codeunits(words, 0, 1), letters).fill_null(-1)
+        return _Lexicon(words, mention, _among(words, _LINKS), weighty, initial.to_numpy())
+
+
+class Messages:
+    """The words of many messages, of which any pairs can be compared."""
+
+    def __init__(self, words: Words) -> None:
+        self._lexicon = _Lexicon.of(words.vocabulary)
+        self._ids = words.ids.where(~_among(words.vocabulary, _FILLERS)[words.ids.values])
+        self._mentions = self._ids.sums(self._lexicon.mention[self._ids.values])
+
+    def are_copies(self, copies: Array, originals: Array, cut: Array, run: Map) -> Array:
+        """Pair by pair. `cut` marks copies that may have been cut short, even within a word."""
+        # A mention that only one of the two has is an addition; one in place of another is not.
+        added = self._mentions[copies] != self._mentions[originals]
+        lengths = self._ids.lengths
+        pairs = np.flatnonzero(np.minimum(lengths[copies], lengths[originals]) > 3)
+        pairs = pairs[added[pairs] | ~_part_ways(self._ids, copies[pairs], originals[pairs])]
+        blocks = np.array_split(pairs, len(pairs) // _PAIRS_AT_ONCE + 1)
+
+        def side(rows: Array, block: Array) -> Ragged:
+            ids = self._ids.take(rows[block])
+            return ids.where(~(self._lexicon.mention[ids.values] & added[block][ids.rows]))
+
+        sides = ([side(rows, block) for block in blocks] for rows in (copies, originals))
+        found = run(_aligned, *sides, [cut[b] for b in blocks], [self._lexicon] * len(blocks))
+        same = np.zeros(len(copies), bool)
+        same[pairs] = np.concatenate(found)
+        return same
+
+
+def _part_ways(ids: Ragged, ones: Array, others: Array) -> Array:
+    """A quick refusal of most pairs: they agree at one end, and the shorter's other end differs."""
+    lengths, refused = ids.lengths, np.zeros(len(ones), bool)
+    last = np.minimum(lengths[ones], lengths[others]) - 1
+    for ends, step in ((ids.starts[:-1], 1), (ids.starts[1:] - 1, -1)):
+        one, other = ends[ones], ends[others]
+        same = [
+            ids.values[one + step * at] == ids.values[other + step * at]
+            for at in (0, 1, last - 1, last)
+        ]
+        refused |= same[0] & same[1] & ~same[2] & ~same[3]
+    return refused
+
+
+def _aligned(copies: Ragged, originals: Ragged, cut: Array, lexicon: _Lexicon) -> Array:
+    same = np.zeros(len(cut), bool)
+    pairs = np.flatnonzero(np.minimum(copies.lengths, originals.lengths) > 2)
     # A respelling may sit on the first anchor, so a pair that lacks it gets a second.
     for fraction in (0.6, 0.2):
-        copy, original = ids.take(pairs), ids.take(pairs + count)
+        copy, original = copies.take(pairs), originals.take(pairs)
         shift, found = _shifts(copy, original, fraction)
         at = np.flatnonzero(found)
         same[pairs[at]] = _agree(
-            copy.take(at), original.take(at), shift[at], cut[pairs[at]], vocabulary
+            copy.take(at), original.take(at), shift[at], cut[pairs[at]], lexicon
         )
         pairs = pairs[~found]
     return same
@@ -70,58 +128,42 @@ def _shifts(copy: Ragged, original: Ragged, fraction: float) -> tuple[Array, Arr
     return shift, found
 
 
-def _agree(copy: Ragged, original: Ragged, shift: Array, cut: Array, vocabulary: pa.Array) -> Array:
-    firsts = np.maximum(-shift, 0), np.maximum(shift, 0)
-    overlap = np.minimum(copy.lengths - firsts[0], original.lengths - firsts[1])
-    longer = np.maximum(copy.lengths, original.lengths)
-    sides = [
-        spans(side.starts[:-1] + first, overlap)
-        for side, first in zip((copy, original), firsts, strict=True)
-    ]
-    own, other = Ragged(starts_of(overlap), copy.values[sides[0]]), original.values[sides[1]]
-    differs = own.values != other
-    agree = (overlap >= _LEAST_OVERLAP * longer) & (
-        own.sums(differs) * _WORDS_FOR_A_SLIP <= overlap
-    )
-
-    cut = cut & (firsts[0] + overlap == copy.lengths)
-    at = np.flatnonzero(differs & np.repeat(agree, overlap))
-    rows = own.rows[at]
-    stumps = (cut[rows] & ~own.has_next[at]).tolist()
-    spelled = zip(
-        *(vocabulary.take(ids[at]).to_pylist() for ids in (own.values, other)), stumps, strict=True
-    )
-    harmless = [
-        (stump and one.isalpha() and two.startswith(one)) or is_respelling(one, two)
-        for one, two, stump in spelled
-    ]
-    agree[rows[~np.array(harmless, bool)]] = False
-    agree &= ~_goes_on(copy, firsts[0], overlap, vocabulary)
+def _agree(copy: Ragged, original: Ragged, shift: Array, cut: Array, lexicon: _Lexicon) -> Array:
+    first, other_first = np.maximum(-shift, 0), np.maximum(shift, 0)
+    overlap = np.minimum(copy.lengths - first, original.lengths - other_first)
+    own = Ragged(starts_of(overlap), copy.values[spans(copy.starts[:-1] + first, overlap)])
+    other = original.values[spans(original.starts[:-1] + other_first, overlap)]
+    differs, cut = own.values != other, cut & (first + overlap == copy.lengths)
+    agree = overlap >= _LEAST_OVERLAP * np.maximum(copy.lengths, original.lengths)
+    agree &= own.sums(differs) * _WORDS_FOR_A_SLIP <= overlap
+    agree &= ~_goes_on(copy, first, overlap, lexicon)
     # What a platform cut off is no addition.
-    return np.asarray(
-        agree
-        & ~_goes_on(
-            original, firsts[1], np.where(cut, original.lengths - firsts[1], overlap), vocabulary
-        )
+    agree &= ~_goes_on(
+        original, other_first, np.where(cut, original.lengths - other_first, overlap), lexicon
     )
 
+    at, rows = np.flatnonzero(differs), own.rows
+    initials = lexicon.initial[own.values[at]], lexicon.initial[other[at]]
+    agree[rows[at[(initials[0] != initials[1]) & (np.minimum(*initials) >= 0)]]] = False
+    at = at[agree[rows[at]]]
+    spelled = (lexicon.words.take(ids[at]).to_pylist() for ids in (own.values, other))
+    harmless = [
+        (is_stump and one.isalpha() and two.startswith(one)) or is_respelling(one, two)
+        for one, two, is_stump in zip(*spelled, cut[rows[at]] & ~own.has_next[at], strict=True)
+    ]
+    agree[rows[at[~np.array(harmless, bool)]]] = False
+    return np.asarray(agree)
 
-def _goes_on(words: Ragged, first: Array, overlap: Array, vocabulary: pa.Array) -> Array:
+
+def _goes_on(words: Ragged, first: Array, overlap: Array, lexicon: _Lexicon) -> Array:
     """Whether the words outside the overlap hold a figure or a "no", or carry on a sentence."""
-    # A long number is a reference or a telephone number; a short one is a demand.
-    figure = _flags(pc.match_substring_regex(vocabulary, r"^\D*\d{1,3}\D*$"))
-    figure &= ~_flags(pc.starts_with(vocabulary, "@"))
-    weighty = (figure | _flags(pc.not_equal(affirmed(vocabulary), vocabulary)))[words.values]
-    weighty[spans(words.starts[:-1] + first, overlap)] = False
-    link, start = _among(vocabulary, _LINKS)[words.values], words.starts[:-1] + first
+    weighty, link = lexicon.weighty[words.values], lexicon.link[words.values]
+    start = words.starts[:-1] + first
     end = start + overlap
+    weighty[spans(start, overlap)] = False
     after = (end < words.starts[1:]) & (link[end - 1] | link[np.minimum(end, len(link) - 1)])
     return np.asarray((words.sums(weighty) > 0) | after | ((first > 0) & link[start]))
 
 
 def _among(vocabulary: pa.Array, words: str) -> Array:
-    return _flags(pc.is_in(vocabulary, pa.array(words.split())))
-
-
-def _flags(mask: pa.Array) -> Array:
-    return np.array(mask.to_numpy(zero_copy_only=False))
+    return flags(pc.is_in(vocabulary, pa.array(words.split())))

@@ -1,78 +1,96 @@
-"""Families of posts that say the same thing."""
+"""Families: texts and their copies. The calling process hears only of rows that have a copy."""
+
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairsumm_lib.ingest.near_duplicates import leaders
-from fairsumm_lib.outputs.posts import Copies, Fingerprints, Rows, Vocabulary, WordIds
-from fairsumm_lib.tables.arrays import Array, run_heads, run_starts
-from fairsumm_lib.tables.shards import Map
+from fairsumm_lib.ingest.partitions import Partition
+from fairsumm_lib.ingest.ranking import Repeats, ranks_of
+from fairsumm_lib.outputs.posts import Copies, Fingerprints, Rows, Turns, Vocabulary, WordIds
+from fairsumm_lib.tables.arrays import Array, find, run_heads, run_starts
+from fairsumm_lib.tables.shards import Keep, Map, Workspace, map_in_turn
 
 
 def find_copies(
-    marks: Fingerprints, words: WordIds, vocabulary: Vocabulary, mode: str, run: Map
-) -> pa.Table:
-    """The columns of `Copies`.
-
-    A family is named by the exact hash of its leader: an original before a retweet, then the text
-    with most copies. With mode "none" every row counts, but a summary still shows a text once.
-    """
-    exact, key = marks.exact, marks.key
-    order = np.argsort(exact)
-    first = run_starts(exact[order])
-    leader = np.empty(len(exact), np.int64)
-    leader[order] = order[run_heads(first)]
-
+    posts: Rows,
+    marks: Fingerprints,
+    words: WordIds,
+    vocabulary: Vocabulary,
+    mode: str,
+    space: Workspace,
+) -> tuple[Copies, Turns]:
+    """With mode "none" every row counts, but a summary still shows a text once."""
+    partitions = Partition.all_of(marks, "key" if mode == "near" else "exact")
+    rows, heads = np.concatenate(space.map(partial(_repeats, marks), partitions), axis=1)
     if mode == "near":
-        texts = order[first]
-        leader = _by_words(texts, leader, key, marks)[leader]
-        heads = np.flatnonzero(leader == np.arange(len(leader)))
-        ranks = np.full(len(leader), -1, np.int32)
-        ranks[_ranked(heads[np.argsort(key[heads])], leader, marks)] = np.arange(len(heads))
-        leader = leaders(marks, words, vocabulary, ranks, run)[leader]
-    counted = np.ones(len(leader), bool) if mode == "none" else leader == np.arange(len(leader))
-    return pa.table({"key": key, "exact": exact, "family": exact[leader], "counted": counted})
+        members, roots = leaders(marks, words, vocabulary, Repeats.of(rows, heads), space.map)
+        everyone = np.union1d(rows, np.append(members, roots))
+        rows, heads = everyone, _followed(_followed(everyone, rows, heads), members, roots)
+    order = np.argsort(rows)
+    rows, heads = rows[order], heads[order]
+    exact = marks.take(rows, space.map, "exact").exact
+    family = exact[np.searchsorted(rows, heads)]
+    columns = (
+        family,
+        (rows == heads) | (mode == "none"),
+        _turns(posts, rows, family, exact, space.map),
+    )
+    cuts = np.searchsorted(rows, marks.starts[1:-1])
+    made = space.map(
+        partial(_in_shard, space.keep),
+        marks.parts,
+        marks.split(rows),
+        *(np.split(c, cuts) for c in columns),
+    )
+    return Copies.joined(copies for copies, _ in made), Turns.joined(turns for _, turns in made)
 
 
-def line_up(copies: Copies, posts: Rows, run: Map) -> Array:
-    """The column of `Turns`: the copy with the highest score comes first, then the leading text,
-    then the lowest id."""
-    family, exact = copies.family, copies.exact
-    ordered = np.sort(family)
-    repeated = pa.array(np.unique(ordered[~run_starts(ordered)]))
-    rows = np.flatnonzero(pc.is_in(family, repeated).to_numpy(zero_copy_only=False))
+def _repeats(marks: Fingerprints, partition: Partition) -> Array:
+    """The rows that share their hash, and for each the row that leads them."""
+    rows, hashes = partition.shared(marks)
+    found = marks.take(rows, map_in_turn, "exact", "second_hand", "head", "size", "tail")
+    _, text, copies = np.unique(found.exact, return_inverse=True, return_counts=True)
+    order = np.lexsort((ranks_of(found, copies[text], found.exact), hashes))
+    first = run_starts(hashes[order])
+    shared = ~(first & np.roll(first, -1))
+    return np.stack([rows[order], rows[order][run_heads(first)]])[:, shared]
+
+
+def _followed(rows: Array, followers: Array, leading: Array) -> Array:
+    """Each row's leader, or the row itself if it is not among the followers."""
+    order = np.argsort(followers)
+    at = find(rows, followers[order])
+    return np.where(at >= 0, np.append(leading[order], 0)[at], rows)
+
+
+def _turns(posts: Rows, rows: Array, family: Array, exact: Array, run: Map) -> Array:
+    """In a family, the highest score comes first, then the leading text, then the lowest id."""
     found = posts.take(rows, run, "id", "author", "score")
     keys = {
-        "family": family[rows],
+        "family": family,
         "score": np.nan_to_num(-found.score, nan=np.inf),
-        "edited": exact[rows] != family[rows],
-        "exact": exact[rows],
+        "edited": exact != family,
+        "exact": exact,
         "digits": pc.binary_length(found.id),
         "id": found.id,
         "author": found.author,
     }
     order = pc.sort_indices(pa.table(keys), [(name, "ascending") for name in keys]).to_numpy()
-    turns = np.full(len(family), -1, np.int32)
-    turns[rows[order]] = np.arange(len(rows))
-    return turns
+    return np.argsort(order).astype(np.int32)
 
 
-def _ranked(rows: Array, leader: Array, marks: Fingerprints) -> Array:
-    """Whole originals first, then by number of copies, then the plainest; else as given."""
-    copies = np.minimum(np.bincount(leader, minlength=len(leader))[rows], 2**14 - 1)
-    words = np.minimum(marks.size + marks.head + marks.tail, 2**15 - 1)[rows]
-    second_hand = (marks.retweet | marks.cut)[rows]
-    merit = (second_hand * 2**14 - copies) * 2**15 + words
-    return np.asarray(rows[np.argsort((merit << 32) + np.arange(len(rows)))])
-
-
-def _by_words(texts: Array, leader: Array, key: Array, marks: Fingerprints) -> Array:
-    """For each distinct text, the best one that has the same words."""
-    ranked = _ranked(texts, leader, marks)
-    order = np.argsort(key[ranked])
-    first = run_starts(key[ranked][order])
-    best = np.minimum.reduceat(order, np.flatnonzero(first))
-    heads = np.arange(len(leader))
-    heads[ranked[order]] = ranked[best][np.cumsum(first) - 1]
-    return heads
+def _in_shard(
+    keep: Keep, marks: Fingerprints, rows: Array, families: Array, counts: Array, turns: Array
+) -> tuple[Copies, Turns]:
+    exact = marks.exact
+    family, counted, turn = (
+        exact.copy(),
+        np.ones(len(exact), bool),
+        np.full(len(exact), -1, np.int32),
+    )
+    family[rows], counted[rows], turn[rows] = families, counts, turns
+    table = pa.table({"key": marks.key, "exact": exact, "family": family, "counted": counted})
+    return Copies.of(table, keep), Turns.of(pa.table({"turn": turn}), keep)

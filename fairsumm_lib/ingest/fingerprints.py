@@ -5,7 +5,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairsumm_lib.ingest.frames import frames
-from fairsumm_lib.tables.arrays import Array, Ragged, spans
+from fairsumm_lib.tables.arrays import Array, Ragged, flags, spans
 from fairsumm_lib.tables.hashing import hash_sequences, hash_strings, mix
 from fairsumm_lib.text.negation import is_negator
 from fairsumm_lib.text.words import LINK, Words, split_at_spaces, tokenize
@@ -29,28 +29,35 @@ def analysed(texts: pa.Array) -> tuple[Words, Array, pa.Table]:
     """The texts' words, their lengths as a reader counts them, and their fingerprints."""
     chunks = split_at_spaces(texts)
     words, lengths = tokenize(chunks)
-    head, tail = frames(texts, words.ids.lengths)
+    head, tail = frames(texts, words)
     own, retweet = message_of(words, head, tail)
     hashes, exact = hash_strings(words.vocabulary), exact_hashes(chunks)
     signs = _signs(texts)
     key = hash_sequences(own.mapped(hashes)) + signs
     short = np.flatnonzero(own.lengths <= _FEW_WORDS)
     key[short] += hash_strings(pc.replace_substring_regex(texts.take(short), _NO_SIGN, ""))
-    negators = np.take(is_negator(words.vocabulary), own.values)
-    bands = _min_hashes(own, hashes).view(np.uint64)
+    # Texts that differ in their negations or signs get unrelated hashes, and are never compared.
+    claim = mix(own.sums(np.take(is_negator(words.vocabulary), own.values))) + signs
+    least = _min_hashes(own, hashes)
+    bands = (mix(least.view(np.uint64) ^ claim[:, None]) >> 32).astype(np.uint32)
+    sketch = (least & 3).astype(np.uint8).reshape(-1, BANDS, 4) @ np.array([1, 4, 16, 64], np.uint8)
     marks = {
         "exact": exact,
         "key": np.where(own.lengths > 0, key, exact),
-        # Texts that differ in their negations or signs are never compared.
-        "claim": mix(own.sums(negators)) + signs,
-        "retweet": retweet,
-        "cut": pc.match_substring_regex(texts, _CUT_OFF),
+        "second_hand": retweet | flags(pc.match_substring_regex(texts, _CUT_OFF)),
         "head": head,
         "tail": tail,
         "size": own.lengths.astype(np.int32),
+        "sketch": sketch.view(np.uint64)[:, 0] ^ claim,
         **{f"band_{band}": bands[:, band] for band in range(BANDS)},
     }
     return words, lengths, pa.table(marks)
+
+
+def agreement(sketches: Array, others: Array) -> Array:
+    """In how many of their 32 hashes two posts agree, judged by two bits of each."""
+    differing = sketches ^ others
+    return np.asarray(_HASHES - np.bitwise_count((differing | differing >> 1) & 0x5555555555555555))
 
 
 def exact_hashes(chunks: pa.Array) -> Array:
@@ -80,7 +87,7 @@ def _signs(texts: pa.Array) -> Array:
     rows = np.flatnonzero(pc.match_substring_regex(texts, _SIGN).to_numpy(zero_copy_only=False))
     # Links and telephone numbers have signs too, and belong to no claim.
     plain = pc.replace_substring_regex(texts.take(rows), r"https?://\S*|\+\d[\d ()-]{7,}", "")
-    found = pc.replace_substring_regex(plain, rf"(?s)({_SIGN})|.", r"\1")
+    found = pc.replace_substring_regex(plain, rf"(?s).*?({_SIGN}|$)", r"\1")
     found = pc.replace_substring_regex(
         pc.replace_substring_regex(found, "[−–]", "-"), r"[\s\w(]", ""
     )

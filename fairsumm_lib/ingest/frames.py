@@ -8,47 +8,45 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.tables.arrays import Array
-from fairsumm_lib.text.words import split_at_spaces, tokenize
+from fairsumm_lib.tables.arrays import Array, flags
+from fairsumm_lib.text.words import Words, split_at_spaces, tokenize
 
-_WORD = r"\pL[\pL\pM.'’/-]*"
-_NAME = r"(?:\p{Lu}\p{Ll}[\pL'’-]*|\p{Lu}\.)"
+# Capitals and small letters of Latin, Greek and Cyrillic. Unicode's own classes, and counted
+# repeats, would make these patterns thirty times slower.
+_UPPER, _LOWER = "A-ZÀ-ÞĀ-ŽΑ-ΩА-Я", "a-zß-žά-ώа-џ"
+_WORD = rf"[{_UPPER}{_LOWER}][{_UPPER}{_LOWER}.'’/-]*"
+_NAME = rf"[{_UPPER}](?:[{_LOWER}][{_UPPER}{_LOWER}'’-]*|\.)"
 _GREETING = (
-    r"(?i:(?:dear|to whom|sehr geehrte|liebe|beste|geachte|ch[eè]re?|madame|monsieur|estimad[oa]|"
-    rf"prezad[oa]|gentile)[rs]?(?: +{_WORD}){{0,5}}|(?:hi|hello|hey|greetings|hallo|bonjour|hola|"
-    rf"olá|ciao|good (?:morning|afternoon|evening))(?: +{_WORD}){{0,2}}) *[,:!\r\n]"
+    r"^\s*(?P<a>(?:(?i:dear|to whom|sehr geehrte|liebe|beste|geachte|ch[eè]re?|madame|monsieur|"
+    rf"estimad[oa]|prezad[oa]|gentile)[rs]?(?: +{_WORD}){{0,5}}|(?i:hi|hello|hey|greetings|hallo|"
+    rf"bonjour|hola|olá|ciao|good (?:morning|afternoon|evening))(?: +{_WORD}){{0,2}})) *[,:!\r\n]"
 )
 # "@name Please..." speaks to someone; "@name should win" speaks of them.
-_HEAD = rf"^\s*(?:(?P<greeting>{_GREETING})|(?P<to>(?:\.?@\w+[ ,]+)*@\w+)(?:[,:]|\s+\p{{Lu}}))"
+_ADDRESSED = rf"^\s*(?:\.?@\w+[ ,]+)*@\w+(?:[,:]|\s+[{_UPPER}])"
 
-# Mentions and links that trail a finished sentence.
-_TAGS = r"(?:\s+(?:@\w+|https?://\S+))"
 _SIGN_OFF = (
-    r"(?i:(?:(?:with |best |kind |kindest |warm )*regards|best wishes|(?:yours )?(?:sincerely|"
-    r"faithfully|truly)|respectfully|signed|mit freundlichen grüßen|viele grüße|cordialement|"
-    r"atentamente|saludos|met vriendelijke groet))"
+    r"(?i:(?:with |best |kind |kindest |warm )*regards|best wishes|(?:yours )?(?:sincerely|"
+    r"faithfully)|yours truly|respectfully|signed|mit freundlichen grüßen|viele grüße|cordialement|"
+    r"atentamente|saludos|met vriendelijke groet)"
 )
 _WEAK_SIGN_OFF = r"(?i:(?:many )?thanks|thank you|cheers|yours|best|from|danke|merci|gracias)"
 # Who and where: words with capitals or digits, addresses, and the small words between them.
-_DETAIL = r"(?:[\p{Lu}\pN+(][^\s,]*|\S*@\S+|https?://\S+|of|and|a|van|von|de|local|resident)"
-_SIGNER = rf"(?:[\s,.!:–—-]+(?:{_DETAIL}(?:[\s,]+{_DETAIL}){{0,11}}|{_WORD}))?"
-_STOP = r"(?:\p{Ll}{3}|[^\pL\s]|(?:^|\s)\p{Ll}+)[.!]\s|\n"
+_DETAIL = rf"(?:[{_UPPER}0-9+(][^\s,]*|\S+@\S+|of|and|a|van|von|de|local|resident)"
+_SIGNER = rf"(?:[\s,.!:–—-]+(?:{_DETAIL}(?:[\s,]+{_DETAIL})*|{_WORD}))?"
+# The end of a sentence, but not of "Mr." or "Dr.".
+_STOP = rf"(?:(?:[{_LOWER}]{{3}}|[0-9%)\"”]|\s[{_LOWER}]+)[.!]\s|\n)\s*"
+# Mentions and links may trail any signature.
+_END = r"(?P<end>[.!]?(?:\s+(?:@\w+|https?://\S+))*)\s*$"
 _SIGNATURES = (
-    rf"\s{_SIGN_OFF}{_SIGNER}",
-    r"\s(?i:sent from my \w+(?: \w+)?)",
-    r"\s(?i:cc):?" + _TAGS + "+",
+    rf"\s(?P<a>{_SIGN_OFF}{_SIGNER}|(?i:sent from my \w+(?: \w+)?|cc:? @\w+)){_END}",
+    rf"{_STOP}(?P<a>{_WEAK_SIGN_OFF}(?:[,.!]|\s*\n| [-–—]| {_NAME}){_SIGNER}|@\w+){_END}",
+    rf"{_STOP}(?P<a>(?:[-–—~]+ ?|{_NAME} ){_NAME}(?: {_NAME})?(?:(?:,|\s*\n){_SIGNER})?){_END}",
 )
-_AFTER_STOP = (
-    rf"{_WEAK_SIGN_OFF}(?:[,.!]|\s*\n| [-–—]| {_NAME}){_SIGNER}",
-    rf"[-–—~]+ ?{_NAME}{_SIGNER}",
-    rf"{_NAME}(?: {_NAME}){{1,2}}(?:(?:,|\s*\n){_SIGNER})?",
-    r"@\w+",
-)
-_END = rf"[.!]?{_TAGS}*\s*$"
-_TAIL = rf"(?:(?P<a>{'|'.join(_SIGNATURES)})|(?:{_STOP})\s*(?P<b>{'|'.join(_AFTER_STOP)})){_END}"
 # A lone name after a dash or a full stop signs a letter, but answers a short question.
-_LETTER_TAIL = rf"(?:\s[-–—]+ ?|(?:{_STOP})\s*)(?P<a>{_NAME}(?: {_NAME}){{0,2}})\s*$"
+_LETTER_END = rf"(?:\s[-–—]+ ?|{_STOP})(?P<a>{_NAME}(?: {_NAME})?)\s*$"
 _FEWEST_IN_MESSAGE, _FEWEST_IN_LETTER = 4, 15
+# A name, an address and a telephone number.
+_MOST_IN_FRAME = 20
 # What looks like a name and is an answer: "Vote Smith", "Option B", "Strongly Agree".
 _NO_NAME = (
     r"(?i)\b(?:vote|elect|choose|pick|back|keep|build|stop|go|team|option|plan|route|site|yes|no|"
@@ -56,27 +54,35 @@ _NO_NAME = (
 )
 
 
-def frames(texts: pa.Array, lengths: Array) -> tuple[Array, Array]:
-    """How many of each text's words, of `lengths` in all, stand before and after its message."""
-    head = _words_in(texts, _HEAD, anchored_at_end=False)
-    tail = _words_in(texts, _TAIL, anchored_at_end=True)
-    letters = np.flatnonzero((tail == 0) & (lengths - head > _FEWEST_IN_LETTER))
-    tail[letters] = _words_in(texts.take(letters), _LETTER_TAIL, anchored_at_end=True)
-    framed = lengths - head - tail >= _FEWEST_IN_MESSAGE
+def frames(texts: pa.Array, words: Words) -> tuple[Array, Array]:
+    """How many of each text's words stand before and after its message."""
+    ids, head, tail = words.ids, *np.zeros((2, len(texts)), np.int16)
+    rows, found = _matches(texts, _GREETING)
+    head[rows] = _word_counts(found)
+    rows = np.flatnonzero(flags(pc.match_substring_regex(texts, _ADDRESSED)))
+    is_mention = flags(pc.starts_with(words.vocabulary, "@"))
+    while len(rows := rows[head[rows] < np.minimum(ids.lengths[rows], _MOST_IN_FRAME)]):
+        rows = rows[is_mention[ids.values[ids.starts[rows] + head[rows]]]]
+        head[rows] += 1
+
+    for pattern in (*_SIGNATURES, _LETTER_END):
+        rows, found = _matches(texts, pattern)
+        counts = _word_counts(found) * ~flags(pc.match_substring_regex(found, _NO_NAME))
+        if pattern is _LETTER_END:
+            counts *= ids.lengths[rows] - head[rows] > _FEWEST_IN_LETTER
+        tail[rows] = np.maximum(tail[rows], counts * (counts <= _MOST_IN_FRAME))
+    framed = ids.lengths - head - tail >= _FEWEST_IN_MESSAGE
     return head * framed, tail * framed
 
 
-def _words_in(texts: pa.Array, pattern: str, anchored_at_end: bool) -> Array:
-    """The words from the text's edge to the far end of whichever named group matches."""
-    counts = np.zeros(len(texts), np.int16)
-    # Matching alone is many times faster than capturing, and few texts match.
-    rows = np.flatnonzero(pc.match_substring_regex(texts, pattern).to_numpy(zero_copy_only=False))
+def _matches(texts: pa.Array, pattern: str) -> tuple[Array, pa.Array]:
+    """The rows that match, and their named groups. Matching alone is far faster than capturing."""
+    rows = np.flatnonzero(flags(pc.match_substring_regex(texts, pattern)))
     if not len(rows):
-        return counts
-    if anchored_at_end:
-        pattern = pattern.replace(_END, f"(?P<end>{_END})")
-    found = pc.binary_join_element_wise(*pc.extract_regex(texts.take(rows), pattern).flatten(), " ")
-    counts[rows] = tokenize(split_at_spaces(found))[0].ids.lengths
-    if anchored_at_end:
-        counts[rows] *= ~pc.match_substring_regex(found, _NO_NAME).to_numpy(zero_copy_only=False)
-    return counts
+        return rows, texts[:0]
+    groups = pc.extract_regex(texts.take(rows), pattern).flatten()
+    return rows, pc.binary_join_element_wise(*groups, " ")
+
+
+def _word_counts(texts: pa.Array) -> Array:
+    return tokenize(split_at_spaces(texts))[0].ids.lengths if len(texts) else np.zeros(0, int)

@@ -7,10 +7,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fairsumm_lib.ingest.partitions import Partition
 from fairsumm_lib.outputs.posts import Fingerprints, Rows
 from fairsumm_lib.tables.arrays import Array, run_starts
 from fairsumm_lib.tables.hashing import to_hex
-from fairsumm_lib.tables.shards import Keep, Workspace
+from fairsumm_lib.tables.shards import Keep, Workspace, map_in_turn
 
 
 def with_suffix(ids: pa.Array, texts: Array) -> pa.Array:
@@ -23,10 +24,7 @@ def without_suffix(name: str) -> str:
 
 def with_unique_ids(rows: Rows, marks: Fingerprints, space: Workspace) -> tuple[Rows, list[str]]:
     """The rows, and a notice if any was renamed."""
-    ids = marks.id
-    order = np.argsort(ids)
-    ids = ids[order]
-    clashing = np.unique(ids[~run_starts(ids) & run_starts(marks.post[order])])
+    clashing = np.concatenate(space.map(partial(_clashing, marks), Partition.all_of(marks, "id")))
     if not len(clashing):
         return rows, []
     notice = (
@@ -35,6 +33,13 @@ def with_unique_ids(rows: Rows, marks: Fingerprints, space: Workspace) -> tuple[
     )
     rename = partial(_renamed, clashing, space.keep)
     return Rows.joined(space.map(rename, rows.parts, marks.parts)), [notice]
+
+
+def _clashing(marks: Fingerprints, partition: Partition) -> Array:
+    rows, ids = partition.shared(marks)
+    order = np.argsort(ids)
+    texts = marks.take(rows, map_in_turn, "post").post[order]
+    return np.unique(ids[order][~run_starts(ids[order]) & run_starts(texts)])
 
 
 def _renamed(clashing: Array, keep: Keep, rows: Rows, marks: Fingerprints) -> Rows:

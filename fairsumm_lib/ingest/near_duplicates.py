@@ -9,52 +9,53 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
-from fairsumm_lib.ingest.alignment import FEWEST_WORDS, are_copies
-from fairsumm_lib.ingest.fingerprints import BANDS, analysed, message_of
+from fairsumm_lib.ingest.alignment import FEWEST_WORDS, Messages
+from fairsumm_lib.ingest.fingerprints import BANDS, agreement, analysed, message_of
+from fairsumm_lib.ingest.partitions import Partition
+from fairsumm_lib.ingest.ranking import Repeats, ranks_of
 from fairsumm_lib.outputs.posts import Fingerprints, Posts, Vocabulary, WordIds
 from fairsumm_lib.tables.arrays import Array, column, run_heads, run_starts
-from fairsumm_lib.tables.shards import Map
+from fairsumm_lib.tables.shards import Map, map_in_turn
 from fairsumm_lib.text.words import Words
 
-# Of 32 hashes. Copies share 70% of their words or more, and so rarely fall below this.
-_FEWEST_AGREEING = 19
-# Keeps the temporaries of one check near 50 MB.
-_PAIRS_AT_ONCE = 50_000
+# Of 32. Copies share 70% of their words or more, and so rarely fall below this.
+_FEWEST_AGREEING = 22
+_RANKED_BY = ("key", "second_hand", "head", "size", "tail")
 
 
 def leaders(
-    marks: Fingerprints, ids: WordIds, vocabulary: Vocabulary, ranks: Array, run: Map
-) -> Array:
-    """For each row, the row that leads its family. Rows with a negative rank take no part."""
-    found = run(partial(_candidates, marks, ranks), range(BANDS))
-    member, leader = np.divmod(np.unique(np.concatenate(found)), len(ranks))
-    parents = np.arange(len(ranks))
+    marks: Fingerprints, ids: WordIds, vocabulary: Vocabulary, repeats: Repeats, run: Map
+) -> tuple[Array, Array]:
+    """The rows that nearly repeat another, and for each the row that leads its family."""
+    partitions = [each for b in range(BANDS) for each in Partition.all_of(marks, f"band_{b}")]
+    pairs = np.sort(np.concatenate(run(partial(_candidates, marks, repeats), partitions)))
+    member, leader = np.divmod(pairs[run_starts(pairs)], len(marks))
     if not len(member):
-        return parents
-    rows = np.union1d(member, leader)
+        return member, leader
+    # From here on, rows are numbered among those that are in a pair.
+    involved = np.zeros(len(marks), bool)
+    involved[member] = involved[leader] = True
+    rows, number = np.flatnonzero(involved), np.cumsum(involved, dtype=np.int32) - 1
+    member, leader = number[member], number[leader]
     words = Words.concat(run(_messages, marks.parts, ids.parts, vocabulary.parts, ids.split(rows)))
-    cut = marks.cut | marks.retweet
+    messages, found = Messages(words), marks.take(rows, run, *_RANKED_BY)
+    ranks, cut = ranks_of(found, repeats.copies(rows), found.key), found.second_hand
 
-    def alike(copies: Array, originals: Array) -> Array:
-        blocks = np.array_split(
-            np.stack([copies, originals]), len(copies) // _PAIRS_AT_ONCE + 1, axis=1
-        )
-        sides = [words.take(np.searchsorted(rows, block.ravel())) for block in blocks]
-        return np.concatenate(run(are_copies, sides, [cut[block[0]] for block in blocks]))
-
-    same = alike(member, leader)
+    same = messages.are_copies(member, leader, cut[member], run)
     member, leader = member[same], leader[same]
     order = np.lexsort((ranks[leader], member))
     best = order[run_starts(member[order])]
+    parents = np.arange(len(rows))
     parents[member[best]] = leader[best]
 
     roots = parents
     while not np.array_equal(roots, roots[roots]):
         roots = roots[roots]
     indirect = np.flatnonzero(roots != parents)
-    strays = indirect[~alike(indirect, roots[indirect])]
+    strays = indirect[~messages.are_copies(indirect, roots[indirect], cut[indirect], run)]
     roots[strays] = strays
-    return roots
+    joined = roots != np.arange(len(rows))
+    return rows[joined], rows[roots[joined]]
 
 
 def copies_of(texts: pa.Array, posts: Posts, run: Map) -> Array:
@@ -79,42 +80,39 @@ def _copies_in_shard(
     table = marks.load()
     found = np.isin(column(table, "key"), column(wanted, "key"))
     own, other = (
-        np.column_stack([column(t, f"band_{b}") ^ column(t, "claim") for b in range(BANDS)])
-        for t in (table, wanted)
+        np.column_stack([column(t, f"band_{b}") for b in range(BANDS)]) for t in (table, wanted)
     )
     rows = np.flatnonzero(np.isin(own, other).any(axis=1) & (column(table, "size") >= FEWEST_WORDS))
     row, text = np.nonzero((own[rows, None] == other).any(axis=2))
-    sides = [_messages(marks, ids, vocabulary, rows[row]), words.take(text)]
+    messages = Messages(Words.concat([_messages(marks, ids, vocabulary, rows), words]))
     # In doubt a post is withheld, so either of the two may be the one that was cut short.
-    for pair in (sides, sides[::-1]):
-        found[rows[row[are_copies(Words.concat(pair), np.ones(len(row), bool))]]] = True
+    for pair in ((row, text + len(rows)), (text + len(rows), row)):
+        found[rows[row[messages.are_copies(*pair, np.ones(len(row), bool), map_in_turn)]]] = True
     return found
 
 
-def _candidates(marks: Fingerprints, ranks: Array, band: int) -> Array:
+def _candidates(marks: Fingerprints, repeats: Repeats, band: Partition) -> Array:
     """Pairs that share this band and most other hashes, as member × rows + leader."""
+    parts, followers = marks.parts, marks.split(repeats.followers)
 
-    def load(name: str) -> Array:
-        return np.concatenate([column(shard.load(name), name) for shard in marks.shards])
+    def among(shard: int) -> Array:
+        long_enough = parts[shard].size >= FEWEST_WORDS
+        long_enough[followers[shard]] = False
+        return long_enough
 
-    rows = np.flatnonzero((ranks >= 0) & (load("size") >= FEWEST_WORDS))
-    buckets = (load(f"band_{band}") ^ load("claim"))[rows]
-    order = np.argsort(buckets)
-    rows, first = rows[order], run_starts(buckets[order])
-    shared = ~(first & np.roll(first, -1))
-    rows, first = rows[shared], first[shared]
-    rows = rows[np.argsort((np.cumsum(first) << 32) | ranks[rows])]
+    rows, buckets = band.shared(marks, among)
+    found = marks.take(rows, map_in_turn, "sketch", *_RANKED_BY)
+    order = np.argsort(ranks_of(found, repeats.copies(rows), found.key))
+    packed = np.sort(buckets[order].astype(np.uint64) << 32 | np.arange(len(rows), dtype=np.uint64))
+    order, first = order[packed.astype(np.uint32)], run_starts(packed >> 32)
+    rows, sketches, heads = rows[order], found.sketch[order], run_heads(first)
+    pairs = []
     # Rival texts, "... should be 20" and "... 50", share their bands; each leads its own copies.
-    heads, places = run_heads(first), np.arange(len(rows))
-    later = places - heads > 1
-    member = np.concatenate([rows[~first], rows[later]])
-    leader = np.concatenate([rows[heads[~first]], rows[heads[later] + 1]])
-    agreeing = np.zeros(len(member), np.int8)
-    for other in range(BANDS):
-        values = load(f"band_{other}")
-        equal = (values[member] ^ values[leader]).view(np.uint16) == 0
-        agreeing += np.bitwise_count(equal.view(np.uint32)).astype(np.int8)
-    return np.asarray((member * len(ranks) + leader)[agreeing >= _FEWEST_AGREEING])
+    for leading in (heads, heads + 1):
+        member = np.flatnonzero(np.arange(len(rows)) > leading)
+        member = member[agreement(sketches[member], sketches[leading[member]]) >= _FEWEST_AGREEING]
+        pairs.append(rows[member] * len(marks) + rows[leading[member]])
+    return np.concatenate(pairs)
 
 
 def _messages(marks: Fingerprints, ids: WordIds, vocabulary: Vocabulary, rows: Array) -> Words:

@@ -95,9 +95,8 @@ def read(
 
 def _tokenized(file: str, split: str | None, keep: Keep, records: Records) -> dict[str, Shard]:
     table, dropped = records.table, records.dropped
-    if "id" in dropped.column_names:
-        ids = _ids(dropped["id"], exact_hashes(split_at_spaces(dropped["text"].fill_null(""))))
-        dropped = dropped.drop_columns("id").append_column("id", ids)
+    ids = _ids(dropped["id"], exact_hashes(split_at_spaces(dropped["text"].fill_null(""))))
+    dropped = dropped.drop_columns("id").append_column("id", ids)
     tables = {"dropped": _with_file(dropped.drop_columns("text"), file)}
     if not table.num_rows:
         return {"dropped": keep(tables["dropped"])}

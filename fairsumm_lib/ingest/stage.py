@@ -12,12 +12,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.ingest.duplicates import find_copies, line_up
+from fairsumm_lib.ingest.duplicates import find_copies
 from fairsumm_lib.ingest.ids import with_unique_ids
 from fairsumm_lib.ingest.scope import Scope, nothing_left
 from fairsumm_lib.outputs.posts import (
     Content,
-    Copies,
     Dropped,
     File,
     Fingerprints,
@@ -25,7 +24,6 @@ from fairsumm_lib.outputs.posts import (
     Posts,
     Rows,
     Texts,
-    Turns,
     Vocabulary,
     WordIds,
 )
@@ -67,23 +65,16 @@ def ingest(files: Sequence[File], scope: Scope, space: Workspace) -> Posts:
 
     kept = _Slice.joined(slices)
     rows, renamed = with_unique_ids(kept.rows, kept.fingerprints, space)
-    copies = find_copies(
-        kept.fingerprints, kept.words, kept.vocabulary, scope.duplicates, space.map
+    copies, turns = find_copies(
+        rows, kept.fingerprints, kept.words, kept.vocabulary, scope.duplicates, space
     )
-    turns = line_up(Copies.of(copies), rows, space.map)
     multi = [file.layout.multi for file in files if len(file.rows)]
     return Posts(
-        content=Content(
-            kept.texts,
-            kept.words,
-            kept.vocabulary,
-            Copies.cut_like(rows, copies, space.keep),
-            model.has_embeddings,
-        ),
+        content=Content(kept.texts, kept.words, kept.vocabulary, copies, model.has_embeddings),
         rows=rows,
         groups=kept.groups,
         fingerprints=kept.fingerprints,
-        turns=Turns.cut_like(rows, pa.table({"turn": turns}), space.keep),
+        turns=turns,
         dropped=Dropped.joined(dropped),
         reasons=reasons,
         unanswered=GroupValues.of(_unanswered(unread, scope), space.keep),

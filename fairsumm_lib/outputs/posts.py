@@ -79,9 +79,10 @@ class Fingerprints(Table):
     post = numbers()
     exact = numbers()
     key = numbers()
-    retweet = numbers()
-    # Whether a platform cut the text short.
-    cut = numbers()
+    # Whether it is a retweet, or a platform cut it short.
+    second_hand = numbers()
+    # Two bits of each of its MinHash values.
+    sketch = numbers()
     # The words before the message, in it and after it.
     head = numbers()
     size = numbers()

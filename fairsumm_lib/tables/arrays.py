@@ -21,6 +21,11 @@ def column(table: pa.Table, name: str) -> Array:
     return np.asarray(table[name].to_numpy())
 
 
+def flags(mask: pa.Array) -> Array:
+    """Arrow's booleans, without nulls, as NumPy's."""
+    return np.array(mask.to_numpy(zero_copy_only=False))
+
+
 def starts_of(lengths: Array) -> Array:
     return np.concatenate([[0], np.cumsum(lengths, dtype=np.int64)])
 

@@ -53,6 +53,11 @@ def map_in_threads(function: Callable[..., T], *arguments: Iterable[Any]) -> lis
     return list(stream_in_threads(lambda call: function(*call), calls))
 
 
+def map_in_turn(function: Callable[..., T], *arguments: Iterable[Any]) -> list[T]:
+    """For work that is already one of many on a thread or worker."""
+    return list(map(function, *arguments))
+
+
 def stream_in_threads(function: Callable[[Any], T], items: Iterable[Any]) -> Iterator[T]:
     """Results in order, drawing only a few items ahead, so that a stream is never held whole."""
     pool = ThreadPoolExecutor(thread_count())

@@ -66,13 +66,14 @@ class Table:
 
     def take(self, rows: Array, run: Map, *columns: str) -> Self:
         """These rows in memory, in the order given. Only shards that hold one are read."""
-        order = np.argsort(rows, kind="stable")
-        cuts = self.split(rows[order])
+        order = None if (rows[1:] >= rows[:-1]).all() else np.argsort(rows, kind="stable")
+        cuts = self.split(rows if order is None else rows[order])
         wanted = [at for at, cut in enumerate(cuts) if len(cut)] or [0]
         parts = run(
             partial(_take, columns), [self.shards[at] for at in wanted], [cuts[at] for at in wanted]
         )
-        return self.of(pa.concat_tables(parts).take(np.argsort(order)))
+        found = pa.concat_tables(parts)
+        return self.of(found.combine_chunks() if order is None else found.take(np.argsort(order)))
 
 
 def _take(columns: Sequence[str], shard: Shard, rows: Array) -> pa.Table:

@@ -21,10 +21,10 @@ _SURNAME = re.compile("(?:son|sen|ton|man|mann)$")
 
 def is_respelling(one: str, other: str) -> bool:
     """True for accents, regional spellings and slips of the finger; never for figures."""
-    if not (one.isalpha() and other.isalpha()):
+    if not (one.isalpha() and other.isalpha()) or abs(len(one) - len(other)) > 2:
         return False
     short, long = sorted(map(_unaccented, (one, other)), key=len)
-    if short[0] != long[0] or len(long) - len(short) > 2 or not long.isascii():
+    if short[0] != long[0] or len(set(short) ^ set(long)) > 2 or not long.isascii():
         return short == long
     if short == long or (len(long) >= _FEWEST_TO_SWAP and _regular(short) == _regular(long)):
         return True
@@ -40,6 +40,8 @@ def is_respelling(one: str, other: str) -> bool:
 
 
 def _unaccented(word: str) -> str:
+    if word.isascii():
+        return word
     letters = unicodedata.normalize("NFD", word.casefold())
     # In other scripts, a combining mark is a vowel or a tone.
     return re.sub("(?<=[a-z])[\u0300-\u036f]+", "", letters)

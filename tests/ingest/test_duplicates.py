@@ -200,3 +200,14 @@ def test_a_prolific_author_is_capped():
     )
     result = summarize(frame, author="author", method="scores", k=6, duplicates="exact")
     assert ids(result) == ["n0", "n1", "n20", "n21", "n22", "n23"]
+
+
+def test_partitions_change_nothing(monkeypatch):
+    texts = [" ".join(f"{word}{n:04}" for word in LIMIT.split()) for n in range(40)]
+    frame = pd.DataFrame({"text": texts + texts[:9] + [f"{text} friends" for text in texts[5:20]]})
+    frame["id"] = frame.index % 50
+    whole = summarize(frame, id="id", text="text")
+    monkeypatch.setattr("fairsumm_lib.ingest.partitions._ROWS_IN_PARTITION", 10)
+    parted = summarize(frame, id="id", text="text")
+    assert whole.to_dict()["input"]["dropped"] == {"duplicate": 9, "near_duplicate": 15}
+    assert parted.to_dict() == whole.to_dict()

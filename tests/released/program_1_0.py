@@ -25,7 +25,7 @@ VERBS = ["summarize", "run", "audit", "compare", "noise", "reproduce", "train", 
 def keys(value, path=""):
     if isinstance(value, list):
         return {key for item in value for key in keys(item, path + "[]")}
-    if isinstance(value, dict):
+    if isinstance(value, dict) and not path.endswith(".dropped"):
         return {key for name in value for key in keys(value[name], f"{path}.{name}")}
     return set() if value is None else {f"{path}:{type(value).__name__}"}
 

@@ -7,7 +7,7 @@ HERE = Path(__file__).parent
 
 
 def test_a_program_for_release_1_0_runs_and_finds_all_that_it_found_then(sample):
-    """`found_1_0.json` is what the program printed under 1.0.0, where `--help` listed every flag."""
+    """`found_1_0.json` is what the program printed under 1.0.0, whose `--help` listed all flags."""
     printed = subprocess.check_output(
         [sys.executable, HERE / "program_1_0.py", sample, "--help-all"]
     )

@@ -1,0 +1,53 @@
+"""Finds the rows that share a hash, one range of hashes at a time.
+
+Each range is a piece of work of its own, so that no process holds a hash for every row.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from fairsumm_lib.tables.arrays import Array, column, run_starts
+from fairsumm_lib.tables.table import Table
+
+# Sorting this many hashes takes about 100 MB.
+_ROWS_IN_PARTITION = 3_000_000
+
+
+class Partition(NamedTuple):
+    """The rows whose hash in a column leaves this remainder."""
+
+    name: str
+    remainder: int
+    divisor: int
+
+    @staticmethod
+    def all_of(table: Table, name: str) -> list["Partition"]:
+        count = -(-len(table) // _ROWS_IN_PARTITION)
+        return [Partition(name, remainder, count) for remainder in range(count)]
+
+    def shared(
+        self, table: Table, among: Callable[[int], Array] | None = None
+    ) -> tuple[Array, Array]:
+        """The rows whose hash another has too, in ascending order, and their hashes.
+
+        `among` marks the rows that take part, given a shard's number.
+        """
+        rows, hashes = [], []
+        for at, (shard, start) in enumerate(zip(table.shards, table.starts, strict=False)):
+            own = column(shard.load(self.name), self.name)
+            marks = (
+                own % self.divisor == self.remainder
+                if self.divisor > 1
+                else np.ones(len(own), bool)
+            )
+            kept = np.flatnonzero(marks & among(at) if among else marks)
+            rows.append(kept + start)
+            hashes.append(own[kept])
+        found = np.concatenate(hashes)
+        # The low half of a hash is enough to sort by: a chance match is parted by the caller.
+        packed = np.sort(found.astype(np.uint64) << 32 | np.arange(len(found), dtype=np.uint64))
+        first = run_starts(packed >> 32)
+        places = np.sort(packed[~(first & np.roll(first, -1))].astype(np.uint32))
+        return np.concatenate(rows)[places], found[places]
