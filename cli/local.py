@@ -1,14 +1,15 @@
 """The verbs that need no Prefect."""
 
 from pathlib import Path
+from typing import cast
 
 from fairsumm.cli import terminal
 from fairsumm.cli.config import Job
 from fairsumm_lib.errors import InputError
+from fairsumm_lib.outputs.document import AuditDocument
 from fairsumm_lib.phrases import counted, without_secrets
 from fairsumm_lib.pipeline import summaries
 from fairsumm_lib.reading.columns.times import parse_span
-from fairsumm_lib.report import wording
 from fairsumm_lib.report.destination import Destination, Inputs
 from fairsumm_lib.report.files import Reported, output_files
 from fairsumm_lib.request import Request
@@ -30,7 +31,7 @@ def summarize(job: Job) -> None:
             announce("report")
             notices = destination.write(output_files([Reported.of(result) for result in results]))
         destination.write_coded(results)
-    terminal.print_results([dict(result.document()) for result in results], job["format"])
+    terminal.print_results([result.document() for result in results], job["format"])
     if saved := [without_secrets(job[name]) for name in ("out", "coded") if job[name]]:
         terminal.tell(*notices, f"Saved in {' and '.join(saved)}")
 
@@ -38,10 +39,11 @@ def summarize(job: Job) -> None:
 def audit(job: Job) -> int:
     from fairsumm_lib.studies.audit import audit as judge
 
-    found = judge(job.inputs, job["summary"], **job.given(*Settings.model_fields)).to_dict()
+    audited = judge(job.inputs, job["summary"], **job.given(*Settings.model_fields))
+    found = cast("AuditDocument", audited.to_dict())
     terminal.tell(*found["notices"], *(f"Unmatched: {line}" for line in found["unmatched"]))
     if not terminal.print_data(job["format"], found, found["groups"]):
-        terminal.print_verdicts(found, wording.audit_verdict(found))
+        terminal.print_audit(found)
     if unjudged := len(found["unmatched"]) > len(found["selected"]):
         terminal.tell("Most lines match no post, so the verdicts say little about the summary.")
     return int(bool(job["fail_if_unfair"]) and (unjudged or not found["fair"]))

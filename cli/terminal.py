@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import count
 from typing import Any
 
 from rich import box
@@ -11,8 +12,9 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeEl
 from rich.table import Table
 from rich.text import Text
 
-from fairsumm_lib.report import wording
-from fairsumm_lib.report.wording import Facts
+from fairsumm_lib.outputs.document import AuditDocument, Document, Pick
+from fairsumm_lib.outputs.summary import NESTED
+from fairsumm_lib.report import findings, method, terms, verdict
 from fairsumm_lib.tables.stored import csv_text, json_text
 
 _STEPS = {
@@ -27,7 +29,6 @@ _STEPS = {
     "report": "Writing the report",
 }
 _WIDEST = 110
-_NESTED = ("theme_number", "similar_by_group", "examples")
 
 
 def _console(stderr: bool = False) -> Console:
@@ -42,7 +43,7 @@ def _console(stderr: bool = False) -> Console:
 def tell(*lines: str) -> None:
     console = _console(stderr=True)
     for line in lines:
-        console.print(wording.harmless(line), style="dim", soft_wrap=True)
+        console.print(terms.harmless(line), style="dim", soft_wrap=True)
 
 
 @contextmanager
@@ -69,92 +70,139 @@ def print_data(form: str | None, value: Any, rows: Sequence[Mapping[str, Any]]) 
         return False
     text = json_text(value) if form == "json" else csv_text(rows)
     if form == "csv" and sys.stdout.isatty():
-        text = wording.harmless(text)
+        text = terms.harmless(text)
     sys.stdout.flush()
     sys.stdout.buffer.write(text.encode())
     sys.stdout.buffer.flush()
     return True
 
 
-def print_results(results: list[dict[str, Any]], form: str | None) -> None:
-    by = results[0]["settings"]["by"]
-    tell(
-        *dict.fromkeys(
-            _noted(result, note, results) for result in results for note in result["notices"]
-        )
-    )
+def print_results(results: Sequence[Document], form: str | None) -> None:
+    """A run in which nothing was new has a result without picks, and with few other keys."""
+    settings = results[0]["settings"]
+    several = bool(settings["by"]) or isinstance(settings["text"], list)
+    tell(*dict.fromkeys(_noted(r, notice, results) for r in results for notice in r["notices"]))
     rows = [
         {
-            **({"part": result["part"]} if by else {}),
-            **{k: v for k, v in pick.items() if k not in _NESTED},
+            **({"part": result["part"]} if several else {}),
+            **{key: value for key, value in pick.items() if key not in NESTED},
         }
         for result in results
         for pick in result["selected"]
     ]
-    if not print_data(form, results if by else results[0], rows):
-        for result in filter(lambda result: result["selected"], results):
-            _print_summary(_console(), result)
+    if not print_data(form, results if several else results[0], rows):
+        for result in results:
+            if result["selected"]:
+                _print_findings(result)
+                _print_quotes(result)
+                _print_fairness(result, verdict.verdict(result))
+                if "comparability" in result:
+                    print_table(
+                        method.comparability_rows(result), "Are the groups comparable? (means)"
+                    )
 
 
-def _noted(result: Facts, notice: str, results: Sequence[Facts]) -> str:
+def print_audit(result: AuditDocument) -> None:
+    _print_fairness(result, verdict.audit_verdict(result))
+    if terms.has_groups(result):
+        print_table(verdict.paper_rows(result), "\nThree tests, whatever was asked for")
+
+
+def _noted(result: Document, notice: str, results: Sequence[Document]) -> str:
     general = all(notice in other["notices"] for other in results)
-    return notice if general else f"{result['part'][:40]}: {notice}"
+    return notice if general else f"{(result['part'] or '')[:40]}: {notice}"
 
 
-def _print_summary(console: Console, result: Facts) -> None:
-    title = f"{result['part']} · " if result["part"] is not None else ""
-    console.print(f"\n{wording.harmless(title)}{wording.headline(result)}", style="bold")
+def _say(text: str, style: str = "") -> None:
+    if text.strip():
+        _console().print(terms.harmless(text), style=style)
+
+
+def _print_findings(result: Document) -> None:
+    _say("\n" + " · ".join(filter(None, [terms.title(result), terms.headline(result)])), "bold")
+    _say(method.answer_rate(result), "dim")
+    if themes := findings.named_themes(result)[: findings.MAIN_THEMES]:
+        _say("\nMain themes", "bold")
+        console, grid = _console(), Table.grid(padding=(0, 1))
+        for justify in ("right", "left", "left"):
+            grid.add_column(justify=justify, overflow="fold")
+        for each in themes:
+            # A console that cannot encode the block would show question marks.
+            bar = findings.bar(each, themes, "#" if console.options.ascii_only else "█")
+            share, title = f"{terms.percent(each['share']):>4}", terms.harmless(each["title"])
+            grid.add_row(share, Text(bar, "cyan"), Text(title))
+        console.print(grid)
+        _say(findings.beyond(result, len(themes)), "dim")
+    if terms.has_groups(result):
+        _say("\nWhere groups differ", "bold")
+        for contrast in findings.main_contrasts(result):
+            _say(f"  {contrast}")
+        _say(findings.about_differences(result), "dim" if result["differences"] else "")
+    _say("\n" + " ".join([findings.ESTIMATES, *findings.cautions(result)]), "dim")
+
+
+def _print_quotes(result: Document) -> None:
+    _say("\nIn their own words", "bold")
+    with_shares = 1 < len(result["groups"]) <= findings.FEW_GROUPS
     if result["approach"] == "rerank":
         # Here the order is part of the result.
-        _print_picks(console, result["selected"], 1, result)
+        _print_posts([_post(n, pick, result) for n, pick in enumerate(result["selected"], 1)])
+        _say("\n".join(["", *map(str, findings.contrasts(result))]), "dim")
     else:
-        number = 1
-        for theme in filter(lambda theme: theme["picks"], wording.sections(result)):
-            share = (f"  {theme['share']:.0%} of posts", "dim")
-            console.print(Text.assemble("\n", (theme["title"], "bold cyan"), share))
-            _print_picks(console, theme["picks"], number, result)
-            number += len(theme["picks"])
-    if missing := wording.left_out(result):
-        named = "; ".join(f"{theme['title']} ({theme['share']:.0%})" for theme in missing)
-        console.print(f"\nLarge themes left out: {named}")
-    print_verdicts(result)
+        _say(findings.SHARES_RULE if with_shares else "", "dim")
+        numbers = count(1)
+        for each in findings.sections(result):
+            title, size = terms.harmless(each["title"]), findings.size(each["theme"], result)
+            _console().print(Text.assemble("\n", (title, "bold cyan"), "  ", (size, "dim")))
+            if with_shares:
+                _say(findings.group_shares(each["theme"], result), "dim")
+            else:
+                _say("\n".join(findings.contrasts_of(each["theme"], result)), "dim")
+            posts = [_post(next(numbers), pick, result) for pick in each["picks"]]
+            if typical := findings.typical(each):
+                posts.append(("", terms.quoted(typical), findings.TYPICAL))
+            _print_posts(posts)
+    if result["campaigns"]:
+        _say("\nTexts that many sent", "bold")
+        _print_posts(
+            [
+                ("-", terms.quoted(each["text"] or findings.WITHHELD), findings.campaign_size(each))
+                for each in result["campaigns"]
+            ]
+        )
+        _say(findings.without_campaigns(result))
 
 
-def _print_picks(console: Console, picks: Sequence[Facts], first: int, result: Facts) -> None:
-    grid = Table.grid(padding=(0, 1))
+def _post(number: int, pick: Pick, result: Document) -> tuple[str, str, str]:
+    about = [terms.byline(pick, result)] if terms.has_groups(result) else []
+    about += findings.pick_notes(pick) + [f"+{pick['similar']:,} similar"] * bool(pick["similar"])
+    details = " · ".join([*about, f"id {pick['id']}"])
+    return f"{number}.", terms.quoted(pick["text"], pick["excerpt"]), details
+
+
+def _print_posts(posts: Sequence[tuple[str, str, str]]) -> None:
+    """Each is a number, a text and its details. In a pipe, each takes one line."""
+    console, grid = _console(), Table.grid(padding=(0, 1))
     grid.add_column(justify="right", style="dim", width=4)
     grid.add_column(overflow="fold")
-    for number, pick in enumerate(picks, first):
-        about = [wording.byline(pick, result)] if wording.has_groups(result) else []
-        about += [f"+{pick['similar']:,} similar"] * bool(pick["similar"]) + ["pinned"] * pick[
-            "pinned"
-        ]
-        details = wording.harmless(" · ".join([*about, f"id {pick['id']}"]))
-        text = " ".join(wording.shown_text(pick["text"]).split())
+    for number, text, details in posts:
+        text, details = " ".join(text.split()), terms.harmless(details)
         if console.is_terminal:
-            grid.add_row(f"{number}.", Text.assemble(text, "  ", (details, "dim")))
+            grid.add_row(number, Text.assemble(text, "  ", (details, "dim")))
         else:
-            console.print(f"{number:3}. {text}  [{details}]", soft_wrap=True)
-    if console.is_terminal:
+            console.print(f"{number:>4} {text}  [{details}]", soft_wrap=True)
+    if grid.row_count:
         console.print(grid)
 
 
-def print_verdicts(result: Facts, verdict: str | None = None) -> None:
-    console = _console()
-    if wording.has_groups(result):
-        print_table(wording.fairness_rows(result))
-    else:
-        console.print()
-    console.print(
-        verdict or wording.verdict(result), style="bold green" if result["fair"] else "bold yellow"
-    )
-    rule = f" {wording.counting_rule(result)}" if wording.has_groups(result) else ""
-    console.print(wording.accounting(result) + rule, style="dim")
+def _print_fairness(result: terms.Judged, said: str) -> None:
+    _say(f"\n{said}", "bold green" if result["fair"] else "bold yellow")
+    if terms.has_groups(result):
+        print_table(verdict.fairness_rows(result))
+    _say(" ".join([method.accounting(result), *verdict.counting_rules(result)]), "dim")
     if "rouge" in result:
-        print_table(wording.rouge_rows(result))
-        console.print(wording.rouge_rule(result), style="dim")
-    if "comparability" in result:
-        print_table(wording.comparability_rows(result), "Are the groups comparable? (means)")
+        print_table(method.rouge_rows(result))
+        _say(method.rouge_rule(result), "dim")
 
 
 def print_table(rows: Sequence[Mapping[str, Any]], title: str | None = None) -> None:
@@ -167,9 +215,9 @@ def print_table(rows: Sequence[Mapping[str, Any]], title: str | None = None) -> 
         collapse_padding=True,
     )
     for key in keys:
-        table.add_column(Text(wording.harmless(key)), overflow="fold")
+        table.add_column(Text(terms.harmless(key)), overflow="fold")
     for row in rows:
-        table.add_row(*(Text(wording.harmless(str(row.get(key) or ""))) for key in keys))
+        table.add_row(*(Text(terms.harmless(str(row.get(key) or ""))) for key in keys))
     _console().print(table)
 
 

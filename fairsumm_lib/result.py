@@ -71,6 +71,12 @@ class Result:
         destination.check()
         destination.write(Reported.of(self._summary).files())
 
+    def _repr_html_(self) -> str:
+        """Notebooks show the report."""
+        from fairsumm_lib.report.html import framed
+
+        return framed(Reported.of(self._summary).report.html)
+
     def __repr__(self) -> str:
         groups = self._summary.document()["groups"]
         return "<Result: " + ", ".join(f"{g['selected']} {g['name']}" for g in groups) + ">"

@@ -85,6 +85,8 @@ class Forms(Table):
     """One row: the report as a page, and as Markdown and an SVG chart for the Prefect UI."""
 
     html = values()
+    # The body of the page, for one that holds several summaries.
+    article = values()
     markdown = values()
     chart = values()
 
@@ -98,6 +100,10 @@ class Report(Output):
     @property
     def html(self) -> str:
         return str(self.forms.html[0].as_py())
+
+    @property
+    def article(self) -> str:
+        return str(self.forms.article[0].as_py())
 
     @property
     def markdown(self) -> str:

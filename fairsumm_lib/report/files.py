@@ -41,10 +41,10 @@ class Reported:
 
 
 def output_files(parts: Sequence[Reported]) -> dict[str, bytes]:
-    """With `--by`, each summary has a folder, and the files at the top hold or link them all."""
+    """Each of several summaries has a folder, and the files at the top hold them all."""
     if parts[0].facts["part"] is None:
         return parts[0].files()
-    from fairsumm_lib.report.html import render_index
+    from fairsumm_lib.report.html import render_page
 
     files: dict[str, bytes] = {}
     listed, posts = [], []
@@ -54,7 +54,10 @@ def output_files(parts: Sequence[Reported]) -> dict[str, bytes]:
         listed.append({**part.facts, "folder": folder})
         posts.append(own.add_column(0, "part", pa.repeat(part.facts["part"], own.num_rows)))
     dropped = pa.concat_tables(part.summary.dropped() for part in parts)
-    return files | _files(pa.concat_tables(posts), dropped, render_index(listed), listed)
+    documents = [part.summary.document() for part in parts]
+    articles, folders = [part.report.article for part in parts], [each["folder"] for each in listed]
+    page = render_page(documents, articles, folders)
+    return files | _files(pa.concat_tables(posts), dropped, page, listed)
 
 
 def _files(posts: pa.Table, dropped: pa.Table, page: str, facts: Any) -> dict[str, bytes]:

@@ -1,42 +1,83 @@
 """`report.html`: one file, with no script and no request to anywhere."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import cache
+from html import escape
+from typing import TYPE_CHECKING, Any
+from zlib import crc32
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from fairsumm_lib.outputs.document import Document
+from fairsumm_lib.report import findings, method, terms, verdict
 
-from fairsumm_lib.report import wording
-from fairsumm_lib.report.wording import Facts
+if TYPE_CHECKING:
+    from jinja2 import Environment
 
-
-def render(result: Facts, trend: Facts | None = None) -> str:
-    return _page("report.html.jinja", r=result, trend=trend)
-
-
-def render_index(results: Sequence[Facts]) -> str:
-    return _page("index.html.jinja", results=results)
-
-
-def render_chart(result: Facts) -> str:
-    """The chart of shares on its own, as SVG."""
-    return _page("shares.svg.jinja", r=result)
+# A group this small has so wide an interval that it would squash the others' scale.
+_FEWEST_FOR_SCALE = 20
 
 
-def _page(template: str, **values: object) -> str:
+def render_article(result: Document, trend: Mapping[str, Any] | None = None) -> str:
+    """One summary, to stand in a page alone or with others."""
+    return _filled("article.html.jinja", r=result, trend=trend, scale=_scale(result))
+
+
+def render_page(
+    results: Sequence[Document], articles: Sequence[str], folders: Sequence[str] = ()
+) -> str:
+    """With `folders`, where each summary has its own files, it opens with a table of contents."""
+    return _filled("page.html.jinja", results=results, articles=articles, folders=folders)
+
+
+def render_chart(result: Document) -> str:
+    """The chart of the groups' shares on its own, as SVG."""
+    return _filled("shares.svg.jinja", r=result)
+
+
+def framed(page: str) -> str:
+    """The page within another, such as a notebook, whose styles it neither takes nor changes."""
+    # Without the base, a link to a theme would load the outer page into the frame.
+    inner = escape(page.replace("<head>", '<head><base href="about:srcdoc">', 1))
+    style = "width: 100%; height: 45rem; border: 1px solid #dde2e8; resize: vertical"
+    return f'<iframe title="fairsumm report" sandbox style="{style}" srcdoc="{inner}"></iframe>'
+
+
+def _scale(result: Document) -> float:
+    """The right end of every theme's chart of groups, in whole tenths."""
+    sizes = [group["rows"] for group in result["groups"]]
+    least = min(_FEWEST_FOR_SCALE, max(sizes))
+    highs = [
+        high
+        for theme in result["themes"][1:]
+        for high, size in zip(theme["high_by_group"], sizes, strict=True)
+        if size >= least
+    ]
+    return min(1.0, (int(10 * max(highs, default=1)) + 1) / 10)
+
+
+def _filled(template: str, **values: object) -> str:
+    return _environment().get_template(template).render(**values).strip() + "\n"
+
+
+@cache
+def _environment() -> "Environment":
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
     environment = Environment(
         loader=PackageLoader("fairsumm_lib.report", "."),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        # Labels, headings and notices hold users' text too.
+        finalize=lambda value: terms.harmless(value) if type(value) is str else value,
     )
+    environment.globals |= {"terms": terms, "findings": findings, "fair": verdict, "method": method}
     environment.filters |= {
-        "percent": _percent,
+        "percent": terms.percent,
         "number": "{:,}".format,
-        "post": wording.shown_text,
+        "width": lambda share: f"{100 * min(share, 1):.1f}%",
         "moment": lambda iso: iso[:16].replace("T", " "),
+        # Several summaries share a page, so each has its own anchors.
+        "anchor": lambda r: f"s{crc32((r['input']['digest'] + (r['part'] or '')).encode()):08x}",
     }
-    return environment.get_template(template).render(**values, say=wording).strip() + "\n"
-
-
-def _percent(share: float) -> str:
-    return "<1%" if 0 < share < 0.005 else f"{share:.0%}"
+    return environment

@@ -7,7 +7,7 @@ import pyarrow as pa
 from fairsumm_lib.outputs.document import Context
 from fairsumm_lib.outputs.evaluation import Evaluation
 from fairsumm_lib.outputs.summary import Forms, Report
-from fairsumm_lib.report import html, markdown, wording
+from fairsumm_lib.report import html, markdown, terms
 from fairsumm_lib.report.trend import trend_of
 from fairsumm_lib.tables.shards import Workspace
 
@@ -18,9 +18,11 @@ def report(
     """`earlier` has the history entries of the job's earlier runs, oldest first."""
     result = evaluation.document(context)
     trend = trend_of(result, earlier)
+    article = html.render_article(result, trend)
     forms = {
-        "html": [html.render(result, trend)],
+        "article": [article],
+        "html": [html.render_page([result], [article])],
         "markdown": [markdown.summary(result, trend)],
-        "chart": [html.render_chart(result) if wording.has_groups(result) else ""],
+        "chart": [html.render_chart(result) if terms.has_groups(result) else ""],
     }
     return Report(Forms.of(pa.table(forms), space.keep))

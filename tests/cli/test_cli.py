@@ -1,5 +1,6 @@
 import io
 import json
+import re
 
 import pytest
 from crowds import crowd
@@ -45,11 +46,30 @@ def test_by_prints_a_list_and_writes_a_folder_for_each(cli, tmp_path):
         "01-how",
         "02-why",
     ]
-    assert 'href="02-why/report.html"' in (tmp_path / "o" / "report.html").read_text("utf-8")
+    page = (tmp_path / "o" / "report.html").read_text("utf-8")
+    assert all(pick["text"] in page for result in json.loads(out) for pick in result["selected"])
+    anchors = re.findall(r' id="([^"]+)"', page)
+    assert len(anchors) == len(set(anchors))
+    assert set(re.findall(r'href="#([^"]+)"', page)) <= set(anchors)
+    assert 'href="02-why/report.html"' in page
     (tmp_path / "o" / "01-how" / "mine.txt").touch()
     cli("summarize", "posts.csv", "--by", "ask", "--where", "ask=Why?", "--out", "o")
     assert [path.parent.name for path in tmp_path.glob("o/*/report.html")] == ["01-why"]
     assert (tmp_path / "o" / "01-how" / "mine.txt").exists()
+
+
+def test_out_refuses_to_replace_the_input_before_any_work(cli, tmp_path, monkeypatch):
+    cli("summarize", "posts.csv", "--out", "o")
+    before = (tmp_path / "o/summary.csv").read_bytes()
+    monkeypatch.delattr("fairsumm.cli.local.summaries")
+    status, _, err = cli("summarize", "o/summary.csv", "--out", "o", "--overwrite")
+    assert (status, "an input" in err) == (2, True)
+    assert (tmp_path / "o/summary.csv").read_bytes() == before
+
+
+def test_the_input_folder_can_take_the_output(cli):
+    arguments = ["summarize", ".", "--out", ".", "--coded", "coded.csv", "--format", "json"]
+    assert [json.loads(cli(*arguments)[1])["input"]["rows"] for _ in range(2)] == [30, 30]
 
 
 def test_standard_input_and_csv_output(cli, tmp_path, monkeypatch):

@@ -2,6 +2,7 @@ import csv
 import io
 import shutil
 from html import escape
+from html.parser import HTMLParser
 from xml.etree import ElementTree
 
 import pandas as pd
@@ -10,7 +11,7 @@ from crowds import crowd
 from markdown_it import MarkdownIt
 
 from fairsumm_lib import summarize
-from fairsumm_lib.report import html, markdown, wording
+from fairsumm_lib.report import html, markdown
 from fairsumm_lib.report.trend import entry_of, trend_of
 
 HOSTILE = [
@@ -46,15 +47,15 @@ def test_a_browser_shows_posts_as_text_and_asks_for_nothing(result, tmp_path):
     result.save(tmp_path)
     address, requests = (tmp_path / "report.html").as_uri(), []
     with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=browser).new_page(
-            viewport={"width": 360, "height": 700}
-        )
+        page = playwright.chromium.launch(
+            executable_path=browser, args=["--disable-background-networking"]
+        ).new_page(viewport={"width": 360, "height": 700})
         page.on("request", lambda request: requests.append(request.url))
         page.goto(address, wait_until="networkidle")
         assert sorted(page.locator(".pick > blockquote").all_inner_texts()) == sorted(HOSTILE)
         assert page.inner_text("h1") == "<i>Why?</i>"
         assert page.locator("script, img, b").count() == 0
-        assert page.locator("blockquote:dir(rtl)").all_inner_texts() == HOSTILE[-1:]
+        assert page.locator(".pick > blockquote:dir(rtl)").all_inner_texts() == HOSTILE[-1:]
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
     assert requests == [address]
 
@@ -96,12 +97,14 @@ def test_a_chart_takes_any_group_name(result):
     assert {"<b>x</b>", "=$y_{$"} <= set(chart.itertext())
 
 
-def test_large_themes_without_a_pick_are_named(sample):
-    facts = summarize(sample, group="area", k=4).to_dict()
-    missing = wording.left_out(facts)
-    assert missing
-    assert not {theme["label"] for theme in missing} & {pick["theme"] for pick in facts["selected"]}
-    assert missing[0]["label"] in html.render(facts).partition("Large themes left out")[2]
+def test_a_notebook_gets_the_report_in_a_frame_of_its_own(result):
+    tags = []
+    parser = HTMLParser()
+    parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
+    parser.feed(result._repr_html_())
+    ((tag, attributes),) = tags
+    assert (tag, attributes["sandbox"]) == ("iframe", None)
+    assert "&lt;i&gt;Why?&lt;/i&gt;</h1>" in attributes["srcdoc"]
 
 
 def test_only_a_theme_that_the_last_run_lacked_is_new():
@@ -114,4 +117,4 @@ def test_only_a_theme_that_the_last_run_lacked_is_new():
     assert [set(now["themes"][n]["words"]) for n in trend["new_themes"]] == [
         {"ferry", "harbour", "cancelled"}
     ]
-    assert "2025-03-01 07:00" in html.render(now, trend)
+    assert "2025-03-01 07:00" in html.render_article(now, trend)

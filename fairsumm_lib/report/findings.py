@@ -1,0 +1,235 @@
+"""What people said: the themes, the differences between groups, and the texts that many sent."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple, TypedDict
+
+from fairsumm_lib.outputs.clusters import NO_THEME
+from fairsumm_lib.outputs.document import Campaign, Difference, Document, Pick, Theme
+from fairsumm_lib.outputs.groups import UNLABELLED
+from fairsumm_lib.phrases import counted
+from fairsumm_lib.report.terms import group_names, has_groups, joined, percent, total_posts
+
+ESTIMATES = "Themes and their counts are automatic estimates: some posts are in the wrong theme."
+SHARES_RULE = "Under each theme: the share of each group that raises it, with its 95% interval."
+TYPICAL = "a typical post; no pick is from this theme"
+WITHHELD = "[withheld by the editor]"
+# What a first screen has room for.
+MAIN_THEMES, MAIN_DIFFERENCES = 8, 4
+# The shares of more groups than this, under every theme, would bury the quotes.
+FEW_GROUPS = 6
+# In characters, the longest bar of a chart in plain text.
+_BAR = 24
+# A smaller change of a group's share is at most one place in fifty.
+_NOTABLE_SHIFT = 0.02
+# Below this, evaluate/differences.py compares nothing.
+_FEWEST_COMPARED = 10
+
+
+class Section(TypedDict):
+    theme: Theme
+    title: str
+    share: float
+    # "new", "rising" or "".
+    trend: str
+    picks: list[Pick]
+
+
+class Contrast(NamedTuple):
+    """A difference in words."""
+
+    number: int
+    theme: str
+    group: str
+    share: float
+    others: str
+    others_share: float
+
+    def __str__(self) -> str:
+        return (
+            f"“{self.theme}” comes up {'more' if self.share > self.others_share else 'less'} in "
+            f"{self.group} ({percent(self.share)}) than in {self.others} "
+            f"({percent(self.others_share)})."
+        )
+
+
+def sections(result: Document, trend: Mapping[str, Any] | None = None) -> list[Section]:
+    """The themes from the largest down, each with its picks. Posts that fit none come last."""
+    themes = sorted(result["themes"], key=lambda t: (t["number"] == NO_THEME, -t["share"]))
+    marks = {n: kind for kind in ("rising", "new") for n in (trend or {}).get(f"{kind}_themes", [])}
+    picks = sorted(result["selected"], key=lambda pick: -pick["similar"])
+    other = "Other topics" if len(themes) > 1 else "All topics"
+    return [
+        {
+            "theme": theme,
+            "title": other if theme["number"] == NO_THEME else theme["label"],
+            "share": theme["share"],
+            "trend": marks.get(theme["number"], ""),
+            "picks": [pick for pick in picks if pick["theme_number"] == theme["number"]],
+        }
+        for theme in themes
+        if theme["number"] != NO_THEME or theme["rows"] or theme["selected"]
+    ]
+
+
+def named_themes(result: Document, trend: Mapping[str, Any] | None = None) -> list[Section]:
+    return [each for each in sections(result, trend) if each["theme"]["number"] != NO_THEME]
+
+
+def beyond(result: Document, shown: int) -> str:
+    """What a chart of the largest themes leaves out."""
+    more, other = len(named_themes(result)) - shown, result["themes"][NO_THEME]
+    said = [f"{counted(more, 'smaller theme')} below."] if more > 0 else []
+    if other["rows"]:
+        said.append(f"{percent(other['share'])} of posts fit no theme.")
+    return " ".join(said)
+
+
+def heading(section: Section) -> str:
+    return f"{section['title']} ({section['trend']})" if section["trend"] else section["title"]
+
+
+def bar(section: Section, among: list[Section], block: str = "█") -> str:
+    return block * math.ceil(_BAR * section["share"] / (among[0]["share"] or 1))
+
+
+def typical(section: Section) -> str | None:
+    """The quote of a theme that has no pick."""
+    theme = section["theme"]
+    return None if section["picks"] or theme["number"] == NO_THEME else theme.get("quote")
+
+
+def size(theme: Theme, result: Document) -> str:
+    weighted = " weighted" if result["effective_size"] else ""
+    return f"{percent(theme['share'])}{weighted} · {counted(theme['rows'], 'post')}"
+
+
+def interval(theme: Theme, group: int) -> str:
+    return f"{100 * theme['low_by_group'][group]:.0f}–{100 * theme['high_by_group'][group]:.0f}"
+
+
+def marked(theme: Theme, result: Document) -> dict[int, str]:
+    return {
+        each["group"]: "▲" if each["share"] > each["others_share"] else "▼"
+        for each in result["differences"]
+        if each["theme"] == theme["number"]
+    }
+
+
+def group_shares(theme: Theme, result: Document) -> str:
+    """In one line, or empty if there is nothing to compare. ▲ and ▼ mark a real difference."""
+    if not (has_groups(result) and theme["rows"]) or theme["number"] == NO_THEME:
+        return ""
+    marks = marked(theme, result)
+    return " · ".join(
+        f"{name} {marks.get(at, '')}{percent(theme['share_by_group'][at])} ({interval(theme, at)})"
+        for at, name in enumerate(group_names(result))
+    )
+
+
+def pick_notes(pick: Pick) -> list[str]:
+    """What a reader must know of a quote, besides who wrote it."""
+    copies = pick["copies_in_all"]
+    notes = {
+        f"sent {copies:,} times": copies > 1,
+        "excerpt": bool(pick["excerpt"]),
+        "chosen by the editor": pick["pinned"],
+    }
+    return [note for note, holds in notes.items() if holds]
+
+
+def contrasts(result: Document) -> list[Contrast]:
+    """The clearest first."""
+    return [_contrast(each, result) for each in result["differences"]]
+
+
+def contrasts_of(theme: Theme, result: Document) -> list[str]:
+    return [str(each) for each in contrasts(result) if each.number == theme["number"]]
+
+
+def main_contrasts(result: Document) -> list[Contrast]:
+    """One for each theme, since "more here" and "less there" are often the same finding."""
+    firsts: dict[int, Contrast] = {}
+    for each in sorted(contrasts(result), key=lambda each: each.share < each.others_share):
+        firsts.setdefault(each.number, each)
+    return list(firsts.values())[:MAIN_DIFFERENCES]
+
+
+def _contrast(difference: Difference, result: Document) -> Contrast:
+    groups, names, own = result["groups"], group_names(result), difference["group"]
+    others = [
+        names[at]
+        for at, group in enumerate(groups)
+        if group["attribute"] == groups[own]["attribute"]
+        and at != own
+        and group["name"] != UNLABELLED
+    ]
+    return Contrast(
+        difference["theme"],
+        result["themes"][difference["theme"]]["label"],
+        names[own],
+        difference["share"],
+        others[0] if len(others) == 1 and not groups[own]["multi"] else "the rest",
+        difference["others_share"],
+    )
+
+
+def about_differences(result: Document) -> str:
+    """What the differences mean, or why there are none."""
+    inferred = any(each["inferred"] for each in result.get("inference", []))
+    if result["settings"]["derive_groups"] or inferred:
+        return "Not tested: groups were read off the posts themselves, so they are bound to differ."
+    if count := len(result["differences"]):
+        more = count - len(main_contrasts(result))
+        rest = f" {more:,} more {'is' if more == 1 else 'are'} marked below."
+        return f"Only gaps too large for chance are shown.{rest if more else ''}"
+    sizes = [group["rows"] for group in result["groups"] if group["name"] != UNLABELLED]
+    if len(result["themes"]) == 1 or max(sizes, default=0) < _FEWEST_COMPARED:
+        return "There are too few posts or themes to compare the groups."
+    return "No difference between the groups stands out: the gaps are small, or could be chance."
+
+
+def who_wrote(result: Document, places: list[int]) -> str:
+    """The shares of one attribute's largest groups."""
+    groups = [result["groups"][at] for at in places]
+    return joined(
+        [f"{g['name']}\u00a0({percent(g['input_share'])})" for g in groups], FEW_GROUPS + 1
+    )
+
+
+def campaign_size(campaign: Campaign) -> str:
+    return f"sent {campaign['rows']:,} times, {percent(campaign['share'])} of all posts"
+
+
+def without_campaigns(result: Document) -> str:
+    """How the groups' shares would differ if the texts that many sent were left out."""
+    if not has_groups(result):
+        return ""
+    these = "this text" if len(result["campaigns"]) == 1 else "these texts"
+    if result["shares"] == "texts":
+        return "Each counts once in a group's share, however often it was sent."
+    if not any(group["share_without_campaigns"] for group in result["groups"]):
+        return f"Without {these}, no post would be left."
+    shifts = [
+        (abs(new - old), f"{name} {percent(new)} instead of {percent(old)}")
+        for name, group in zip(group_names(result), result["groups"], strict=True)
+        for old, new in [(group["input_share"], group["share_without_campaigns"])]
+    ]
+    notable = [said for shift, said in sorted(shifts, reverse=True) if shift >= _NOTABLE_SHIFT]
+    if not notable:
+        return f"Without {these}, the groups' shares would hardly differ."
+    return f"Without {these}, the groups' shares would be: {joined(notable, 6)}."
+
+
+def cautions(result: Document) -> list[str]:
+    """What could mislead a reader who stops after the first screen."""
+    said = [notice for notice in result["notices"] if notice.startswith("Left out ")]
+    if campaigns := result["campaigns"]:
+        rows, texts = sum(each["rows"] for each in campaigns), counted(len(campaigns), "text")
+        said.append(
+            f"{rows:,} of the {total_posts(result):,} posts are copies of "
+            f"{'one text' if len(campaigns) == 1 else texts}. Each copy counts in the themes."
+        )
+    if any(each["inferred"] for each in result.get("inference", [])):
+        said.append("Some writers' groups were guessed from their posts.")
+    return said

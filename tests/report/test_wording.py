@@ -1,0 +1,121 @@
+"""The page, the artifact and the terminal say the same true things."""
+
+import re
+from html import unescape
+
+import pandas as pd
+import pytest
+from crowds import crowd
+
+from fairsumm.cli import terminal
+from fairsumm_lib import audit, summarize
+from fairsumm_lib.report import findings, html, markdown, terms, verdict
+
+
+@pytest.fixture
+def forms(capsys):
+    def plain_texts(result):
+        terminal.print_results([result], None)
+        page = unescape(re.sub("<[^>]+>", "", html.render_article(result)))
+        texts = page, markdown.summary(result).replace("\\", ""), capsys.readouterr().out
+        return [" ".join(text.split()) for text in texts]
+
+    return plain_texts
+
+
+def said(counts, **options):
+    return verdict.verdict(summarize(crowd(counts), group="group", **options).to_dict())
+
+
+def test_a_short_group_is_named_and_quotas_that_held_are_not_blamed():
+    assert said({"a": 30, "b": 30, "c": 2}, k=30, fairness="equal", quota={"a": 10}) == (
+        "Not fully fair: c got 2 of the 10 places due under equal shares. "
+        "The quotas that were set hold."
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ({"quota": {"a": 2}}, "the quotas hold, and every other group has the places due under"),
+        ({"quota": {"a": 2}, "fairness": "none"}, "groups without one were not balanced"),
+        ({"quota": {"a": 2, "b": 3, "c": 1}}, "Fair: the quotas hold."),
+        ({"fairness": "none"}, "No quotas were applied"),
+        ({}, "1 group got no place, being due less than one."),
+    ],
+)
+def test_a_fair_verdict_claims_no_more_than_was_judged(options, expected):
+    assert expected in said({"a": 20, "b": 20, "c": 1}, k=6, **options)
+
+
+def test_an_audit_names_a_group_over_its_quota():
+    found = audit(crowd({"a": 9, "b": 9}), ["n0", "n1", "n9"], quota={"a": 1}).to_dict()
+    assert verdict.audit_verdict(found).startswith("Not fair: a got 2 places, more than its quota")
+    assert [row["Verdict"] for row in verdict.fairness_rows(found)] == ["over quota", "fair"]
+
+
+def test_findings_come_first_then_quotes_then_fairness(sample, forms):
+    result = summarize(sample, group="area", k=4).to_dict()
+    clearest, themes = findings.main_contrasts(result)[0], findings.named_themes(result)
+    assert clearest.share > clearest.others_share
+    assert any(not each["picks"] for each in themes)
+    for text in forms(result):
+        first, _, rest = text.partition("In their own words")
+        assert themes[0]["title"] in first
+        assert "automatic estimates" in first
+        differences = first.partition("Where groups differ")[2]
+        assert clearest.theme in differences
+        assert terms.percent(clearest.share) in differences
+        quotes, found, _ = rest.partition(verdict.verdict(result))
+        assert found
+        for each in themes:
+            quote = each["picks"][0]["text"] if each["picks"] else each["theme"].get("quote", "")
+            assert quote[:25] in quotes
+            assert findings.interval(each["theme"], 0) in quotes
+
+
+def test_no_difference_is_told_apart_from_no_test(forms):
+    frame = crowd({"a": 30, "b": 30}).assign(group=["a", "b"] * 30)
+    for text in forms(summarize(frame, k=4).to_dict()):
+        assert "No difference between the groups stands out" in text
+    derived = summarize(frame[["text"]], derive_groups="opinion", k=4).to_dict()
+    assert findings.about_differences(derived).startswith("Not tested")
+
+
+def test_a_campaign_is_named_with_its_count_and_its_effect(forms):
+    letter = pd.DataFrame({"group": "b", "text": ["Please keep our swimming pool open"] * 60})
+    frame = pd.concat([crowd({"a": 30, "b": 10})[["group", "text"]], letter])
+    for text in forms(summarize(frame, k=4).to_dict()):
+        assert "sent 60 times, 60% of all posts" in text
+        assert text.count("sent 60 times") == 2
+        assert "a 75% instead of 30%" in text
+
+
+def test_a_survey_says_how_it_was_counted(sample, forms):
+    options = {"text": "Q6", "group": "Q1", "multi": "Q3", "weight": "weight", "split": "sentences"}
+    result = summarize(sample.with_name("survey.csv"), k=6, **options).to_dict()
+    for text in forms(result):
+        assert result["question"] in text[:200]
+        assert "92% answered" in text
+        assert "11 gave a non-answer" in text
+        assert f"as precise as {result['effective_size']:.0f} unweighted" in text
+        assert "counts for every ticked value" in text
+        assert "once under each theme they raise" in text
+
+
+def test_a_long_post_is_shown_by_a_marked_excerpt(forms):
+    letter = " ".join(f"The ferry from pier {n} was late on day {n}." for n in range(30))
+    result = summarize(pd.DataFrame({"text": [letter, "Buses are fine"]})).to_dict()
+    page, *others = forms(result)
+    assert f"Read the whole post{letter}" in page
+    for text in (page, *others):
+        assert "[…]" in text
+        assert "excerpt" in text
+    assert not any(letter in text for text in others)
+    assert terms.quoted(letter).endswith("on day 6. […]")
+
+
+def test_the_price_of_fairness_is_the_figure_in_the_json():
+    result = summarize(crowd({"a": 20, "b": 10}), k=4).to_dict()
+    result["measures"]["price_of_fairness"] = 0.123
+    assert "The price of fairness is 12%" in html.render_article(result)
