@@ -5,6 +5,7 @@ read ── ingest ─┬─ labels ──────────────�
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any, TypeAlias, Unpack, overload
 
@@ -24,7 +25,7 @@ from fairsumm_lib.request import Input, Request, blaming
 from fairsumm_lib.result import Result
 from fairsumm_lib.select.stage import select
 from fairsumm_lib.settings import Options, Settings
-from fairsumm_lib.settings.meaning import ClusterSettings, SimilaritySettings
+from fairsumm_lib.settings.meaning import ClusterSettings, Encoder, SimilaritySettings
 from fairsumm_lib.settings.section import Name, Seeded, only
 from fairsumm_lib.settings.summary import (
     EditSettings,
@@ -55,14 +56,16 @@ def summarize(posts: Input, /, **options: Any) -> Result | list[Result]:
 
     The options are those of the command line and of `Settings`, such as `text="comment"`,
     `group="gender"`, `k=50`, `fairness="equal"` or `quota={"female": (20, 30)}`. `method` may also
-    be a function that takes a list of texts and returns a score for each.
+    be a function that takes a list of texts and returns a score for each, and `encoder` one that
+    returns a vector for each.
 
     Returns a `Result`, or a list of them with `by` or with a list as `text`. Raises `InputError`
     if the input or the options need fixing.
     """
     scorer = options["method"] if callable(options.get("method")) else None
+    encoder = options.pop("encoder") if callable(options.get("encoder")) else None
     settings = Settings.parse({**options, "method": "scores"} if scorer else options)
-    request = Request.of(posts, settings, scorer=scorer)
+    request = replace(Request.of(posts, settings, scorer=scorer), encoder=encoder)
     found = summaries(request, Workspace())
     results = [Result(summary, request.settings, request.sources) for summary in found]
     return results if settings.by or isinstance(options.get("text"), list | tuple) else results[0]
@@ -72,7 +75,7 @@ def summaries(request: Request, space: Workspace) -> list[Summary]:
     settings, made = request.settings, []
     for files, scope in parts(request, space):
         with blaming(scope):
-            inputs = prepare(files, scope, settings, space)
+            inputs = prepare(files, scope, settings, space, request.encoder)
             space.announce("select")
             chosen = select(inputs, only(settings, SelectSettings), space, request.scorer)
             space.announce("evaluate")
@@ -90,12 +93,18 @@ def parts(request: Request, space: Workspace) -> Iterator[tuple[list[File], Scop
     return request.parts(read_all, space.map)
 
 
-def prepare(files: list[File], scope: Scope, settings: Settings, space: Workspace) -> Prepared:
+def prepare(
+    files: list[File],
+    scope: Scope,
+    settings: Settings,
+    space: Workspace,
+    encoder: Encoder | None = None,
+) -> Prepared:
     space.announce("ingest")
     posts = ingest(files, scope, space)
     edits = find_edits(files, posts, only(settings, EditSettings), space)
     space.announce("similarity")
-    features = featurize(posts.content, only(settings, SimilaritySettings), space)
+    features = featurize(posts.content, only(settings, SimilaritySettings), space, encoder)
     space.announce("clustering")
     clusters = cluster(posts.content, features, only(settings, ClusterSettings), space)
     space.announce("labels")

@@ -22,6 +22,7 @@ from fairsumm_lib.reading.files.sources import Source, find_sources
 from fairsumm_lib.reading.formats.jobs import read_job
 from fairsumm_lib.registry import METHODS
 from fairsumm_lib.settings import Settings, public
+from fairsumm_lib.settings.meaning import Encoder
 from fairsumm_lib.settings.reading import ANY_TIME_COLUMN
 from fairsumm_lib.settings.section import Path, only
 from fairsumm_lib.settings.summary import Scorer
@@ -42,7 +43,9 @@ class Request:
     settings: Settings
     scope: Scope
     notices: list[str]
+    # Functions that a Python caller gave as `method` and `encoder`. Settings hold only JSON.
     scorer: Scorer | None = None
+    encoder: Encoder | None = None
 
     @staticmethod
     def of(

@@ -1,13 +1,23 @@
 """Unit vectors: how they are made from terms, and how they are stored."""
 
+from contextlib import AbstractContextManager
+from typing import Any
+
 import numpy as np
 import pyarrow as pa
 from scipy.sparse import csr_array
+from threadpoolctl import threadpool_limits
 
 from fairsumm_lib.tables.arrays import Array, Matrix, Ragged
 
 # Values are multiples of this, so that their sums are exact in 64 bits, whatever the order.
 _GRAIN = np.float32(2**22)
+
+
+def one_thread() -> AbstractContextManager[Any]:
+    """BLAS splits a sum among its threads, so their number would change the last bits."""
+    limits: AbstractContextManager[Any] = threadpool_limits(1, "blas")
+    return limits
 
 
 def inverse_document_frequency(frequency: Array, size: int) -> Array:

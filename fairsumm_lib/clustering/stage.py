@@ -1,73 +1,149 @@
 """Clusters and themes are fitted on a sample, and every post is assigned shard by shard."""
 
 import math
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 import pyarrow as pa
 
 from fairsumm_lib.algebra import kmeans
-from fairsumm_lib.algebra.vectors import unit_rows
-from fairsumm_lib.clustering.themes import MOST_THEMES, assign_themes, fit_themes, name_themes
-from fairsumm_lib.outputs.clusters import Clusters, Members, Themes
-from fairsumm_lib.outputs.features import Features, Vectors
+from fairsumm_lib.algebra.graph import Evidence
+from fairsumm_lib.algebra.headings import OTHER, Heading, Quotable, headings
+from fairsumm_lib.algebra.projection import Projection
+from fairsumm_lib.algebra.vectors import one_thread, unit_rows
+from fairsumm_lib.clustering.codebook import read_codebook
+from fairsumm_lib.clustering.coding import apply_codebook
+from fairsumm_lib.clustering.themes import by_size, find_themes, fit_of, members_of
+from fairsumm_lib.outputs.clusters import NO_THEME, Clusters, Members, Themes
+from fairsumm_lib.outputs.features import Features, Terms, Vectors
+from fairsumm_lib.outputs.meaning import SampleValues
 from fairsumm_lib.outputs.posts import Content, Copies
 from fairsumm_lib.settings.meaning import ClusterSettings
 from fairsumm_lib.settings.section import Seeded
 from fairsumm_lib.tables.arrays import Array
 from fairsumm_lib.tables.shards import Keep, Workspace
+from fairsumm_lib.text.word_vectors import word_vectors
 
-SAMPLE = 15_000
+CLUSTER_SAMPLE = 15_000
 # Few enough for each opinion to get places in a short summary.
 OPINIONS = 4
+# A theme whose best heading is true of fewer of its posts than this is no theme.
+_LEAST_TRUTH = 0.45
+# A post outside the sample needs this score for its theme, where a sure member would have 1.
+_LEAST_SCORE = 0.2
 
 
 def opinions(posts: Content, features: Features, settings: Seeded, space: Workspace) -> Clusters:
     """A few broad themes, to serve as groups under `--derive-groups opinion`."""
-    return cluster(
-        posts, features, ClusterSettings(seed=settings.seed, clusters=1), space, OPINIONS
-    )
+    broad = ClusterSettings(seed=settings.seed, clusters=1, themes=OPINIONS)
+    return cluster(posts, features, broad, space)
 
 
 def cluster(
-    posts: Content,
-    features: Features,
-    settings: ClusterSettings,
-    space: Workspace,
-    theme_limit: int = MOST_THEMES,
+    posts: Content, features: Features, settings: ClusterSettings, space: Workspace
 ) -> Clusters:
-    rows, width = posts.sample(SAMPLE, settings.seed), features.width
-    sample = features.vectors.take(rows, space.map).matrix(width)
+    codes = read_codebook(settings.themes) if isinstance(settings.themes, str) else []
+    wanted = settings.themes if isinstance(settings.themes, int) else None
+    sample = features.meaning.sample.in_memory()
+    terms = features.terms.take(sample.row, space.map).terms
+    texts = posts.texts.take(sample.row, space.map).text
+    quotable, evidence = (
+        Quotable(texts, terms, features.crowd(), features.english),
+        sample.evidence(),
+    )
+    with one_thread():
+        themes = find_themes(sample.places(), evidence, sample.copies, wanted)
+        themes, found = _headed(themes, quotable, evidence, sample.copies, settle=not wanted)
+        fit = _relative(fit_of(themes, evidence), themes)
+        table = Themes.table(found, None, [None] * len(found))
+        if codes:
+            labels = [heading.label for heading in found]
+            themes = apply_codebook(codes, quotable, features, (themes, fit, labels))
+            fit = _relative(fit_of(themes, evidence), themes)
+            table = Themes.table(
+                headings(quotable, themes, fit, len(codes)),
+                [OTHER, *(code.name for code in codes)],
+                [None, *(code.description or None for code in codes)],
+            )
+        projection = None
+        if not features.meaning.whole:
+            known = features.meaning.known.in_memory()
+            vectors = word_vectors(quotable.crowd.words.take(known.term))
+            targets = members_of(themes + 1, table.num_rows)
+            projection = Projection.fit(known.term, known.weight, vectors, terms, targets)
+    coder = _Coder(SampleValues(sample.family, np.column_stack([themes, fit])), projection)
+    assign = partial(_assign, space.keep, coder, *_fit_clusters(posts, features, settings, space))
+    made = space.map(assign, features.vectors.parts, features.terms.parts, posts.copies.parts)
+    return Clusters(Members.joined(made), Themes.of(table, space.keep), from_codebook=bool(codes))
+
+
+def _headed(
+    themes: Array, posts: Quotable, evidence: Evidence, copies: Array, *, settle: bool
+) -> tuple[Array, list[Heading]]:
+    """If `settle`, themes that ask for one heading merge, and those without a true one go."""
+    found = headings(posts, themes, fit_of(themes, evidence), themes.max())
+    first: dict[frozenset[int], int] = {}
+    target = np.array([first.setdefault(h.subject, at) for at, h in enumerate(found)])
+    target[np.array([heading.truth < _LEAST_TRUTH for heading in found])[target]] = NO_THEME
+    if not settle or (target == np.arange(len(found))).all():
+        return themes, found
+    themes = by_size(target[themes], copies)
+    return themes, headings(posts, themes, fit_of(themes, evidence), themes.max())
+
+
+def _relative(fit: Array, themes: Array) -> Array:
+    """Against the best of the theme, so that a broad theme has good examples too."""
+    best = np.zeros(themes.max() + 1)
+    np.maximum.at(best, themes, fit)
+    relative = np.divide(fit, best[themes], out=np.ones(len(fit)), where=best[themes] > 0)
+    return np.asarray(np.maximum(relative, 0) * (themes != NO_THEME))
+
+
+def _fit_clusters(
+    posts: Content, features: Features, settings: ClusterSettings, space: Workspace
+) -> tuple[int, Array, Array]:
+    """The width of a vector, the columns that count, and the centroids in those columns."""
+    rows = posts.sample(CLUSTER_SAMPLE, settings.seed)
+    sample = features.vectors.take(rows, space.map).matrix(features.width)
     # A term of one post alone cannot bring two posts together.
     columns = np.flatnonzero((sample != 0).sum(axis=0) > 1)
-    sample = sample[:, columns]
-    clusters = kmeans.fit(
-        unit_rows(sample), min(settings.clusters, math.ceil(len(rows) / 2)), settings.seed
-    )
-    themes = fit_themes(sample, theme_limit, settings.seed)
+    count = min(settings.clusters, math.ceil(len(rows) / 2))
+    return features.width, columns, kmeans.fit(unit_rows(sample[:, columns]), count, settings.seed)
 
-    assign = partial(_assign, space.keep, width, columns, clusters, themes)
-    made = space.map(assign, features.vectors.parts, posts.copies.parts)
-    terms = features.terms.take(rows, space.map).terms
-    labels = name_themes(terms, assign_themes(sample, themes), themes.shape[1], features.crowd())
-    table = labels.append_column("posts", pa.array(sum(sizes for _, sizes in made)))
-    return Clusters(Members.joined(part for part, _ in made), Themes.of(table, space.keep))
+
+@dataclass(frozen=True)
+class _Coder:
+    """Gives any post's theme and fit, as two columns."""
+
+    sampled: SampleValues
+    projection: Projection | None
+
+    def __call__(self, terms: Terms, families: Array) -> Array:
+        found = np.zeros((len(families), 2))
+        if self.projection:
+            scores = self.projection(terms.terms)
+            themes = scores.argmax(axis=1)
+            best = scores[np.arange(len(themes)), themes]
+            fits = (best >= _LEAST_SCORE) & (themes != NO_THEME)
+            found[fits] = np.column_stack([themes, np.minimum(best, 1)])[fits]
+        return self.sampled.over(found, families)
 
 
 def _assign(
     keep: Keep,
+    coder: _Coder,
     width: int,
     columns: Array,
-    clusters: Array,
-    themes: Array,
+    centroids: Array,
     vectors: Vectors,
+    terms: Terms,
     copies: Copies,
-) -> tuple[Members, Array]:
-    matrix = vectors.matrix(width)[:, columns]
-    theme = assign_themes(matrix, themes)
-    table = pa.table(
-        {"cluster": kmeans.nearest(matrix, clusters)[0].astype(np.int16), "theme": theme}
-    )
-    return Members.of(table, keep), np.bincount(
-        theme[copies.counted], minlength=themes.shape[1] + 1
-    )
+) -> Members:
+    theme, fit = coder(terms, copies.family).T
+    table = {
+        "cluster": kmeans.nearest(vectors.matrix(width)[:, columns], centroids)[0].astype(np.int16),
+        "theme": theme.astype(np.int16),
+        "fit": np.rint(100 * fit).astype(np.int8),
+    }
+    return Members.of(pa.table(table), keep)

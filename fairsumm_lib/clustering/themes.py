@@ -1,109 +1,134 @@
-"""How many themes a reader gets, and what they are called."""
-
-from typing import Any
+"""Finds the themes of a sample: how many there are, and which posts belong to none."""
 
 import numpy as np
-import pyarrow as pa
-from threadpoolctl import threadpool_limits
 
-from fairsumm_lib.algebra import kmeans
-from fairsumm_lib.algebra.crowd import Crowd, adjacent_pairs
-from fairsumm_lib.algebra.distinctive import distinctive_terms
+from fairsumm_lib.algebra.graph import Evidence
 from fairsumm_lib.algebra.vectors import unit_rows
 from fairsumm_lib.outputs.clusters import NO_THEME
-from fairsumm_lib.tables.arrays import Array, Matrix, Ragged
+from fairsumm_lib.tables.arrays import Array, descending
 
-MOST_THEMES = 16
-_ROUNDS = 30
-_MAIN_WORDS, _MAIN_WEIGHT, _LEAST_FIT = 6, 0.15, 0.08
-_WORDS, _WORDS_IN_LABEL = 8, 3
-_LEAST_SUPPORT = 0.08
-# Words that may well mark a theme, but tell a reader nothing about it.
-_VAGUE = frozenset(
-    ["think", "know", "want", "see", "look", "way", "really", "lol", "yeah", "long", "sure", "use"]
-)
+MOST_THEMES = 40
+# Posts first form knots, whose places have a mean cosine of this. Tighter ones are tried only if
+# the user asks for more themes than there are knots.
+_KNOTS = (0.5, 0.7, 0.85, 0.95, 0.999)
+# Knots merge if their places are this close and their mean vectors this alike: the graph alone
+# would attach a small subject to whichever large one is nearest.
+_CLOSE, _ALIKE = 0.25, 0.14
+# Themes with mean vectors this alike are twins, wherever they lie in the graph.
+_TWINS = 0.55
+# A theme has this many posts and this share of all.
+_FEWEST, _LEAST_SHARE = 3, 0.005
+# One text that this share of the rows repeat is a theme, even if nothing else is like it.
+_CHORUS = 0.02
+# A post's cosine with the rest of its theme must reach this.
+_LEAST_FIT = 0.1
+_ROUNDS = 3
 
 
-def fit_themes(vectors: Matrix, limit: int, seed: int) -> Array:
-    """Unit theme vectors, as columns.
+def find_themes(places: Array, evidence: Evidence, copies: Array, wanted: int | None) -> Array:
+    """Each post's theme, from 1 and by falling size, or `NO_THEME`."""
+    size = len(places)
+    fewest = max(_FEWEST if size > 20 else 2, _LEAST_SHARE * size)
+    for tightness in _KNOTS:
+        knots = _average_linkage(places, tightness)
+        if np.count_nonzero(np.bincount(knots) >= fewest) >= (wanted or 0):
+            break
+    themes = _merged(knots, places, evidence, fewest, wanted)
+    for _ in range(_ROUNDS if themes.any() else 0):
+        centres = unit_rows(members_of(themes).T @ places)
+        themes = by_size(np.where(places.any(axis=1), (places @ centres.T).argmax(axis=1) + 1, 0))
+    themes[fit_of(themes, evidence) < _LEAST_FIT] = NO_THEME
+    if wanted:
+        return by_size(themes)
+    chorus = copies >= max(_FEWEST, _CHORUS * copies.sum())
+    small = (np.bincount(themes) < fewest) & (np.bincount(themes, chorus) == 0)
+    themes[small[themes]] = NO_THEME
+    alone = np.flatnonzero(chorus & (themes == NO_THEME))
+    themes[alone] = themes.max() + 1 + np.arange(len(alone))
+    themes = by_size(themes, copies)
+    return np.where(themes <= MOST_THEMES, themes, NO_THEME)
 
-    Non-negative factorisation (HALS, Cichocki and Phan 2009) lets a post be about several things
-    while it fits, which gives far more coherent themes on short texts than k-means does.
+
+def members_of(themes: Array, count: int | None = None) -> Array:
+    """Posts × themes, without `NO_THEME`: 1 where a post belongs."""
+    numbers = np.arange(1, (themes.max() if count is None else count) + 1)
+    return np.asarray(themes[:, None] == numbers, np.float32)
+
+
+def by_size(themes: Array, copies: Array | None = None) -> Array:
+    """The same themes, numbered from the largest down without gaps."""
+    ranks = np.argsort(descending(np.bincount(themes, copies)[1:]))
+    return np.asarray(np.append(NO_THEME, ranks + 1)[themes])
+
+
+def fit_of(themes: Array, evidence: Evidence) -> Array:
+    """Each post's cosine with the sum of its theme's other posts; 0 without any."""
+    members = members_of(themes)
+    with_all = (evidence.summed_cosines(members) * members).sum(axis=1)
+    own = np.square(evidence.dense).sum(axis=1) + (evidence.sparse * evidence.sparse).sum(axis=1)
+    rest = np.bincount(themes, with_all)[themes] - 2 * with_all + own
+    fit = (with_all - own) / np.sqrt(np.maximum(rest, 1e-3))
+    return np.where((themes != NO_THEME) & (rest > 1e-3), fit, 0)
+
+
+def _average_linkage(places: Array, least: float) -> Array:
+    """Merges clusters while their mean cosine reaches `least`.
+
+    That mean is the product of their mean places, and all pairs that are each other's nearest can
+    merge at once. Unlike k-means it has no random start, so one post changes little.
     """
-    start = kmeans.fit(
-        unit_rows(vectors), min(limit, max(1, round(0.8 * vectors.shape[0] ** 0.5))), seed
-    )
-    if isinstance(vectors, np.ndarray) or not vectors.nnz:
-        return start
-    themes, uses = start.T.copy(), (vectors @ start).T.copy()
-    with threadpool_limits(1):
-        for _ in range(_ROUNDS):
-            _improve(uses, (vectors @ themes.T).T, themes @ themes.T)
-            _improve(themes, (vectors.T @ uses.T).T, uses @ uses.T)
-    return np.ascontiguousarray(unit_rows(themes[themes.any(axis=1)]).T)
+    distinct, cluster = np.unique(places, axis=0, return_inverse=True)
+    sizes = np.bincount(cluster).astype(np.float32)
+    means, active = distinct.copy(), np.arange(len(distinct))
+    while len(active) > 1:
+        nearest, best = _nearest(means[active])
+        at = np.arange(len(active))
+        pairs = (nearest[nearest] == at) & (at < nearest) & (best >= least)
+        if not pairs.any():
+            break
+        kept, gone = active[pairs], active[nearest[pairs]]
+        share = (sizes[gone] / (sizes[kept] + sizes[gone]))[:, None]
+        means[kept] += share * (means[gone] - means[kept])
+        sizes[kept] += sizes[gone]
+        target = np.arange(len(means))
+        target[gone] = kept
+        cluster = target[cluster]
+        # A merger brings nothing closer, so a cluster without a partner never gets one.
+        active = np.setdiff1d(active[best >= least], gone)
+    return np.asarray(np.unique(cluster, return_inverse=True)[1])
 
 
-def assign_themes(vectors: Matrix, themes: Array) -> Array:
-    """A post must hold one of its theme's main words, or a reader would not see why it is there."""
-    similarity = vectors @ themes
-    if not isinstance(vectors, np.ndarray) and len(themes):
-        least = np.sort(themes, axis=0)[-min(_MAIN_WORDS, len(themes))]
-        main = themes >= np.maximum(least, _MAIN_WEIGHT * themes.max(axis=0))
-        similarity *= vectors @ main.astype(np.float32) > 0
-    fit = similarity.max(axis=1)
-    theme = np.where(fit >= _LEAST_FIT, similarity.argmax(axis=1) + 1, NO_THEME)
-    return theme.astype(np.int16)
+def _nearest(rows: Array) -> tuple[Array, Array]:
+    nearest = np.zeros(len(rows), np.int64)
+    for at in range(0, len(rows), 256):
+        block = rows[at : at + 256] @ rows.T
+        np.fill_diagonal(block[:, at:], -np.inf)
+        nearest[at : at + 256] = block.argmax(axis=1)
+    return nearest, (rows * rows[nearest]).sum(axis=1)
 
 
-def _improve(factor: Array, target: Array, gram: Array) -> None:
-    for row in np.flatnonzero(np.diag(gram) > 0):
-        step = (target[row] - gram[row] @ factor) / gram[row, row]
-        factor[row] = np.maximum(factor[row] + step, 0)
-
-
-def name_themes(terms: Ragged, themes: Array, count: int, crowd: Crowd) -> pa.Table:
-    """Each theme's most distinctive `words`, the first one's `term`, and a `label` made of them."""
-    present = terms.counts(len(crowd.content))
-    rows: list[dict[str, Any]] = []
-    for theme in range(count + 1):
-        found = distinctive_terms(present, themes == theme, crowd, _WORDS if theme else 0)
-        own = terms.take(np.flatnonzero(themes == theme))
-        rows.append(
-            {
-                "label": _label(found, own, crowd) if len(found) else "other",
-                "words": crowd.words.take(found).to_pylist(),
-                "term": int(found[0]) if len(found) else -1,
-            }
-        )
-    schema = {"label": pa.string(), "words": pa.list_(pa.string()), "term": pa.int64()}
-    return pa.Table.from_pylist(rows, pa.schema(schema))
-
-
-def _label(found: Array, own: Ragged, crowd: Crowd) -> str:
-    """The best words that a fair part of the theme uses; words that go together are joined."""
-    uses = {term: int((own.values == term).sum()) for term in found.tolist()}
-    common = [t for t, n in uses.items() if n >= _LEAST_SUPPORT * len(own)] or found[:1].tolist()
-    common = [t for t in common if crowd.words[t].as_py() not in _VAGUE] or common
-    pairs = adjacent_pairs(own).values
-    phrases: list[list[int]] = []
-
-    def together(first: int, second: int) -> bool:
-        return bool(2 * (pairs == (first << 32 | second)).sum() > min(uses[first], uses[second]))
-
-    for term in common[:_WORDS_IN_LABEL]:
-        for phrase in phrases:
-            if together(phrase[-1], term) or together(term, phrase[0]):
-                phrase.insert(len(phrase) if together(phrase[-1], term) else 0, term)
-                break
-        else:
-            phrases.append([term])
-    return ", ".join(_joined(crowd.words.take(phrase).to_pylist()) for phrase in phrases)
-
-
-def _joined(words: list[str]) -> str:
-    """Overlapping pairs of characters, from scripts without spaces, run together again."""
-    phrase = words[0]
-    for word in words[1:]:
-        overlaps = len(word) == 2 and ord(word[0]) > 0xE00 and phrase[-1] == word[0]
-        phrase += word[1] if overlaps else f" {word}"
-    return phrase
+def _merged(
+    knots: Array, places: Array, evidence: Evidence, fewest: float, wanted: int | None
+) -> Array:
+    """Knots joined into themes, the closest pair first. Those left too small get `NO_THEME`."""
+    knots = by_size(np.where((np.bincount(knots)[knots] > 1) & places.any(axis=1), knots + 1, 0))
+    members = members_of(knots)
+    sizes, sums = members.sum(axis=0), members.T @ places
+    products = members.T @ evidence.summed_cosines(members)
+    theme_of = np.arange(len(sizes))
+    while np.count_nonzero(sizes) > 1:
+        lengths = np.sqrt(np.maximum(np.diag(products), 1e-6))
+        means = sums / np.maximum(sizes, 1)[:, None]
+        close, alike = means @ means.T, products / np.outer(lengths, lengths)
+        allowed = np.triu(np.outer(sizes, sizes) > 0, 1)
+        if not wanted:
+            allowed &= ((close > _CLOSE) & (alike > _ALIKE)) | (alike > _TWINS)
+        if not allowed.any() or (wanted and np.count_nonzero(sizes >= fewest) <= wanted):
+            break
+        kept, gone = divmod(int(np.where(allowed, close + alike, -np.inf).argmax()), len(sizes))
+        for totals in (sizes, sums, products, products.T):
+            totals[kept] += totals[gone]
+            totals[gone] = 0
+        theme_of[theme_of == gone] = kept
+    numbers = np.where(sizes[theme_of] >= fewest, theme_of + 1, NO_THEME)
+    return by_size(np.append(NO_THEME, numbers)[knots])

@@ -1,4 +1,4 @@
-"""Which pick speaks for each post, and how well. Always by TF-IDF cosine."""
+"""Which pick speaks for each post, and how close in wording the summary is to all posts."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -14,14 +14,18 @@ from fairsumm_lib.outputs.clusters import NO_THEME, Members
 from fairsumm_lib.outputs.evaluation import Coding
 from fairsumm_lib.outputs.features import Terms, Vectors
 from fairsumm_lib.outputs.labels import RowLabels
+from fairsumm_lib.outputs.meaning import Atlas
 from fairsumm_lib.outputs.posts import Copies
 from fairsumm_lib.outputs.selection import Prepared, Selection
 from fairsumm_lib.tables.arrays import Array, Ragged, dense, rank_within
 from fairsumm_lib.tables.shards import Keep, Workspace
+from fairsumm_lib.text.stance import Stances, Views
 
-# A pick stands for the posts to which it is the nearest pick and at least this similar; a shared
-# theme is evidence too, and lowers the bar.
-SIMILAR, SIMILAR_IN_THEME = 0.2, 0.1
+# A pick stands for a post of its theme whose place has this cosine with its own, unless the two
+# take opposite sides. On people's coding, about four such posts in five make the pick's point.
+NEAR = 0.8
+# Outside its theme, or in none, the post must be this close in wording: a TF-IDF cosine.
+SAME_WORDS = 0.7
 EXAMPLES = 3
 _MILLION = 1e6
 
@@ -43,8 +47,19 @@ class _Picks(NamedTuple):
     vectors: Array
     families: Array
     themes: Array
+    places: Array
+    views: Views
     # Families that an editor excluded, which must not return as examples.
     hidden: Array
+
+
+class _Readers(NamedTuple):
+    """What turns a post's terms into its TF-IDF vector, its place and its view."""
+
+    content: Array
+    idf: Array
+    atlas: Atlas
+    stances: Stances
 
 
 class _Part(NamedTuple):
@@ -70,10 +85,15 @@ def represent(
     matrix = np.ascontiguousarray(dense(chosen[:, columns]).T)
 
     hidden = np.array(inputs.edits.excluded, np.uint64)
-    about = _Picks(columns, matrix, copies.family[picks], members.theme[picks], hidden)
+    atlas, stances = features.meaning.atlas(), features.stances()
+    families, terms = copies.family[picks], terms.take(np.arange(len(picks)))
+    places, views = atlas.places(terms, families), stances.views(terms)
+    about = _Picks(columns, matrix, families, members.theme[picks], places, views, hidden)
+    readers = _Readers(crowd.content, idf, atlas, stances)
     parts = space.map(
-        partial(_in_shard, space.keep, crowd.content, idf, about, len(inputs.labels.cells)),
-        features.vectors.parts if features.similarity == "tfidf" else features.terms.parts,
+        partial(_in_shard, space.keep, readers, about, len(inputs.labels.cells)),
+        features.terms.parts,
+        features.vectors.parts if features.similarity == "tfidf" else [None] * len(copies.parts),
         inputs.labels.rows.parts,
         members.parts,
         copies.parts,
@@ -99,34 +119,37 @@ def _tfidf(terms: Ragged, content: Array, idf: Array) -> csr_array:
 
 def _in_shard(
     keep: Keep,
-    content: Array,
-    idf: Array,
+    readers: _Readers,
     about: _Picks,
     cell_count: int,
-    source: Vectors | Terms,
+    shard: Terms,
+    stored: Vectors | None,
     labels: RowLabels,
     members: Members,
     copies: Copies,
 ) -> _Part:
-    columns, picks, families, own_themes, hidden = about
+    columns, picks, families, own_themes, own_places, own_views, hidden = about
     k, cells, themes, family = len(families), labels.cell, members.theme, copies.family
-    vectors = (
-        source.matrix(len(idf))
-        if isinstance(source, Vectors)
-        else _tfidf(source.terms, content, idf)
-    )
-    vectors = vectors[:, columns]
-    nearest, best = np.zeros(len(cells), np.int32), np.zeros((len(cells), 2))
-    step = max(1, 2**20 // picks.shape[1])
+    terms, (content, idf, atlas, stances) = shard.terms, readers
+    vectors = (_tfidf(terms, content, idf) if stored is None else stored.matrix(len(idf)))[
+        :, columns
+    ]
+    places = atlas.places(terms, family)
+    nearest, score = np.zeros(len(cells), np.int32), np.zeros(len(cells))
+    best, step = np.zeros((len(cells), 2)), max(1, 2**20 // picks.shape[1])
     for at in range(0, len(cells), step):
-        block = vectors[at : at + step] @ picks
-        nearest[at : at + step] = block[:, :k].argmax(axis=1)
-        best[at : at + step, 0] = block[np.arange(len(block)), nearest[at : at + step]]
-        best[at : at + step, 1] = block[:, k:].max(axis=1)
+        block = slice(at, at + step)
+        wording, near = vectors[block] @ picks, places[block] @ own_places.T
+        best[block] = np.column_stack([wording[:, :k].max(axis=1), wording[:, k:].max(axis=1)])
+        in_theme = (themes[block, None] == own_themes) & (own_themes != NO_THEME)
+        alike = (in_theme & (near >= NEAR)) | (wording[:, :k] >= SAME_WORDS)
+        rows = np.flatnonzero(alike.any(axis=1))
+        agree = alike[rows] & ~stances.views(terms.take(at + rows)).opposed(own_views)
+        scores = (1 + near[rows] + wording[rows, :k]) * agree
+        nearest[at + rows], score[at + rows] = scores.argmax(axis=1), scores.max(axis=1)
     is_copy = np.isin(family, families)
     nearest[is_copy] = np.argsort(families)[np.searchsorted(np.sort(families), family[is_copy])]
-    in_theme = (themes == own_themes[nearest]) & (themes != NO_THEME)
-    close = (best[:, 0] >= np.where(in_theme, SIMILAR_IN_THEME, SIMILAR)) | is_copy
+    close = (score > 0) | is_copy
     included = cells >= 0
     coding = pa.table({"theme": themes, "pick": np.where(close & included, nearest, -1)})
 
@@ -138,11 +161,11 @@ def _in_shard(
         np.flatnonzero(close & included & ~is_copy & ~np.isin(family, hidden)),
         copies.exact,
     )
-    others = others[np.argsort(-(best[others, 0] + exact[others] / 2**96))]
+    others = others[np.lexsort((exact[others], -score[others]))]
     others = others[np.sort(np.unique(family[others], return_index=True)[1])]
     others = others[rank_within(nearest[others], np.arange(len(others))) < 4 * EXAMPLES]
     return _Part(
         Coding.of(coding, keep),
         np.column_stack(closeness),
-        (others, nearest[others], best[others, 0], family[others], exact[others]),
+        (others, nearest[others], score[others], family[others], exact[others]),
     )

@@ -9,7 +9,7 @@ from fairsumm_lib.evaluate.differences import Said
 from fairsumm_lib.evaluate.expected import expected_true
 from fairsumm_lib.evaluate.picks import describe_picks
 from fairsumm_lib.evaluate.representation import Representation, represent
-from fairsumm_lib.evaluate.themes import describe_themes
+from fairsumm_lib.evaluate.themes import common_words, describe_themes
 from fairsumm_lib.evaluate.vocabulary import distinctive_columns
 from fairsumm_lib.outputs.document import Findings, Measures
 from fairsumm_lib.outputs.evaluation import Evaluation
@@ -70,6 +70,7 @@ def evaluate(
         "effective_size": round(said.effective_size, 1) if posts.layout.weighted else None,
         "fair": chosen.fair,
         "input": {**accounts.facts(), "languages": inputs.features.languages},
+        "common_words": common_words(crowd),
         "measures": _measures(seen, chosen, accounts, int(words.sum())),
         "notices": [*inputs.notices, *chosen.notices],
     }

@@ -1,23 +1,13 @@
 """Linear algebra that several baselines share. None of it forms the similarity matrix."""
 
-from contextlib import AbstractContextManager
-from typing import Any
-
 import numpy as np
 from scipy.sparse import csr_array
-from threadpoolctl import threadpool_limits
 
 from fairsumm_lib.tables.arrays import Array, Matrix, Ragged, descending
 
 DAMPING = 0.85
 # The error shrinks by the damping factor in each round, so this many leave under 1e-14.
 _MOST_ROUNDS = 200
-
-
-def one_thread() -> AbstractContextManager[Any]:
-    """BLAS splits a sum among its threads, so their number would change the last bits."""
-    limits: AbstractContextManager[Any] = threadpool_limits(1, "blas")
-    return limits
 
 
 def own_counts(terms: Ragged) -> csr_array:

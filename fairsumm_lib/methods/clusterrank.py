@@ -7,9 +7,8 @@ clusters by similarity that the clustering stage made.
 import numpy as np
 from scipy.sparse import csr_array
 
-from fairsumm_lib.algebra.vectors import inverse_document_frequency, tfidf
+from fairsumm_lib.algebra.vectors import inverse_document_frequency, one_thread, tfidf
 from fairsumm_lib.methods.algebra import (
-    one_thread,
     pagerank,
     picks_then_rest,
     settled,

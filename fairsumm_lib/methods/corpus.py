@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from fairsumm_lib.algebra.crowd import Crowd
 from fairsumm_lib.tables.arrays import Array, Matrix, Ragged
+from fairsumm_lib.text.stance import Stances
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,11 @@ class Corpus:
     vectors: Matrix
     clusters: Array
     themes: Array
+    # From 0 to 1: how good an example of its theme each post is.
+    fit: Array
+    # Rows of `algebra.graph.places`: posts that make one point lie close together.
+    places: Array
+    stances: Stances
     crowd: Crowd
     # The share of the input that each theme has.
     theme_shares: Array
@@ -44,7 +50,7 @@ class Corpus:
         return self.terms.where(self.crowd.content[self.terms.values])
 
     def take(self, rows: Array) -> "Corpus":
-        whole = ("texts", "terms", "crowd", "theme_shares")
+        whole = ("texts", "terms", "stances", "crowd", "theme_shares")
         arrays = {f.name: getattr(self, f.name)[rows] for f in fields(self) if f.name not in whole}
         texts = self.texts.take(np.asarray(rows))
         return replace(self, texts=texts, terms=self.terms.take(rows), **arrays)

@@ -6,7 +6,8 @@ S - Cᵀ C, where C gains a row with each pick; λ is multiplied through.
 
 import numpy as np
 
-from fairsumm_lib.methods.algebra import one_thread, picks_then_rest, settled, squared_lengths
+from fairsumm_lib.algebra.vectors import one_thread
+from fairsumm_lib.methods.algebra import picks_then_rest, settled, squared_lengths
 from fairsumm_lib.methods.corpus import Corpus
 from fairsumm_lib.settings.summary import SelectSettings
 from fairsumm_lib.tables.arrays import Array, Matrix, dense

@@ -12,6 +12,7 @@ from scipy import sparse
 from scipy.special import gammainc
 
 from fairsumm_lib.algebra.crowd import Crowd, adjacent_pairs, content_pairs
+from fairsumm_lib.methods.audience import Audience
 from fairsumm_lib.methods.corpus import Corpus
 from fairsumm_lib.methods.fairsumm import singleton_reward
 from fairsumm_lib.methods.objective import Constraint, Estimate, Objective
@@ -28,6 +29,13 @@ _CONTENT_WORD, _STOP_WORD, _PAIR, _CONTENT_PAIR = 1.0, 0.35, 1.5, 0.5
 _BREVITY, _MOST_BREVITY, _BREVITY_STEP = 0.5, 0.75, 0.025
 # A mild lean towards typical posts, by the paper's r_j to this power.
 _TYPICALITY = 0.07
+# The power to which the writers whom a post would speak for count, at ten picks. A longer summary
+# reaches every theme anyway, and has room to go by wording.
+_AUDIENCE, _USUAL_SIZE = 1.0, 10
+# The share of the input that a post counts as speaking for at the least.
+_LEAST_AUDIENCE = 0.005
+# The power to which being a good example of its theme counts, at ten picks.
+_FIT = 0.7
 # Among posts that share nothing with any other, the fuller one wins.
 _TIE_BREAK = 1e-4
 
@@ -63,6 +71,9 @@ class ExpectedOverlap(Objective):
         )
         self._appeal = quality(corpus, content) / np.maximum(corpus.lengths, 1) ** brevity
         self._appeal *= _typicality(corpus.vectors, crowd) ** _TYPICALITY
+        self._meaning = min(1, _USUAL_SIZE / k)
+        self._appeal *= (corpus.fit + 0.1) ** (_FIT * self._meaning)
+        self._audience = Audience(corpus)
         self._fullness = _TIE_BREAK * content.lengths
         self._repetition = Repetition(corpus, content, pairs)
 
@@ -83,18 +94,22 @@ class ExpectedOverlap(Objective):
         self.gains = self._holds @ self._worth
 
     def fill(self, filling: Constraint) -> None:
-        repetition = self._repetition
+        repetition, audience = self._repetition, self._audience
+        audience.clear(filling)
         repetition.clear(filling.k)
         self.value(filling.picks)
         for pin in filling.picks:
             repetition.add(pin)
+            audience.add(pin)
         while True:
             scores = (self.gains + self._fullness) * self._appeal * repetition.discount()
+            scores *= (audience.gains + _LEAST_AUDIENCE) ** (_AUDIENCE * self._meaning)
             post = filling.take_best(scores, ~repetition.paraphrases)
             if post is None and (post := filling.take_best(scores)) is None:
                 return
             self.add(post)
             repetition.add(post)
+            audience.add(post)
 
 
 def _typicality(vectors: Matrix, crowd: Crowd) -> Array:

@@ -6,7 +6,8 @@ factored; the thresholded form would have to list up to N² edges.
 
 import numpy as np
 
-from fairsumm_lib.methods.algebra import one_thread, pagerank, settled
+from fairsumm_lib.algebra.vectors import one_thread
+from fairsumm_lib.methods.algebra import pagerank, settled
 from fairsumm_lib.methods.corpus import Corpus
 from fairsumm_lib.settings.summary import SelectSettings
 from fairsumm_lib.tables.arrays import Array, Matrix, descending

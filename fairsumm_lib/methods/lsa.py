@@ -4,7 +4,8 @@ import numpy as np
 from scipy.linalg import eigh_tridiagonal
 from scipy.sparse import csr_array
 
-from fairsumm_lib.methods.algebra import one_thread, own_counts, picks_then_rest, settled
+from fairsumm_lib.algebra.vectors import one_thread
+from fairsumm_lib.methods.algebra import own_counts, picks_then_rest, settled
 from fairsumm_lib.methods.corpus import Corpus
 from fairsumm_lib.settings.summary import SelectSettings
 from fairsumm_lib.tables.arrays import Array

@@ -10,11 +10,25 @@ import numpy as np
 from fairsumm_lib.algebra.crowd import Crowd
 from fairsumm_lib.methods.corpus import Corpus
 from fairsumm_lib.outputs.features import Terms, Vectors
+from fairsumm_lib.outputs.groups import Groups
 from fairsumm_lib.settings.summary import SelectSettings
 from fairsumm_lib.tables.arrays import Array, descending
 
 # A score for each post of a shard.
 Estimate = Callable[[Terms, Vectors], Array]
+
+
+class _Writers(Protocol):
+    @property
+    def groups(self) -> Groups: ...
+
+    @property
+    def cells(self) -> Array: ...
+
+
+class _Quotas(Protocol):
+    @property
+    def low(self) -> Array: ...
 
 
 class Constraint(Protocol):
@@ -26,6 +40,12 @@ class Constraint(Protocol):
 
     @property
     def k(self) -> int: ...
+
+    @property
+    def candidates(self) -> _Writers: ...
+
+    @property
+    def quotas(self) -> _Quotas: ...
 
     def take(self, post: int) -> bool: ...
 

@@ -1,7 +1,11 @@
 """The output of the clustering stage."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+import pyarrow as pa
+
+from fairsumm_lib.algebra.headings import Heading
 from fairsumm_lib.tables.output import Output
 from fairsumm_lib.tables.table import Table, numbers, values
 
@@ -14,15 +18,30 @@ class Members(Table):
     cluster = numbers()
     # One of the few broad themes that readers see: a row of `Themes`.
     theme = numbers()
+    # From 0 to 100: how good an example of its theme the post is.
+    fit = numbers()
 
 
 class Themes(Table):
     label = values()
+    # What a codebook says of it, or null.
+    description = values()
     words = values()
     # The lexicon row of its most distinctive word, or -1.
     term = numbers()
-    # How many counted posts it has.
-    posts = numbers()
+
+    @staticmethod
+    def table(
+        found: Sequence[Heading], names: Sequence[str] | None, descriptions: Sequence[str | None]
+    ) -> pa.Table:
+        """A codebook's `names` take the place of the headings' labels."""
+        columns = {
+            "label": names or [heading.label for heading in found],
+            "description": pa.array(descriptions, pa.string()),
+            "words": pa.array([heading.words for heading in found], pa.list_(pa.string())),
+            "term": [heading.term for heading in found],
+        }
+        return pa.table(columns)
 
 
 @dataclass(frozen=True)
@@ -31,3 +50,5 @@ class Clusters(Output):
 
     members: Members
     themes: Themes
+    # Whether the labels are the user's own.
+    from_codebook: bool

@@ -4,9 +4,14 @@ from dataclasses import dataclass
 
 from fairsumm_lib.algebra.crowd import Crowd
 from fairsumm_lib.algebra.vectors import from_table
+from fairsumm_lib.outputs.meaning import Meaning
 from fairsumm_lib.tables.arrays import Matrix
 from fairsumm_lib.tables.output import Output
 from fairsumm_lib.tables.table import Table, lists, numbers, values
+from fairsumm_lib.text.stance import Stances
+
+# A result says how many posts hold each of so many words, so that later runs can be compared.
+COMMON_WORDS = 500
 
 
 class Terms(Table):
@@ -24,6 +29,8 @@ class Vectors(Table):
 class Lexicon(Table):
     """One row for each term; `Crowd` describes the columns."""
 
+    # Its stem, as `text.languages.terms_of` gives it.
+    term = values()
     word = values()
     content = numbers()
     frequency = numbers()
@@ -48,6 +55,7 @@ class Features(Output):
     lexicon: Lexicon
     pairs: Pairs
     centroid: Centroid
+    meaning: Meaning
     # The number of counted posts, and of columns in a vector.
     size: int
     width: int
@@ -56,6 +64,13 @@ class Features(Output):
     # ISO 639-1 codes, commonest first.
     languages: list[str]
     notices: list[str]
+
+    @property
+    def english(self) -> bool:
+        return self.languages[0] == "en"
+
+    def stances(self) -> Stances:
+        return Stances.of(self.lexicon.word, self.lexicon.content, self.meaning.known.term)
 
     def crowd(self) -> Crowd:
         terms, pairs = self.lexicon.in_memory(), self.pairs.in_memory()

@@ -1,4 +1,4 @@
-"""`themes.csv`: a result's themes, for an analyst to edit."""
+"""`themes.csv`: a result's themes, for an analyst to edit and give back to `--themes`."""
 
 from typing import Any
 
@@ -7,5 +7,18 @@ from fairsumm_lib.outputs.document import Document
 
 
 def theme_rows(result: Document) -> list[dict[str, Any]]:
-    themes = (theme for theme in result["themes"] if theme["number"] != NO_THEME)
-    return [{"name": theme["label"], "posts": theme["rows"]} for theme in themes]
+    """Each example is a line of its cell. "Other" has a row too, so that the posts add up."""
+    themes = sorted(result["themes"], key=lambda theme: theme["number"] == NO_THEME)
+    rows = []
+    for theme in themes:
+        quote = theme.get("quote")
+        examples = [quote, *theme.get("examples", [])] if quote else []
+        rows.append(
+            {
+                "name": theme["label"],
+                "description": theme.get("description") or "",
+                "examples": "\n".join(" ".join(text.split()) for text in examples),
+                "posts": theme["rows"],
+            }
+        )
+    return rows

@@ -1,11 +1,17 @@
 """The settings of similarity, clusters and themes."""
 
-from typing import Literal, TypedDict
+from collections.abc import Callable
+from typing import Any, Literal, TypeAlias, TypedDict
+
+from pydantic import field_validator
 
 from fairsumm_lib.settings.section import Path, Seeded, Text, option
 
 # The settings here that name a file or folder.
-MEANING_PATHS = ("vectors",)
+MEANING_PATHS = ("vectors", "encoder", "themes")
+MOST_THEMES_ASKED = 200
+# Takes texts, and returns a vector for each.
+Encoder: TypeAlias = Callable[[list[str]], Any]
 
 
 class SimilaritySettings(Seeded):
@@ -18,16 +24,33 @@ class SimilaritySettings(Seeded):
         "What makes posts alike; word2vec trains on the input unless given --vectors.",
     )
     vectors: Text | None = option(None, "FILE", "Word vectors in GloVe or word2vec format.")
+    encoder: Text | None = option(
+        None, "PATH", "Folder of a sentence-transformers model, for better themes."
+    )
 
 
 class ClusterSettings(Seeded):
     """Similarity and clusters"""
 
     clusters: int = option(50, "K", "Clusters of the diversity reward.", ge=1, le=2000)
+    themes: int | Text | None = option(
+        None, "N|FILE", "How many themes, or a file of your own. Default: found in the posts."
+    )
+
+    @field_validator("themes", mode="before")
+    @classmethod
+    def _number_or_file(cls, value: object) -> object:
+        if isinstance(value, str) and value.strip().removeprefix("-").isdecimal():
+            value = int(value)
+        if isinstance(value, int | float) and value not in range(1, MOST_THEMES_ASKED + 1):
+            raise ValueError(f"give a whole number from 1 to {MOST_THEMES_ASKED}, or a file")
+        return value
 
 
 class MeaningOptions(TypedDict, total=False):
     language: str | None
     similarity: Literal["tfidf", "word2vec", "glove"]
     vectors: Path | None
+    encoder: Path | Encoder | None
     clusters: int
+    themes: int | Path | None

@@ -9,9 +9,12 @@ import pyarrow.compute as pc
 
 from fairsumm_lib.algebra import vectors
 from fairsumm_lib.algebra.crowd import holders, recurring_pairs, share_of_others, weights_of
+from fairsumm_lib.errors import InputError
 from fairsumm_lib.outputs.features import Centroid, Features, Lexicon, Pairs, Terms, Vectors
 from fairsumm_lib.outputs.posts import Content, Copies, Vocabulary, WordIds
-from fairsumm_lib.settings.meaning import SimilaritySettings
+from fairsumm_lib.settings.meaning import Encoder, SimilaritySettings
+from fairsumm_lib.similarity.encoder import encode, load_encoder
+from fairsumm_lib.similarity.meaning import find_meaning
 from fairsumm_lib.tables.arrays import Array, Matrix, Ragged, column, run_starts
 from fairsumm_lib.tables.shards import Keep, Map, Workspace
 from fairsumm_lib.text import languages
@@ -23,7 +26,12 @@ _LANGUAGE_SAMPLE = 10_000
 Counts = tuple[Array, Array]
 
 
-def featurize(posts: Content, settings: SimilaritySettings, space: Workspace) -> Features:
+def featurize(
+    posts: Content, settings: SimilaritySettings, space: Workspace, encoder: Encoder | None = None
+) -> Features:
+    if posts.has_embeddings and (settings.encoder or encoder):
+        raise InputError("Give --embeddings or --encoder, not both.")
+    encoder = load_encoder(settings.encoder) if settings.encoder else encoder
     found = space.map(_count_words, posts.words.parts, posts.vocabulary.parts, posts.copies.parts)
     vocabulary, places = unify([words for words, _ in found])
     uses = _total(list(zip(places, (n for _, n in found), strict=True)), len(vocabulary))
@@ -57,12 +65,29 @@ def featurize(posts: Content, settings: SimilaritySettings, space: Workspace) ->
     width = embed(sample.where(np.zeros(len(sample.values), bool))).shape[1]
     centroid = _total([sums for _, sums in made], width) / size
     lexicon = lexicon.append_column("frequency", [frequency]).append_column("share", [share])
+
+    def given(rows: Array) -> Array | None:
+        if encoder:
+            return encode(encoder, posts.texts.take(rows, space.map).text.to_pylist())
+        if posts.embeddings is not None:
+            return posts.embeddings.take(rows, space.map, "embedding").matrix()
+        # Word vectors from the user's file may know a language that WordLlama does not.
+        if settings.vectors:
+            chosen = terms.take(rows, space.map).terms
+            return np.asarray(embed(chosen.where(content[chosen.values])))
+        return None
+
+    english = spoken.codes[0] == "en"
+    meaning = find_meaning(
+        posts, terms, Lexicon.of(lexicon), given, english=english, seed=settings.seed, space=space
+    )
     return Features(
         terms=terms,
         vectors=Vectors.joined(part for part, _ in made),
         lexicon=Lexicon.of(lexicon, space.keep),
         pairs=Pairs.of(pa.table({"key": pairs, "share": pair_share}), space.keep),
         centroid=Centroid.of(pa.table({"value": centroid}), space.keep),
+        meaning=meaning,
         size=size,
         width=width,
         similarity=settings.similarity,

@@ -1,6 +1,7 @@
 """A job's history: one row for each summary, from which its trend is drawn."""
 
 from collections.abc import Mapping, Sequence
+from itertools import chain, islice
 from typing import Any
 
 import pyarrow as pa
@@ -10,6 +11,8 @@ from fairsumm_lib.tables.stored import parquet_bytes
 
 # Two weeks of a daily digest.
 _RUNS_SHOWN = 14
+# Each file is a request on a remote store. Reruns and back-filled slots take some of these.
+_RUNS_READ = 60
 _GROUP = pa.struct(
     [
         ("name", pa.string()),
@@ -26,6 +29,11 @@ HISTORY = pa.schema(
         ("fair", pa.bool_()),
         ("groups", pa.list_(_GROUP)),
         ("themes", pa.list_(pa.list_(pa.string()))),
+        # Release 1.0.0 wrote none of the rest.
+        ("theme_rows", pa.list_(pa.int64())),
+        ("posts", pa.int64()),
+        ("words", pa.list_(pa.string())),
+        ("word_posts", pa.list_(pa.int64())),
     ]
 )
 
@@ -37,11 +45,16 @@ def record(run: Run, series: str, entries: Sequence[Mapping[str, Any]]) -> None:
 
 
 def history_of(run: Run, series: str) -> list[dict[str, Any]]:
-    """Entries of this job, with the same settings, up to this run; oldest first."""
+    """The latest entries of this job, with the same settings, up to this run; oldest first."""
     names = [n for n in run.store.folder.listing(f"history/{run.job}") if n.endswith(".parquet")]
-    tables = [table for table in map(run.store.read_table, names) if table is not None]
-    entries = [entry for table in tables for entry in table.to_pylist()]
-    own = [e for e in entries if e.get("series") == series and e["as_of"] <= run.as_of]
+    # A run's name starts with the time at which it was made.
+    tables = map(run.store.read_table, sorted(names, reverse=True))
+    runs = (
+        [e for e in table.to_pylist() if e.get("series") == series and e["as_of"] <= run.as_of]
+        for table in tables
+        if table is not None
+    )
+    own = chain.from_iterable(islice(filter(None, runs), _RUNS_READ))
     return sorted(own, key=lambda entry: (entry["as_of"], entry["run"]))
 
 

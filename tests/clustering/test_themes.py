@@ -19,4 +19,4 @@ def test_words_that_go_together_are_one_phrase_in_a_label():
         f"{start} the high street {end}" for start, end in zip("abcdef", "uvwxyz", strict=True)
     ]
     texts += [f"{start} library {end}" for start, end in zip("abcdef", "uvwxyz", strict=True)]
-    assert set(summarize(pd.DataFrame({"text": texts})).posts.theme) == {"high street", "library"}
+    assert set(summarize(pd.DataFrame({"text": texts})).posts.theme) == {"High street", "Library"}

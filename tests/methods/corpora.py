@@ -10,6 +10,7 @@ from fairsumm_lib.algebra.crowd import Crowd, holders
 from fairsumm_lib.methods.corpus import Corpus
 from fairsumm_lib.settings.summary import SelectSettings
 from fairsumm_lib.tables.arrays import Ragged, starts_of
+from fairsumm_lib.text.stance import Stances
 
 STOP_WORDS = {"the", "a", "of"}
 
@@ -36,6 +37,9 @@ def corpus_of(texts, clusters=None):
         vectors=matrix,
         clusters=np.arange(size) % 3 if clusters is None else np.array(clusters),
         themes=np.zeros(size, np.int16),
+        fit=np.zeros(size),
+        places=np.zeros((size, 1)),
+        stances=Stances.of(pa.array(words, pa.string()), content, np.arange(len(words))),
         crowd=Crowd(
             size,
             pa.array(words),

@@ -59,7 +59,7 @@ def test_k_distinct_posts_within_quotas_and_repeatably(method, approach):
 def test_degenerate_input(method, approach):
     for texts, size in DEGENERATE.values():
         frame = scored(pd.DataFrame({"text": texts, "group": ["a", "b", "a", "b"][: len(texts)]}))
-        result = summarize(frame, **method, approach=approach, text="text", k=3)
+        result = summarize(frame, **method, approach=approach, text="text", k=3, non_answers="keep")
         assert len(set(result.posts.text)) == len(result.posts) == size
 
 

@@ -67,7 +67,7 @@ def test_no_theme_runs_far_past_its_share(sample):
     assert all(theme["selected"] <= 1.5 * 30 * theme["rows"] / 320 + 1 for theme in themes)
 
 
-@pytest.mark.parametrize("flaw", [" �", "…", " #a #b #c #d #e"])
+@pytest.mark.parametrize("flaw", [" �", "…", " #a #b #c #d #e", " #é #ñ #日本 #ü #да"])
 def test_a_clean_post_beats_its_damaged_twin(flaw):
     text = "late bus fare and timetable"
     frame = pd.DataFrame({"text": [text + flaw, text, "bus timetable", "late fare"]})

@@ -1,0 +1,86 @@
+"""Public posts that people coded by the point they make, and some that nobody coded.
+
+Each input is a DataFrame with `id`, `text`, perhaps `group`, and `codes`: a set, maybe empty.
+"""
+
+from functools import cache
+
+import pandas as pd
+from measuring import SHARED
+
+CATEGORIES_PER_INPUT = 15
+NOT_ENGLISH = ("Costa_Rica", "Guatemala", "Italy", "Venezuela", "Brazil", "Sardinia", "Spain")
+_NO_TYPE = ("Not labeled", "Not applicable")
+
+
+def _input(texts: pd.Series, codes: list[set[str]], **columns: list[str]) -> pd.DataFrame:
+    ids = [f"p{row}" for row in range(len(texts))]
+    return pd.DataFrame({"id": ids, "text": texts.tolist(), "codes": codes, **columns})
+
+
+@cache
+def argkp() -> list[pd.DataFrame]:
+    """An input for each topic. Stance is the group, and matched key points are the codes."""
+    arguments, points, labels = (
+        pd.read_csv(SHARED / "argkp" / f"{name}_train.csv")
+        for name in ("arguments", "key_points", "labels")
+    )
+    matched = labels[labels.label == 1].merge(points).groupby("arg_id").key_point.agg(set)
+    inputs = []
+    for topic, rows in arguments.groupby("topic"):
+        codes = [matched.get(name, set()) for name in rows.arg_id]
+        stances = ["for" if stance > 0 else "against" for stance in rows.stance]
+        inputs.append(_input(rows.argument, codes, group=stances))
+        inputs[-1].attrs["names"] = points[points.topic == topic].key_point.tolist()
+    return inputs
+
+
+@cache
+def banking77(size: int = CATEGORIES_PER_INPUT) -> list[pd.DataFrame]:
+    """Inputs of `size` categories, dealt out in turn from the alphabetical list."""
+    queries = pd.read_csv(SHARED / "banking77" / "test.csv")
+    queries["name"] = queries.category.str.replace("_", " ")
+    names = sorted(set(queries.name))
+    count = len(names) // size
+    inputs = []
+    for first in range(count):
+        rows = queries[queries.name.isin(names[first::count][:size])]
+        inputs.append(_input(rows.text, [{name} for name in rows.name]))
+        inputs[-1].attrs["names"] = sorted(set(rows.name))
+    return inputs
+
+
+@cache
+def crisislex(*, english: bool) -> list[pd.DataFrame]:
+    """An input for each event; of those mostly in English, every third."""
+    files = sorted((SHARED / "crisislex").glob("*.csv"))
+    files = [f for f in files if any(place in f.name for place in NOT_ENGLISH) != english]
+    inputs = []
+    for file in files[:: 3 if english else 1]:
+        rows = pd.read_csv(file).rename(columns=str.strip)
+        codes = [set() if kind in _NO_TYPE else {kind} for kind in rows["Information Type"]]
+        inputs.append(_input(rows["Tweet Text"], codes))
+    return inputs
+
+
+@cache
+def opinosis() -> list[pd.DataFrame]:
+    """An input for each product with four topics or more. A sentence can be in several topics."""
+    products: dict[str, dict[str, set[str]]] = {}
+    makers = ("garmin", "bestwestern", "kindle", "ipod", "netbook", "honda", "toyota", "holiday")
+    for file in sorted((SHARED / "opinosis" / "topics").iterdir()):
+        for maker in (maker for maker in makers if maker in file.name):
+            for line in file.read_text("cp1252").splitlines():
+                sentences = products.setdefault(maker, {})
+                sentences.setdefault(line.strip(), set()).add(file.name.partition("_")[0])
+    return [_input(pd.Series(list(found)), list(found.values())) for found in products.values()]
+
+
+def bowling_green() -> pd.DataFrame:
+    rows = pd.read_csv(SHARED / "polis" / "comments.csv").query("moderated != -1")
+    return _input(rows["comment-body"], [set()] * len(rows))
+
+
+def claritin() -> pd.DataFrame:
+    lines = (SHARED / "fairsumm" / "Claritin" / "input.txt").read_text(errors="replace").split("\n")
+    return _input(pd.Series([line.split("<||>")[2] for line in lines]), [set()] * len(lines))

@@ -1,0 +1,47 @@
+"""Vectors for whole posts from the user's own model."""
+
+from pathlib import Path
+
+import numpy as np
+
+from fairsumm_lib.errors import InputError
+from fairsumm_lib.settings.meaning import Encoder
+from fairsumm_lib.tables.arrays import Array
+
+
+def load_encoder(name: str) -> Encoder:
+    folder = Path(name).expanduser()
+    if not folder.is_dir():
+        raise InputError(
+            f"--encoder {name} is not a folder. Give the folder of a sentence-transformers model; "
+            "fairsumm downloads nothing."
+        )
+    try:
+        from sentence_transformers import SentenceTransformer
+    except ImportError:
+        raise InputError(
+            "--encoder needs sentence-transformers: pip install 'fairsumm[encoder]'"
+        ) from None
+    try:
+        model = SentenceTransformer(str(folder), device="cpu", local_files_only=True)
+    except Exception as error:
+        cause = str(error).strip().partition("\n")[0]
+        raise InputError(
+            f"--encoder {name} cannot be loaded: {cause} Give the folder that a "
+            "sentence-transformers model was saved to."
+        ) from None
+    return lambda texts: model.encode(texts, show_progress_bar=False)
+
+
+def encode(encoder: Encoder, texts: list[str]) -> Array:
+    returned = encoder(texts)
+    try:
+        vectors = np.asarray(returned, np.float32)
+    except (TypeError, ValueError):
+        vectors = np.zeros(0, np.float32)
+    if vectors.ndim != 2 or len(vectors) != len(texts) or not np.isfinite(vectors).all():
+        raise InputError(
+            f"The encoder got {len(texts):,} texts; it must return one row of finite numbers for "
+            "each, all of one length."
+        )
+    return vectors

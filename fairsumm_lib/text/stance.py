@@ -1,0 +1,103 @@
+"""Whether two posts on one subject take opposite sides, as far as negation or sentiment shows.
+
+Vectors cannot tell: they put "handled it well" right beside "handled it badly".
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from scipy.sparse import csr_array
+
+from fairsumm_lib.tables.arrays import Array, Ragged, find
+from fairsumm_lib.text.negation import affirmed, is_negator
+from fairsumm_lib.text.package_data import package_file
+
+# Besides the negators, these turn round what follows: "against the plan", "fewer cars".
+_AGAINST = ["against", "oppose", "opposed", "opposes", "less", "fewer"]
+# A negation passes through these to the next word: "I don't think we need parking".
+_PASSING = ["think", "believe", "want", "wants", "need", "needs", "feel", "see", "seem", "support"]
+# It reaches over this many words without content. Terms keep no punctuation to stop it.
+_REACH = 4
+# VADER rates words from -4 to 4. This product sets "well" (1.1) against "badly" (-2.1).
+_CLASH = -2.2
+
+
+@dataclass(frozen=True)
+class Views:
+    """What some posts affirm, what they deny, and their tone."""
+
+    # Twice the term, plus one if it is denied.
+    claims: Ragged
+    tone: Array
+
+    def opposed(self, others: "Views") -> Array:
+        """These posts × the others: one denies what the other affirms, or their tones clash."""
+        terms = np.unique(others.claims.values >> 1)
+        (yes, no), (other_yes, other_no) = self._sides(terms), others._sides(terms)
+        opposed = np.multiply.outer(self.tone, others.tone) < _CLASH
+        opposed[(yes @ other_no.T + no @ other_yes.T).nonzero()] = True
+        return np.asarray(opposed)
+
+    def _sides(self, terms: Array) -> tuple[csr_array, csr_array]:
+        """Which of these terms each post only affirms, and which it only denies."""
+        places = find(np.arange((self.claims.values >> 1).max(initial=0) + 1), terms)
+        column = np.take(places, self.claims.values >> 1)
+        signed = Ragged(self.claims.starts, 2 * column + (self.claims.values & 1))
+        counts = signed.where(column >= 0).counts(2 * len(terms)).sign()
+        net = counts[:, ::2] - counts[:, 1::2]
+        return net > 0, net < 0
+
+
+@dataclass(frozen=True)
+class Stances:
+    """What each term of a lexicon does to a post's view."""
+
+    # As in `Views.claims`: "unsafe" denies "safe". -1 for a term that claims nothing.
+    claim: Array
+    negates: Array
+    valence: Array
+
+    @staticmethod
+    def of(words: pa.Array, content: Array, known: Array) -> "Stances":
+        """Only the terms in `known` are looked up; a lexicon can have millions."""
+        size, words = len(words), words.take(known)
+        claim = np.where(content, 2 * np.arange(size, dtype=np.int32), -1)
+        negates, valence = np.zeros(size, bool), np.zeros(size, np.float32)
+        base = pc.index_in(affirmed(words), words).fill_null(-1).to_numpy()
+        turned = (base >= 0) & (base != np.arange(len(known))) & content[known]
+        claim[known[turned]] = 2 * known[base[turned]] + 1
+        negates[known] = is_negator(words) | _among(words, _AGAINST)
+        claim[negates] = claim[known[_among(words, _PASSING)]] = -1
+        rated, ratings = _ratings()
+        valence[known] = ratings.take(pc.index_in(words, rated)).fill_null(0).to_numpy()
+        return Stances(claim, negates, valence * ~negates)
+
+    def views(self, terms: Ragged) -> Views:
+        claims, continues = np.take(self.claim, terms.values), terms.has_next
+        denied = np.zeros(len(claims), bool)
+        reached = np.flatnonzero(np.take(self.negates, terms.values))
+        for _ in range(_REACH):
+            reached = reached[continues[reached]] + 1
+            denied[reached] = True
+            reached = reached[claims[reached] < 0]
+        valence = np.take(self.valence, terms.values)
+        valence[denied] *= -1
+        # A long post is not more heated for having more words.
+        tone = terms.sums(valence) / np.sqrt(np.maximum(terms.sums(valence != 0), 1))
+        signed = Ragged(terms.starts, claims ^ denied).where(claims >= 0)
+        return Views(signed, tone.astype(np.float32))
+
+
+def _among(words: pa.Array, listed: list[str]) -> Array:
+    return np.asarray(pc.is_in(words, pa.array(listed)).to_numpy(zero_copy_only=False))
+
+
+@cache
+def _ratings() -> tuple[pa.Array, pa.Array]:
+    """VADER's English words, and how good or bad people rated each (Hutto and Gilbert 2014)."""
+    lines = package_file("vaderSentiment", "vader_lexicon.txt").read_text("utf-8").splitlines()
+    words, ratings = zip(*(line.split("\t")[:2] for line in lines if line), strict=True)
+    return pa.array(words), pa.array(map(float, ratings), pa.float32())

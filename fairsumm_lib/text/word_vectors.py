@@ -1,0 +1,46 @@
+"""Pretrained vectors for any word, from the data files of WordLlama.
+
+`WordLlama.load()` would try to download its tokenizer, so the two files are read directly.
+"""
+
+from functools import cache
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from scipy.sparse import csr_array
+
+from fairsumm_lib.tables.arrays import Array, starts_of
+from fairsumm_lib.text.package_data import package_file
+
+# Anything longer is a code or a run of junk, and its start says enough.
+_LONGEST_WORD = 30
+
+
+def word_vectors(words: pa.Array) -> Array:
+    """The sum of each word's token vectors. Its length tells how much the word usually matters."""
+    tokenizer, table = _model()
+    spellings = pc.utf8_slice_codeunits(words, 0, _LONGEST_WORD).to_pylist()
+    tokens = [found.ids for found in tokenizer.encode_batch(spellings, add_special_tokens=False)]
+    used, columns = np.unique(np.fromiter(chain(*tokens), np.int32), return_inverse=True)
+    starts = starts_of(np.array(list(map(len, tokens)), np.int64))
+    counts = csr_array(
+        (np.ones(len(columns), np.float32), columns, starts), (len(words), len(used))
+    )
+    return np.asarray(counts @ table[used].astype(np.float32))
+
+
+@cache
+def _model() -> tuple[Any, Array]:
+    from safetensors.numpy import load_file
+    from tokenizers import Tokenizer
+
+    file = package_file("wordllama", "tokenizers/l2_supercat_tokenizer_config.json")
+    tokenizer: Any = Tokenizer.from_file(str(file))
+    # From version 1 on, a tokenizer must be compiled. sentence-transformers needs an older one.
+    if hasattr(tokenizer, "compile"):
+        tokenizer = tokenizer.compile()
+    weights = load_file(package_file("wordllama", "weights/l2_supercat_256.safetensors"))
+    return tokenizer, weights["embedding.weight"]
