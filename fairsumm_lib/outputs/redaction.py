@@ -5,13 +5,13 @@ Every text of the result is masked unless its key is listed here, so a new key i
 
 import re
 from collections.abc import Iterator
+from operator import itemgetter
 from typing import Any, TypeVar
 
 import pyarrow as pa
 
 from fairsumm_lib.outputs.document import AuditDocument, Document, Exposure
 from fairsumm_lib.outputs.exposure import FEWEST_WRITERS, HIDDEN
-from fairsumm_lib.phrases import shown
 from fairsumm_lib.text.contacts import kinds_in, masked
 from fairsumm_lib.text.words import words_of
 
@@ -20,6 +20,10 @@ _OURS = ("digest", "version", "time_range")
 _WORD_LISTS = ("words", "distinctive_terms", "terms_in_summary")
 # These spell out values of the writers' attributes.
 _TELLING_SETTINGS = ("quota", "merge", "bins", "where")
+_LABEL = itemgetter("attribute", "name")
+# A value as Python quotes it. The names of columns and sheets, in the first form, say nothing.
+_VALUE = r"""(?<!\w)(?:'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*")"""
+_QUOTED = re.compile(rf"((?:column|sheet) {_VALUE})|{_VALUE}")
 _KINDS = {
     "email": "e-mail addresses",
     "phone": "phone numbers",
@@ -61,6 +65,9 @@ def redacted(document: D, exposure: Exposure) -> D:
         if "theme_number" in pick:
             pick["theme"] = result["themes"][pick["theme_number"]]["label"]
             pick["id"] = _masked_id(before["id"], pick["row"])
+            # An excerpt that starts or ends within an address would show the rest of it.
+            if (pick["excerpt"] or "") not in pick["text"]:
+                pick["excerpt"] = None
     result["notices"].append(_notice(exposure))
     return result  # type: ignore[no-any-return]
 
@@ -137,27 +144,24 @@ def _without_labels(document: Any, exposure: Exposure) -> dict[str, Any]:
             | ({"true_group": HIDDEN} if "true_group" in pick else {})
             for pick in document["selected"]
         ],
-        "notices": [_renamed(notice, names) for notice in document["notices"]],
+        "notices": [_renamed(notice, names, document) for notice in document["notices"]],
     }
 
 
-def _renamed(notice: str, names: dict[str, str]) -> str:
-    """A label that could as well be a count or a short word is replaced only within quotes."""
-    spelled = {
-        form.lower(): alias
-        for name, alias in names.items()
-        for form in (name, repr(name)[1:-1], shown(name)[1:-1])
+def _renamed(notice: str, names: dict[str, str], document: Any) -> str:
+    """Notices quote users' values. One stays only if it is known to be safe.
+
+    An unknown one may be the label of a group that is hidden in another summary of the run.
+    """
+    known = {
+        group[key]: group[key] for group in document["groups"] for key in ("attribute", "name")
     }
-    patterns = [
-        rf"(?<!\w){re.escape(form)}(?!\w)"
-        if re.search(r"[^\W\d]{3}", form)
-        else rf"""(?<=['":]){re.escape(form)}(?=['"])"""
-        for form in sorted(spelled, key=len, reverse=True)
-        if form in notice.lower()
-    ]
-    if not patterns:
-        return notice
-    return re.sub("(?i)" + "|".join(patterns), lambda m: spelled.get(m[0].lower(), HIDDEN), notice)
+    known |= names
+    known |= {f"{a}:{n}": f"{a}:{known[n]}" for a, n in map(_LABEL, document["groups"])}
+    quoted = {repr(name): repr(alias) for name, alias in known.items()}
+    for rule in document["settings"]["quota"]:
+        notice = notice.replace(rule, HIDDEN)
+    return _QUOTED.sub(lambda match: match[1] or quoted.get(match[0], HIDDEN), notice)
 
 
 def _notice(exposure: Exposure) -> str:

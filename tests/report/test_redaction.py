@@ -79,6 +79,13 @@ def test_many_posts_by_few_authors_are_a_small_group():
     assert list(result.groups.name) == ["a", "Hidden group 1"]
 
 
+def test_one_part_does_not_name_a_group_that_another_hides():
+    frame = crowd({"a": 20, "astronaut": 2}).assign(ask=["Why?"] * 10 + ["How?"] * 12)
+    results = summarize(frame, by="ask", group="group", k=4, quota={"astronaut": 1}, redact=True)
+    assert not all(result.fair for result in results)
+    assert not leaks(*(result.to_dict() for result in results))
+
+
 def test_a_small_part_is_hidden():
     frame = crowd({"a": 20}).assign(team=["large"] * 18 + ["astronaut"] * 2)
     results = summarize(frame, by="team", k=2, redact=True)
