@@ -9,7 +9,10 @@ import pytest
 from crowds import counts, crowd, ids
 
 from fairsumm_lib import InputError, summarize
+from fairsumm_lib.ingest.read import FileSettings, read
+from fairsumm_lib.reading.files.sources import find_sources
 from fairsumm_lib.select import shortlist
+from fairsumm_lib.tables.shards import MemoryShard
 
 SIZES = {"a": 30, "b": 20, "c": 10}
 
@@ -154,3 +157,14 @@ def test_a_shortlist_has_room_for_large_quotas_and_for_each_authors_short_posts(
     frame.loc[:1, "text"] = ["brief", "terse"]
     result = summarize(frame.assign(by="one"), author="by", max_words=2, **options)
     assert ids(result) in (["n0", "n1"], ["n1", "n0"])
+
+
+def test_long_texts_are_cut_by_bytes_and_a_file_may_be_read_in_shares(sample, monkeypatch):
+    whole = summarize(sample, group="area", k=8)
+    monkeypatch.setattr("fairsumm_lib.tables.shards.SHARD_BYTES", 5000)
+    assert summarize(sample, group="area", k=8).to_dict() == whole.to_dict()
+    source, settings = find_sources([str(sample)])[0][0], FileSettings(group=["area"])
+    one, three = (read(source, settings, MemoryShard, ways=ways) for ways in (1, 3))
+    assert len(one.texts.shards) > 8
+    assert max(part.text.nbytes for part in one.texts.parts) < 5500
+    assert one.taken_apart() == three.taken_apart()

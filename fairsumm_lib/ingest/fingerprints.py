@@ -10,10 +10,11 @@ from fairsumm_lib.tables.hashing import hash_sequences, hash_strings, mix
 from fairsumm_lib.text.negation import is_negator
 from fairsumm_lib.text.words import LINK, Words, split_at_spaces, tokenize
 
-# Eight bands of four hashes: two posts with 85% of their words in common share a band 99.7% of
-# the time, and two with half in common 40%.
+# Posts are compared if they share a band. Six bands are of four MinHash values, one of which two
+# posts with 85% of their words in common share 99% of the time. The others are the first and the
+# last words, one of which is left by any single addition or slip.
 BANDS = 8
-_HASHES = 4 * BANDS
+_HASHES, _END_WORDS = 4 * BANDS, 5
 # The start of a long text tells its copies well enough.
 _MOST_WORDS = 256
 # Up to this many words, any sign may be the message: +1 and -1, :) and :(.
@@ -39,7 +40,8 @@ def analysed(texts: pa.Array) -> tuple[Words, Array, pa.Table]:
     # Texts that differ in their negations or signs get unrelated hashes, and are never compared.
     claim = mix(own.sums(np.take(is_negator(words.vocabulary), own.values))) + signs
     least = _min_hashes(own, hashes)
-    bands = (mix(least.view(np.uint64) ^ claim[:, None]) >> 32).astype(np.uint32)
+    bands = np.column_stack([least.view(np.uint64)[:, 2:], _ends(own, hashes)])
+    bands = (mix(bands ^ claim[:, None]) >> 32).astype(np.uint32)
     sketch = (least & 3).astype(np.uint8).reshape(-1, BANDS, 4) @ np.array([1, 4, 16, 64], np.uint8)
     marks = {
         "exact": exact,
@@ -93,6 +95,14 @@ def _signs(texts: pa.Array) -> Array:
     )
     signs[rows] = hash_strings(found) * (pc.binary_length(found).to_numpy() > 0)
     return signs
+
+
+def _ends(own: Ragged, hashes: Array) -> Array:
+    ends = np.zeros((len(own), 2), np.uint64)
+    rows = np.flatnonzero(own.lengths >= _END_WORDS)
+    firsts = np.column_stack([own.starts[rows], own.starts[rows + 1] - _END_WORDS])
+    ends[rows] = hashes[own.values[firsts[..., None] + np.arange(_END_WORDS)]].sum(axis=2)
+    return ends
 
 
 def _min_hashes(own: Ragged, hashes: Array) -> Array:

@@ -1,6 +1,6 @@
 """Copies with small edits, found in near-linear time.
 
-Posts that agree in a band of MinHash values are candidates, and each is checked exactly against
+Posts that agree in a band of hashes are candidates, and each is checked exactly against
 the leader of its band. A family is a star around its leader, so that it cannot drift by chaining.
 """
 
@@ -19,7 +19,7 @@ from fairsumm_lib.tables.shards import Map, map_in_turn
 from fairsumm_lib.text.words import Words
 
 # Of 32. Copies share 70% of their words or more, and so rarely fall below this.
-_FEWEST_AGREEING = 22
+_FEWEST_AGREEING = 21
 _RANKED_BY = ("key", "second_hand", "head", "size", "tail")
 
 

@@ -1,9 +1,9 @@
 """One file, read and tokenised. Nothing here depends on other files, so it is cached by file."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -26,12 +26,15 @@ from fairsumm_lib.reading.records import Records, read_records
 from fairsumm_lib.settings.reading import ReadSettings
 from fairsumm_lib.tables.arrays import Array, column
 from fairsumm_lib.tables.hashing import hash_strings, to_hex
-from fairsumm_lib.tables.shards import Keep, Shard, stream_in_threads
+from fairsumm_lib.tables.shards import Keep, Map, Shard, map_in_turn, stream_in_threads
 from fairsumm_lib.text.sentences import paragraphs, sentences
 from fairsumm_lib.text.words import split_at_spaces
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+Screen: TypeAlias = Callable[[Records], Records]
 
 
 class FileSettings(ReadSettings):
@@ -42,64 +45,105 @@ class FileSettings(ReadSettings):
     split: str | None = None
 
 
+class _Share(NamedTuple):
+    # The tables of the shards that one worker tokenised, by their number in the file.
+    shards: dict[int, dict[str, Shard]]
+    words: int
+    # The file's last records, without their rows. They hold its notices.
+    last: Records
+
+
 def read(
     source: "Source | pd.DataFrame",
     settings: FileSettings,
     keep: Keep,
-    screen: Callable[[Records], Records] | None = None,
+    screen: Screen | None = None,
+    run: Map = map_in_turn,
+    ways: int = 1,
 ) -> File:
-    """`screen` may drop further rows before anything of them is kept."""
+    """`screen` may drop further rows before anything of them is kept.
+
+    The work is spread over so many `ways` by `run`. Each parses the whole file, which is a tenth of
+    the work and needs no knowledge of where rows begin, and tokenises its share of the shards.
+    """
     name = source.name if isinstance(source, Source) else "DataFrame"
-    notices: list[str] = []
-    last: list[Records] = []
+    shares: list[_Share] = run(
+        partial(_read_share, source, name, settings, keep, screen, ways), range(ways)
+    )
+    made = sorted(item for share in shares for item in share.shards.items())
+    last = shares[0].last
 
-    def batches() -> Iterator[Records]:
-        for records in read_records(
-            source,
-            settings,
-            optional_groups=settings.optional_groups,
-            skip_bad_rows=settings.skip_bad_rows,
-        ):
-            notices.extend(records.notices)
-            last[:] = [records]
-            yield screen(records) if screen else records
+    def shards(table: str) -> list[Shard]:
+        return [tables[table] for _, tables in made if table in tables]
 
-    shards: dict[str, list[Shard]] = defaultdict(list)
-    for made in stream_in_threads(partial(_tokenized, name, settings.split, keep), batches()):
-        for table, shard in made.items():
-            shards[table].append(shard)
+    rows, wordings = Rows(shards("rows")), zip(last.attributes, last.wordings, strict=False)
     return File(
-        rows=Rows(shards["rows"]),
-        texts=Texts(shards["texts"]),
-        groups=GroupValues(shards["groups"]),
-        words=WordIds(shards["words"]),
-        vocabulary=Vocabulary(shards["vocabulary"]),
-        fingerprints=Fingerprints(shards["fingerprints"]),
-        dropped=Dropped(shards["dropped"]),
+        rows=rows,
+        texts=Texts(shards("texts")),
+        groups=GroupValues(shards("groups")),
+        words=WordIds(shards("words")),
+        vocabulary=Vocabulary(shards("vocabulary")),
+        fingerprints=Fingerprints(shards("fingerprints")),
+        dropped=Dropped(shards("dropped")),
         name=name,
         layout=Layout(
-            attributes=last[0].attributes,
-            multi=last[0].multi or [False] * len(last[0].attributes),
+            attributes=last.attributes,
+            multi=last.multi or [False] * len(last.attributes),
             text_column=settings.text,
-            question=last[0].question,
+            question=last.question,
+            wordings={code: wording for code, wording in wordings if wording and wording != code},
             has_authors=bool(settings.author),
             weighted=bool(settings.weight),
             split=bool(settings.split),
         ),
-        group_candidates=last[0].group_candidates,
-        absent=last[0].absent,
+        group_candidates=last.group_candidates,
+        absent=last.absent,
+        words_in_post=sum(share.words for share in shares) / max(len(rows), 1),
         has_embeddings=bool(settings.embeddings),
-        notices=notices,
+        notices=last.notices,
     )
 
 
-def _tokenized(file: str, split: str | None, keep: Keep, records: Records) -> dict[str, Shard]:
+def _read_share(
+    source: "Source | pd.DataFrame",
+    name: str,
+    settings: FileSettings,
+    keep: Keep,
+    screen: Screen | None,
+    ways: int,
+    share: int,
+) -> _Share:
+    last: list[Records] = []
+
+    def own() -> Iterator[tuple[int, Records]]:
+        options = {
+            "optional_groups": settings.optional_groups,
+            "skip_bad_rows": settings.skip_bad_rows,
+        }
+        for number, records in enumerate(read_records(source, settings, **options)):
+            last[:] = [replace(records, table=pa.table({}), dropped=pa.table({}))]
+            if number % ways == share:
+                yield number, screen(records) if screen else records
+
+    def stored(numbered: tuple[int, Records]) -> tuple[int, int, dict[str, Shard]]:
+        tables = _tokenized(name, settings.split, numbered[1])
+        words = pc.sum(tables["texts"]["length"]).as_py() if "texts" in tables else 0
+        return numbered[0], words, {table: keep(rows) for table, rows in tables.items()}
+
+    # Threads would only compete with the other workers.
+    made = list((stream_in_threads if ways == 1 else map)(stored, own()))
+    return _Share(
+        {number: tables for number, _, tables in made}, sum(n for _, n, _ in made), last[0]
+    )
+
+
+def _tokenized(file: str, split: str | None, records: Records) -> dict[str, pa.Table]:
     table, dropped = records.table, records.dropped
     ids = _ids(dropped["id"], exact_hashes(split_at_spaces(dropped["text"].fill_null(""))))
     dropped = dropped.drop_columns("id").append_column("id", ids)
     tables = {"dropped": _with_file(dropped.drop_columns("text"), file)}
     if not table.num_rows:
-        return {"dropped": keep(tables["dropped"])}
+        return tables
 
     raw, texts = pc.coalesce(table["original"], table["text"]), table["text"].combine_chunks()
     posts, passage = np.arange(table.num_rows), np.zeros(table.num_rows, np.int32)
@@ -120,14 +164,13 @@ def _tokenized(file: str, split: str | None, keep: Keep, records: Records) -> di
     groups = [name for name in table.column_names if name.startswith("group_")]
     vectors = {name: table[name] for name in table.column_names if name == "embedding"}
     marks = marks.append_column("id", [hash_strings(table["id"])])
-    tables |= {
+    return tables | {
         "rows": _with_file(rows.append_column("passage", [passage]), file),
         "texts": pa.table({"text": texts, "length": lengths, **vectors}),
         "groups": table.select(["row", *groups]),
         "fingerprints": marks.append_column("post", [whole[posts]]),
         **words.to_tables(),
     }
-    return {name: keep(table) for name, table in tables.items()}
 
 
 def _ids(given: pa.ChunkedArray, hashes: Array) -> pa.ChunkedArray:

@@ -29,9 +29,14 @@ from fairsumm_lib.outputs.posts import (
 )
 from fairsumm_lib.phrases import shown
 from fairsumm_lib.tables.arrays import Array, column
-from fairsumm_lib.tables.shards import SHARD_ROWS, Keep, Workspace
+from fairsumm_lib.tables.shards import SHARD_BYTES, SHARD_ROWS, Keep, Workspace
 from fairsumm_lib.text.spelling import canonical
 from fairsumm_lib.text.words import Words
+
+# About as many words as fill a shard's bytes.
+_SHARD_WORDS = SHARD_BYTES // 8
+# The last shard's files are joined in runs of 1, 4, 16... so each is stored again only a few times.
+_FILES_AT_A_TIME = 4
 
 
 class _Slice(NamedTuple):
@@ -119,17 +124,29 @@ def _count_reasons(dropped: pa.Table) -> Counter[str]:
 
 
 def _batches(files: Sequence[File]) -> list[list[_Slice]]:
-    """Small files share a shard, so that thousands of them cost no more than one large file."""
+    """Small files share a shard, so that thousands of them cost no more than one large file.
+
+    A shared shard is stored anew whenever it gains a file. So the last one, which a growing folder
+    would change on every run, is left as a few smaller ones that stay the same.
+    """
     batches: list[list[_Slice]] = []
-    room = 0
+    room = 0.0
     for file in files:
         tables = (getattr(file, name).parts for name in _Slice._fields)
         for each in map(_Slice._make, zip(*tables, strict=True)):
-            if len(each.rows) > room:
+            fill = max(
+                len(each.rows) / SHARD_ROWS, file.words_in_post * len(each.rows) / _SHARD_WORDS
+            )
+            if fill > room:
                 batches.append([])
-                room = SHARD_ROWS
+                room = 1.0
             batches[-1].append(each)
-            room -= len(each.rows)
+            room -= fill
+    last = batches.pop() if batches else []
+    while last:
+        size = _FILES_AT_A_TIME ** int(math.log(len(last) + 0.5, _FILES_AT_A_TIME))
+        batches.append(last[:size])
+        last = last[size:]
     return batches
 
 

@@ -17,6 +17,9 @@ from fairsumm_lib.tables.shards import Map
 from fairsumm_lib.tables.table import Table, lists, numbers, values
 from fairsumm_lib.text.spelling import canonical
 
+# Enough for any statistic of words, so a sample of long texts stops short of its size.
+_MOST_WORDS_SAMPLED = 2_000_000
+
 
 class Rows(Table):
     """Where each post stands, and what its file says about it."""
@@ -120,6 +123,8 @@ class Layout(Output):
     # The value of `--text`, and what the writers were asked, if the file says.
     text_column: str | None
     question: str | None
+    # The same for the attributes whose name is only a code.
+    wordings: dict[str, str]
     has_authors: bool
     weighted: bool
     split: bool
@@ -142,6 +147,7 @@ class File(Output):
     group_candidates: list[str]
     # The named keys that no record of this JSON file has.
     absent: list[str]
+    words_in_post: float
     has_embeddings: bool
     notices: list[str]
 
@@ -170,7 +176,9 @@ class Content(Output):
         if len(rows) > size:
             drawn = draws <= np.partition(draws, size - 1)[size - 1]
             rows, draws = rows[drawn], draws[drawn]
-        return np.asarray(rows[np.lexsort((self.copies.exact[rows], draws))][:size])
+        rows = rows[np.lexsort((self.copies.exact[rows], draws))][:size]
+        lengths = self.texts.length[rows]
+        return np.asarray(rows[np.cumsum(lengths) - lengths < _MOST_WORDS_SAMPLED])
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -112,11 +113,24 @@ def _shards(batches: Iterator[pa.Table]) -> Iterator[tuple[pa.Table, bool]]:
     held = None
     for batch in batches:
         held = batch if held is None else pa.concat_tables([held, batch])
-        while held.num_rows > shards.SHARD_ROWS:
-            yield held.slice(0, shards.SHARD_ROWS), False
-            held = held.slice(shards.SHARD_ROWS)
+        while held.num_rows > (rows := _room(held)):
+            yield held.slice(0, rows), False
+            held = held.slice(rows)
     if held is not None:
         yield held, True
+
+
+def _room(table: pa.Table) -> int:
+    """How many of the first rows fit into a shard."""
+    head = table.slice(0, shards.SHARD_ROWS)
+    if head.nbytes <= shards.SHARD_BYTES:
+        return shards.SHARD_ROWS
+    texts = (values for values in head.columns if pa.types.is_string(values.type))
+    sizes = sum(
+        pc.binary_length(values).fill_null(0).to_numpy().astype(np.int64) for values in texts
+    )
+    fitting = int(np.searchsorted(np.cumsum(sizes), shards.SHARD_BYTES))
+    return max(1, fitting) if fitting < head.num_rows else shards.SHARD_ROWS
 
 
 class _Reader:

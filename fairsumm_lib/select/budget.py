@@ -37,15 +37,18 @@ def within_budget(chooser: Chooser, posts: Candidates, fairness: Target, max_wor
         except InputError:
             least += 1
 
-    def fits(k: int) -> bool:
-        return bool(posts.lengths[of_size(k).picks].sum() <= max_words)
-
-    fitting, over = least - 1, min(most, max(least, likely_size(max_words, posts.lengths.mean())))
-    while over <= most and fits(over):
-        fitting, over = over, min(2 * over, most) if over < most else most + 1
+    # The largest size known to fit, and the smallest known not to. Words grow about in step with
+    # the size, so each try points to the next.
+    fitting, over, k = least - 1, most + 1, likely_size(max_words, posts.lengths.mean())
     while over - fitting > 1:
-        middle = (fitting + over) // 2
-        fitting, over = (middle, over) if fits(middle) else (fitting, middle)
+        k = min(max(k, fitting + 1), over - 1)
+        words = posts.lengths[(picks := of_size(k).picks)].sum()
+        fitting, over = (k, over) if words <= max_words else (fitting, k)
+        if len(picks) < k and words <= max_words:
+            # The other rules allow no longer summary.
+            over = most + 1
+            break
+        k = int(k * max_words / words)
 
     best = of_size(fitting) if fitting >= least else None
     voices = max((int((posts.capacity[m] > 0).sum()) for m in fairness.governed), default=0)

@@ -13,7 +13,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from fairsumm_lib.fairness.quotas import Quotas
 from fairsumm_lib.fairness.target import Target
 from fairsumm_lib.select.candidates import Candidates
-from fairsumm_lib.tables.arrays import Array
+from fairsumm_lib.tables.arrays import Array, run_heads, run_starts
 
 # Falling below a group's due costs more than any other departure from the quotas.
 _SHORTFALL_COST = 1000
@@ -37,6 +37,14 @@ class Completion:
         self._cell, self._length, *shared = kinds.T
         self._free = np.asarray((kinds[:, 2:] < 0).all(axis=1))
         self._by_group = posts.groups.of_cell.take(self._cell).counts(len(quotas.low)).T.tocsr()
+        # A cell's shortest free posts can stand in for any others, so once there are enough of them
+        # to fill its places, the programs need no further kinds. Kinds go by cell, then length.
+        cells = posts.groups.of_cell
+        room = np.minimum(
+            np.minimum.reduceat(quotas.high[cells.values], cells.starts[:-1]), quotas.k
+        )
+        before = np.cumsum(self._supply * self._free) - self._supply * self._free
+        self._needed = before - before[run_heads(run_starts(self._cell))] < room[self._cell]
         rules: list[tuple[Any, Any, Any]] = [
             (np.ones((1, len(kinds))), quotas.k, quotas.k),
             (self._by_group, quotas.low, quotas.high),
@@ -46,7 +54,7 @@ class Completion:
             ),
             (self._length[None, :], 0, max_words or 0),
         ]
-        self._matrix = sparse.vstack([sparse.csr_array(rows) for rows, _, _ in rules], "csr")
+        self._matrix = sparse.vstack([sparse.csr_array(rows) for rows, _, _ in rules], "csc")
         self._low, self._high = (
             np.concatenate([np.broadcast_to(rule[side], rule[0].shape[0]) for rule in rules])
             for side in (1, 2)
@@ -136,33 +144,42 @@ class Completion:
 
     def _swapped(self, kind: int) -> Array | None:
         """The plan with this kind in place of another, if that breaks no rule."""
-        spare = self._plan > np.maximum(self._taken, self._pinned)
-        others = np.flatnonzero(spare)
-        for other in others[np.argsort(self._cell[others] != self._cell[kind], kind="stable")]:
-            plan = self._plan.copy()
-            plan[kind] += 1
-            plan[other] -= 1
-            totals = self._matrix @ plan
-            if ((self._low <= totals) & (totals <= self._high)).all():
-                return plan
-        return None
+        others = np.flatnonzero(self._plan > np.maximum(self._taken, self._pinned))
+        others = others[np.argsort(self._cell[others] != self._cell[kind], kind="stable")]
+        plan = self._plan.copy()
+        plan[kind] += 1
+        totals = self._matrix @ plan - self._matrix[:, others].toarray().T
+        if not len(fitting := others[((self._low <= totals) & (totals <= self._high)).all(axis=1)]):
+            return None
+        plan[fitting[0]] -= 1
+        return plan
 
     def _solve_with_any(self, kinds: Array) -> Array | None:
-        more = LinearConstraint(kinds.astype(float), self._taken[kinds].sum() + 1, np.inf)
-        return self._solve(self._length, self._taken, self._low, more)
+        return self._solve(self._length, self._taken, self._low, one_more_of=kinds)
 
     def _solve(
-        self, cost: Array, least: Array, low: Array, *more: LinearConstraint
+        self, cost: Array, least: Array, low: Array, one_more_of: Array | None = None
     ) -> Array | None:
+        least = np.maximum(least, self._pinned)
+        used = np.flatnonzero(self._needed | (least > 0))
+        rules = [LinearConstraint(self._matrix[:, used], low, self._high)]
+        if one_more_of is not None:
+            rules.append(
+                LinearConstraint(1.0 * one_more_of[used], self._taken[one_more_of].sum() + 1)
+            )
         result = milp(
-            cost,
-            constraints=[LinearConstraint(self._matrix, low, self._high), *more],
-            integrality=np.ones(len(cost)),
-            bounds=Bounds(np.maximum(least, self._pinned), self._supply),
+            cost[used],
+            constraints=rules,
+            integrality=np.ones(len(used)),
+            bounds=Bounds(least[used], self._supply[used]),
             # Short posts only leave the plan more room; there is no need for the shortest.
             options={"mip_rel_gap": 0.5} if cost is self._length else {},
         )
-        return None if result.x is None else np.rint(result.x).astype(np.int64)
+        if result.x is None:
+            return None
+        plan = np.zeros(len(cost), np.int64)
+        plan[used] = np.rint(result.x)
+        return plan
 
 
 def _indicator(values: Array) -> sparse.csr_array:

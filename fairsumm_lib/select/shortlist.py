@@ -13,11 +13,26 @@ from fairsumm_lib.tables.shards import Map
 # Above this many posts, an objective sees only the most promising of each cell and cluster,
 # about half as many in all.
 SIZE = 30_000
+# Long texts fill a shortlist by their words; tweets reach this at about 100,000.
+_MOST_WORDS = 2_000_000
+# A word budget is searched several times over, once for each size that it tries.
+_SHARE_UNDER_BUDGET = 0.25
 _PASSAGES = 3
 
 
+def size_for(inputs: Prepared, settings: SelectSettings) -> int:
+    size = min(SIZE, _MOST_WORDS / inputs.posts.content.texts.length.mean())
+    return int(size * (_SHARE_UNDER_BUDGET if settings.max_words else 1))
+
+
 def best_rows(
-    inputs: Prepared, rows: Array, estimate: Estimate, k: int, settings: SelectSettings, run: Map
+    inputs: Prepared,
+    rows: Array,
+    size: int,
+    estimate: Estimate,
+    k: int,
+    settings: SelectSettings,
+    run: Map,
 ) -> Array:
     """The best of each cell within each cluster, and enough of each cell to fill any quota."""
     features = inputs.features
@@ -42,7 +57,7 @@ def best_rows(
         rows = rows[_first(inputs.posts.first_passages()[rows], _PASSAGES)]
     best = by_few_of_each_author(rows)
     strata = inputs.clusters.members.cluster[best] * cell_count + cells[best]
-    each = max(2, SIZE // 2 // int(np.count_nonzero(np.bincount(strata))))
+    each = max(2, size // 2 // int(np.count_nonzero(np.bincount(strata))))
     best = best[_first(strata, each) | _first(cells[best], 4 * k)]
     if not settings.max_words:
         return best

@@ -151,8 +151,8 @@ class Selector:
         if (
             method.kind == "objective"
             and self.approach != "classwise"
-            and len(rows) > shortlist.SIZE
+            and len(rows) > (size := shortlist.size_for(inputs, settings))
         ):
             estimate = method.load().estimate(inputs.features.crowd(), self._k)
-            rows = shortlist.best_rows(inputs, rows, estimate, self._k, settings, run)
+            rows = shortlist.best_rows(inputs, rows, size, estimate, self._k, settings, run)
         return rows

@@ -13,6 +13,8 @@ from fairsumm_lib.fairness.target import Target
 from fairsumm_lib.fairness.verdicts import judge
 from fairsumm_lib.ingest.stage import ingest
 from fairsumm_lib.outputs.document import AuditDocument
+from fairsumm_lib.outputs.exposure import exposure_of
+from fairsumm_lib.outputs.redaction import redacted
 from fairsumm_lib.pipeline import labels_of, parts
 from fairsumm_lib.request import Input, Request
 from fairsumm_lib.settings import Options, Settings
@@ -109,4 +111,4 @@ def audit(
             "combine": settings.rouge_references,
             "raw": {"summary": rouge.score(found["text"].to_pylist())},
         }
-    return Audit(facts)
+    return Audit(redacted(facts, exposure_of(read, labels)) if settings.redact else facts)

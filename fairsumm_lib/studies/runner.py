@@ -32,6 +32,8 @@ class Runner:
             raise InputError(
                 "A study takes one set of posts: give one --text, and --where in place of --by."
             )
+        if request.settings.redact:
+            raise InputError("A study shows no posts and names every group. Leave out --redact.")
         return self.prepare(request)
 
     def prepare(self, request: Request) -> Prepared:

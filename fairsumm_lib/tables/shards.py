@@ -15,6 +15,8 @@ import pyarrow as pa
 
 # Small enough for a shard's temporaries to stay near 100 MB, large enough to hide overheads.
 SHARD_ROWS = 50_000
+# Long texts fill a shard by their bytes, far below the 2 GB that Arrow can address in one array.
+SHARD_BYTES = 16 * 2**20
 
 T = TypeVar("T")
 
