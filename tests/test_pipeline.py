@@ -165,6 +165,6 @@ def test_long_texts_are_cut_by_bytes_and_a_file_may_be_read_in_shares(sample, mo
     assert summarize(sample, group="area", k=8).to_dict() == whole.to_dict()
     source, settings = find_sources([str(sample)])[0][0], FileSettings(group=["area"])
     one, three = (read(source, settings, MemoryShard, ways=ways) for ways in (1, 3))
-    assert len(one.texts.shards) > 8
+    assert len(one.texts.shards) > 6
     assert max(part.text.nbytes for part in one.texts.parts) < 5500
     assert one.taken_apart() == three.taken_apart()

@@ -156,6 +156,7 @@ def test_a_long_post_is_shown_by_whole_sentences_on_its_theme():
         "I would love a new pool here. But never at this price.",
         "I do not support:\n\n- Closing the library on Mondays.\n\n- Selling the old town hall.",
         "Dr. Example does not\nsupport the plan, e.g. its second phase.",
+        "See the page https://example.org/x?Y=Z!Q for why it is not so.",
         "Great idea... Not for anyone who lives here.",
     ],
 )

@@ -22,7 +22,9 @@ def sentences(text: str) -> list[str]:
     from sentencex import get_sentence_boundaries
 
     # The English rules also end sentences at the stops of other scripts.
-    return _cut(text, [found["start_index"] for found in get_sentence_boundaries("en", text)])
+    starts = (found["start_index"] for found in get_sentence_boundaries("en", text))
+    # A stop inside a link or an address ends nothing.
+    return _cut(text, [at for at in starts if not re.fullmatch("[!-~]{2}", text[at - 1 : at + 1])])
 
 
 def paragraphs(text: str) -> list[str]:
