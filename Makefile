@@ -1,20 +1,31 @@
 PYTHON ?= python3
+VENV ?= .venv
 # Further extras for `make test`, such as ",neural,dask"; tests that need a missing one skip.
 WITH ?=
-BIN = .venv/bin
+BIN = $(VENV)/bin
 
-.PHONY: install demo test lint constraints
+.PHONY: install demo test quick lowest lint constraints
 
-install: .venv/installed
+install: $(VENV)/installed
 
 demo: install
 	$(BIN)/fairsumm run data/comments.csv --group area -k 12 --out out
 
-test: .venv/installed,test$(WITH)
+test: $(VENV)/installed,test$(WITH)
 	$(BIN)/python -m pytest
 
+quick: $(VENV)/installed,test$(WITH)
+	$(BIN)/python -m pytest -m "not slow"
+
+# Every test that needs no server, with each dependency at the lowest version that we declare.
+lowest: $(VENV)/installed,lint
+	$(BIN)/uv venv --quiet --clear --python $(PYTHON) build/lowest
+	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct -e ".[dask,stats]"
+	$(BIN)/uv pip install --quiet --python build/lowest --compile-bytecode -e ".[test]"
+	build/lowest/bin/python -m pytest -m "not server"
+
 # The checkers do not follow the package mapping in pyproject.toml, so links stand in for it.
-lint: .venv/installed,lint,neural,dask
+lint: $(VENV)/installed,lint,neural,dask
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	mkdir -p build/typing/fairsumm
@@ -27,12 +38,12 @@ constraints:
 	$(BIN)/python -m pip list --format freeze --exclude fairsumm --exclude pip | sed 's/+.*//' > constraints.txt
 
 $(BIN)/python:
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv $(VENV)
 
-.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+$(VENV)/installed: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e .
 	touch $@
 
-.venv/installed,%: pyproject.toml constraints.txt | $(BIN)/python
+$(VENV)/installed,%: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[$*]"
 	touch $@

@@ -64,6 +64,7 @@ def evaluate(
         "shares": chosen.shares,
         "part": posts.title,
         "question": posts.layout.question,
+        "wordings": posts.layout.wordings,
         "campaigns": campaigns,
         # Groups that were read off the texts differ in their texts by construction.
         "differences": [] if labels.from_texts else said.differences(),
