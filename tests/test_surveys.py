@@ -24,8 +24,9 @@ def test_whole_weights_are_repeated_rows(seed):
     same = ["name", "input_share", "quota_low", "quota_high", "selected", "selection_rate", "fair"]
     pd.testing.assert_frame_equal(weighted.groups[same], repeated.groups[same])
     assert list(weighted.groups.weight) == list(repeated.groups.rows)
-    shares = [[theme["share"] for theme in r.to_dict()["themes"]] for r in (weighted, repeated)]
-    assert shares[0] == pytest.approx(shares[1])
+    raised = frame.set_index("id").w.groupby(weighted.coded.set_index("id").theme).sum()
+    shares = {t["label"]: t["share"] for t in weighted.to_dict()["themes"] if t["rows"]}
+    assert shares == pytest.approx(dict(raised / frame.w.sum()))
 
 
 def test_uneven_weights_widen_the_intervals_and_reach_the_audit():
