@@ -1,7 +1,7 @@
-"""Time and memory from 10⁴ posts up, beside scikit-learn, apricot and sumy.
+"""Time and memory from 10⁴ posts up, each target beside its yardstick.
 
-python benchmarks/scale.py                    # 10⁴, 10⁵ and 10⁶ posts
-python benchmarks/scale.py --sizes 10000000   # about 15 GB, for the yardstick as for us
+python benchmarks/scale.py            # the targets, on both generators
+python benchmarks/scale.py --peers    # also apricot and sumy, and what a shortlist loses
 """
 
 import argparse
@@ -18,7 +18,7 @@ from measuring import SHARED, Measured, fairsumm, measure, peaks, print_table
 
 K = 50
 # The largest input on which each peer is tried, and the largest for a search without a shortlist.
-MOST = {"yardstick": 10**7, "apricot": 10**5, "sumy": 10**4, "unlisted": 10**6}
+MOST = {"apricot": 10**5, "sumy": 10**4, "unlisted": 10**6}
 
 
 def yardstick(texts: list[str]) -> None:
@@ -90,22 +90,48 @@ def in_a_process(*call: object) -> Measured:
     return measure(sys.executable, __file__, "--call", *call)
 
 
-def reruns(file: Path, store: Path) -> dict[str, str]:
-    def stage_time(*options: object) -> float:
-        return sum(
-            s["seconds"] for s in fairsumm("run", file, "--store", store, *options).result["stages"]
-        )
+def reruns(kind: str, size: int, folder: Path) -> list[dict[str, object]]:
+    """`fairsumm run` on 100 files, again with other settings, and with one file more."""
+    posts, store = folder / "growing", folder / "store"
+    make(size + size // 100, posts, "--kind", kind, "--files", 101)
+    last = max(posts.iterdir())
+    last.rename(folder / "waiting.csv")
 
-    first = stage_time()
-    later = {
-        "-k 20": stage_time("-k", 20),
-        "--fairness equal": stage_time("--fairness", "equal"),
-        "the same": stage_time(),
-    }
-    return {
-        "first run": f"{first:.1f} s",
-        **{n: f"{t:.1f} s ({t / first:.0%})" for n, t in later.items()},
-    }
+    def run(*options: object, into: Path = store) -> tuple[float, float, list[str]]:
+        before = bytes_in(into)
+        result = fairsumm("run", posts, "--store", into, *options).result
+        seconds = sum(stage["seconds"] for stage in result["stages"])
+        return seconds, bytes_in(into) - before, [pick["id"] for pick in result["selected"]]
+
+    runs = {"first": run(), "the same": run(), "-k 20": run("-k", 20)}
+    (folder / "waiting.csv").rename(last)
+    runs["1% more posts"] = run()
+    if runs["1% more posts"][2] != run(into=folder / "scratch")[2]:
+        sys.exit("The grown folder's summary differs from that of a run from scratch.")
+    seconds, written, _ = runs["first"]
+    return [
+        {
+            "Run": name,
+            "Stage time": f"{own:.1f} s ({own / seconds:.0%})",
+            "Added to the store": f"{added / 1e6:.0f} MB ({added / written:.0%})",
+        }
+        for name, (own, added, _) in runs.items()
+    ]
+
+
+def bytes_in(folder: Path) -> int:
+    return sum(file.stat().st_size for file in folder.rglob("*") if file.is_file())
+
+
+def make(*arguments: object) -> None:
+    measure(sys.executable, Path(__file__).with_name("synthetic.py"), *arguments)
+
+
+def word_budget() -> dict[str, object]:
+    groups = ("Information Source", "Information Type", "Informativeness")
+    options = [word for group in groups for word in ("--group", group)]
+    found = fairsumm("summarize", SHARED / "crisislex", *options, "--max-words", 500)
+    return {"CrisisLex, three attributes, --max-words 500": f"{found.seconds:.1f} s"}
 
 
 def start_up() -> dict[str, object]:
@@ -122,30 +148,35 @@ def start_up() -> dict[str, object]:
     }
 
 
-def main(sizes: list[int], folder: Path) -> None:
-    tables: dict[str, list[dict[str, object]]] = {
-        "whole": [],
-        "stages": [],
-        "reruns": [],
-        "loss": [],
-    }
-    for size in sizes:
-        file, label = folder / f"{size}.csv", {"Posts": f"{size:,}"}
-        measure(sys.executable, Path(__file__).with_name("synthetic.py"), size, file)
-        row: dict[str, object] = {
-            m: fairsumm("summarize", file, "--method", m) for m in ("fairsumm-plus", "fairsumm")
-        }
-        for name in ("yardstick", "apricot", "sumy"):
-            if size <= MOST[name]:
-                found = in_a_process("peer", name, file)
-                row[name] = found._replace(seconds=found.result)
-        tables["whole"].append(label | row)
-        tables["stages"].append(label | in_a_process("by_stage", file).result)
-        if 10**5 <= size <= MOST["unlisted"]:
-            tables["reruns"].append(label | reruns(file, folder / f"store-{size}"))
-            tables["loss"].append(label | in_a_process("shortlist_loss", file).result)
-    for rows in filter(None, [*tables.values(), [start_up()]]):
+def main(sizes: list[int], peers: bool, folder: Path) -> None:
+    whole, stages, losses = [], [], []
+    for kind in ("varied", "spliced"):
+        before = None
+        for size in sizes:
+            file, label = folder / "posts.csv", {"Posts": f"{size:,} {kind}"}
+            make(size, file, "--kind", kind)
+            ours, theirs = fairsumm("summarize", file), in_a_process("peer", "yardstick", file)
+            row: dict[str, object] = {
+                "summarize": ours,
+                "yardstick": theirs._replace(seconds=theirs.result),
+                "Ratio": f"{ours.seconds / theirs.result:.2f}",
+            }
+            if before:
+                growth = ours.seconds / before.seconds, ours.gigabytes / before.gigabytes
+                row["Growth of time, memory"] = "{:.1f}, {:.1f}".format(*growth)
+            for name in ("apricot", "sumy") if peers and kind == "varied" else ():
+                if size <= MOST[name]:
+                    found = in_a_process("peer", name, file)
+                    row[name] = found._replace(seconds=found.result)
+            whole.append(label | row)
+            before = ours
+            if peers and kind == "varied" and 10**5 <= size <= MOST["unlisted"]:
+                losses.append(label | in_a_process("shortlist_loss", file).result)
+        stages.append(label | in_a_process("by_stage", file).result)
+    small = [start_up() | word_budget()]
+    for rows in filter(None, [whole, stages, losses, small]):
         print_table(rows)
+    print_table(reruns("varied", sizes[-1], folder))
 
 
 if __name__ == "__main__":
@@ -153,6 +184,7 @@ if __name__ == "__main__":
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("--sizes", type=int, nargs="+", default=[10**4, 10**5, 10**6])
+    parser.add_argument("--peers", action="store_true")
     parser.add_argument("--call", nargs="+", help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.call:
@@ -160,4 +192,4 @@ if __name__ == "__main__":
         print(json.dumps(calls[options.call[0]](*options.call[1:])))
     else:
         with tempfile.TemporaryDirectory() as temporary:
-            main(options.sizes, Path(temporary))
+            main(options.sizes, options.peers, Path(temporary))

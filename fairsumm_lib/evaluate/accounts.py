@@ -9,11 +9,11 @@ import pyarrow as pa
 from fairsumm_lib.fairness.verdicts import paper_tests
 from fairsumm_lib.outputs.document import Input
 from fairsumm_lib.outputs.groups import Groups
-from fairsumm_lib.outputs.labels import Labels
-from fairsumm_lib.outputs.posts import Posts
+from fairsumm_lib.outputs.labels import Labels, RowLabels
+from fairsumm_lib.outputs.posts import Fingerprints, Posts
 from fairsumm_lib.tables.arrays import Array, run_starts
 from fairsumm_lib.tables.hashing import hash_strings, mix
-from fairsumm_lib.tables.shards import Map
+from fairsumm_lib.tables.shards import Map, map_in_threads
 
 _REASONS = ["", "duplicate", "near_duplicate", "unlabelled"]
 _KEPT, _DUPLICATE, _NEAR_DUPLICATE, _UNLABELLED, _PASSAGE = range(5)
@@ -22,7 +22,7 @@ _KEPT, _DUPLICATE, _NEAR_DUPLICATE, _UNLABELLED, _PASSAGE = range(5)
 def kept_rows(posts: Posts, cells: Array) -> Array:
     """For each row, the row that is kept for it, or -1 if it has no cell."""
     if posts.duplicates == "none":
-        return np.where(cells >= 0, np.arange(len(cells)), -1)
+        return np.where(cells >= 0, posts.each(), -1)
     return posts.speakers(cells)
 
 
@@ -39,13 +39,13 @@ class Accounts:
     @staticmethod
     def of(posts: Posts, labels: Labels, picks: Array | None = None) -> "Accounts":
         """A pick is the row that is kept for its copies, whichever would be otherwise."""
-        cells, each = labels.rows.cell, np.arange(len(posts.rows))
+        cells, each = labels.rows.cell, posts.each()
         originals = kept_rows(posts, cells)
         if picks is not None:
-            preferred = np.append(each, -1)
+            preferred = np.append(each, np.int32(-1))
             preferred[originals[picks]] = picks
             originals = preferred[originals]
-        reasons = np.where(cells >= 0, _KEPT, _UNLABELLED).astype(np.int8)
+        reasons = np.where(cells >= 0, np.int8(_KEPT), np.int8(_UNLABELLED))
         # Of the rows with one edited text, the first is a near duplicate and the others repeat it.
         rows = posts.repeated()
         rows = rows[(originals[rows] != rows) & (cells[rows] >= 0)]
@@ -64,7 +64,7 @@ class Accounts:
     @property
     def kept(self) -> Array:
         """Marks the rows, or passages, that are no copies."""
-        return np.asarray(self.originals == np.arange(len(self.cells)))
+        return np.asarray(self.originals == self.posts.each())
 
     def by_group(self, picks: Array, shares: str) -> dict[str, Any]:
         """Each group's part in the input and in a summary of these rows."""
@@ -112,13 +112,19 @@ class Accounts:
         """The digest covers ids, texts and groups, whatever the format and the order of rows."""
         posts, groups = self.posts, self.groups
         names = [groups.cell_name(cell).casefold() for cell in range(len(groups.cell_rows))]
-        rows = mix(posts.fingerprints.id) ^ posts.fingerprints.post
-        digest = mix(mix(rows) ^ hash_strings(pa.array([*names, ""]))[self.cells])
+        hashes = hash_strings(pa.array([*names, ""]))
+
+        def digest_of(marks: Fingerprints, labels: RowLabels) -> int:
+            return int(
+                mix(mix(mix(marks.id) ^ marks.post) ^ hashes[labels.cell]).sum(dtype=np.uint64)
+            )
+
+        digest = sum(map_in_threads(digest_of, posts.fingerprints.parts, self.labels.rows.parts))
         kept, *counts = np.bincount(self.reasons, minlength=_PASSAGE)[:_PASSAGE].tolist()
         own = {name: n for name, n in zip(_REASONS[1:], counts, strict=True) if n}
         return {
             "rows": kept + sum(counts) + sum(posts.reasons.values()),
             "kept": kept,
             "dropped": {**posts.reasons, **own},
-            "digest": f"{int(digest.sum(dtype=np.uint64)):016x}",
+            "digest": f"{digest % 2**64:016x}",
         }

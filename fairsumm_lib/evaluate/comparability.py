@@ -51,7 +51,7 @@ def compare_groups(
 ) -> Comparability:
     """For each group, the histogram and mean of each measure, and distinctive hashtags."""
     content, cells = inputs.posts.content, inputs.labels.rows.cell
-    rows = content.sample(_SAMPLE, among=kept_rows(inputs.posts, cells) == np.arange(len(cells)))
+    rows = content.sample(_SAMPLE, among=kept_rows(inputs.posts, cells) == inputs.posts.each())
     texts = content.texts.take(rows, run).text.to_pylist()
     members = [groups.holds(group)[cells[rows]] for group in range(len(groups.names))]
     counts = np.array([nava_count(text) for text in texts])

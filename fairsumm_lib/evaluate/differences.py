@@ -37,26 +37,16 @@ class Said:
     def of(
         posts: Posts, groups: Groups, cells: Array, themes: Array, count: int, run: Map
     ) -> "Said":
-        mass, firsts = posts.mass(), posts.first_passages()
-        # A writer is under "other" only if none of their passages has a theme.
-        has_theme = (np.bincount(firsts, themes != NO_THEME) > 0)[firsts]
-        raised = posts.once(np.where(has_theme & (themes == NO_THEME), -1, themes))
-        rows = np.flatnonzero(posts.once(cells) >= 0)
-        weights, own = mass[rows], cells[rows]
-        if posts.layout.has_authors:
-            # One writer's posts are not independent; together they count as one, of their weight.
-            authors = np.concatenate(run(Rows.author_hashes, posts.rows.parts))[rows]
-            order = np.lexsort((authors, own))
-            heads = np.flatnonzero(run_starts(own[order], authors[order]) | (authors[order] == 0))
-            weights, own = np.add.reduceat(weights[order], heads), own[order][heads]
-        if posts.layout.has_authors or posts.layout.weighted:
-            # Sorted, so that the rounding of the sum does not depend on the order of the rows.
-            weights, own = weights[order := np.argsort(weights)], own[order]
+        if posts.layout.split:
+            # A writer is under "other" only if none of their passages has a theme.
+            firsts = posts.first_passages()
+            has_theme = (np.bincount(firsts, themes != NO_THEME) > 0)[firsts]
+            themes = posts.once(np.where(has_theme & (themes == NO_THEME), -1, themes))
         return Said(
             groups,
-            groups.tally(cells, raised, count),
-            groups.tally(cells, raised, count, mass),
-            np.bincount(own, np.square(weights.astype(float))),
+            groups.tally(cells, themes, count),
+            groups.tally(cells, themes, count, posts.mass()),
+            _squares(posts, groups, cells, run),
         )
 
     @property
@@ -108,6 +98,22 @@ class Said:
         total = self.groups.total
         mass = total(self.groups.cell_mass).astype(float)[:, None]
         return total(self.mass) / mass, (mass**2 / total(self.squares)[:, None]).round(6)
+
+
+def _squares(posts: Posts, groups: Groups, cells: Array, run: Map) -> Array:
+    if not (posts.layout.has_authors or posts.layout.weighted):
+        return groups.cell_rows.astype(float)
+    rows = np.flatnonzero(posts.once(cells) >= 0)
+    weights, own = posts.mass()[rows], cells[rows]
+    if posts.layout.has_authors:
+        # One writer's posts are not independent; together they count as one, of their weight.
+        authors = np.concatenate(run(Rows.author_hashes, posts.rows.parts))[rows]
+        order = np.lexsort((authors, own))
+        heads = np.flatnonzero(run_starts(own[order], authors[order]) | (authors[order] == 0))
+        weights, own = np.add.reduceat(weights[order], heads), own[order][heads]
+    # Sorted, so that the rounding of the sum does not depend on the order of the rows.
+    order = np.argsort(weights)
+    return np.bincount(own[order], np.square(weights[order].astype(float)))
 
 
 def wilson(share: Array, size: Array) -> tuple[Array, Array]:

@@ -7,7 +7,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairsumm_lib.outputs.groups import UNLABELLED
+from fairsumm_lib.outputs.posts import GroupValues
 from fairsumm_lib.tables.arrays import Array
+from fairsumm_lib.tables.shards import map_in_threads
 
 
 @dataclass(frozen=True)
@@ -24,9 +26,13 @@ class Attribute:
         return np.asarray(np.array([group != UNLABELLED for group in self.groups])[self.codes])
 
 
-def encode(values: pa.ChunkedArray) -> tuple[list[str], Array]:
-    """The distinct values, and each row's index among them."""
-    encoded = pc.dictionary_encode(values.fill_null("")).combine_chunks()
+def encode(table: GroupValues, name: str) -> tuple[list[str], Array]:
+    """The distinct values of a column, and each row's index among them."""
+    parts = map_in_threads(
+        lambda part: pc.dictionary_encode(part.load(name)[0].fill_null("")).combine_chunks(),
+        table.parts,
+    )
+    encoded = pa.chunked_array(parts).combine_chunks()
     return encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
 
 

@@ -24,7 +24,7 @@ def given_attributes(
 ) -> tuple[list[Attribute], list[list[str]], list[str]]:
     """The attributes; for each, the groups of the rows that have no answer; and notices."""
     layout, unanswered = posts.layout, posts.unanswered.load()
-    whole = posts.first_passages() == np.arange(len(posts.rows))
+    whole = posts.first_passages() == posts.each()
     columns: dict[str, Counter[str]] = {}
     attributes, silent, notices = [], [], []
     for at, (name, multi) in enumerate(zip(layout.attributes, layout.multi, strict=True)):
@@ -33,7 +33,7 @@ def given_attributes(
                 f"Writers can tick several values of {name!r}, so its labels cannot be inferred "
                 "or noised. Name another column with --group."
             )
-        values, codes = encode(posts.groups.load(f"group_{at}")[0])
+        values, codes = encode(posts.groups, f"group_{at}")
         others = unanswered[f"group_{at}"].fill_null("").to_pylist()
         columns[name] = counts = Counter[str]()
         for value, rows in zip(values, np.bincount(codes[whole]).tolist(), strict=True):

@@ -83,7 +83,7 @@ def label(
 def _sizes(posts: Posts, cells: Array) -> dict[str, Array]:
     """The sizes of the cells. A post counts once, however many passages it has."""
     own = posts.once(cells)
-    speaking = posts.once(np.where(posts.speakers(cells) == np.arange(len(cells)), cells, -1))
+    speaking = posts.once(np.where(posts.speakers(cells) == posts.each(), cells, -1))
     return {
         "rows": np.bincount(own[own >= 0]),
         "mass": np.bincount(own[own >= 0], posts.mass()[own >= 0]).astype(np.int64),
@@ -124,13 +124,13 @@ def _unheard(unanswered: list[dict[str, list[int]]], cells: list[list[list[str]]
 
 def _cells(attributes: list[Attribute], included: Array) -> tuple[Array, list[list[str]]]:
     """Each row's cell, and each cell's groups."""
-    codes = np.zeros(included.sum(), np.int64)
+    codes: Array = np.zeros(included.sum(), np.int32)
     names: list[list[str]] = [[]]
     for attribute in attributes:
         width = len(attribute.groups)
-        codes = codes * width + attribute.codes[included]
-        present = np.unique(codes)
-        codes = np.searchsorted(present, codes)
+        codes = codes.astype(np.int64) * width + attribute.codes[included]
+        present = np.sort(pc.unique(codes).to_numpy())
+        codes = pc.index_in(codes, pa.array(present)).to_numpy()
         names = [[*names[code // width], attribute.groups[code % width]] for code in present]
     cells = np.full(len(included), -1, np.int32)
     cells[included] = codes

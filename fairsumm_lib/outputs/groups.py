@@ -9,6 +9,8 @@ from fairsumm_lib.tables.arrays import Array, Ragged, starts_of
 
 JOINER = " / "
 UNLABELLED = "unlabelled"
+# Keeps temporaries small however many rows there are.
+_ROWS_AT_ONCE = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -54,12 +56,14 @@ class Groups:
 
     def tally(self, cells: Array, kinds: Array, width: int, amounts: Array | None = None) -> Array:
         """Cells × kinds: the rows with each pair, or their `amounts`. -1 is not counted."""
-        counted = (cells >= 0) & (kinds >= 0)
-        pairs = (cells.astype(np.int64) * width + kinds)[counted]
-        amounts = None if amounts is None else amounts[counted]
-        return np.bincount(pairs, amounts, len(self.of_cell) * width).reshape(
-            len(self.of_cell), width
-        )
+        counts = np.zeros(len(self.of_cell) * width, np.int64)
+        for at in range(0, len(cells), _ROWS_AT_ONCE):
+            block = slice(at, at + _ROWS_AT_ONCE)
+            counted = (cells[block] >= 0) & (kinds[block] >= 0)
+            pairs = (cells[block].astype(np.int64) * width + kinds[block])[counted]
+            own = None if amounts is None else amounts[block][counted]
+            counts += np.bincount(pairs, own, len(counts)).astype(np.int64)
+        return counts.reshape(len(self.of_cell), width)
 
     def count(self, cells: Array) -> Array:
         """How many of these posts each group has."""

@@ -4,6 +4,7 @@ Most tables have one row for each row of the input or, with `--split`, for each 
 """
 
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -13,7 +14,7 @@ import pyarrow.compute as pc
 from fairsumm_lib.tables.arrays import Array, run_heads, run_starts, spans, starts_of
 from fairsumm_lib.tables.hashing import hash_strings, mix
 from fairsumm_lib.tables.output import Output
-from fairsumm_lib.tables.shards import Map
+from fairsumm_lib.tables.shards import Map, map_in_threads
 from fairsumm_lib.tables.table import Table, lists, numbers, values
 from fairsumm_lib.text.spelling import canonical
 
@@ -171,14 +172,28 @@ class Content(Output):
 
         They come from the counted rows, unless `among` marks others.
         """
-        rows = np.flatnonzero(self.copies.counted if among is None else among)
-        draws = mix(self.copies.key[rows], seed)
-        if len(rows) > size:
-            drawn = draws <= np.partition(draws, size - 1)[size - 1]
-            rows, draws = rows[drawn], draws[drawn]
-        rows = rows[np.lexsort((self.copies.exact[rows], draws))][:size]
-        lengths = self.texts.length[rows]
+        marks = self.copies.counted if among is None else among
+        # Draws are uniform, so the lowest lie below this, unless chance leaves too few there.
+        for share in (2 * (size + 20) / max(int(marks.sum()), 1), 1):
+            draw = partial(_drawn, seed, int(min(share, 1) * (2**64 - 1)))
+            found = map_in_threads(
+                draw, self.copies.parts, self.texts.parts, np.split(marks, self.copies.starts[1:-1])
+            )
+            rows, draws, exact, lengths = map(np.concatenate, zip(*found, strict=True))
+            if len(rows) >= size or share >= 1:
+                break
+        rows += np.repeat(self.copies.starts[:-1], [len(each[0]) for each in found])
+        order = np.lexsort((exact, draws))[:size]
+        rows, lengths = rows[order], lengths[order]
         return np.asarray(rows[np.cumsum(lengths) - lengths < _MOST_WORDS_SAMPLED])
+
+
+def _drawn(
+    seed: int, highest: int, copies: Copies, texts: Texts, among: Array
+) -> tuple[Array, ...]:
+    draws = mix(copies.key, seed)
+    rows = np.flatnonzero(among & (draws <= highest))
+    return rows, draws[rows], copies.exact[rows], texts.length[rows]
 
 
 @dataclass(frozen=True)
@@ -208,19 +223,24 @@ class Posts(Output):
     def mass(self) -> Array:
         """Each row's weight as a whole number, so that sums are exact in any order."""
         if not self.layout.weighted:
-            return np.ones(len(self.rows), np.int64)
+            return np.broadcast_to(np.int64(1), len(self.rows))
         return np.asarray(np.maximum(np.rint(self.rows.weight * self.unit), 1), np.int64)
+
+    def each(self) -> Array:
+        """The numbers of the rows. Here and below, four bytes a row keep large runs small."""
+        return np.arange(len(self.rows), dtype=np.int32)
 
     def first_passages(self) -> Array:
         """For each row, the first row of its post. Without `--split`, that is itself."""
-        rows = np.arange(len(self.rows))
-        return rows - self.rows.passage if self.layout.split else rows
+        return self.each() - self.rows.passage if self.layout.split else self.each()
 
     def once(self, kinds: Array) -> Array:
         """The kinds, with -1 where an earlier passage of the same post has the same one."""
         if not self.layout.split:
             return kinds
-        first = np.unique(self.first_passages() << 32 | kinds + 1, return_index=True)[1]
+        first = np.unique(
+            self.first_passages().astype(np.int64) << 32 | kinds + 1, return_index=True
+        )[1]
         marked = np.full_like(kinds, -1)
         marked[first] = kinds[first]
         return marked
@@ -246,7 +266,7 @@ class Posts(Output):
         This is the one place where copies collapse. They do so cell by cell, since a text that two
         groups wrote can take a place of either.
         """
-        speakers = np.where(cells >= 0, np.arange(len(cells)), -1)
+        speakers = np.where(cells >= 0, self.each(), -1)
         rows = self.repeated()
         rows = rows[cells[rows] >= 0]
         keys = np.cumsum(run_starts(self.content.copies.family[rows])) << 32 | cells[rows]

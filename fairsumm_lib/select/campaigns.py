@@ -38,6 +38,8 @@ def find_campaigns(
     large = np.flatnonzero(shares * most >= 1 - 1e-9)
     names, shares = family[rows[first]][large], shares[large]
 
+    if not len(names):
+        return {}
     sent = np.bincount(eligible.speakers[rows], mass, len(cells))
     own = eligible.rows[np.isin(family[eligible.rows], names)]
     share = shares[np.searchsorted(names, family[own])]

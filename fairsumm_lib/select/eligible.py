@@ -28,7 +28,7 @@ class Eligible:
 def find_eligible(inputs: Prepared, settings: SelectSettings, run: Map) -> Eligible:
     posts, groups, cells = inputs.posts, inputs.labels.groups(), inputs.labels.rows.cell
     family, speakers = posts.content.copies.family, posts.speakers(cells)
-    speaking = speakers == np.arange(len(cells))
+    speaking = speakers == posts.each()
     pins = [_best_row(rows, posts, cells) for rows in inputs.edits.pinned if cells[rows].max() >= 0]
     free = ~np.isin(family, np.append(np.array(inputs.edits.excluded, np.uint64), family[pins]))
     allowed = speaking & free

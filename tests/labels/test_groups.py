@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 from crowds import crowd
 
-from fairsumm_lib import InputError, summarize
+from fairsumm_lib import InputError, audit, summarize
 
 
 def result_for(values, **options):
@@ -76,5 +76,11 @@ def test_groups_by_sentiment():
 def test_groups_by_opinion_get_their_shares(sample):
     result = summarize(sample, derive_groups="opinion", k=10)
     assert 4 <= len(result.groups) <= 5
-    assert any("parking" in name for name in result.groups.name)
+    assert any("parking" in name.lower() for name in result.groups.name)
     assert result.fair
+
+
+def test_groups_by_opinion_heed_the_language(sample, monkeypatch):
+    monkeypatch.setattr("fairsumm_lib.text.languages.detect", lambda _: pytest.fail("detected"))
+    assert len(summarize(sample, derive_groups="opinion", language="en").groups) > 1
+    assert audit(sample, ["c001"], derive_groups="opinion", language="en").unmatched == []
