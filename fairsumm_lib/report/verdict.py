@@ -5,6 +5,9 @@ from fairsumm_lib.phrases import counted
 from fairsumm_lib.report.terms import Judged, group_names, has_groups, joined, percent
 
 _QUOTAS = ("quota", "share")
+# Under this rule a group's due follows from the most-picked group, and can exceed the summary's
+# size. It is therefore told as a rate, not as places.
+_FOUR_FIFTHS = "no-adverse-impact"
 _AIMS = {
     "proportional": "every group has at least the places that its share of the input earns",
     "equal": "every group has at least an equal part of the places",
@@ -13,7 +16,6 @@ _AIMS = {
 _RULES = {
     "proportional": "its share of the input",
     "equal": "equal shares",
-    "no-adverse-impact": "the four-fifths rule",
     "quota": "its quota",
     "share": "its target share",
 }
@@ -44,9 +46,9 @@ def verdict(result: Judged) -> str:
         return "No quotas were applied, so groups may be under-represented."
     notion = next(iter(rules & _AIMS.keys()), None)
     if notion and not rules.intersection(_QUOTAS):
-        aim = _AIMS[notion] + ", in whole posts" * (notion != "no-adverse-impact")
+        aim = _AIMS[notion] + ", in whole posts" * (notion != _FOUR_FIFTHS)
     elif notion:
-        aim = f"the quotas hold, and every other group has the places due under {_RULES[notion]}"
+        aim = f"the quotas hold, and {_AIMS[notion].replace(' group', ' other group', 1)}"
     else:
         aim = "the quotas hold" + "; groups without one were not balanced" * ("none" in rules)
     placeless = sum(group["rule"] in _AIMS and not group["selected"] for group in groups)
@@ -62,6 +64,8 @@ def _faults(result: Judged) -> str:
     if not failed:
         return "a quota names a group that has no posts here"
     failed.sort(key=lambda pair: pair[0]["selected"] - pair[0]["due"])
+    rare = [name for group, name in failed if group["rule"] == _FOUR_FIFTHS]
+    failed = [(group, name) for group, name in failed if group["rule"] != _FOUR_FIFTHS]
     said = [
         f"{name} got {group['selected']:,} of the {counted(group['due'], 'place')} due under "
         + _RULES[group["rule"]]
@@ -71,6 +75,9 @@ def _faults(result: Judged) -> str:
     ]
     if len(said) > 3:
         said[2:] = [f"{joined([name for _, name in failed[2:]])} missed their number too"]
+    if rare:
+        verb = "was" if len(rare) == 1 else "were"
+        said.append(f"{joined(rare)} {verb} picked at under 80% of the rate of another group")
     quotas = [group["fair"] for group in groups if group["rule"] in _QUOTAS]
     return "; ".join(said) + ". The quotas that were set hold" * (bool(quotas) and all(quotas))
 
@@ -90,6 +97,10 @@ def mark(group: JudgedGroup) -> str:
     return "short" if group["selected"] < group["due"] else "over quota"
 
 
+def due(group: JudgedGroup) -> str:
+    return "" if group["rule"] in ("none", _FOUR_FIFTHS) else str(group["due"])
+
+
 def fairness_rows(result: Judged) -> list[dict[str, str]]:
     groups, rows = result["groups"], []
     for group, name in zip(groups, group_names(result), strict=True):
@@ -101,7 +112,7 @@ def fairness_rows(result: Judged) -> list[dict[str, str]]:
         if "expected_true" in group:
             row["Expected true"] = f"{group['expected_true']:.1f}"
         if any(each["rule"] != "none" for each in groups):
-            row |= {"Due": "–" if group["rule"] == "none" else f"{group['due']}"}
+            row |= {"Due": due(group) or "–"}
             row |= {"Verdict": mark(group)}
         rows.append(row)
     return rows

@@ -37,7 +37,7 @@ def test_a_short_group_is_named_and_quotas_that_held_are_not_blamed():
 @pytest.mark.parametrize(
     ("options", "expected"),
     [
-        ({"quota": {"a": 2}}, "the quotas hold, and every other group has the places due under"),
+        ({"quota": {"a": 2}}, "the quotas hold, and every other group has at least the"),
         ({"quota": {"a": 2}, "fairness": "none"}, "groups without one were not balanced"),
         ({"quota": {"a": 2, "b": 3, "c": 1}}, "Fair: the quotas hold."),
         ({"fairness": "none"}, "No quotas were applied"),
@@ -46,6 +46,12 @@ def test_a_short_group_is_named_and_quotas_that_held_are_not_blamed():
 )
 def test_a_fair_verdict_claims_no_more_than_was_judged(options, expected):
     assert expected in said({"a": 20, "b": 20, "c": 1}, k=6, **options)
+
+
+def test_the_four_fifths_rule_is_told_in_rates():
+    assert said({"a": 40, "b": 2}, k=3, fairness="no-adverse-impact").endswith(
+        "was picked at under 80% of the rate of another group."
+    )
 
 
 def test_an_audit_names_a_group_over_its_quota():
@@ -69,7 +75,7 @@ def test_findings_come_first_then_quotes_then_fairness(sample, forms):
         quotes, found, _ = rest.partition(verdict.verdict(result))
         assert found
         for each in themes:
-            quote = each["picks"][0]["text"] if each["picks"] else each["theme"].get("quote", "")
+            quote = each["picks"][0]["text"] if each["picks"] else each["theme"]["quote"]
             assert quote[:25] in quotes
             assert findings.interval(each["theme"], 0) in quotes
 
