@@ -121,7 +121,7 @@ def _say(text: str, style: str = "") -> None:
 def _print_findings(result: Document) -> None:
     _say("\n" + " · ".join(filter(None, [terms.title(result), terms.headline(result)])), "bold")
     _say(method.answer_rate(result), "dim")
-    if themes := findings.named_themes(result)[: findings.MAIN_THEMES]:
+    if themes := findings.named_themes(result, result.get("trend"))[: findings.MAIN_THEMES]:
         _say("\nMain themes", "bold")
         console, grid = _console(), Table.grid(padding=(0, 1))
         for justify in ("right", "left", "left"):
@@ -129,7 +129,10 @@ def _print_findings(result: Document) -> None:
         for each in themes:
             # A console that cannot encode the block would show question marks.
             bar = findings.bar(each, themes, "#" if console.options.ascii_only else "█")
-            share, title = f"{terms.percent(each['share']):>4}", terms.harmless(each["title"])
+            share, title = (
+                f"{terms.percent(each['share']):>4}",
+                terms.harmless(findings.heading(each)),
+            )
             grid.add_row(share, Text(bar, "cyan"), Text(title))
         console.print(grid)
         _say(findings.beyond(result, len(themes)), "dim")
@@ -151,8 +154,11 @@ def _print_quotes(result: Document) -> None:
     else:
         _say(findings.SHARES_RULE if with_shares else "", "dim")
         numbers = count(1)
-        for each in findings.sections(result):
-            title, size = terms.harmless(each["title"]), findings.size(each["theme"], result)
+        for each in findings.sections(result, result.get("trend")):
+            title, size = (
+                terms.harmless(findings.heading(each)),
+                findings.size(each["theme"], result),
+            )
             _console().print(Text.assemble("\n", (title, "bold cyan"), "  ", (size, "dim")))
             if with_shares:
                 _say(findings.group_shares(each["theme"], result), "dim")

@@ -218,6 +218,8 @@ class Document(Findings, Context):
     selected: list[Pick]
     groups: Sequence[Group]
     themes: list[Theme]
+    # Added by a flow, from `Report.trend`.
+    trend: NotRequired[dict[str, list[int]]]
 
 
 class AuditDocument(Verdict, Context):

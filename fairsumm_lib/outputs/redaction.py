@@ -57,7 +57,8 @@ def redacted(document: D, exposure: Exposure) -> D:
     taken: set[str] = set()
     for theme in result.get("themes", []):
         label = " ".join(word for word in theme["label"].split() if is_safe(word)).strip(", ")
-        if label != theme["label"]:
+        if label != " ".join(theme["label"].split()).strip(", "):
+            label = re.sub(r"^(?:and\b ?)+|,? and$", "", label)
             is_usable = label and label not in taken
             theme["label"] = label if is_usable else f"{label or 'Theme'} {theme['number']}"
         taken.add(theme["label"])

@@ -96,6 +96,8 @@ class Report(Output):
     """The output of the report stage."""
 
     forms: Forms
+    # The numbers of the `new_themes` and `rising_themes`, against earlier runs.
+    trend: dict[str, list[int]]
 
     @property
     def html(self) -> str:

@@ -43,7 +43,7 @@ class Inputs:
     def of(sources: Iterable[object], settings: Settings) -> "Inputs":
         others = []
         for name, value in settings:
-            if name in (*PATH_SETTINGS, "themes") and isinstance(value, str):
+            if name in PATH_SETTINGS and isinstance(value, str):
                 others.append(path := Folder(value).root)
                 if os.path.isdir(path):
                     inner = set(files_under(path))

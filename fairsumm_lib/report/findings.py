@@ -1,6 +1,7 @@
 """What people said: the themes, the differences between groups, and the texts that many sent."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple, TypedDict
 
@@ -47,8 +48,8 @@ class Contrast(NamedTuple):
 
     def __str__(self) -> str:
         return (
-            f"“{self.theme}” comes up {'more' if self.share > self.others_share else 'less'} in "
-            f"{self.group} ({percent(self.share)}) than in {self.others} "
+            f"“{self.theme}” is raised {'more' if self.share > self.others_share else 'less'} by "
+            f"{self.group} ({percent(self.share)}) than by {self.others} "
             f"({percent(self.others_share)})."
         )
 
@@ -131,7 +132,7 @@ def pick_notes(pick: Pick) -> list[str]:
     """What a reader must know of a quote, besides who wrote it."""
     copies = pick["copies_in_all"]
     notes = {
-        f"sent {copies:,} times": copies > 1,
+        "sent twice" if copies == 2 else f"sent {copies:,} times": copies > 1,
         "excerpt": bool(pick["excerpt"]),
         "chosen by the editor": pick["pinned"],
     }
@@ -223,7 +224,8 @@ def without_campaigns(result: Document) -> str:
 
 def cautions(result: Document) -> list[str]:
     """What could mislead a reader who stops after the first screen."""
-    said = [notice for notice in result["notices"] if notice.startswith("Left out ")]
+    missing = (notice for notice in result["notices"] if notice.startswith("Left out "))
+    said = [re.split(r"(?<=\.) (?=[A-Z])", notice)[0] for notice in missing]
     if campaigns := result["campaigns"]:
         rows, texts = sum(each["rows"] for each in campaigns), counted(len(campaigns), "text")
         said.append(

@@ -67,6 +67,16 @@ def test_out_refuses_to_replace_the_input_before_any_work(cli, tmp_path, monkeyp
     assert (tmp_path / "o/summary.csv").read_bytes() == before
 
 
+def test_themes_edited_in_place_can_be_fed_back(cli, tmp_path):
+    cli("summarize", "posts.csv", "--out", "o")
+    edited = "name,examples\nTransport,bus route fare\nGreen,park tree bench\n"
+    (tmp_path / "o/themes.csv").write_text(edited)
+    for _ in range(2):
+        status, out, err = cli("summarize", "posts.csv", "--themes", "o/themes.csv", "--out", "o")
+        assert (status, "Transport" in out, "themes-2.csv" in err) == (0, True, True)
+    assert (tmp_path / "o/themes.csv").read_text() == edited
+
+
 def test_the_input_folder_can_take_the_output(cli):
     arguments = ["summarize", ".", "--out", ".", "--coded", "coded.csv", "--format", "json"]
     assert [json.loads(cli(*arguments)[1])["input"]["rows"] for _ in range(2)] == [30, 30]

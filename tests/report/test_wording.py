@@ -80,6 +80,15 @@ def test_findings_come_first_then_quotes_then_fairness(sample, forms):
             assert findings.interval(each["theme"], 0) in quotes
 
 
+def test_new_and_rising_themes_are_marked(sample, capsys):
+    result = summarize(sample, k=4).to_dict()
+    trend = {"new_themes": [1], "rising_themes": [2]}
+    terminal.print_results([{**result, "trend": trend}], None)
+    for text in (capsys.readouterr().out, markdown.summary(result, trend)):
+        assert f"{result['themes'][1]['label']} (new)" in text
+        assert f"{result['themes'][2]['label']} (rising)" in text
+
+
 def test_no_difference_is_told_apart_from_no_test(forms):
     frame = crowd({"a": 30, "b": 30}).assign(group=["a", "b"] * 30)
     for text in forms(summarize(frame, k=4).to_dict()):
