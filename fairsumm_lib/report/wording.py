@@ -1,8 +1,5 @@
 """The wording that the flows, their messages and the history share with the report."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from fairsumm_lib.report.findings import sections
 from fairsumm_lib.report.method import accounting
 from fairsumm_lib.report.terms import (
@@ -27,10 +24,3 @@ __all__ = [
     "shown_text",
     "verdict",
 ]
-
-Facts = Mapping[str, Any]
-TESTS = ("fair_proportional", "fair_equal", "no_adverse_impact")
-
-
-def for_readers(notices: list[str]) -> list[str]:
-    return notices

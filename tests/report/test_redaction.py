@@ -5,7 +5,7 @@ import pytest
 from crowds import crowd
 
 from fairsumm.cli.main import main
-from fairsumm_lib import summarize
+from fairsumm_lib import audit, summarize
 from fairsumm_lib.report.files import Reported
 from fairsumm_lib.report.trend import entry_of
 
@@ -63,6 +63,21 @@ def test_a_result_and_its_artifacts_are_masked_but_count_the_same():
     assert set(safe.coded.pick.dropna()) == set(safe.posts.id) <= set(safe.coded.id)
     assert safe.coded.id.is_unique
     assert "exposure" not in safe.to_dict()
+
+
+def test_a_heading_loses_the_pieces_of_an_address(tmp_path):
+    (tmp_path / "themes.csv").write_text("name\nQuillon and ferry\nZebramail\nPark\n")
+    result = summarize(planted(), group="group", themes=tmp_path / "themes.csv", redact=True)
+    labels = {theme["label"].rstrip("0123456789") for theme in result.to_dict()["themes"]}
+    assert labels == {"other", "ferry", "Theme ", "Park"}
+    assert not leaks(result.posts.to_csv(), result.coded.to_csv())
+
+
+def test_an_audit_is_masked():
+    frame = planted()
+    lines = [*frame.id[-20::6], frame.id.iloc[-1], "Write to quillon@zebramail.org"]
+    assert leaks(audit(frame, lines, group="group").to_dict()) == PLANTED
+    assert not leaks(audit(frame, lines, group="group", redact=True).to_dict())
 
 
 def test_a_rare_combination_is_hidden_though_its_groups_are_large():

@@ -81,7 +81,7 @@ def test_findings_come_first_then_quotes_then_fairness(sample, forms):
 
 
 def test_new_and_rising_themes_are_marked(sample, capsys):
-    result = summarize(sample, k=4).to_dict()
+    result = summarize(sample, group="area", k=4).to_dict()
     trend = {"new_themes": [1], "rising_themes": [2]}
     terminal.print_results([{**result, "trend": trend}], None)
     for text in (capsys.readouterr().out, markdown.summary(result, trend)):
