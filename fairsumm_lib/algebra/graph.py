@@ -8,24 +8,25 @@ from the two posts end up at the same posts.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, eye_array
 
 from fairsumm_lib.algebra.vectors import unit_rows
 from fairsumm_lib.tables.arrays import Array
 from fairsumm_lib.tables.hashing import mix
+from fairsumm_lib.tables.shards import map_in_threads
 
 # A place has this many coordinates, each a whole multiple of 1 / GRID. Products of places are then
 # exact, in whatever order a processor adds them.
 DIMENSIONS, GRID = 64, 128
-# A post has 1.4 √N neighbours, within these limits. With more, small themes dissolve in large ones.
-_NEIGHBOURS, _FEWEST_NEIGHBOURS, _MOST_NEIGHBOURS = 1.4, 4, 30
+# A post has 1.1 √N neighbours, within these limits. With more, small themes dissolve in large ones.
+_NEIGHBOURS, _FEWEST_NEIGHBOURS, _MOST_NEIGHBOURS = 1.1, 4, 30
 # Posts that are less alike than this are no neighbours, however few others there are.
 _UNRELATED = 0.05
 _STEPS = 4
 # Up to this size, all eigenvectors cost less than iterating for the first few.
 _SOLVED_WHOLE = 400
 _SPARE_VECTORS, _ROUNDS, _DEGREE = 16, 4, 6
-_BLOCK = 500
+_BLOCK = 200
 
 
 @dataclass(frozen=True)
@@ -52,13 +53,17 @@ def neighbours(evidence: Evidence) -> csr_array:
     count = min(int(wanted) + 1, size)
     nearest, cosines = np.zeros((size, count), np.int32), np.zeros((size, count), np.float32)
     transposed = evidence.sparse.T.tocsr()
-    for at in range(0, size, _BLOCK):
+    columns = np.ascontiguousarray(evidence.dense.T)
+
+    def search(at: int) -> None:
         rows = slice(at, at + _BLOCK)
         block = (evidence.sparse[rows] @ transposed).toarray()
-        block += evidence.dense[rows] @ evidence.dense.T
+        block += evidence.dense[rows] @ columns
         np.fill_diagonal(block[:, at:], -1)
         nearest[rows] = np.argpartition(block, -count, axis=1)[:, -count:]
         cosines[rows] = np.take_along_axis(block, nearest[rows], axis=1)
+
+    map_in_threads(search, range(0, size, _BLOCK))
     # The hundredth keeps posts linked whose neighbours are all equally near.
     lead = cosines - np.maximum(cosines.min(axis=1, keepdims=True) - 0.01, _UNRELATED)
     lead = np.maximum(lead, 0)
@@ -99,12 +104,17 @@ def _leading_span(walk: csr_array, keys: Array) -> Array:
     draws = [mix(keys, column) for column in range(DIMENSIONS + _SPARE_VECTORS)]
     basis = (np.column_stack(draws) / 2**64 - 0.5).astype(np.float32)
 
-    def shifted(vectors: Array) -> Array:
-        return np.asarray((4 * (walk @ vectors) + vectors) / 3)
+    shifted = csr_array((4 * walk + eye_array(len(keys))) * (2 / 3), dtype=np.float32)
+
+    def filtered(vectors: Array) -> Array:
+        before, vectors = vectors, shifted @ vectors / 2
+        for _ in range(_DEGREE - 1):
+            before, vectors = vectors, shifted @ vectors - before
+        return vectors
 
     for _ in range(_ROUNDS):
-        before, basis = basis, shifted(basis)
-        for _ in range(_DEGREE - 1):
-            before, basis = basis, 2 * shifted(basis) - before
-        basis = np.linalg.qr(basis)[0]
+        wide = np.hstack(map_in_threads(filtered, np.hsplit(basis, 2))).astype(np.float64)
+        # Orthonormal again, at a fraction of the cost of QR.
+        values, axes = np.linalg.eigh(wide.T @ wide)
+        basis = (wide @ (axes / np.sqrt(np.maximum(values, 1e-14 * values[-1])))).astype(np.float32)
     return np.asarray(basis)

@@ -12,7 +12,7 @@ from fairsumm_lib.algebra.headings import Quotable
 from fairsumm_lib.algebra.projection import known_only
 from fairsumm_lib.algebra.vectors import inverse_document_frequency, unit_rows
 from fairsumm_lib.clustering.codebook import Code
-from fairsumm_lib.clustering.themes import members_of
+from fairsumm_lib.clustering.themes import fit_of, members_of
 from fairsumm_lib.outputs.clusters import NO_THEME
 from fairsumm_lib.outputs.features import Features
 from fairsumm_lib.tables.arrays import Array, Ragged, descending
@@ -29,7 +29,10 @@ _STOP_WORD = 0.4
 _FROM_NEIGHBOURS, _SPREADING_ROUNDS = 0.75, 10
 _LEARNING_ROUNDS = 2
 # A post needs this score, of its own or with its neighbours', to be given a theme.
-_LEAST_SCORE = 0.08
+_LEAST_SCORE = 0.03
+# It also needs this share of the square of its neighbourhood's fit to a theme that was found: a
+# close-knit subject that the codebook lacks belongs in "other".
+_SHARE_OF_FOUND = 0.65
 _CLEAR_SCORE = 0.3
 # Examples that are among so many most typical posts of a found theme show that it is meant.
 _TYPICAL = 10
@@ -49,16 +52,18 @@ def apply_codebook(
     # A broad name is a little like every post, and must not win them all for that.
     given = _standard(raw / np.sqrt(np.maximum(raw.std(axis=0), 1e-6)))
     scores, fitting = _spread(given, links), np.maximum(raw, _spread(raw, links))
+    own = _spread(fit_of(found[0], evidence)[:, None], links)[:, 0]
+    fits = fitting.max(axis=1) >= np.maximum(_LEAST_SCORE, _SHARE_OF_FOUND * own**2)
     for _ in range(_LEARNING_ROUNDS):
         # The posts that a theme has won so far show how writers really put it.
-        sure = np.where(fitting.max(axis=1) >= _LEAST_SCORE, scores.argmax(axis=1) + 1, NO_THEME)
+        sure = np.where(fits, scores.argmax(axis=1) + 1, NO_THEME)
         members = members_of(sure, len(codes))
         summed = evidence.summed_cosines(members)
         learned = summed / np.sqrt(np.maximum((summed * members).sum(axis=0), 1e-6))
         scores = _spread(given + _standard(learned), links)
     best = scores.argmax(axis=1)
     fit = fitting[np.arange(len(best)), best]
-    themes = np.where(fitting.max(axis=1) >= _LEAST_SCORE, best + 1, NO_THEME)
+    themes = np.where(fits, best + 1, NO_THEME)
 
     quoted = _quoted(codes, posts.texts)
     kept = _kept(codes, quoted, *found)

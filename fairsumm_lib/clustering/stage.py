@@ -8,13 +8,13 @@ import numpy as np
 import pyarrow as pa
 
 from fairsumm_lib.algebra import kmeans
-from fairsumm_lib.algebra.graph import Evidence
-from fairsumm_lib.algebra.headings import OTHER, Heading, Quotable, headings
+from fairsumm_lib.algebra.headings import OTHER, Quotable, headings
 from fairsumm_lib.algebra.projection import Projection
 from fairsumm_lib.algebra.vectors import one_thread, unit_rows
 from fairsumm_lib.clustering.codebook import read_codebook
 from fairsumm_lib.clustering.coding import apply_codebook
-from fairsumm_lib.clustering.themes import by_size, find_themes, fit_of, members_of
+from fairsumm_lib.clustering.headed import headed, relative
+from fairsumm_lib.clustering.themes import find_themes, fit_of, members_of
 from fairsumm_lib.outputs.clusters import NO_THEME, Clusters, Members, Themes
 from fairsumm_lib.outputs.features import Features, Terms, Vectors
 from fairsumm_lib.outputs.meaning import SampleValues
@@ -28,8 +28,6 @@ from fairsumm_lib.text.word_vectors import word_vectors
 CLUSTER_SAMPLE = 15_000
 # Few enough for each opinion to get places in a short summary.
 OPINIONS = 4
-# A theme whose best heading is true of fewer of its posts than this is no theme.
-_LEAST_TRUTH = 0.45
 # A post outside the sample needs this score for its theme, where a sure member would have 1.
 _LEAST_SCORE = 0.2
 
@@ -49,18 +47,17 @@ def cluster(
     terms = features.terms.take(sample.row, space.map).terms
     texts = posts.texts.take(sample.row, space.map).text
     quotable, evidence = (
-        Quotable(texts, terms, features.crowd(), features.english),
+        Quotable(texts, terms, features.crowd(), features.languages[0]),
         sample.evidence(),
     )
     with one_thread():
         themes = find_themes(sample.places(), evidence, sample.copies, wanted)
-        themes, found = _headed(themes, quotable, evidence, sample.copies, settle=not wanted)
-        fit = _relative(fit_of(themes, evidence), themes)
+        themes, fit, found = headed(themes, quotable, evidence, sample.copies, exact=bool(wanted))
         table = Themes.table(found, None, [None] * len(found))
         if codes:
             labels = [heading.label for heading in found]
             themes = apply_codebook(codes, quotable, features, (themes, fit, labels))
-            fit = _relative(fit_of(themes, evidence), themes)
+            fit = relative(fit_of(themes, evidence), themes)
             table = Themes.table(
                 headings(quotable, themes, fit, len(codes)),
                 [OTHER, *(code.name for code in codes)],
@@ -76,28 +73,6 @@ def cluster(
     assign = partial(_assign, space.keep, coder, *_fit_clusters(posts, features, settings, space))
     made = space.map(assign, features.vectors.parts, features.terms.parts, posts.copies.parts)
     return Clusters(Members.joined(made), Themes.of(table, space.keep), from_codebook=bool(codes))
-
-
-def _headed(
-    themes: Array, posts: Quotable, evidence: Evidence, copies: Array, *, settle: bool
-) -> tuple[Array, list[Heading]]:
-    """If `settle`, themes that ask for one heading merge, and those without a true one go."""
-    found = headings(posts, themes, fit_of(themes, evidence), themes.max())
-    first: dict[frozenset[int], int] = {}
-    target = np.array([first.setdefault(h.subject, at) for at, h in enumerate(found)])
-    target[np.array([heading.truth < _LEAST_TRUTH for heading in found])[target]] = NO_THEME
-    if not settle or (target == np.arange(len(found))).all():
-        return themes, found
-    themes = by_size(target[themes], copies)
-    return themes, headings(posts, themes, fit_of(themes, evidence), themes.max())
-
-
-def _relative(fit: Array, themes: Array) -> Array:
-    """Against the best of the theme, so that a broad theme has good examples too."""
-    best = np.zeros(themes.max() + 1)
-    np.maximum.at(best, themes, fit)
-    relative = np.divide(fit, best[themes], out=np.ones(len(fit)), where=best[themes] > 0)
-    return np.asarray(np.maximum(relative, 0) * (themes != NO_THEME))
 
 
 def _fit_clusters(

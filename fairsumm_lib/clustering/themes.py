@@ -10,10 +10,10 @@ from fairsumm_lib.tables.arrays import Array, descending
 MOST_THEMES = 40
 # Posts first form knots, whose places have a mean cosine of this. Tighter ones are tried only if
 # the user asks for more themes than there are knots.
-_KNOTS = (0.5, 0.7, 0.85, 0.95, 0.999)
+_KNOTS = (0.6, 0.75, 0.85, 0.95, 0.999)
 # Knots merge if their places are this close and their mean vectors this alike: the graph alone
 # would attach a small subject to whichever large one is nearest.
-_CLOSE, _ALIKE = 0.25, 0.14
+_CLOSE, _ALIKE = 0.25, 0.19
 # Themes with mean vectors this alike are twins, wherever they lie in the graph.
 _TWINS = 0.55
 # A theme has this many posts and this share of all.
@@ -22,7 +22,9 @@ _FEWEST, _LEAST_SHARE = 3, 0.005
 _CHORUS = 0.02
 # A post's cosine with the rest of its theme must reach this.
 _LEAST_FIT = 0.1
-_ROUNDS = 3
+_ROUNDS = 5
+# Rows at a time, so that their products stay in the processor's cache.
+_BLOCK = 128
 
 
 def find_themes(places: Array, evidence: Evidence, copies: Array, wanted: int | None) -> Array:
@@ -77,34 +79,43 @@ def _average_linkage(places: Array, least: float) -> Array:
     That mean is the product of their mean places, and all pairs that are each other's nearest can
     merge at once. Unlike k-means it has no random start, so one post changes little.
     """
-    distinct, cluster = np.unique(places, axis=0, return_inverse=True)
-    sizes = np.bincount(cluster).astype(np.float32)
-    means, active = distinct.copy(), np.arange(len(distinct))
+    means, sizes = places.copy(), np.ones(len(places), np.float32)
+    cluster = active = stale = np.arange(len(places))
+    nearest, best = cluster.copy(), np.zeros(len(places), np.float32)
     while len(active) > 1:
-        nearest, best = _nearest(means[active])
-        at = np.arange(len(active))
-        pairs = (nearest[nearest] == at) & (at < nearest) & (best >= least)
-        if not pairs.any():
-            break
-        kept, gone = active[pairs], active[nearest[pairs]]
+        nearest[stale] = _nearest(means, stale, active)
+        best[stale] = (means[stale] * means[nearest[stale]]).sum(axis=1)
+        # A merger brings nothing closer: a cluster without a partner never gets one, and the others
+        # keep theirs unless it merges.
+        target = np.full(len(means), -1)
+        active = active[best[active] >= least]
+        target[active] = active
+        paired = active[target[nearest[active]] >= 0]
+        kept = paired[(nearest[nearest[paired]] == paired) & (paired < nearest[paired])]
+        if len(paired) and not len(kept):
+            # Ties can leave every cluster pointing at another.
+            kept = paired[[best[paired].argmax()]]
+        gone = nearest[kept]
         share = (sizes[gone] / (sizes[kept] + sizes[gone]))[:, None]
         means[kept] += share * (means[gone] - means[kept])
         sizes[kept] += sizes[gone]
-        target = np.arange(len(means))
-        target[gone] = kept
-        cluster = target[cluster]
-        # A merger brings nothing closer, so a cluster without a partner never gets one.
-        active = np.setdiff1d(active[best >= least], gone)
+        changed = target < 0
+        target[gone], changed[gone], changed[kept] = kept, True, True
+        cluster = np.where(target[cluster] >= 0, target[cluster], cluster)
+        active = active[target[active] == active]
+        stale = active[changed[nearest[active]]]
     return np.asarray(np.unique(cluster, return_inverse=True)[1])
 
 
-def _nearest(rows: Array) -> tuple[Array, Array]:
-    nearest = np.zeros(len(rows), np.int64)
-    for at in range(0, len(rows), 256):
-        block = rows[at : at + 256] @ rows.T
-        np.fill_diagonal(block[:, at:], -np.inf)
-        nearest[at : at + 256] = block.argmax(axis=1)
-    return nearest, (rows * rows[nearest]).sum(axis=1)
+def _nearest(means: Array, rows: Array, among: Array) -> Array:
+    """For each of the rows, the nearest other one of the ascending `among`."""
+    nearest, others = np.zeros(len(rows), np.int64), means[among].T
+    for at in range(0, len(rows), _BLOCK):
+        own = rows[at : at + _BLOCK]
+        block = means[own] @ others
+        block[np.arange(len(own)), np.searchsorted(among, own)] = -np.inf
+        nearest[at : at + _BLOCK] = among[block.argmax(axis=1)]
+    return nearest
 
 
 def _merged(

@@ -22,8 +22,8 @@ from fairsumm_lib.tables.shards import Keep, Workspace
 from fairsumm_lib.text.stance import Stances, Views
 
 # A pick stands for a post of its theme whose place has this cosine with its own, unless the two
-# take opposite sides. On people's coding, about four such posts in five make the pick's point.
-NEAR = 0.8
+# take opposite sides. On people's coding, three such posts in four make the pick's point.
+NEAR = 0.75
 # Outside its theme, or in none, the post must be this close in wording: a TF-IDF cosine.
 SAME_WORDS = 0.7
 EXAMPLES = 3

@@ -55,7 +55,7 @@ def _renamed(inputs: Prepared, rows: Array, run: Map) -> Themes:
     features, themes = inputs.features, inputs.clusters.themes.in_memory()
     members = inputs.clusters.members.take(rows, run)
     texts, terms = inputs.posts.content.texts.take(rows, run), features.terms.take(rows, run)
-    posts = Quotable(texts.text, terms.terms, features.crowd(), features.english)
+    posts = Quotable(texts.text, terms.terms, features.crowd(), features.languages[0])
     found = headings(posts, members.theme, members.fit, len(themes) - 1)
     names = themes.label.to_pylist() if inputs.clusters.from_codebook else None
     return Themes.of(Themes.table(found, names, themes.description.to_pylist()))

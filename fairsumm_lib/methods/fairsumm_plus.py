@@ -36,6 +36,8 @@ _AUDIENCE, _USUAL_SIZE = 1.0, 10
 _LEAST_AUDIENCE = 0.005
 # The power to which being a good example of its theme counts, at ten picks.
 _FIT = 0.7
+# In a summary of any length, a post loses by fitting worse than this, but keeps this much.
+_POOR_FIT, _OUTSIDER = 0.4, 0.85
 # Among posts that share nothing with any other, the fuller one wins.
 _TIE_BREAK = 1e-4
 
@@ -71,8 +73,9 @@ class ExpectedOverlap(Objective):
         )
         self._appeal = quality(corpus, content) / np.maximum(corpus.lengths, 1) ** brevity
         self._appeal *= _typicality(corpus.vectors, crowd) ** _TYPICALITY
-        self._meaning = min(1, _USUAL_SIZE / k)
+        self._meaning = min(1, _USUAL_SIZE / k) ** 2
         self._appeal *= (corpus.fit + 0.1) ** (_FIT * self._meaning)
+        self._appeal *= np.clip(corpus.fit / _POOR_FIT, _OUTSIDER, 1)
         self._audience = Audience(corpus)
         self._fullness = _TIE_BREAK * content.lengths
         self._repetition = Repetition(corpus, content, pairs)
@@ -102,7 +105,9 @@ class ExpectedOverlap(Objective):
             repetition.add(pin)
             audience.add(pin)
         while True:
-            scores = (self.gains + self._fullness) * self._appeal * repetition.discount()
+            scores = (
+                (self.gains + self._fullness) * self._appeal * repetition.discount(filling.open)
+            )
             scores *= (audience.gains + _LEAST_AUDIENCE) ** (_AUDIENCE * self._meaning)
             post = filling.take_best(scores, ~repetition.paraphrases)
             if post is None and (post := filling.take_best(scores)) is None:

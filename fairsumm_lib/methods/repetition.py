@@ -7,6 +7,7 @@ from scipy.sparse import csr_array
 
 from fairsumm_lib.algebra.vectors import inverse_document_frequency, tfidf, unit_rows
 from fairsumm_lib.methods.corpus import Corpus
+from fairsumm_lib.outputs.clusters import NO_THEME
 from fairsumm_lib.tables.arrays import Array, Ragged
 from fairsumm_lib.text.negation import affirmed, is_negator
 
@@ -51,10 +52,15 @@ class Repetition:
         self._echoes[_products(self._pairs, post) > self._echo] *= _DISCOUNT
         self._taken[self._corpus.themes[post]] += 1
 
-    def discount(self) -> Array:
+    def discount(self, allowed: Array) -> Array:
         past_due = np.clip(self._taken + 0.5 - self._due, 0, 1)
         past_full = np.maximum(self._taken + 1 - np.ceil(_THEME_ROOM * self._due), 0)
         crowding = _GIVING_WAY**past_due * _DISCOUNT**past_full
+        # A theme's second pick waits for every theme that is larger, or is due a place of its own.
+        waiting = np.bincount(self._corpus.themes, allowed, len(self._due)) * (self._taken == 0) > 0
+        waiting[NO_THEME] = False
+        largest = self._due[waiting].max(initial=0)
+        crowding[(self._taken > 0) & (largest >= np.minimum(self._due, 1))] *= _DISCOUNT
         return np.asarray(self._echoes * crowding[self._corpus.themes])
 
 

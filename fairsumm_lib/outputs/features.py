@@ -65,10 +65,6 @@ class Features(Output):
     languages: list[str]
     notices: list[str]
 
-    @property
-    def english(self) -> bool:
-        return self.languages[0] == "en"
-
     def stances(self) -> Stances:
         return Stances.of(self.lexicon.word, self.lexicon.content, self.meaning.known.term)
 

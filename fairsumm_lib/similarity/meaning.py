@@ -124,10 +124,13 @@ def _focus(counts: csr_array, vectors: Array, content: Array) -> Array:
     # The two halves of a name are no evidence for each other.
     tied = together >= 0.6 * np.maximum.outer(holders[common], holders[common])
     sums, held = counts @ vectors, counts[:, common].toarray()
-    likeness = np.zeros(len(common))
+    mean, likeness = unit_rows(sums).mean(axis=0), np.zeros(len(common))
     for at, term in enumerate(common):
-        rest = unit_rows(sums - held[:, tied[at]] @ vectors[common[tied[at]]])
-        own = unit_rows(rest[held[:, at] > 0] - rest.mean(axis=0))
+        rows, name = held[:, at] > 0, vectors[common[tied[at]]]
+        rest = unit_rows(sums[rows] - held[rows][:, tied[at]] @ name)
+        # The mean of all posts has a trace of the word, which must go too.
+        axis = unit_rows(name.sum(axis=0, keepdims=True))[0]
+        own = unit_rows(rest - mean - np.outer((rest - mean) @ axis, axis))
         pairs = np.square(own.sum(axis=0)).sum() - np.square(own).sum()
         likeness[at] = pairs / (holders[term] * (holders[term] - 1))
     focus[common] = np.clip(likeness / max(np.median(likeness), 0.005), 0.15, 1) ** 0.3

@@ -18,6 +18,7 @@ from fairsumm_lib.similarity.meaning import find_meaning
 from fairsumm_lib.tables.arrays import Array, Matrix, Ragged, column, run_starts
 from fairsumm_lib.tables.shards import Keep, Map, Workspace
 from fairsumm_lib.text import languages
+from fairsumm_lib.text.word_vectors import start_loading
 from fairsumm_lib.text.words import Words, unify
 
 # Pairs are counted in a sample. One that the sample misses is too rare to matter in any summary.
@@ -32,6 +33,7 @@ def featurize(
     if posts.has_embeddings and (settings.encoder or encoder):
         raise InputError("Give --embeddings or --encoder, not both.")
     encoder = load_encoder(settings.encoder) if settings.encoder else encoder
+    start_loading()
     found = space.map(_count_words, posts.words.parts, posts.vocabulary.parts, posts.copies.parts)
     vocabulary, places = unify([words for words, _ in found])
     uses = _total(list(zip(places, (n for _, n in found), strict=True)), len(vocabulary))

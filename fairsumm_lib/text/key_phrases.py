@@ -1,6 +1,7 @@
 """The short phrases of a post that could head a theme, and how well each reads on its own."""
 
-from collections.abc import Container, Iterator
+import re
+from collections.abc import Iterator
 from functools import cache, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -23,6 +24,7 @@ VAGUE = frozenset(
     think know want wants wanted see look way sure use used using need needs needed people person
     lot lots able take took give feel believe seem seems tell come put keep try tried trying bit
     long good better new kind type something
+    part area areas place places time issue issues problem problems
     """.split()  # noqa: SIM905
 )
 _MOST_TOKENS = 6
@@ -34,7 +36,7 @@ _PLAIN = regex.compile(r"[\w$£€%]+(?:['’/-]\w+)*")
 _UNSPACED = regex.compile(r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}]")
 # A heading is one statement, so it does not run on over these.
 _LINKING = frozenset(
-    ["but", "because", "that", "which", "who", "if", "so", "when", "as", "since", "while", "i"]
+    "but because that which who if so when as since while i me we you he she him them".split()  # noqa: SIM905
 )
 
 
@@ -46,7 +48,11 @@ class Token(NamedTuple):
     # Whether a clause ends after it.
     closes: bool
     # Whether it is a pair of characters that overlaps the pair before.
-    overlaps: bool = False
+    overlaps: bool
+
+    @property
+    def fits(self) -> bool:
+        return bool(self.spelling) and self.spelling.lower() not in _LINKING
 
 
 class Phrase(NamedTuple):
@@ -54,6 +60,8 @@ class Phrase(NamedTuple):
     terms: tuple[int, ...]
     # From 0 to 1: how whole it is where it stands.
     form: float
+    # Whether it names a thing or a quality, so that it can stand in a list.
+    nominal: bool
 
 
 def is_chatter(words: pa.Array) -> Array:
@@ -63,33 +71,34 @@ def is_chatter(words: pa.Array) -> Array:
 def phrases_of(
     text: str,
     terms: list[int],
-    ends: Container[int],
-    inside: Container[int],
-    negators: Container[int],
+    ends: set[int],
+    inside: set[int],
+    negators: set[int],
     *,
     english: bool,
 ) -> Iterator[Phrase]:
     """Runs of words within a clause that start and end with one of `ends`, or start with a negator,
     and hold only terms of `inside`. `terms` has the term of each word of the text."""
     tokens = _tokens(text, terms, english)
-    usable = [bool(t.spelling) and all(term in inside for term in t.terms) for t in tokens]
-    edge = [any(term in ends for term in token.terms) for token in tokens]
-    negating = [any(term in negators for term in token.terms) for token in tokens]
+    usable = [token.fits and inside.issuperset(token.terms) for token in tokens]
+    edge = [not ends.isdisjoint(token.terms) for token in tokens]
+    negating = [not negators.isdisjoint(token.terms) for token in tokens]
     for first in (at for at in range(len(tokens)) if edge[at] or negating[at]):
-        before = [at for at in (first - 2, first - 1) if at >= 0]
+        before = range(max(first - 2, 0), first)
         denied = any(negating[at] and not any(t.closes for t in tokens[at:first]) for at in before)
-        spelling, held = "", tuple[int, ...]()
+        spelling, held, nominal = "", tuple[int, ...](), True
         for last in range(first, min(first + _MOST_TOKENS, len(tokens))):
             token = tokens[last]
-            if not usable[last] or token.spelling.lower() in _LINKING:
+            if not usable[last]:
                 break
             glued = token.overlaps and last > first
             spelling += token.spelling[-1] if glued else " " * (last > first) + token.spelling
             held += token.terms
+            nominal &= token.kind in "NJIDT" or token.spelling.lower().endswith("ing")
             if edge[last]:
                 # "Working" is no heading for posts that say "not working".
                 form = _form(tokens, first, last) * (0.4 if denied else 1)
-                yield Phrase(spelling, held, form)
+                yield Phrase(spelling, held, form, nominal)
             if token.closes:
                 break
 
@@ -100,6 +109,12 @@ def _form(tokens: list[Token], first: int, last: int) -> float:
     after = "" if end.closes or last + 1 == len(tokens) else tokens[last + 1].kind
     if not end.kind:
         return 1.0 if end.closes else 0.9
+    # Half of a name is no name.
+    if any(
+        side and tokens[at].spelling.istitle() and tokens[at + 1].spelling.istitle()
+        for side, at in ((before, first - 1), (after, last))
+    ):
+        return 0.3
     if end.kind == "N":
         form = 0.7 if after == "N" else 1.0
     elif first == last:
@@ -114,18 +129,23 @@ def _tokens(text: str, terms: list[int], english: bool) -> list[Token]:
     tokens: list[Token] = []
     at = 0
     for line in text.splitlines():
-        for chunk in line.split():
+        chunks = line.split()[:_MOST_CHUNKS]
+        for place, chunk in enumerate(chunks):
+            # A capital that only starts a sentence is no part of the word.
+            opening = not place or chunks[place - 1][-1] in ".!?:"
+            if english and opening and not "".join(chunks[place + 1 : place + 2]).istitle():
+                chunk = chunk.lower() if chunk.istitle() and chunk.lower() in _tags() else chunk
             opens, parts = _parts(chunk, english)
-            if opens and tokens:
+            if (opens or not place) and tokens and not tokens[-1].closes:
                 tokens[-1] = tokens[-1]._replace(closes=True)
             for spelling, size, kind, closes, overlaps in parts:
                 tokens.append(Token(spelling, tuple(terms[at : at + size]), kind, closes, overlaps))
                 at += size
-            if len(tokens) > _MOST_CHUNKS:
-                return tokens
-        if tokens:
-            tokens[-1] = tokens[-1]._replace(closes=True)
-    return tokens if at == len(terms) else []
+        if len(chunks) == _MOST_CHUNKS or len(tokens) >= _MOST_CHUNKS:
+            break
+    if tokens:
+        tokens[-1] = tokens[-1]._replace(closes=True)
+    return tokens if at <= len(terms) else []
 
 
 @lru_cache(maxsize=2**15)
@@ -150,4 +170,4 @@ def _parts(chunk: str, english: bool) -> tuple[bool, list[tuple[str, int, str, b
 def _tags() -> dict[str, str]:
     """The usual part of speech of English words, from the lexicon of Brill's tagger."""
     text = package_file("textblob", "en/en-lexicon.txt").read_text("utf-8")
-    return dict(regex.findall(r"(?m)^([a-z]\S*) (\S)", text))
+    return dict(re.findall(r"\n([a-z]\S*) (\S)", text))

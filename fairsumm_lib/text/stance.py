@@ -9,9 +9,8 @@ from functools import cache
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from scipy.sparse import csr_array
 
-from fairsumm_lib.tables.arrays import Array, Ragged, find
+from fairsumm_lib.tables.arrays import Array, Ragged
 from fairsumm_lib.text.negation import affirmed, is_negator
 from fairsumm_lib.text.package_data import package_file
 
@@ -35,20 +34,27 @@ class Views:
 
     def opposed(self, others: "Views") -> Array:
         """These posts × the others: one denies what the other affirms, or their tones clash."""
-        terms = np.unique(others.claims.values >> 1)
-        (yes, no), (other_yes, other_no) = self._sides(terms), others._sides(terms)
         opposed = np.multiply.outer(self.tone, others.tone) < _CLASH
-        opposed[(yes @ other_no.T + no @ other_yes.T).nonzero()] = True
+        # Only a term that one side denies and the other affirms can set them apart.
+        mine, theirs = self.claims.values, others.claims.values
+        held = np.zeros((max(mine.max(initial=0), theirs.max(initial=0)) | 1) + 1, bool)
+        held[theirs] = True
+        disputed = np.unique(mine[held[mine ^ 1]] >> 1)
+        column = np.full(len(held) // 2, -1, np.int32)
+        column[disputed] = np.arange(len(disputed))
+        own, other = (views._sides(column, len(disputed)) for views in (self, others))
+        rows = np.flatnonzero(own.any(axis=1))
+        sides = np.hstack([own[rows] > 0, own[rows] < 0]).astype(np.float32)
+        opposed[rows] |= sides @ np.hstack([other < 0, other > 0]).T.astype(np.float32) > 0
         return np.asarray(opposed)
 
-    def _sides(self, terms: Array) -> tuple[csr_array, csr_array]:
-        """Which of these terms each post only affirms, and which it only denies."""
-        places = find(np.arange((self.claims.values >> 1).max(initial=0) + 1), terms)
-        column = np.take(places, self.claims.values >> 1)
-        signed = Ragged(self.claims.starts, 2 * column + (self.claims.values & 1))
-        counts = signed.where(column >= 0).counts(2 * len(terms)).sign()
-        net = counts[:, ::2] - counts[:, 1::2]
-        return net > 0, net < 0
+    def _sides(self, column: Array, width: int) -> Array:
+        """Posts × disputed terms: 1 where a post only affirms it, -1 where it only denies it."""
+        claims, columns = self.claims.values, np.take(column, self.claims.values >> 1)
+        at = np.flatnonzero(columns >= 0)
+        sides = np.zeros((2, len(self.tone), width), np.int8)
+        sides[claims[at] & 1, self.claims.rows[at], columns[at]] = 1
+        return np.asarray(sides[0] - sides[1])
 
 
 @dataclass(frozen=True)
@@ -75,14 +81,18 @@ class Stances:
         valence[known] = ratings.take(pc.index_in(words, rated)).fill_null(0).to_numpy()
         return Stances(claim, negates, valence * ~negates)
 
-    def views(self, terms: Ragged) -> Views:
-        claims, continues = np.take(self.claim, terms.values), terms.has_next
-        denied = np.zeros(len(claims), bool)
+    def denied(self, terms: Ragged) -> Array:
+        """Marks the words that a negation reaches."""
+        denied, continues = np.zeros(len(terms.values), bool), terms.has_next
         reached = np.flatnonzero(np.take(self.negates, terms.values))
         for _ in range(_REACH):
             reached = reached[continues[reached]] + 1
             denied[reached] = True
-            reached = reached[claims[reached] < 0]
+            reached = reached[self.claim[terms.values[reached]] < 0]
+        return denied
+
+    def views(self, terms: Ragged) -> Views:
+        claims, denied = np.take(self.claim, terms.values), self.denied(terms)
         valence = np.take(self.valence, terms.values)
         valence[denied] *= -1
         # A long post is not more heated for having more words.

@@ -3,6 +3,7 @@
 `WordLlama.load()` would try to download its tokenizer, so the two files are read directly.
 """
 
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
 from itertools import chain
 from typing import Any
@@ -21,7 +22,7 @@ _LONGEST_WORD = 30
 
 def word_vectors(words: pa.Array) -> Array:
     """The sum of each word's token vectors. Its length tells how much the word usually matters."""
-    tokenizer, table = _model()
+    tokenizer, table = start_loading().result()
     spellings = pc.utf8_slice_codeunits(words, 0, _LONGEST_WORD).to_pylist()
     tokens = [found.ids for found in tokenizer.encode_batch(spellings, add_special_tokens=False)]
     used, columns = np.unique(np.fromiter(chain(*tokens), np.int32), return_inverse=True)
@@ -33,7 +34,15 @@ def word_vectors(words: pa.Array) -> Array:
 
 
 @cache
-def _model() -> tuple[Any, Array]:
+def start_loading() -> "Future[tuple[Any, Array]]":
+    """The model loads outside the interpreter lock, so other work can go on meanwhile."""
+    pool = ThreadPoolExecutor(1)
+    loading = pool.submit(_load)
+    pool.shutdown(wait=False)
+    return loading
+
+
+def _load() -> tuple[Any, Array]:
     from safetensors.numpy import load_file
     from tokenizers import Tokenizer
 
