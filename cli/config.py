@@ -2,21 +2,41 @@
 
 import os
 import tomllib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.settings import PATH_SETTINGS, Settings
-from fairsumm_lib.settings.section import Section
+from fairsumm_lib.settings.section import Section, flag
 from fairsumm_lib.settings.studies import Comparison, NoisePlan
 
-FLOW_OPTIONS = ("name", "store", "out", "refresh", "dask")
-_TEXT_OPTIONS = (*FLOW_OPTIONS, "coded", "format", "cron", "timezone")
+FLOW_OPTIONS = ("name", "store", "out", "overwrite", "refresh", "dask")
+# The summary flow takes these as well.
+SUMMARY_OPTIONS = ("coded", "notify", "on_bad_file", "retain", "experiment")
+_TEXTS = (
+    "name",
+    "store",
+    "out",
+    "refresh",
+    "dask",
+    "coded",
+    "retain",
+    "cron",
+    "timezone",
+    "reports_url",
+)
+_LISTS = ("input", "notify")
+_NUMBERS = ("port", "reports_port", "catch_up")
+_CHOICES = {
+    "format": ("text", "json", "csv"),
+    "on_bad_file": ("skip", "fail"),
+    "overwrite": (True, False),
+}
 _OTHER_OPTIONS = {
-    *_TEXT_OPTIONS,
-    "input",
-    "overwrite",
-    "port",
+    *_TEXTS,
+    *_LISTS,
+    *_NUMBERS,
+    *_CHOICES,
     *Comparison.model_fields,
     *NoisePlan.model_fields,
 }
@@ -27,6 +47,9 @@ M = TypeVar("M", bound=Section)
 @dataclass(frozen=True)
 class Job:
     values: dict[str, Any]
+    # The values as the config file has them, and whether --name picked this job from several.
+    in_file: dict[str, Any] = field(default_factory=dict)
+    is_chosen: bool = False
 
     def __getitem__(self, name: str) -> Any:
         return self.values.get(name)
@@ -46,6 +69,22 @@ class Job:
     def given(self, *names: str) -> dict[str, Any]:
         return {name: self.values[name] for name in names if name in self.values}
 
+    def as_run(self) -> "Job":
+        """A file's job that has a schedule or recipients is published; if the command line changes
+        what it summarizes, the run is an experiment and leaves the job's files alone."""
+        values, own = dict(self.values), Job(self.in_file)
+        if self["cron"]:
+            values.setdefault("on_bad_file", "skip")
+        if own["cron"] or own["notify"]:
+            names = Settings.model_fields.keys() - {"until"}
+            given = Job(with_absolute_paths(values, "."))
+            changed = Settings.parse(given.given(*names)) != Settings.parse(own.given(*names))
+            if changed or own["input"] not in (None, given["input"]):
+                reserved = [name for name in ("out", "coded") if given[name] == own[name]]
+                values = {name: value for name, value in values.items() if name not in reserved}
+                values["experiment"] = True
+        return Job(values)
+
     def lists(self, model: type[M]) -> M:
         """A model whose lists may also be given with commas."""
         values = self.given(*model.model_fields)
@@ -59,12 +98,16 @@ def jobs_of(arguments: dict[str, Any]) -> list[Job]:
     """The command line wins over a job's table, and that over the top of the file."""
     path = arguments.get("config")
     shared, tables = _read(path) if path else ({}, {})
+    is_chosen = bool(tables and arguments.get("name"))
     if tables and (name := arguments.get("name")):
         if name not in tables:
             raise InputError(f"{path} has no job {name!r}. Choose from: {', '.join(tables)}.")
         tables = {name: tables[name]}
     jobs = [{**shared, "name": name, **table} for name, table in tables.items()] or [shared]
-    return [Job(job | {k: v for k, v in arguments.items() if v != []}) for job in jobs]
+    given = {name: value for name, value in arguments.items() if value != []}
+    for name in _NUMBERS:
+        _check(name, given.get(name, 0))
+    return [Job(job | given, job, is_chosen) for job in jobs]
 
 
 def with_absolute_paths(values: dict[str, Any], folder: str) -> dict[str, Any]:
@@ -93,23 +136,25 @@ def _read(path: str) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
 
 def _checked(table: dict[str, Any], path: str) -> dict[str, Any]:
     values = {name.replace("-", "_"): value for name, value in table.items()}
-    if isinstance(values.get("input"), str):
-        values["input"] = [values["input"]]
+    values |= {name: [values[name]] for name in _LISTS if isinstance(values.get(name), str)}
+    if type(values.get("retain")) is int:
+        values["retain"] = str(values["retain"])
     try:
-        for name in values.keys() - _OTHER_OPTIONS - Settings.model_fields.keys():
-            Settings.parse({name: values[name]})
-        for name in values.keys() & {*_TEXT_OPTIONS, "input"}:
-            items = (
-                values[name]
-                if name == "input" and isinstance(values[name], list)
-                else [values[name]]
-            )
-            if not all(isinstance(item, str) for item in items):
-                raise InputError(f"{name} should be text in quotes.")
-        if not isinstance(values.get("overwrite", False), bool):
-            raise InputError("overwrite should be true or false, without quotes.")
-        if values.get("format", "text") not in ("text", "json", "csv"):
-            raise InputError("format should be text, json or csv.")
+        for name, value in values.items():
+            _check(name, value)
     except InputError as error:
         raise InputError(f"In {path}: {error}") from None
     return with_absolute_paths(values, os.path.dirname(path))
+
+
+def _check(name: str, value: Any) -> None:
+    if name not in _OTHER_OPTIONS and name not in Settings.model_fields:
+        Settings.parse({name: value})
+    items = value if name in _LISTS and isinstance(value, list) else [value]
+    if name in (*_TEXTS, *_LISTS) and not all(isinstance(item, str) for item in items):
+        raise InputError(f"{name} should be text in quotes.")
+    if name in _NUMBERS and (type(value) is not int or value < 0):
+        raise InputError(f"{flag(name)} cannot be {value!r}: it should be a whole number from 0.")
+    if name in _CHOICES and value not in _CHOICES[name]:
+        choices = " or ".join(str(choice).lower() for choice in _CHOICES[name])
+        raise InputError(f"{name} should be {choices}.")

@@ -16,8 +16,7 @@ from fairsumm_lib.phrases import without_secrets
 _MODULES = {
     **dict.fromkeys(("summarize", "audit", "train", "clean"), "local"),
     **dict.fromkeys(("run", "compare", "noise", "reproduce"), "pipeline"),
-    "inspect": "inspect",
-    "serve": "serve",
+    **{verb: verb for verb in ("inspect", "serve", "backfill", "forget")},
 }
 
 
@@ -37,7 +36,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _dispatch(arguments: list[str]) -> int:
-    root = parser()
+    root = parser("--help-all" in arguments)
     known, rest = root.parse_known_args(arguments)
     values = vars(known)
     # argparse takes positionals only in one run, and users put files on both sides of options.
@@ -45,8 +44,8 @@ def _dispatch(arguments: list[str]) -> int:
         any(word.startswith("-") and word != "-" for word in rest) or "input" not in values
     ):
         raise InputError(
-            f"Unknown option or argument: {' '.join(rest)}. "
-            f"See `fairsumm {values['verb'] or 'VERB'} --help`."
+            f"Unknown option or argument: {' '.join(word.partition('://')[0] for word in rest)}. "
+            f"See `fairsumm {values['verb'] or 'VERB'} --help-all`."
         )
     if rest:
         values["input"] += rest
@@ -54,9 +53,11 @@ def _dispatch(arguments: list[str]) -> int:
         root.print_help()
         return 0
     jobs = jobs_of(values)
-    if len(jobs) > 1 and verb not in ("serve", "clean"):
+    if len(jobs) > 1 and verb not in ("serve", "clean", "forget"):
         names = ", ".join(job["name"] for job in jobs)
         raise InputError(f"{values['config']} has several jobs: {names}. Choose one with --name.")
+    # Prefect reads this when it is imported.
+    os.environ.setdefault("DO_NOT_TRACK", "1")
     command = getattr(import_module(f"fairsumm.cli.{_MODULES[verb]}"), verb)
     previous = signal.signal(signal.SIGTERM, _interrupt)
     try:

@@ -31,10 +31,37 @@ _SUMMARY = (
     OutputSettings,
 )
 _AUDITED = {"fairness", "quota", "shares", "references", "rouge_references"}
-_EXAMPLES = """examples:
-  fairsumm summarize answers.xlsx --text Answer --group Gender -k 20
-  fairsumm run posts/ --group region --window 24h --out digest
-  fairsumm serve posts/ --group region --window 24h --cron "0 7 * * *"
+_SUMMARIZE = "answers.xlsx --text Answer --group Gender -k 20 --out report"
+_DIGEST = 'posts/ --group region --window 24h --cron "0 7 * * *"'
+_EXAMPLES = {
+    "inspect": "answers.xlsx",
+    "summarize": _SUMMARIZE,
+    "run": "posts/ --group region --window 24h --out digest",
+    "serve": f"{_DIGEST} --notify '${{MAIL_URL}}'",
+    "backfill": "--config jobs.toml --name daily --from 2025-03-01 --to 2025-03-31",
+    "forget": "--config jobs.toml --writer @sam --dry-run",
+    "audit": "answers.xlsx --group Gender --summary picks.txt",
+    "compare": "answers.xlsx --group Gender --methods fairsumm,lexrank --out comparison",
+    "noise": "answers.xlsx --group Gender --rates 0.1,0.3 --out noise",
+    "reproduce": "FairSumm --no-neural --out paper",
+    "train": "posts.csv --references summaries/ --out weights.pt",
+    "clean": "--keep 30 --dry-run",
+}
+# What `--help` shows of the verbs that have more options than fit on a screen.
+_MOST_NEEDED = {
+    "inspect": "sheet header encoding delimiter join on where format",
+    "summarize": "text group k fairness quota themes by where weight exclude redact out coded",
+    "run": "text group k fairness themes window out config store name notify refresh",
+    "serve": "text group k window cron timezone notify retain out config store port",
+    "backfill": "config name from to cron timezone text group k window out store",
+    "forget": "post writer dry_run config store id author",
+    "audit": "summary text group id fairness quota fail_if_unfair format",
+    "compare": "text group k methods approaches notions sizes references out",
+    "noise": "text group k method fairness rates trials out",
+    "train": "summaries out method epochs text",
+}
+_ENDING = """examples:
+{}
 
 `fairsumm VERB --help` lists a verb's options.
 Exit status: 0 done, 2 the input or options need fixing, 1 anything else."""
@@ -45,27 +72,42 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message[0].upper()}{message[1:]}. See `{self.prog} --help`.")
 
 
-def parser() -> argparse.ArgumentParser:
+def _formatter(shown: list[str]) -> type[argparse.HelpFormatter]:
+    class Formatter(argparse.RawDescriptionHelpFormatter):
+        def add_argument(self, action: argparse.Action) -> None:
+            if not shown or action.dest in ("input", *shown):
+                super().add_argument(action)
+
+    return Formatter
+
+
+def parser(all_options: bool = False) -> argparse.ArgumentParser:
+    first = (f"  fairsumm {name} {_EXAMPLES[name]}" for name in ("inspect", "summarize", "serve"))
     root = _Parser(
         "fairsumm",
         description="Pick the few posts that tell the story, with every group getting its share.",
-        epilog=_EXAMPLES,
+        epilog=_ENDING.format("\n".join(first)),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     root.add_argument("--version", action="version", version=f"fairsumm {__version__}")
     verbs = root.add_subparsers(dest="verb", metavar="VERB", title="verbs")
 
     def verb(name: str, about: str, operands: str = "INPUT...") -> argparse.ArgumentParser:
+        shown = [] if all_options else _MOST_NEEDED.get(name, "").split()
+        rest = f"\n\n`fairsumm {name} --help-all` shows every option." if shown else ""
         made = verbs.add_parser(
             name,
             help=about,
             description=f"{about[0].upper()}{about[1:]}.",
             usage=f"fairsumm {name} {operands} [options]".replace("  ", " "),
             prog=f"fairsumm {name}",
+            epilog=f"example:\n  fairsumm {name} {_EXAMPLES[name]}{rest}",
+            formatter_class=_formatter(shown),
             argument_default=argparse.SUPPRESS,
             # An abbreviation that works today would break when a similar option is added.
             allow_abbrev=False,
         )
+        made.add_argument("--help-all", action="help", help=argparse.SUPPRESS)
         if "INPUT" in operands:
             made.add_argument(
                 "input",
@@ -81,7 +123,7 @@ def parser() -> argparse.ArgumentParser:
     one.add_argument("--name", metavar="JOB", help="Which job of --config to take.")
     # Accepted so that a `run` command works unchanged; nothing is stored.
     one.add_argument("--store", help=argparse.SUPPRESS)
-    _fields(one, *_SUMMARY)
+    _fields(one, *_SUMMARY, questions=True)
 
     inspect = verb("inspect", "show what a file holds, and which options it needs")
     _output(inspect, out=False)
@@ -90,7 +132,8 @@ def parser() -> argparse.ArgumentParser:
     run = verb("run", "make the same summary as a Prefect flow: cached, stored and shown in the UI")
     _output(run, coded=True)
     _flow(run)
-    _fields(run, *_SUMMARY)
+    _recurring(run)
+    _fields(run, *_SUMMARY, questions=True)
 
     audit = verb(
         "audit", "judge whether a summary made elsewhere is fair", "INPUT... --summary FILE"
@@ -149,14 +192,43 @@ def parser() -> argparse.ArgumentParser:
     serve = verb(
         "serve", "start the Prefect server and UI, and run jobs on their schedules", "[INPUT...]"
     )
-    serve.add_argument("--cron", metavar="EXPR", help='When to run, such as "0 7 * * *".')
+    _schedule(serve)
     serve.add_argument(
-        "--timezone", metavar="ZONE", help="Zone of --cron, such as Europe/Berlin. Default: UTC."
+        "--catch-up", metavar="N", type=int, help="Most missed slots to make up for. Default: 7."
     )
     serve.add_argument("--port", metavar="N", type=int, help="Port on 127.0.0.1. Default: 4200.")
-    _destination(serve, coded=True)
-    _flow(serve)
-    _fields(serve, *_SUMMARY)
+    serve.add_argument(
+        "--reports-port", metavar="N", type=int, help="Port of the reports. Default: --port + 1."
+    )
+    serve.add_argument(
+        "--reports-url", metavar="URL", help="Where readers reach the reports, behind a proxy."
+    )
+
+    backfill = verb("backfill", "run a job's past slots", "[INPUT...] --from DATE")
+    backfill.add_argument(
+        "--from", metavar="DATE", required=True, help="The first day or time, in --timezone."
+    )
+    backfill.add_argument("--to", metavar="DATE", help="The last day or time. Default: now.")
+    _schedule(backfill)
+    for scheduled in (serve, backfill):
+        _destination(scheduled, coded=True)
+        _flow(scheduled)
+        _recurring(scheduled)
+        _fields(scheduled, *_SUMMARY, questions=True)
+
+    forget = verb(
+        "forget", "erase a post or a writer, and keep them out of later runs", "[INPUT...]"
+    )
+    forget.add_argument("--post", metavar="ID", action="append", help="A post's id. May repeat.")
+    forget.add_argument(
+        "--writer", metavar="NAME", action="append", help="A value of --author. May repeat."
+    )
+    forget.add_argument(
+        "--dry-run", action="store_true", help="List what would go, and delete nothing."
+    )
+    forget.add_argument("--store", metavar="PATH", help=f"Default: {DEFAULT_STORE}.")
+    forget.add_argument("--out", metavar="DIR", help="A further folder of results to search.")
+    _fields(forget, ReadSettings)
 
     clean = verb("clean", "remove old runs, and the cached stages that only they need", "")
     clean.add_argument("--store", metavar="PATH", help=f"Default: {DEFAULT_STORE}.")
@@ -198,6 +270,34 @@ def _destination(verb: argparse.ArgumentParser, coded: bool) -> None:
     )
 
 
+def _schedule(verb: argparse.ArgumentParser) -> None:
+    verb.add_argument("--cron", metavar="EXPR", help='When to run, such as "0 7 * * *".')
+    verb.add_argument(
+        "--timezone", metavar="ZONE", help="Zone of --cron, such as Europe/Berlin. Default: UTC."
+    )
+
+
+def _recurring(verb: argparse.ArgumentParser) -> None:
+    group = verb.add_argument_group("A recurring digest")
+    group.add_argument(
+        "--notify",
+        metavar="URL",
+        action="append",
+        help="Send the digest, or word of a failure, to this Apprise URL (e-mail, Slack, Teams, "
+        "a webhook), or to the one in ${VARIABLE} or block://SECRET. May repeat.",
+    )
+    group.add_argument(
+        "--on-bad-file",
+        choices=["skip", "fail"],
+        help="What an unreadable file or row does. Default: skip for a served or scheduled job.",
+    )
+    group.add_argument(
+        "--retain",
+        metavar="N|SPAN",
+        help="Keep only this many runs, or those of the last 90d, in the store and in Prefect.",
+    )
+
+
 def _flow(verb: argparse.ArgumentParser) -> None:
     group = verb.add_argument_group("The pipeline")
     group.add_argument(
@@ -218,7 +318,10 @@ def _flow(verb: argparse.ArgumentParser) -> None:
 
 
 def _fields(
-    verb: argparse.ArgumentParser, *models: type[Section], only: set[str] | None = None
+    verb: argparse.ArgumentParser,
+    *models: type[Section],
+    only: set[str] | None = None,
+    questions: bool = False,
 ) -> None:
     """Values stay text here; the settings model is the one place that checks them."""
     groups: dict[str, Any] = {}
@@ -237,7 +340,10 @@ def _fields(
                 details["metavar"] = extra.get("metavar", "NAME")
                 if choices := _choices(field.annotation):
                     about += f" Choices: {', '.join(choices)}."
-                if get_origin(field.annotation) is list:
+                if name == "text" and questions:
+                    details["action"] = "append"
+                    about += " May repeat: one summary for each question."
+                elif get_origin(field.annotation) is list:
                     details["action"] = "append"
                     about += " May repeat."
                 elif field.default is not None:

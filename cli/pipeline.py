@@ -4,19 +4,25 @@ from importlib import import_module
 from typing import Any
 
 from fairsumm.cli import terminal
+from fairsumm.cli.checks import check_options
 from fairsumm.cli.config import FLOW_OPTIONS, Job
 from fairsumm.cli.server import connection
-from fairsumm_lib.errors import NoPosts
-from fairsumm_lib.request import Request
+from fairsumm_lib.phrases import without_secrets
+from fairsumm_lib.report.destination import Destination
 from fairsumm_lib.settings.studies import Comparison, NoisePlan
+from fairsumm_lib.studies.study import file_names
 
 
-def run(job: Job) -> None:
-    finished = _call("summary.summary", job, **_posts(job))
+def run(job: Job) -> int:
+    check_options(job := job.as_run())
+    finished = _call("summary.summary", job)
     terminal.print_results(finished.value, job["format"])
     for result in finished.value:
         terminal.tell_stages(result["stages"])
-    _tell_folders(finished, job if finished.value[0]["selected"] else Job({}))
+    _tell_folders(finished)
+    if finished.undelivered:
+        terminal.tell(*finished.undelivered, "The summary is saved, and the next run sends it.")
+    return int(bool(finished.undelivered))
 
 
 def compare(job: Job) -> None:
@@ -24,51 +30,51 @@ def compare(job: Job) -> None:
     single = {"method": "methods", "approach": "approaches", "fairness": "notions"}
     narrowed = {single[name]: [value] for name, value in job.given(*single).items()}
     grid = Job(narrowed | job.values).lists(Comparison)
-    _print_study(_call("studies.comparison", job, grid=grid, **_posts(job)), job)
+    check_options(job, file_names("comparison"))
+    _print_study(_call("studies.comparison", job, grid=grid), job)
 
 
 def noise(job: Job) -> None:
-    _print_study(_call("studies.noise_study", job, plan=job.lists(NoisePlan), **_posts(job)), job)
+    plan = job.lists(NoisePlan)
+    check_options(job, file_names("noise"))
+    _print_study(_call("studies.noise_study", job, plan=plan), job)
 
 
 def reproduce(job: Job) -> None:
     from fairsumm_lib.studies.data_sets import find_data_sets
 
     find_data_sets(job["folder"])
-    trials = job.lists(NoisePlan).trials
+    Destination(job["out"], overwrite=bool(job["overwrite"])).check(file_names("reproduction"))
+    own = {"trials": job.lists(NoisePlan).trials, **job.given("neural")}
     _print_study(
-        _call("studies.reproduction", job, trials=trials, **job.given("folder", "neural")), job
+        _call("studies.reproduction", Job(job.values | {"input": [job["folder"]]}), **own), job
     )
 
 
-def _posts(job: Job) -> dict[str, Any]:
-    """Slips in the options and paths are caught here, before the wait for a server."""
-    settings = job.settings
-    if not any(path == "-" or path.startswith("/dev/") for path in job.inputs):
-        try:
-            Request.of(job.inputs, settings)
-        except NoPosts:
-            # With a time range, the flow reports an empty folder as nothing new.
-            if not (settings.since or settings.until or settings.window):
-                raise
-    return {"input": job.inputs, "options": settings}
-
-
-def _call(entry: str, job: Job, **parameters: Any) -> Any:
+def _call(entry: str, job: Job, **own: Any) -> Any:
     module, name = entry.split(".")
     with terminal.progress() as announce:
         announce("server")
         with connection() as server:
             # Prefect is imported while the server starts.
+            from fairsumm.cli import parameters
+            from fairsumm.tasks.ledger import LISTENER
+
             flow = getattr(import_module(f"fairsumm.flows.{module}"), name)
-            import_module("fairsumm.tasks.ledger").LISTENER.set(announce)
-            with server.ready():
-                state = flow(**parameters, **job.given(*FLOW_OPTIONS), return_state=True)
+            LISTENER.set(announce)
+            job = parameters.without_its_secrets(job)
+            with parameters.short_input(job, server.home) as inputs, server.ready():
+                if name == "summary":
+                    given = parameters.summary_parameters(job, inputs)
+                else:
+                    given = {**job.given(*FLOW_OPTIONS), "name": parameters.name_of(job)}
+                    posts = {"input": inputs, "options": job.settings}
+                    given |= {"folder": inputs[0]} if name == "reproduction" else posts
+                state = flow(**given, **own, return_state=True)
 
     if server.ui:
-        terminal.tell(
-            f"In the Prefect UI: {server.ui}/runs/flow-run/{state.state_details.flow_run_id}"
-        )
+        address = f"{without_secrets(server.ui)}/runs/flow-run/{state.state_details.flow_run_id}"
+        terminal.tell(f"In the Prefect UI: {address}")
     return state.result()
 
 
@@ -81,8 +87,9 @@ def _print_study(finished: Any, job: Job) -> None:
             terminal.print_table(rows, title)
     terminal.tell(*study.notes)
     terminal.tell_stages(finished.stages)
-    _tell_folders(finished, job)
+    _tell_folders(finished)
 
 
-def _tell_folders(finished: Any, job: Job) -> None:
-    terminal.tell(f"Saved in {finished.folder}" + (f" and {job['out']}" if job["out"] else ""))
+def _tell_folders(finished: Any) -> None:
+    paths = " and ".join(map(without_secrets, [finished.folder, *finished.copies]))
+    terminal.tell(*finished.notices, f"Saved in {paths}")

@@ -1,25 +1,24 @@
-"""`fairsumm serve`: the Prefect server, its UI, and a runner for the scheduled jobs."""
+"""`fairsumm serve`: the Prefect server and its UI, the reports' pages, and the scheduled jobs."""
 
 import asyncio
 import os
-import signal
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import Any
-from zoneinfo import available_timezones
-
-import psutil
 
 from fairsumm.cli import terminal
-from fairsumm.cli.config import FLOW_OPTIONS, Job, with_absolute_paths
+from fairsumm.cli.config import Job, with_absolute_paths
+from fairsumm.cli.pages import pages
+from fairsumm.cli.schedule import Schedule
 from fairsumm.cli.server import Server, connection
-from fairsumm_lib.errors import InputError, NoPosts
-from fairsumm_lib.request import Request
+from fairsumm_lib.errors import InputError
+from fairsumm_lib.phrases import without_secrets
 from fairsumm_lib.settings import DEFAULT_STORE
+from fairsumm_lib.store.disk import Folder
+from fairsumm_lib.store.store import Store
 
 _PORT = 4200
-_POLL_SECONDS = 3
-_STOP_SECONDS = 10
-_TOP_LEVEL = ("k", "fairness", "method", "window")
+# A week of a daily digest. After a longer stop, a backfill is kinder to the recipients.
+_CATCH_UP = 7
 
 
 def serve(*jobs: Job) -> None:
@@ -28,133 +27,71 @@ def serve(*jobs: Job) -> None:
         for job in jobs
         if job["input"] or job["cron"] or job["name"]
     ]
-    for job in wanted:
-        _check(job)
+    schedules = [_checked(job) for job in wanted]
     port = _PORT if jobs[0]["port"] is None else jobs[0]["port"]
-    if not isinstance(port, int):
-        raise InputError(f"port cannot be {port!r}: it should be a whole number.")
-    with suppress(KeyboardInterrupt), connection(port) as server:
-        deployments = [_deployment(job) for job in wanted]
-        names = [deployment.name for deployment in deployments]
-        if twice := {name for name in names if names.count(name) > 1}:
-            raise InputError(f"Two jobs would both be stored as {min(twice)!r}. Rename one.")
+    with suppress(KeyboardInterrupt), connection(port) as server, ExitStack() as stack:
+        from fairsumm.cli.parameters import short_input, summary_parameters, without_its_secrets
+        from fairsumm.cli.runner import run_jobs
+        from fairsumm.cli.slots import Served
+        from fairsumm.flows.publishing import REPORTS_URL
+
+        served: dict[str, Served] = {}
+        for job, schedule in zip(map(without_its_secrets, wanted), schedules, strict=True):
+            given = summary_parameters(job, stack.enter_context(short_input(job, server.home)))
+            if (name := given["name"]) in served:
+                raise InputError(f"Two jobs would both be stored as {name!r}. Rename one.")
+            served[name] = Served(given, schedule, job.values.get("catch_up", _CATCH_UP))
+        stores = {name: each.periods.store for name, each in served.items()}
+        address = _pages(stack, stores, jobs[0], port) if served else ""
+        os.environ[REPORTS_URL] = jobs[0]["reports_url"] or address
         with server.ready(quiet=False):
-            asyncio.run(_run(deployments, wanted, server))
+            news = [*_addresses(server, address), *map(_described, served.values())]
+            asyncio.run(run_jobs(list(served.values()), _origin(jobs[0]), server, news))
     terminal.tell("Stopped.")
 
 
-def _check(job: Job) -> None:
-    if "-" in job.inputs:
-        raise InputError("A scheduled job cannot read standard input. Name a file or folder.")
-    # A folder that is still empty may well fill up before the first run.
-    with suppress(NoPosts):
-        Request.of(job.inputs, job.settings)
-    if job["timezone"] and job["timezone"] not in available_timezones():
-        raise InputError(
-            f"--timezone {job['timezone']!r} is not known. Give one such as Europe/Berlin."
-        )
-
-
-def _deployment(job: Job) -> Any:
-    from prefect.client.schemas.schedules import CronSchedule
-    from prefect.types.entrypoint import EntrypointType
-
-    from fairsumm.flows.parameters import UNCHANGED, job_name
-    from fairsumm.flows.summary import summary
+def _checked(job: Job) -> Schedule | None:
+    from fairsumm.cli.checks import check_options, rehearse
 
     try:
-        schedules = (
-            [CronSchedule(cron=job["cron"], timezone=job["timezone"] or "UTC")]
-            if job["cron"]
-            else []
-        )
-    except ValueError:
-        raise InputError(
-            f"--cron {job['cron']!r} is not a schedule. Give minute, hour, day, month and weekday, "
-            'such as "0 7 * * *".'
-        ) from None
-    options = job.settings.model_dump(mode="json", exclude_unset=True)
-    top = {n: options.pop(n) for n in _TOP_LEVEL if options.get(n) not in (None, *UNCHANGED)}
-    if len(options.get("group", [])) == 1:
-        top["group"] = options.pop("group")[0]
-    name = job_name(job["name"], job.inputs)
-    return summary.to_deployment(
-        name,
-        schedules=schedules,
-        paused=False,
-        parameters={
-            "input": job.inputs,
-            **top,
-            **job.given(*FLOW_OPTIONS),
-            "name": name,
-            "options": options or None,
-        },
-        entrypoint_type=EntrypointType.MODULE_PATH,
-    )
+        if "-" in job.inputs:
+            raise InputError("A scheduled job cannot read standard input. Name a file or folder.")
+        schedule = Schedule.of(job)
+        # A folder that is still empty may well fill up before the first run.
+        request = check_options(job, may_be_empty=True)
+        warnings = rehearse(request, job["on_bad_file"] != "fail") if request else []
+        with Store(Folder(job["store"])).in_use():
+            pass
+    except InputError as error:
+        raise InputError(f"In the job {job['name']}: {error}" if job["name"] else error) from None
+    except OSError as error:
+        # After a reboot the network may come up later than this service.
+        warnings = [f"It could not be checked: {without_secrets(str(error))}."]
+    terminal.tell(*(f"{job['name'] or 'The job'}: {warning}" for warning in warnings))
+    return schedule
 
 
-async def _close_abandoned(deployments: list[Any]) -> None:
-    """Runs that are unfinished when their own server starts were cut off with the last one."""
-    from prefect import get_client
-    from prefect.client.schemas.filters import FlowRunFilter
-    from prefect.states import Crashed
-
-    unfinished = {"type": {"any_": ["PENDING", "RUNNING", "CANCELLING"]}}
-    own = FlowRunFilter.model_validate(
-        {"deployment_id": {"any_": deployments}, "state": unfinished}
-    )
-    async with get_client() as client:
-        for run in await client.read_flow_runs(flow_run_filter=own):
-            await client.set_flow_run_state(
-                run.id, Crashed(message="fairsumm serve was killed."), force=True
-            )
+def _pages(stack: ExitStack, stores: dict[str, Store], job: Job, ui_port: int) -> str:
+    """Beside the UI if that port is free, so that links last over a restart."""
+    for port in [ui_port + 1, 0] if job["reports_port"] is None else [job["reports_port"]]:
+        with suppress(OSError, OverflowError):
+            return stack.enter_context(pages(stores, port, job["reports_url"]))
+    raise InputError(f"Port {port} is in use or not allowed. Choose another with --reports-port.")
 
 
-async def _run(deployments: list[Any], jobs: list[Job], server: Server) -> None:
-    from prefect.runner import Runner
+def _origin(job: Job) -> str | None:
+    """The file that holds all the jobs that are served, if there is one."""
+    return os.path.abspath(job["config"]) if job["config"] and not job.is_chosen else None
 
-    from fairsumm.flows.session import SERVE_PID
 
-    # The runs' processes inherit this: the folder's own modules must not hide ours or Prefect's.
-    os.environ |= {"PYTHONSAFEPATH": "1", SERVE_PID: str(os.getpid())}
-    runner = Runner("fairsumm", query_seconds=_POLL_SECONDS, limit=2)
-    served = [await runner.aadd_deployment(deployment) for deployment in deployments]
-    if server.process and served:
-        await _close_abandoned(served)
-    print(f"Prefect UI: {server.ui or server.api}", flush=True)
-    for deployment, job in zip(deployments, jobs, strict=True):
-        when = (
-            f"{job['cron']} ({job['timezone'] or 'UTC'})"
-            if job["cron"]
-            else "when started from the UI"
-        )
-        print(
-            f"Job {deployment.name}: {when}, saved in {job['store']}/runs/{deployment.name}",
-            flush=True,
-        )
-    terminal.tell("Stop with Ctrl-C.")
+def _addresses(server: Server, reports: str) -> list[str]:
+    lines = [f"Prefect UI: {without_secrets(server.ui or server.api)}"]
+    return lines + [f"Reports: {reports}/"] * bool(reports)
 
-    stop, serving = asyncio.Event(), asyncio.create_task(runner.start())
-    # The runner sets its own handler as it starts; ours must come after it.
-    await asyncio.sleep(0)
-    loop = asyncio.get_running_loop()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
-    try:
-        while not stop.is_set() and not serving.done():
-            if server.process and server.process.poll() is not None:
-                raise OSError(f"The Prefect server stopped; {server.log} says why")
-            await asyncio.sleep(0.2)
-    finally:
-        own = server.process.pid if server.process else None
-        runs = [child for child in psutil.Process().children(recursive=True) if child.pid != own]
-        if runner.started:
-            await runner.astop()
-        else:
-            serving.cancel()
-        await asyncio.wait([serving], timeout=_STOP_SECONDS)
-        for process in runs:
-            with suppress(psutil.Error):
-                process.kill()
-    if serving.done() and not serving.cancelled():
-        serving.result()
+
+def _described(job: Any) -> str:
+    saved = f"saved in {job.periods.store.folder.shown(f'runs/{job.name}')}"
+    if not (schedule := job.schedule):
+        return f"Job {job.name}: when started from the UI, {saved}"
+    slots = ", ".join(map(schedule.shown, schedule.upcoming(3)))
+    return f"Job {job.name}: {schedule}, {saved}\n  Next runs: {slots}"

@@ -4,6 +4,7 @@ import json
 import logging
 import os
 import socket
+import ssl
 import subprocess
 import sys
 import time
@@ -11,6 +12,7 @@ import urllib.request
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.store.locks import locked
@@ -39,9 +41,24 @@ class Server:
     def log(self) -> Path:
         return self.home / "fairsumm-server.log"
 
+    def answers(self) -> bool:
+        """Asked with the user's own settings for certificates and logins, but only once."""
+        import httpx
+        from prefect.settings import get_current_settings
+
+        api = get_current_settings().api
+        verify = not api.tls_insecure_skip_verify and ssl.create_default_context(
+            cafile=api.ssl_cert_file
+        )
+        try:
+            return httpx.get(f"{self.api}/health", timeout=5, verify=verify).status_code < 500
+        except httpx.HTTPError:
+            return False
+
     @contextmanager
     def ready(self, quiet: bool = True) -> Iterator[None]:
         """Wait for the server, and point Prefect at it."""
+        import httpx
         from prefect import get_client
         from prefect.settings import PREFECT_API_URL, temporary_settings
 
@@ -57,17 +74,42 @@ class Server:
                 if isinstance(handler, logging.StreamHandler):
                     handler.setLevel(logging.CRITICAL)
         with temporary_settings({PREFECT_API_URL: self.api}):
-            with get_client(sync_client=True) as client:
-                fault = client.api_healthcheck()
-            if fault:
+            if not self.answers():
                 raise InputError(
                     f"No Prefect server answers at {self.api}. Start it, or unset PREFECT_API_URL "
                     "(also in your Prefect profile) to use a temporary one."
                 )
             try:
+                with get_client(sync_client=True) as client:
+                    close_killed_runs(client)
                 yield
+            except httpx.HTTPError as error:
+                raise _explained(error, self.api) from None
             finally:
                 _flush()
+
+
+def close_killed_runs(client: Any) -> None:
+    from fairsumm.flows.alerts import alert
+    from fairsumm.flows.upkeep import close_killed
+
+    for run in close_killed(client):
+        alert(None, run, run.state)  # type: ignore[arg-type]
+
+
+def _explained(error: Exception, api: str) -> Exception:
+    status = getattr(getattr(error, "response", None), "status_code", 0)
+    if status in (401, 403):
+        return InputError(
+            f"The Prefect server at {api} wants a login (HTTP {status}). Set "
+            "PREFECT_API_AUTH_STRING to its USER:PASSWORD, or PREFECT_API_KEY for Prefect Cloud."
+        )
+    if status in (404, 405):
+        return InputError(
+            f"{api} is not a Prefect server's API. PREFECT_API_URL should end in /api."
+        )
+    fault = f"answered HTTP {status}" if status else "stopped answering"
+    return OSError(f"The Prefect server at {api} {fault}")
 
 
 @contextmanager
@@ -76,7 +118,6 @@ def connection(port: int | None = None) -> Iterator[Server]:
 
     With a port, a full server with a UI starts there unless PREFECT_API_URL names one.
     """
-    os.environ.setdefault("DO_NOT_TRACK", "1")
     os.environ["no_proxy"] = ",".join(
         filter(None, [urllib.request.getproxies().get("no"), LOOPBACK])
     )

@@ -16,15 +16,19 @@ from prefect import State, get_run_logger
 from prefect.runtime import flow_run
 from prefect.states import Failed
 
+from fairsumm.flows.parameters import paths_in
+from fairsumm.flows.upkeep import label_this_run
 from fairsumm.tasks.cache import Cache
 from fairsumm.tasks.files import Reader
 from fairsumm.tasks.workers import workers
 from fairsumm_lib.errors import InputError, NoPosts
+from fairsumm_lib.phrases import without_secrets
 from fairsumm_lib.reading.files.sources import Source
-from fairsumm_lib.report.files import write_files
+from fairsumm_lib.report.destination import Destination
 from fairsumm_lib.request import Request
 from fairsumm_lib.settings import Settings
 from fairsumm_lib.store.disk import Folder
+from fairsumm_lib.store.forgotten import Forgotten
 from fairsumm_lib.store.runs import Run
 from fairsumm_lib.store.store import Store
 
@@ -34,46 +38,57 @@ SERVE_PID = "FAIRSUMM_SERVE_PID"
 
 
 class Finished:
-    """A flow's result: what it found, and the folder that keeps it."""
+    """A flow's result. It is no dataclass, which Prefect would search through for futures."""
 
     def __init__(self, value: Any, folder: str, stages: list[Any]) -> None:
         self.value, self.folder, self.stages = value, folder, stages
+        # Where else it was written, what the user should hear of that, and failed deliveries.
+        self.copies: list[str] = []
+        self.notices: list[str] = []
+        self.undelivered: list[str] = []
 
 
 @dataclass(frozen=True)
 class Session:
     store: Store
     cache: Cache
-    out: str
+    forgotten: Forgotten
 
     def request(self, inputs: list[str], settings: Settings) -> Request:
         """A glob may reach into the store; its files are never posts."""
-        request, own = Request.of(inputs, settings, scheduled_time()), self.store.folder.path("")
-        sources = [
-            s for s in request.sources if isinstance(s, Source) and not s.path.startswith(own)
-        ]
+        edits = {name: getattr(settings, name) for name in ("pin", "exclude")}
+        left = {name: self.forgotten.without(ids) for name, ids in edits.items() if ids}
+        request = Request.of(paths_in(inputs), settings.model_copy(update=left), scheduled_time())
+        folder = self.store.folder
+        sources = [s for s in request.sources if isinstance(s, Source) and not folder.holds(s.path)]
         if not sources:
-            raise NoPosts(f"There are no input files outside the store {own}. Check the input.")
+            raise NoPosts(
+                f"There are no input files outside the store {folder.shown()}. Check the input."
+            )
         return replace(request, sources=sources)
 
-    def reader(self, request: Request) -> Reader:
-        return Reader(self.cache, [each for each in request.sources if isinstance(each, Source)])
+    def reader(self, request: Request, job: str = "", skips: bool = False) -> Reader:
+        sources = [each for each in request.sources if isinstance(each, Source)]
+        edited = [name.strip() for name in (*request.settings.pin, *request.settings.exclude)]
+        return Reader(self.cache, job, sources, request.scope, edited, self.forgotten, skips)
 
-    def publish(self, run: Run, files: Mapping[str, bytes], latest: bool = True) -> str:
-        folder = run.publish(files, self.cache.ledger.keys, latest)
-        if self.out and latest:
-            write_files(self.out, files)
+    def save(self, run: Run, files: Mapping[str, bytes], destination: Destination) -> str:
+        """Keep the run in the store, and return the path of its folder."""
+        paths = {"out": destination.out, "coded": destination.coded}
+        copies = {name: without_secrets(Folder(path).root) for name, path in paths.items() if path}
+        run.save(files, self.cache.ledger.keys, copies)
         self.cache.ledger.show_progress(finished=True)
-        get_run_logger().info("Saved in %s", folder)
+        get_run_logger().info("Saved in %s", folder := self.store.folder.shown(run.name))
         return folder
 
 
 @contextmanager
-def session(store: str, out: str, refresh: str, dask: str) -> Iterator[Session]:
+def session(store: str, refresh: str, dask: str, run: Run | None = None) -> Iterator[Session]:
     if parent := os.environ.get(SERVE_PID):
         threading.Thread(target=_end_with, args=[int(parent)], daemon=True).start()
-    with Store(Folder(store)).in_use() as opened, workers(dask) as (run, at_once):
-        yield Session(opened, Cache(opened, run, at_once, refresh), out)
+    label_this_run(run)
+    with Store(Folder(store)).in_use() as opened, workers(dask) as (spread, at_once):
+        yield Session(opened, Cache(opened, spread, at_once, refresh), Forgotten.load(opened))
 
 
 def scheduled_time() -> datetime:
@@ -90,20 +105,20 @@ def _end_with(pid: int) -> None:
 
 
 def _is_no_input_error(record: logging.LogRecord) -> bool:
-    return not (record.exc_info and isinstance(record.exc_info[1], InputError))
+    return not (record.exc_info and isinstance(record.exc_info[1], InputError | OSError))
 
 
 def failing_plainly(function: Callable[P, State[Any]]) -> Callable[P, State[Any]]:
-    """Bad input fails the run with its message, and no traceback."""
+    """Bad input, a full disk or a dead server fails the run with its message, and no traceback."""
 
     @wraps(function)
     def guarded(*arguments: P.args, **keywords: P.kwargs) -> State[Any]:
         try:
             return function(*arguments, **keywords)
-        except InputError as error:
+        except (InputError, OSError) as error:
             # In a deployment, Prefect's engine raises the error again and would log its traceback.
             for name in ("prefect.engine", "prefect.flow_runs"):
                 logging.getLogger(name).addFilter(_is_no_input_error)
-            return Failed(message=str(error), data=error)
+            return Failed(message=without_secrets(str(error)), data=error)
 
     return guarded

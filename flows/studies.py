@@ -15,6 +15,7 @@ from fairsumm.flows.stages import prepare
 from fairsumm.tasks import studies as tasks
 from fairsumm.tasks.artifacts import show_study
 from fairsumm_lib.outputs.selection import Prepared
+from fairsumm_lib.report.destination import Destination, Inputs
 from fairsumm_lib.request import Request
 from fairsumm_lib.settings import DEFAULT_STORE
 from fairsumm_lib.settings.studies import Comparison, NoisePlan
@@ -23,7 +24,7 @@ from fairsumm_lib.store.runs import Run
 from fairsumm_lib.studies import compare, noise, reproduce, training
 from fairsumm_lib.studies.data_sets import find_data_sets
 from fairsumm_lib.studies.runner import Runner, S, Trials, attempt
-from fairsumm_lib.studies.study import Study
+from fairsumm_lib.studies.study import Study, file_names
 from fairsumm_lib.tables.shards import Workspace
 
 GridOptions = Annotated[
@@ -67,12 +68,14 @@ def comparison(
     refresh: p.Refresh = "nothing",
     dask: p.Dask = "",
     options: p.Options = None,
+    overwrite: p.Overwrite = False,
 ) -> State[Any]:
     """Compare methods, approaches and notions of fairness on one input."""
-    with session(store, out, refresh, dask) as current:
+    with session(store, refresh, dask) as current:
         request = current.request(input, p.merged(options, group=group, k=k))
+        to = _checked("comparison", out, overwrite, request)
         study = compare.compare(request, grid or Comparison(), _TaskRunner(current))
-        return _published(study, p.job_name(name, input), current)
+        return _published(study, p.job_name(name, input), current, to)
 
 
 @flow(name="fairsumm-noise", flow_run_name=p.run_name, persist_result=False)
@@ -90,14 +93,15 @@ def noise_study(
     refresh: p.Refresh = "nothing",
     dask: p.Dask = "",
     options: p.Options = None,
+    overwrite: p.Overwrite = False,
 ) -> State[Any]:
     """Measure what wrong group labels do to the summary's fairness and quality."""
     settings = p.merged(options, group=group, k=k, fairness=fairness, method=method)
-    with session(store, out, refresh, dask) as current:
-        study = noise.noise(
-            current.request(input, settings), plan or NoisePlan(), _TaskRunner(current)
-        )
-        return _published(study, p.job_name(name, input), current)
+    with session(store, refresh, dask) as current:
+        request = current.request(input, settings)
+        to = _checked("noise", out, overwrite, request)
+        study = noise.noise(request, plan or NoisePlan(), _TaskRunner(current))
+        return _published(study, p.job_name(name, input), current, to)
 
 
 @flow(name="fairsumm-reproduction", flow_run_name=p.run_name, persist_result=False)
@@ -111,10 +115,12 @@ def reproduction(
     out: p.Out = "",
     refresh: p.Refresh = "nothing",
     dask: p.Dask = "",
+    overwrite: p.Overwrite = False,
 ) -> State[Any]:
     """Rebuild the result tables of Dash et al. (2019) from the authors' data."""
     data_sets, plan = find_data_sets(folder), NoisePlan.parse({"trials": trials})
-    with session(store, out, refresh, dask) as current:
+    to = _checked("reproduction", out, overwrite)
+    with session(store, refresh, dask) as current:
         own = current.store.folder
         kept = Path(DEFAULT_STORE if own.remote else own.root).absolute() / "weights"
         weights = {}
@@ -123,15 +129,24 @@ def reproduction(
                 current.cache.ledger.announce("training")
                 weights[data.name, method] = tasks.weights(data, data_sets, method, kept)
         study = reproduce.reproduce(data_sets, weights, plan, _TaskRunner(current))
-        return _published(study, p.job_name(name, [folder]), current)
+        return _published(study, p.job_name(name, [folder]), current, to)
 
 
-def _published(study: Study, job: str, current: Session) -> State[Any]:
-    run = Run(current.store, f"{job}-{study.name}", scheduled_time())
+def _checked(study: str, out: str, overwrite: bool, request: Request | None = None) -> Destination:
+    inputs = Inputs.of(request.sources, request.settings) if request else Inputs()
+    destination = Destination(out, None, overwrite, inputs)
+    destination.check(file_names(study))
+    return destination
+
+
+def _published(study: Study, job: str, current: Session, to: Destination) -> State[Any]:
+    run, files = Run(current.store, f"{job}-{study.name}", scheduled_time()), study.files()
     show_study(run.job, study)
-    finished = Finished(
-        study, current.publish(run, study.files()), current.cache.ledger.take_stages()
-    )
+    finished = Finished(study, current.save(run, files, to), current.cache.ledger.take_stages())
+    with current.store.lock(f"job-{run.job}"):
+        if not run.is_superseded():
+            run.become_latest()
+    finished.notices, finished.copies = to.write(files), [to.out] if to.out else []
     failed = sum(row.get("error") not in (None, reproduce.NOT_RUN) for row in study.rows)
     return Completed(
         message=f"{failed} of {len(study.rows)} rows failed." if failed else None, data=finished

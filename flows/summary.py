@@ -1,30 +1,39 @@
 """The recurring summary."""
 
+from dataclasses import replace
 from typing import Any
 
-from prefect import State, flow, get_run_logger
-from prefect.states import Completed
+from prefect import State, flow
+from prefect.context import FlowRunContext
 
 from fairsumm.flows import parameters as p
-from fairsumm.flows.session import Finished, Session, failing_plainly, scheduled_time, session
+from fairsumm.flows.alerts import alert
+from fairsumm.flows.publishing import Digest, outcome, publish
+from fairsumm.flows.role import FLOW, Role, role_of
+from fairsumm.flows.session import Session, failing_plainly, scheduled_time, session
 from fairsumm.flows.stages import summaries
-from fairsumm.tasks.artifacts import show_summary
-from fairsumm.tasks.files import Reader
-from fairsumm_lib.errors import InputError, NoPosts
+from fairsumm.flows.upkeep import expire_runs
+from fairsumm_lib.errors import NoPosts
 from fairsumm_lib.ingest.scope import time_range
-from fairsumm_lib.report import wording
+from fairsumm_lib.report.destination import Destination, Inputs
 from fairsumm_lib.report.files import Reported, output_files
-from fairsumm_lib.report.trend import entry_of
-from fairsumm_lib.request import Request, nothing_new
-from fairsumm_lib.settings import DEFAULT_STORE
+from fairsumm_lib.request import nothing_new
+from fairsumm_lib.settings import DEFAULT_STORE, Settings
 from fairsumm_lib.settings.summary import DEFAULT_FAIRNESS, DEFAULT_K, DEFAULT_METHOD
-from fairsumm_lib.store.history import history_of, record
+from fairsumm_lib.store.clean import Retention, clean_job
+from fairsumm_lib.store.history import history_of
 from fairsumm_lib.store.keys import series_key
-from fairsumm_lib.store.runs import Run
 from fairsumm_lib.tables.stored import json_text
+from fairsumm_lib.text.contacts import masked
 
 
-@flow(name="fairsumm-summary", flow_run_name=p.run_name, persist_result=False)
+@flow(
+    name=FLOW,
+    flow_run_name=p.run_name,
+    persist_result=False,
+    on_failure=[alert],
+    on_crashed=[alert],
+)
 @failing_plainly
 def summary(
     input: p.Input,
@@ -39,51 +48,54 @@ def summary(
     refresh: p.Refresh = "nothing",
     dask: p.Dask = "",
     options: p.Options = None,
+    coded: p.Coded = "",
+    overwrite: p.Overwrite = False,
+    notify: p.Notify = None,
+    on_bad_file: p.OnBadFile = "auto",
+    retain: p.Retain = "",
+    experiment: p.Experiment = False,
 ) -> State[Any]:
     """Pick a fair summary of the posts, reusing every stage whose input has not changed."""
     settings = p.merged(options, group=group, k=k, fairness=fairness, method=method, window=window)
-    scope = time_range(settings, scheduled_time())
-    with session(store, out, refresh, dask) as current:
-        as_of = min(scope.until or scheduled_time(), scheduled_time())
-        run = Run(current.store, p.job_name(name, input), as_of)
-        reader = None
-        try:
-            request = current.request(input, settings)
-            return _summarize(request, reader := current.reader(request), current, run)
-        except NoPosts as empty:
-            # A time range in which nobody wrote is no fault; filters that drop every row are.
-            if not (scope.since or scope.until) or (
-                empty.dropped and "outside_time_range" not in empty.dropped
-            ):
-                raise
-            if reader and reader.unfinished:
-                raise InputError(
-                    f"{reader.unfinished[0]}. Run again when it is complete."
-                ) from None
-            facts = {
-                **nothing_new(empty, settings, scope),
-                "stages": current.cache.ledger.take_stages(),
-            }
-            folder = current.publish(run, {"result.json": json_text(facts).encode()}, latest=False)
-            return Completed(
-                name="NothingNew", message=facts["notices"][0], data=Finished([facts], folder, [])
+    role = role_of(FlowRunContext.get().flow_run)  # type: ignore[union-attr, arg-type]
+    retention = Retention.parse(retain) if retain and not role.run.experiment else None
+    skips = role.is_deployed if on_bad_file == "auto" else on_bad_file == "skip"
+    out, coded = (path if role.may_write(path) else "" for path in (out, coded))
+
+    with session(store, refresh, dask, role.run) as current:
+        digest = _digest(current, role, input, settings, skips, Destination(out, coded, overwrite))
+        finished = publish(current, role, digest, notify or [])
+    if retention:
+        clean_job(role.run, retention)
+        expire_runs(role.run, retention)
+    return outcome(role, digest, finished)
+
+
+def _digest(
+    current: Session, role: Role, input: list[str], settings: Settings, skips: bool, to: Destination
+) -> Digest:
+    series, ledger, reader = series_key(settings), current.cache.ledger, None
+    try:
+        request = current.request(input, settings)
+        to = replace(to, inputs=Inputs.of(request.sources, request.settings))
+        to.check(several=settings.several)
+        reader = current.reader(request, role.run.job, skips)
+        parts = [
+            Reported(made, report, {**made.document(), "stages": ledger.take_stages()})
+            for made, report in summaries(
+                current.cache, request, reader, history_of(role.run, series)
             )
-
-
-def _summarize(request: Request, reader: Reader, current: Session, run: Run) -> State[Any]:
-    series, parts, documents = series_key(request.settings), [], []
-    found = summaries(current.cache, request, reader, history_of(run, series))
-    for number, (made, report) in enumerate(found, 1):
-        documents.append(facts := made.document())
-        parts.append(
-            Reported(made, report, {**facts, "stages": current.cache.ledger.take_stages()})
-        )
-        show_summary(f"{run.job}-{number}" if request.settings.by else run.job, facts, report)
-        for line in (wording.accounting(facts), *facts["notices"]):
-            get_run_logger().info("%s", wording.harmless(line))
-    results = [part.facts for part in parts]
-    finished = Finished(results, current.publish(run, output_files(parts)), [])
-    record(run, series, [entry_of(facts) for facts in documents])
-    if missed := [facts for facts in results if not facts["fair"]]:
-        return Completed(name="FairnessMissed", message=wording.verdict(missed[0]), data=finished)
-    return Completed(message=wording.verdict(results[0]), data=finished)
+        ]
+    except NoPosts as empty:
+        # A time range in which nobody wrote is no fault; filters that drop every row are.
+        scope = time_range(settings, scheduled_time())
+        is_filtered = empty.dropped and not {"outside_time_range", "forgotten"} & {*empty.dropped}
+        if is_filtered or not (scope.since or scope.until):
+            raise
+        if reader and reader.left_out:
+            raise reader.nothing_usable() from None
+        facts = {**nothing_new(empty, settings, scope), "stages": ledger.take_stages()}
+        return Digest([], [facts], {"result.json": json_text(facts).encode()}, series, [], to)
+    request.check_quotas([part.summary.evaluation for part in parts])
+    skipped = [masked(each) if settings.redact else each for each in reader.skipped]
+    return Digest(parts, [part.facts for part in parts], output_files(parts), series, skipped, to)

@@ -58,7 +58,7 @@ class Cache:
         self, stage: str, kind: type[Kind], key: str, compute: Callable[[], Kind]
     ) -> Made[Kind]:
         with self.ledger.timing(stage) as record:
-            if stage not in self._refreshed and (stored := self.store.recall(key, self.space.map)):
+            if not self.refreshes(stage) and (stored := self.store.recall(key, self.space.map)):
                 made = Made(kind.put_together(*stored), cached=True)
             else:
                 made = Made(compute(), cached=False)
@@ -66,6 +66,9 @@ class Cache:
                 record["cached"] = False
         self.ledger.keys.append(key)
         return made
+
+    def refreshes(self, stage: str) -> bool:
+        return stage in self._refreshed
 
     def on_one_worker(self, function: Callable[[*Arguments], T], *arguments: *Arguments) -> T:
         return self.space.map(operator.call, [partial(function, *arguments)])[0]  # type: ignore[no-any-return]

@@ -1,56 +1,191 @@
-"""One task for each input file, so that a growing folder reads only what is new."""
+"""One task for each input file, so that a growing folder reads only what is new and in range."""
 
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+
+import pyarrow.compute as pc
 
 from fairsumm.tasks.cache import Cache, Made
 from fairsumm.tasks.stage_task import stage_task
 from fairsumm_lib.errors import InputError, StillWriting
+from fairsumm_lib.ingest.ids import without_suffix
 from fairsumm_lib.ingest.read import FileSettings
 from fairsumm_lib.ingest.read import read as read_file
-from fairsumm_lib.ingest.settling import Watch
+from fairsumm_lib.ingest.scope import Scope
+from fairsumm_lib.ingest.settling import Watch, version_of
 from fairsumm_lib.outputs.posts import File
+from fairsumm_lib.phrases import counted, listed
 from fairsumm_lib.reading.files.sources import Source, digest_of, find_sources
+from fairsumm_lib.store.forgotten import Forgotten
 from fairsumm_lib.store.keys import cache_key
+from fairsumm_lib.store.spans import Span, load_spans, save_spans, stand_in
+from fairsumm_lib.text.spelling import canonical
 
 
+@dataclass
 class Reader:
     """Reads a run's files, and remembers what there is to say about them."""
 
-    def __init__(self, cache: Cache, sources: Sequence[Source]) -> None:
-        self.cache, self.sources = cache, sources
-        self.notices: list[str] = []
-        self.unfinished: list[StillWriting] = []
-        self.reused: list[bool] = []
+    cache: Cache
+    job: str
+    sources: Sequence[Source]
+    scope: Scope
+    # The ids that are pinned or excluded.
+    edited: list[str]
+    forgotten: Forgotten
+    # Whether a bad file or row is left out, or fails the run.
+    skips: bool
+    # By the name of the file: why it is left out, which of its rows are, and that it is still open.
+    left_out: dict[str, str] = field(default_factory=dict)
+    bad_rows: dict[str, str] = field(default_factory=dict)
+    remarks: dict[str, list[str]] = field(default_factory=dict)
+    # The cache key of each file that was opened, and those of them that had to be read.
+    keys: dict[str, str] = field(default_factory=dict)
+    computed: set[str] = field(default_factory=set)
+
+    @property
+    def notices(self) -> list[str]:
+        remarks = [remark for _, each in sorted(self.remarks.items()) for remark in each]
+        return [*self._left_out(), *remarks]
+
+    @property
+    def skipped(self) -> list[str]:
+        """What the summary lacks. Bad rows in files outside its range are old news."""
+        return [*self._left_out(), *(text for _, text in sorted(self.bad_rows.items()))]
 
     def __call__(self, settings: FileSettings) -> list[File]:
+        if self.scope.since or self.scope.until:
+            files, usable = self._in_range(settings)
+        else:
+            found = self._read(self.sources, settings)
+            odd = self._odd_ones({n: (f.layout.attributes, len(f.rows)) for n, f in found.items()})
+            files = [file for name, file in found.items() if name not in odd]
+            usable = len(files)
+        if not files:
+            raise self.nothing_usable()
+        record, read = self.cache.ledger.stage("ingest"), len(self.computed - self.left_out.keys())
+        record["files_read"], record["files_reused"] = read, max(0, usable - read)
+        return files
+
+    def nothing_usable(self) -> InputError:
+        name, reason = min(self.left_out.items())
+        if len(self.left_out) == len(self.sources):
+            return InputError(reason)
+        return InputError(
+            f"No readable file has posts {self.scope.describe()}, and {name} might: {reason}"
+        )
+
+    def _left_out(self) -> list[str]:
+        return [
+            f"Left out {'one file' if name in reason else name}: {reason}"
+            for name, reason in sorted(self.left_out.items())
+        ]
+
+    def _in_range(self, settings: FileSettings) -> tuple[list[File], int]:
+        """Files known to lie outside the range are not opened; stand-ins count their rows."""
+        cache, ledger = self.cache, self.cache.ledger
+        key = cache_key("spans", [self.job, settings, self.skips, self.edited, self.forgotten])
+        known = {} if cache.refreshes("ingest") else load_spans(cache.store, key)
+        versions = {source.name: version_of(source) for source in self.sources}
+        spans = {name: known[version] for name, version in versions.items() if version in known}
+
+        # What is read only to learn its range must not count as used, or it would never be cleaned.
+        used = len(ledger.keys)
+        new = self._read([s for s in self.sources if s.name not in spans], settings)
+        ids = [form for name in self.edited for form in (name, without_suffix(name))]
+        spans |= {name: Span.of(file, ids) for name, file in new.items()}
+        if settled := {name for name in new if versions[name] and name not in self.remarks}:
+            lasting = (name for name in spans if name in settled or name not in new)
+            save_spans(cache.store, key, {str(versions[name]): spans[name] for name in lasting})
+
+        odd = self._odd_ones({n: (s.facts["attributes"], s.posts) for n, s in spans.items()})
+        spans = {name: spans[name] for name in versions if name in spans and name not in odd}
+        needed = self._needed(spans)
+        files = {name: new[name] for name in needed & new.keys()}
+        ledger.keys[used:] = [key, *(self.keys[name] for name in files)]
+        files |= self._read([s for s in self.sources if s.name in needed - new.keys()], settings)
+        self.bad_rows = {name: text for name, text in self.bad_rows.items() if name in needed}
+
+        handed: list[File] = []
+        usable = [name for name in spans if name not in self.left_out]
+        for is_needed, names in groupby(usable, needed.__contains__):
+            if is_needed:
+                handed += [files[name] for name in names]
+            else:
+                handed.append(stand_in([spans[name] for name in names], cache.store))
+        return handed, len(usable)
+
+    def _needed(self, spans: dict[str, Span]) -> set[str]:
+        needed = {n for n, s in spans.items() if s.is_needed(self.scope.since, self.scope.until)}
+        # Ingest takes the names of the columns from the first file, and checks the others by it.
+        firsts: dict[str, str] = {}
+        for name, span in spans.items():
+            if span.posts:
+                firsts.setdefault(span.shape, name)
+        return needed | set(firsts.values()) if len(firsts) > 1 else needed
+
+    def _read(self, sources: Sequence[Source], settings: FileSettings) -> dict[str, File]:
         def attempt(source: Source) -> File | None:
             try:
                 return read(self, source, settings)
             except StillWriting as error:
-                self.unfinished.append(error)
-                self.notices.append(f"{error}, so this run leaves it out.")
-                return None
+                self.left_out[source.name] = f"{error}. Run again when it is complete."
+            except InputError as error:
+                if not self.skips:
+                    raise
+                self.left_out[source.name] = str(error)
+            return None
 
-        files = [file for file in self.cache.together(attempt, self.sources) if file]
-        if not files:
-            raise InputError(f"{self.unfinished[0]}. Run again when it is complete.")
-        record = self.cache.ledger.stage("ingest")
-        record["files_read"], record["files_reused"] = map(self.reused.count, (False, True))
-        return files
+        files = zip(sources, self.cache.together(attempt, sources), strict=True)
+        return {source.name: file for source, file in files if file}
+
+    def _odd_ones(self, files: dict[str, tuple[list[str], int]]) -> set[str]:
+        """Files whose group columns are not those of most files, or in a tie, of most posts."""
+        shapes = {n: tuple(map(canonical, each)) for n, (each, posts) in files.items() if posts}
+        if not self.skips or len(counts := Counter(shapes.values())) < 2:
+            return set()
+        posts = Counter[tuple[str, ...]]()
+        for name, shape in shapes.items():
+            posts[shape] += files[name][1]
+        usual = max(counts, key=lambda shape: (counts[shape], posts[shape]))
+        odd = {name for name, shape in shapes.items() if shape != usual}
+        for name in odd:
+            self.left_out[name] = (
+                f"Its group columns are not those of the other files ({listed(usual) or 'none'})."
+            )
+        return odd
 
 
 @stage_task
 def read(reader: Reader, source: Source, settings: FileSettings) -> Made[File]:
-    cache = reader.cache
+    cache, forgotten = reader.cache, reader.forgotten
     watch = Watch(source, *(find_sources([settings.join])[0] if settings.join else []))
-    key = cache_key("read", [settings, source.name, digest_of(source)])
+    # Bad rows are always dropped first, so that runs that skip and runs that fail share the work.
+    lenient = settings.model_copy(update={"skip_bad_rows": True})
+    key = cache_key("read", [lenient, forgotten, source.name, digest_of(source)])
 
-    def compute() -> File:
+    def compute(settings: FileSettings = lenient) -> File:
         # Inside, so that half a file is never stored under the digest of another half.
         with watch.unchanged():
-            return cache.on_one_worker(read_file, source, settings, cache.space.keep)
+            keep = cache.space.keep
+            return cache.on_one_worker(read_file, source, settings, keep, forgotten.screen)
 
     made = cache.get("ingest", File, key, compute)
-    reader.notices += watch.notices
-    reader.reused.append(made.cached)
+    dropped = made.output.dropped.load("row", "reason")
+    if bad := dropped["row"].filter(pc.starts_with(dropped["reason"], "bad_")).to_pylist():
+        if not reader.skips:
+            # This raises the error that names the cell.
+            compute(settings)
+        rows = ", ".join(map(str, bad[:5])) + ", …" * (len(bad) > 5)
+        reader.bad_rows[source.name] = (
+            f"Left out {counted(len(bad), 'row')} of {source.name} with an unreadable time or "
+            f"number: {rows}."
+        )
+    if watch.notices:
+        reader.remarks[source.name] = watch.notices
+    if not made.cached:
+        reader.computed.add(source.name)
+    reader.keys[source.name] = key
     return made

@@ -10,6 +10,7 @@ from prefect.cache_policies import NO_CACHE
 from prefect.states import Completed, Failed
 
 from fairsumm.tasks.cache import Kind, Made
+from fairsumm.tasks.workers import ClusterLost
 from fairsumm_lib.errors import InputError, NoPosts
 from fairsumm_lib.tables.output import Output
 
@@ -57,7 +58,8 @@ def stage_task(function: Callable[P, Made[Kind]]) -> Callable[P, Kind]:
 
 def _is_transient(task: Any, task_run: Any, state: State[Any]) -> bool:
     error = state.result(raise_on_failure=False)
-    return isinstance(error, OSError) and error.errno not in _LASTING
+    is_lasting = isinstance(error, ClusterLost) or getattr(error, "errno", None) in _LASTING
+    return isinstance(error, OSError) and not is_lasting
 
 
 def _title(name: str, parameters: dict[str, Any]) -> str:

@@ -14,6 +14,21 @@ os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
 os.environ.pop("PREFECT_API_URL", None)
 # A shell's background job ignores Ctrl-C, and the processes under test would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+# Slow tests start servers or other processes, train networks, or read the public data.
+SLOW_FIXTURES = {"server", "shared", "alone", "cluster", "s3", "browser"}
+SLOW_PATHS = ("flows", "studies", "methods/test_summarunner.py", "test_wheel.py")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "slow: left out by `pytest -m 'not slow'`")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        path = item.path.relative_to(ROOT / "tests").as_posix()
+        if SLOW_FIXTURES & set(item.fixturenames) or path.startswith(SLOW_PATHS):
+            item.add_marker("slow")
 
 
 @pytest.fixture(scope="session")
@@ -35,6 +50,10 @@ def server(tmp_path_factory):
     """One real server for the whole run, started by `fairsumm serve`; yields its API's address."""
     from processes import FAIRSUMM, background, free_port, wait_for
 
+    if running := os.environ.get("FAIRSUMM_TEST_SERVER"):
+        # A throwaway server of your own spares each run of the tests the wait for a new one.
+        yield running
+        return
     log, port = tmp_path_factory.mktemp("server") / "log", free_port()
     with background([FAIRSUMM, "serve", "--port", port], log):
         wait_for(lambda: "Prefect UI" in log.read_text())

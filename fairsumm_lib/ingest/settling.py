@@ -9,9 +9,28 @@ from contextlib import contextmanager
 
 from fairsumm_lib.errors import InputError, StillWriting
 from fairsumm_lib.reading.files.sources import Source, stamp_of
+from fairsumm_lib.reading.files.streams import is_remote, is_web
 
 # A file that changed more recently than this is watched for the rest of this time.
 QUIET_SECONDS = 2.0
+
+
+def version_of(source: Source) -> str | None:
+    """Changes whenever the file does, without opening it; None where that cannot be told."""
+    if source.data is not None or is_web(source.path):
+        return None
+    stamp: tuple[object, ...]
+    try:
+        if is_remote(source.path):
+            stamp = stamp_of(source)
+        else:
+            # Programs can set a file's time of change, but not its ctime.
+            status = os.stat(source.path)
+            stamp = (status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino)
+    except (InputError, OSError):
+        # Reading it will retry, or say what is wrong.
+        return None
+    return None if None in stamp else ascii((source.name, source.has_siblings, *stamp))
 
 
 class Watch:

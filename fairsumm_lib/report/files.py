@@ -68,9 +68,3 @@ def _files(posts: pa.Table, dropped: pa.Table, page: str, facts: Any) -> dict[st
 
 def slug(name: str) -> str:
     return re.sub(r"[\W_]+", "-", name.lower())[:48].strip("-")
-
-
-def write_files(path: str, files: Mapping[str, bytes]) -> None:
-    from importlib import import_module
-
-    import_module("fairsumm_lib.report.destination").Destination(path).write(files)

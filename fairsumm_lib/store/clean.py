@@ -3,18 +3,21 @@
 import os
 import re
 import time
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from typing import Any
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.reading.files.folders import STORE_MARKER
+from fairsumm_lib.reading.columns.times import parse_span
 from fairsumm_lib.store.disk import TEMPORARY
-from fairsumm_lib.store.runs import RUN_ID
+from fairsumm_lib.store.runs import KeptRun, Run, kept_runs
+from fairsumm_lib.store.spans import spans_name
 from fairsumm_lib.store.store import Store, record_name, table_name
 
-_CACHE_FILE = re.compile(r"tables/[0-9a-f]{32}\.parquet|stages/[0-9a-f]{32}\.json")
-_RUN_RECORD = re.compile(rf"runs/([^/]+)/({RUN_ID.pattern})/run\.json")
+CACHE_FOLDERS = ("stages", "tables", "spans")
+CACHE_FILE = re.compile(r"(tables|spans)/[0-9a-f]{32}\.parquet|stages/[0-9a-f]{32}\.json")
 # Where runs cannot be locked out, younger files may belong to one that is still going.
 _GRACE_SECONDS = 24 * 3600
 
@@ -26,52 +29,90 @@ class Cleaning:
     files: dict[str, int]
 
 
+@dataclass(frozen=True)
+class Retention:
+    """What `--retain` keeps: a number of runs, or the periods that ended within a span of time."""
+
+    limit: int | timedelta
+
+    @staticmethod
+    def parse(text: str) -> "Retention":
+        with suppress(InputError):
+            if limit := int(text) if text.isdecimal() else parse_span(text):
+                return Retention(limit)
+        raise InputError(
+            f"--retain cannot be {text!r}: give a number of runs, such as 30, or a span of time, "
+            "such as 90d."
+        )
+
+    def keeps(self, place: int, as_of: datetime) -> bool:
+        """`place` counts from 0 for the newest."""
+        if isinstance(self.limit, int):
+            return place < self.limit
+        return datetime.now(UTC) - as_of < self.limit
+
+
 def clean(store: Store, keep: int, older_than: timedelta | None, dry_run: bool) -> Cleaning:
-    if store.folder.read(STORE_MARKER) is None:
-        raise InputError(f"{store.folder.root} is not a fairsumm store. Name one with --store.")
-    store.read_json(STORE_MARKER)
+    store.check_exists()
+    cutoff = datetime.now(UTC) - (older_than or timedelta())
     try:
         with store.lock("use", wait=False) as alone:
-            plan = _plan(store, keep, older_than, alone)
-            # A run's record goes last, so that a cleaning that is cut short can be taken up again.
-            for name in [] if dry_run else sorted(plan.files, key=lambda n: n.endswith("run.json")):
-                store.folder.remove(name)
+            runs = kept_runs(store)
+            old = _expired(runs, lambda place, kept: place < keep or kept.finished > cutoff)
+            names = [name for kept in old for name in kept.names]
+            sizes = store.folder.listing("runs")
+            files = {name: sizes[name][0] for name in names if name in sizes}
+            files |= _unused(store, [kept for kept in runs if kept not in old], alone)
+            _remove(store, [] if dry_run else files)
     except BlockingIOError:
         raise InputError("A run is using the store. Clean it when the run has ended.") from None
-    return plan
+    return Cleaning(sorted(f"{kept.run.job}/{kept.run.id}" for kept in old), files)
 
 
-def _plan(store: Store, keep: int, older_than: timedelta | None, alone: bool) -> Cleaning:
-    found: dict[str, tuple[int, float]] = {}
-    for folder in ("runs", "stages", "tables", "history"):
-        found |= store.folder.listing(folder)
-    jobs: dict[tuple[str, bool], list[tuple[str, str, dict[str, Any]]]] = {}
-    for match in filter(None, map(_RUN_RECORD.fullmatch, found)):
-        if (record := store.read_json(match[0])) and {"finished", "files", "stages"} <= set(record):
-            # Runs that found nothing new are counted apart, or they would crowd out the summaries.
-            kind = (match[1], record["files"] == ["result.json"])
-            jobs.setdefault(kind, []).append((record["finished"], match[2], record))
+def clean_job(current: Run, retention: Retention) -> None:
+    """Clean one job, after its run has let go of the store."""
+    store = current.store
+    old = _expired(
+        kept_runs(store, current.job),
+        lambda place, kept: kept.run.id == current.id or retention.keeps(place, kept.run.as_of),
+    )
+    _remove(store, (name for kept in old for name in kept.names))
+    # While another run uses the cache, it is left for the next time.
+    with suppress(BlockingIOError), store.lock("use", wait=False) as alone:
+        _remove(store, _unused(store, kept_runs(store), alone))
 
-    cutoff = (datetime.now(UTC) - (older_than or timedelta())).isoformat()
-    runs, doomed, needed = [], set[str](), set[str]()
-    for (job, _), own in jobs.items():
-        latest = _latest(store, job)
-        for place, (finished, run, record) in enumerate(
-            sorted(own, key=lambda r: r[:2], reverse=True)
-        ):
-            if place < keep or run in latest or finished > cutoff:
-                needed.update(map(record_name, record["stages"]))
-            else:
-                runs.append(f"{job}/{run}")
-                doomed |= {f"runs/{job}/{run}/{name}" for name in [*record["files"], "run.json"]}
-    for name in list(needed):
-        for shards in (store.read_json(name) or {}).get("tables", {}).values():
+
+def _expired(runs: list[KeptRun], keeps: Callable[[int, KeptRun], bool]) -> list[KeptRun]:
+    """Experiments and empty runs are counted apart, or they would crowd out the summaries."""
+    kinds: dict[tuple[str, bool, bool], list[KeptRun]] = defaultdict(list)
+    for kept in runs:
+        kinds[kept.run.job, kept.is_empty, kept.run.experiment].append(kept)
+    old = []
+    for (job, _, _), own in kinds.items():
+        latest = _latest(own[0].run.store, job)
+        old += [k for place, k in enumerate(own) if not (keeps(place, k) or k.run.id in latest)]
+    return old
+
+
+def _unused(store: Store, runs: list[KeptRun], alone: bool) -> dict[str, int]:
+    """The cached files that none of these runs needs, and what killed runs left half written."""
+    keys = {key for kept in runs for key in kept.stages}
+    needed = {name(key) for key in keys for name in (record_name, spans_name)}
+    for key in keys:
+        for shards in (store.read_json(record_name(key)) or {}).get("tables", {}).values():
             needed.update(table_name(shard["digest"]) for shard in shards)
-    for name, (_, changed) in found.items():
-        unused = (_CACHE_FILE.fullmatch(name) and name not in needed) or f"/{TEMPORARY}" in name
-        if unused and (alone or changed < time.time() - _GRACE_SECONDS):
-            doomed.add(name)
-    return Cleaning(sorted(runs), {name: found[name][0] for name in sorted(doomed & found.keys())})
+    return {
+        name: size
+        for folder in (*CACHE_FOLDERS, "runs", "history", "periods")
+        for name, (size, changed) in sorted(store.folder.listing(folder).items())
+        if (CACHE_FILE.fullmatch(name) and name not in needed) or f"/{TEMPORARY}" in name
+        if alone or changed < time.time() - _GRACE_SECONDS
+    }
+
+
+def _remove(store: Store, names: Iterable[str]) -> None:
+    for name in names:
+        store.folder.remove(name)
 
 
 def _latest(store: Store, job: str) -> set[str | None]:

@@ -2,15 +2,20 @@
 
 import os
 import uuid
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
-from fairsumm_lib.reading.files.streams import file_system, is_remote, lasting_faults
+from fairsumm_lib.errors import InputError
+from fairsumm_lib.phrases import without_secrets
+from fairsumm_lib.reading.files.streams import expanded, file_system, is_remote, lasting_faults
 
 # Files being written start with this; listings and pandas pass them over.
 TEMPORARY = ".fairsumm-partial-"
+# These have no folders. Asked to make one, they would try to create the bucket.
+_OBJECT_STORES = frozenset({"s3", "gs", "abfs"})
 
 
 @dataclass(frozen=True)
@@ -18,7 +23,11 @@ class Folder:
     root: str
 
     def __post_init__(self) -> None:
-        root = self.root.removeprefix("file://")
+        root = self.root
+        if is_remote(root) and "://" not in expanded(root):
+            # A variable that holds a local path, which needs renames and locks like any other.
+            root = expanded(root)
+        root = root.removeprefix("file://")
         root = root.rstrip("/") if is_remote(root) else os.path.abspath(os.path.expanduser(root))
         object.__setattr__(self, "root", root)
 
@@ -29,24 +38,30 @@ class Folder:
     def path(self, name: str) -> str:
         return f"{self.root}/{name}"
 
+    def shown(self, name: str = "") -> str:
+        return without_secrets(self.path(name) if name else self.root)
+
+    def holds(self, path: str) -> bool:
+        """Whether a path lies in this folder, whichever separators and case Windows gave it."""
+        if self.remote or is_remote(path):
+            return path.startswith(self.path(""))
+        return os.path.normcase(path).startswith(os.path.normcase(self.path("")))
+
     def read(self, name: str) -> bytes | None:
-        try:
-            if self.remote:
-                system, path = self._remote(name)
+        if self.remote:
+            with self._remote(name) as (system, path), suppress(FileNotFoundError):
                 return bytes(system.cat_file(path))
-            with open(self.path(name), "rb") as file:
+        else:
+            with suppress(FileNotFoundError), open(self.path(name), "rb") as file:
                 return file.read()
-        except FileNotFoundError:
-            return None
+        return None
 
     def write_all(self, files: Mapping[str, Any], durable: bool = True) -> None:
         """Nothing is replaced until everything is written, so a full disk spoils nothing."""
         if self.remote:
             # An object store shows an object only once it is whole.
             for name, content in files.items():
-                system, path = self._remote(name)
-                system.makedirs(path.rpartition("/")[0], exist_ok=True)
-                system.pipe_file(path, bytes(content))
+                self._put(name, bytes(content))
             return
         written: dict[str, str] = {}
         try:
@@ -77,28 +92,50 @@ class Folder:
                         status, inner = os.lstat(path), os.path.relpath(path, self.root)
                         found[inner.replace(os.sep, "/")] = (status.st_size, status.st_mtime)
             return found
-        system, path = self._remote(name)
-        system.invalidate_cache()
-        return {
-            name + file[len(path) :]: (entry["size"], system.modified(file).timestamp())
-            for file, entry in system.find(path, detail=True).items()
-        }
+        with self._remote(name) as (system, path):
+            system.invalidate_cache()
+            with suppress(FileNotFoundError):
+                return {
+                    name + file[len(path) :]: (entry["size"], _changed(system, entry))
+                    for file, entry in system.find(path, detail=True).items()
+                }
+        return {}
 
     def remove(self, name: str) -> None:
-        """Delete a file, and the folders that this leaves empty."""
+        """Delete a file, if it is there, and the folders that this leaves empty."""
         if self.remote:
-            system, path = self._remote(name)
-            system.rm_file(path)
+            with self._remote(name) as (system, path), suppress(FileNotFoundError):
+                system.rm_file(path)
             return
-        os.remove(self.path(name))
+        with suppress(FileNotFoundError):
+            os.remove(self.path(name))
         with suppress(OSError):
             while "/" in name:
                 name = name.rpartition("/")[0]
                 os.rmdir(self.path(name))
 
-    def _remote(self, name: str) -> tuple[Any, str]:
+    def _put(self, name: str, content: bytes) -> None:
+        with self._remote(name) as (system, path):
+            kinds = [system.protocol] if isinstance(system.protocol, str) else system.protocol
+            if _OBJECT_STORES.isdisjoint(kinds):
+                system.makedirs(path.rpartition("/")[0], exist_ok=True)
+            try:
+                system.pipe_file(path, content)
+            except FileNotFoundError:
+                raise InputError(
+                    f"The bucket of {self.shown()} does not exist. Check its name, or create it."
+                ) from None
+
+    @contextmanager
+    def _remote(self, name: str) -> Iterator[tuple[Any, str]]:
         with lasting_faults(self.root):
-            return file_system(self.path(name))
+            yield file_system(self.path(name))
+
+
+def _changed(system: Any, entry: Mapping[str, Any]) -> float:
+    """S3's listing has the time; asking for it would take a request for each file."""
+    changed: datetime = entry.get("LastModified") or system.modified(entry["name"])
+    return changed.timestamp()
 
 
 def temporary_name() -> str:

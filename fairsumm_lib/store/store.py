@@ -78,15 +78,23 @@ class Store:
     def in_use(self) -> Iterator["Store"]:
         """Create the store if need be, and keep `clean` out while a run uses it."""
         try:
-            if not self.read_json(STORE_MARKER):
+            # Raising the version keeps out older releases, which would bring forgotten posts back.
+            if (self.read_json(STORE_MARKER) or {}).get("format_version") != FORMAT_VERSION:
                 self.write_json(STORE_MARKER, {})
         except (FileExistsError, NotADirectoryError, PermissionError) as error:
             raise InputError(
-                f"Cannot use {self.folder.root} as the store: {error.strerror or error}. Name "
+                f"Cannot use {self.folder.shown()} as the store: {error.strerror or error}. Name "
                 "another folder with --store."
             ) from None
         with self.lock("use", shared=True):
             yield self
+
+    def check_exists(self) -> None:
+        if self.folder.read(STORE_MARKER) is None:
+            raise InputError(
+                f"{self.folder.shown()} is not a fairsumm store. Name one with --store."
+            )
+        self.read_json(STORE_MARKER)
 
     def lock(self, name: str, **options: bool) -> Any:
         if self.folder.remote:
@@ -118,27 +126,27 @@ class Store:
         return (tables, record["facts"]) if all(run(StoredShard.is_intact, shards)) else None
 
     def write_json(self, name: str, value: dict[str, Any]) -> None:
-        self.folder.write_all(
-            {name: json_text({"format_version": FORMAT_VERSION, **value}).encode()}
-        )
+        content = json_text({**value, "format_version": FORMAT_VERSION})
+        self.folder.write_all({name: content.encode()})
 
     def read_json(self, name: str) -> dict[str, Any] | None:
         """None if the file is missing or damaged."""
+        content = self.folder.read(name)
         try:
-            value = json.loads(self.folder.read(name) or b"")
+            value = json.loads(content or b"")
             version = int(value["format_version"])
         except (ValueError, KeyError, TypeError):
             return None
-        check_version(version, self.folder.path(name))
+        check_version(version, self.folder.shown(name))
         return dict(value)
 
     def read_table(self, name: str) -> pa.Table | None:
         """None if the file is missing or damaged."""
+        content = pa.BufferReader(self.folder.read(name) or b"")
         try:
-            content = pa.BufferReader(self.folder.read(name) or b"")
             table = pq.ParquetFile(content, page_checksum_verification=True).read()
             version = int(table.schema.metadata[VERSION_KEY])
         except (pa.ArrowException, OSError, ValueError, KeyError, TypeError):
             return None
-        check_version(version, self.folder.path(name))
+        check_version(version, self.folder.shown(name))
         return table

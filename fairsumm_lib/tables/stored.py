@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from fairsumm_lib.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 VERSION_KEY = b"fairsumm.format_version"
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
 

@@ -202,7 +202,7 @@ def test_a_window_is_not_called_empty_while_a_file_is_unfinished(start, posts, m
 
     monkeypatch.setattr(files, "read_file", unfinished)
     monkeypatch.setattr(files.read.__wrapped__, "retry_delay_seconds", 0.01)
-    assert "this run leaves it out" in " ".join(start().result().value[0]["notices"])
+    assert "Left out one file: 2.csv is still" in " ".join(start().result().value[0]["notices"])
     state = start(window="24h")
     assert (state.is_failed(), "2.csv" in state.message) == (True, True)
 

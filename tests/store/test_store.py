@@ -38,9 +38,9 @@ def store(tmp_path):
                 key * 32, "select", Report(Forms.of(pa.table({"x": [key]}), opened.keep))
             )
         for key in "123":
-            Run(opened, "job", datetime.now(UTC)).publish(
-                {"result.json": key.encode()}, ["0" * 32, key * 32]
-            )
+            run = Run(opened, "job", datetime.now(UTC))
+            run.save({"result.json": key.encode()}, ["0" * 32, key * 32])
+            run.become_latest()
     return opened
 
 
@@ -88,11 +88,11 @@ def test_clean_waits_for_runs(store):
 
 def test_a_newer_format_is_refused_and_left_alone(store, tmp_path):
     pq.write_table(
-        pa.table({"x": [1]}).replace_schema_metadata({VERSION_KEY: "2"}), tmp_path / "new.parquet"
+        pa.table({"x": [1]}).replace_schema_metadata({VERSION_KEY: "99"}), tmp_path / "new.parquet"
     )
-    with pytest.raises(InputError, match="format version 2"):
+    with pytest.raises(InputError, match="format version 99"):
         store.read_table("new.parquet")
-    (tmp_path / STORE_MARKER).write_text('{"format_version": 2}')
+    (tmp_path / STORE_MARKER).write_text('{"format_version": 99}')
     before = files_of(tmp_path)
     for use in (store.in_use().__enter__, lambda: clean(store, 0, None, False)):
         with pytest.raises(InputError, match="Upgrade fairsumm"):

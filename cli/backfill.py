@@ -1,0 +1,87 @@
+"""`fairsumm backfill`: a job's past slots, one after another."""
+
+import re
+from datetime import UTC, datetime, timedelta
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from fairsumm.cli import terminal
+from fairsumm.cli.checks import check_options
+from fairsumm.cli.config import Job
+from fairsumm.cli.schedule import Schedule
+from fairsumm.cli.server import connection
+from fairsumm_lib.errors import InputError
+from fairsumm_lib.phrases import counted
+from fairsumm_lib.reading.columns.times import parse_moment
+from fairsumm_lib.report import wording
+from fairsumm_lib.settings import DEFAULT_STORE
+from fairsumm_lib.store.disk import Folder
+from fairsumm_lib.store.keys import series_key
+from fairsumm_lib.store.periods import Periods
+from fairsumm_lib.store.store import Store
+
+# If this many slots fail before any succeeds, the fault lies in the job and not in their posts.
+_TRIES = 3
+
+
+def backfill(job: Job) -> int:
+    from fairsumm.cli.parameters import name_of
+
+    if not (schedule := Schedule.of(job)):
+        raise InputError('A backfill needs the job\'s schedule. Give --cron, such as "0 7 * * *".')
+    if job["until"] or (job["since"] and job["window"]):
+        raise InputError("Each slot sets its own time range. Give the dates with --from and --to.")
+    now = datetime.now(UTC)
+    end = min(_moment(job["to"], schedule, is_end=True), now) if job["to"] else now
+    if not (slots := schedule.between(_moment(job["from"], schedule), end)):
+        raise InputError(f"{schedule} has no past slot in that range. Check --from and --to.")
+    job = job.as_run()
+    check_options(job)
+    periods = Periods(Store(Folder(job["store"] or DEFAULT_STORE)), name_of(job))
+    series, redo = series_key(job.settings), bool(job["refresh"])
+    wanted = [
+        slot
+        for slot in slots
+        if redo or not (done := periods.read(slot)).run or done.series != series
+    ]
+    terminal.tell(f"{counted(len(slots), 'slot')}, of which {len(slots) - len(wanted):,} are done.")
+    # Recipients get the digest that is due now, if they lack it, but no older one.
+    is_current = schedule.upcoming(1)[0] == schedule.after(slots[-1])
+    failed = _run(job, schedule, wanted, slots[-1] if is_current else None) if wanted else []
+    if failed:
+        terminal.tell(f"{counted(len(failed), 'slot')} failed. The same command tries them again.")
+    return max(failed, default=0)
+
+
+def _moment(text: str, schedule: Schedule, is_end: bool = False) -> datetime:
+    """In the schedule's zone unless it names one. As the end, a bare date includes its day."""
+    moment = parse_moment(text)
+    if not re.search(r"(Z|UTC|GMT|:\d\d\s*[+-]\d\d(:?\d\d)?)$", text.strip(), re.IGNORECASE):
+        moment = moment.replace(tzinfo=ZoneInfo(schedule.timezone))
+    if is_end and ":" not in text:
+        moment += timedelta(days=1, seconds=-1)
+    return moment.astimezone(UTC)
+
+
+def _run(job: Job, schedule: Schedule, slots: list[datetime], due: datetime | None) -> list[int]:
+    """The exit status of each slot that failed."""
+    from fairsumm.cli.parameters import short_input, summary_parameters, without_its_secrets
+    from fairsumm.flows.summary import summary
+
+    job, failed = without_its_secrets(job), []
+    with connection() as server, short_input(job, server.home) as inputs, server.ready():
+        for number, slot in enumerate(slots, 1):
+            own = {"until": slot.isoformat(), "notify": job["notify"] if slot == due else None}
+            given = summary_parameters(Job(job.values | own), inputs)
+            state: Any = summary(**given, return_state=True)
+            line = (
+                f"{number:,}/{len(slots):,} {schedule.shown(slot)}: {state.name}. {state.message}"
+            )
+            print(wording.harmless(line), flush=True)
+            if not state.is_completed() or state.name == "DeliveryFailed":
+                failed.append(
+                    2 if isinstance(state.result(raise_on_failure=False), InputError) else 1
+                )
+            if len(failed) == number == _TRIES:
+                state.result()
+    return failed

@@ -1,0 +1,121 @@
+"""`fairsumm forget`: erases a post or a writer from stores, past results and Prefect."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, suppress
+from functools import partial
+
+import pyarrow as pa
+
+from fairsumm.cli import terminal
+from fairsumm.cli.config import Job
+from fairsumm.cli.server import connection
+from fairsumm_lib.erasure.finding import Found, check_found, posts_in
+from fairsumm_lib.erasure.plan import Plan, plan
+from fairsumm_lib.errors import InputError, NoPosts
+from fairsumm_lib.ingest.read import FileSettings, read
+from fairsumm_lib.outputs.posts import File
+from fairsumm_lib.phrases import counted, listed, shown
+from fairsumm_lib.report.wording import harmless
+from fairsumm_lib.request import Request
+from fairsumm_lib.settings import DEFAULT_STORE
+from fairsumm_lib.store.disk import Folder
+from fairsumm_lib.store.store import Store
+from fairsumm_lib.tables.shards import MemoryShard, map_in_threads
+
+_BEYOND_REACH = (
+    "Beyond reach: the input files, messages that were sent, copies and backups (also the free "
+    "space in Prefect's database file), and what `fairsumm summarize` wrote or will write."
+)
+_POSTS_SHOWN = 20
+
+
+def forget(*jobs: Job) -> None:
+    ids, writers = (
+        [name.strip() for name in jobs[0][option] or []] for option in ("post", "writer")
+    )
+    if not (ids or writers) or not all(name.strip("@ ") for name in ids + writers):
+        raise InputError("Say what to erase: --post ID or --writer NAME.")
+    stores: dict[Store, list[Job]] = {}
+    for job in jobs:
+        stores.setdefault(Store(Folder(job["store"] or DEFAULT_STORE)), []).append(job)
+    for store in stores:
+        store.check_exists()
+    dry_run = bool(jobs[0]["dry_run"])
+    with connection() as server, server.ready(), ExitStack() as locks:
+        from fairsumm.flows.erasing import Holdings
+
+        for store in sorted(stores, key=lambda store: store.folder.root):
+            _wait_for_runs(store, locks)
+        holdings = Holdings()
+        plans = [
+            plan(store, ids, writers, partial(iter, _inputs(own)), _copies(own), holdings.texts)
+            for store, own in stores.items()
+        ]
+        check_found(ids, writers, [each.found for each in plans])
+        tainted = {key for each in plans for key in each.elsewhere}
+        for each in plans:
+            print(*map(harmless, _described(each, dry_run)), sep="\n")
+        print(*holdings.described(tainted), _BEYOND_REACH, sep="\n")
+        if not dry_run:
+            holdings.erase(tainted)
+            for each in plans:
+                each.carry_out()
+    terminal.tell("This was a dry run; nothing is changed." if dry_run else "Done.")
+
+
+def _wait_for_runs(store: Store, locks: ExitStack) -> None:
+    try:
+        locks.enter_context(store.lock("use", wait=False))
+    except BlockingIOError:
+        terminal.tell("Waiting for a run to end.")
+        locks.enter_context(store.lock("use"))
+
+
+def _copies(jobs: Sequence[Job]) -> list[dict[str, str]]:
+    return [job.given("out", "coded") for job in jobs]
+
+
+def _inputs(jobs: Sequence[Job]) -> list[pa.Table]:
+    """The posts in the jobs' readable files, for those that the store has let go or never knew."""
+    tables: list[pa.Table] = []
+
+    def read_all(request: Request, settings: FileSettings) -> list[File]:
+        files, errors = [], []
+        lenient = settings.model_copy(update={"skip_bad_rows": True})
+        for source in request.sources:
+            try:
+                files.append(read(source, lenient, MemoryShard))
+            except InputError as error:
+                errors.append(error)
+        if not files:
+            raise errors[0]
+        tables.extend(_posts(files))
+        return files[:1]
+
+    for job in (job for job in jobs if job["input"]):
+        with suppress(NoPosts):
+            request = Request.of(job.inputs, job.settings.model_copy(update={"fairness": "none"}))
+            list(request.parts(partial(read_all, request), map_in_threads))
+    return tables
+
+
+def _posts(files: Sequence[File]) -> Iterator[pa.Table]:
+    for file in files:
+        yield from map(posts_in, zip(file.rows.shards, file.texts.shards, strict=True))
+
+
+def _described(plan: Plan, dry_run: bool) -> Iterator[str]:
+    found: Found = plan.found
+    verb = "Would erase" if dry_run else "Erasing"
+    yield f"{verb} {counted(len(found.posts), 'post')} from {plan.store.folder.shown()}:"
+    for name, texts in sorted(found.posts.items())[:_POSTS_SHOWN]:
+        # Only a dry run shows the words, which a log of the erasure should not keep.
+        several = f" ({len(texts)} texts or passages)" if len(texts) > 1 else ""
+        yield f"  {name}{several}" + (f": {shown(max(texts, key=len))}" if dry_run else "")
+    if found.copies:
+        yield f"  and the rows that repeat or quote them: {listed(sorted(found.copies))}"
+    yield f"Runs that show any of it, and go whole: {len(plan.runs):,}"
+    yield from (f"  {kept.run.name}" for kept in plan.runs)
+    for folder, names in plan.copies.items():
+        yield f"In {folder.shown()}, until the next run: {', '.join(names)}"
+    yield f"Entries of the history: {len(plan.history):,}. All cached stages go too."

@@ -1,0 +1,82 @@
+"""A job's `--cron`, checked, and its slots exactly as Prefect's scheduler finds them."""
+
+import re
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from itertools import pairwise
+from typing import Any
+from zoneinfo import ZoneInfo, available_timezones
+
+from fairsumm.cli.config import Job
+from fairsumm_lib.errors import InputError
+
+_FIELDS = 'Give minute, hour, day, month and weekday, such as "0 7 * * *".'
+# A run takes some seconds just to start.
+_LEAST_GAP = timedelta(seconds=5)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    cron: str
+    timezone: str
+
+    @staticmethod
+    def of(job: Job) -> "Schedule | None":
+        if job["timezone"] and job["timezone"] not in available_timezones():
+            raise InputError(
+                f"--timezone {job['timezone']!r} is not known. Give one such as Europe/Berlin."
+            )
+        if not job["cron"]:
+            return None
+        schedule, fields = Schedule(job["cron"], job["timezone"] or "UTC"), job["cron"].split()
+        try:
+            schedule._in_prefect()
+        except ValueError:
+            raise InputError(f"--cron {job['cron']!r} is not a schedule. {_FIELDS}") from None
+        try:
+            slots = schedule.upcoming(10)
+        except ValueError:
+            slots = []
+        # Quartz and Spring put the seconds first, so that their hour stands third.
+        seconds_first = fields[0] == "0" and fields[2] != "*" and re.fullmatch("[0-7]", fields[-1])
+        hurried = any(later - slot < _LEAST_GAP for slot, later in pairwise(slots))
+        if len(fields) > 5 and (hurried or seconds_first or not slots):
+            raise InputError(
+                f"--cron {job['cron']!r} has {len(fields)} fields, and the sixth, not the first, "
+                f"would count seconds. {_FIELDS}"
+            )
+        if not slots:
+            raise InputError(f"--cron {job['cron']!r} never fires: there is no such day.")
+        return schedule
+
+    def __str__(self) -> str:
+        return f"{self.cron} ({self.timezone})"
+
+    def shown(self, slot: datetime) -> str:
+        local = slot.astimezone(ZoneInfo(self.timezone))
+        return f"{local:%a %Y-%m-%d %H:%M}" + f":{local:%S}" * bool(local.second)
+
+    def upcoming(self, count: int) -> list[datetime]:
+        return self._dates(count, datetime.now(UTC), None)
+
+    def after(self, slot: datetime) -> datetime:
+        return self._dates(1, slot + timedelta(seconds=1), None)[0]
+
+    def between(self, start: datetime, end: datetime) -> list[datetime]:
+        """Both ends count. Prefect gives at most a thousand at a time."""
+        slots: list[datetime] = []
+        while start <= end and (more := self._dates(1000, start, end)):
+            slots += more
+            start = more[-1] + timedelta(seconds=1)
+        return slots
+
+    def _dates(self, count: int, start: datetime, end: datetime | None) -> list[datetime]:
+        from prefect.utilities.asyncutils import run_coro_as_sync
+
+        dates: Any = run_coro_as_sync(self._in_prefect().get_dates(count, start, end))
+        return [datetime.fromtimestamp(date.timestamp(), UTC) for date in dates]
+
+    def _in_prefect(self) -> Any:
+        from prefect.server.schemas.schedules import CronSchedule
+
+        return CronSchedule(cron=self.cron, timezone=self.timezone)

@@ -1,0 +1,64 @@
+"""Sends each period's digest to each recipient once, however often its run is tried."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import datetime
+
+from fairsumm_lib.delivery.message import Message, digest
+from fairsumm_lib.delivery.recipients import Recipient, Undelivered
+from fairsumm_lib.errors import InputError
+from fairsumm_lib.store.periods import Period, Periods
+from fairsumm_lib.store.runs import kept_run
+
+# A daily digest that is two weeks late is no longer news.
+PERIODS_OWED = 14
+
+
+def send_waiting(periods: Periods, recipients: Sequence[Recipient], are_all: bool) -> list[str]:
+    """Send what recipients still wait for, oldest first. Returns the reasons for what failed.
+
+    Unless they `are_all` of the job's recipients, the messages go on waiting for the others.
+    """
+    faults: dict[str, str] = {}
+    with periods.alone():
+        recent = {end: periods.read(end) for end in periods.ends()[-PERIODS_OWED:]}
+        waiting = [(end, period) for end, period in recent.items() if period.waiting]
+        for end, period in waiting:
+            kept = kept_run(periods.store, periods.job, period.run) if period.run else None
+            for recipient in recipients:
+                # One refusal spares a dead server the backlog, but the newest is always tried.
+                spared = recipient.key in faults and end != waiting[-1][0]
+                if not kept or spared or recipient.key in period.sent:
+                    continue
+                try:
+                    recipient.send(digest(kept, period))
+                except Undelivered as error:
+                    faults[recipient.key] = str(error)
+                else:
+                    period.sent.append(recipient.key)
+                    periods.write(end, period)
+            if not kept or (are_all and all(each.key in period.sent for each in recipients)):
+                period.waiting = False
+                periods.write(end, period)
+    return list(faults.values())
+
+
+def send_alert(
+    periods: Periods, end: datetime, message: Message, recipients: Sequence[Recipient]
+) -> list[str]:
+    """Tell of a failed run. The store may be the cause, so the alert goes out without it too."""
+    period, told, faults = Period(), [], []
+    with suppress(InputError, OSError):
+        period = periods.read(end)
+    for recipient in recipients:
+        if recipient.key not in period.alerted:
+            try:
+                recipient.send(message)
+                told.append(recipient.key)
+            except Undelivered as error:
+                faults.append(str(error))
+    with suppress(InputError, OSError), periods.alone():
+        period = periods.read(end)
+        period.alerted += told
+        periods.write(end, period)
+    return faults

@@ -1,0 +1,1 @@
+"""What `fairsumm forget` does: find a post or a writer, and erase every trace."""

@@ -1,0 +1,67 @@
+"""Tells whether a result holds anything of an erased post.
+
+A result may quote a post whole, cut or masked, or take a heading from it. So a trace is any run of
+one to four of its words, or all of them, that no remaining post has.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from html import unescape
+
+import regex
+
+# Scripts without spaces are taken a character at a time.
+_TOKEN = regex.compile(
+    r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}]"
+    r"|[[\p{L}\p{M}\p{N}]--[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}]]+",
+    regex.VERSION1,
+)
+# Runs this long do not turn up by chance in a report's own wording.
+QUOTE_WORDS = 4
+
+
+def tokens(text: str) -> list[str]:
+    return _TOKEN.findall(unescape(text).casefold())  # type: ignore[no-any-return]
+
+
+def strings_in(value: object) -> Iterator[str]:
+    """The text values in decoded JSON or table rows."""
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, Mapping | list):
+        for item in value.values() if isinstance(value, Mapping) else value:
+            yield from strings_in(item)
+
+
+class Traces:
+    def __init__(self, texts: Iterable[str]) -> None:
+        self._posts = {" ".join(tokens(text)) for text in texts} - {""}
+        self._runs = {run for post in self._posts for run in _runs(post.split())}
+
+    def candidates(self, strings: Iterable[str]) -> set[str]:
+        """What these strings share with the erased posts; `unique` says which of it counts."""
+        found: set[str] = set()
+        for words in map(tokens, strings):
+            line = f" {' '.join(words)} "
+            found |= self._runs.intersection(_runs(words))
+            found.update(post for post in self._posts if f" {post} " in line)
+        return found
+
+
+def unique(candidates: set[str], remaining: Iterable[list[str]]) -> set[str]:
+    """The candidates that none of the remaining texts has."""
+    for texts in remaining:
+        if not candidates:
+            break
+        everything = f" {' | '.join(' '.join(tokens(text)) for text in texts)} "
+        candidates = {run for run in candidates if f" {run} " not in everything}
+    return candidates
+
+
+def is_quote(run: str) -> bool:
+    return run.count(" ") + 1 >= QUOTE_WORDS
+
+
+def _runs(words: list[str]) -> Iterator[str]:
+    for size in range(1, QUOTE_WORDS + 1):
+        for at in range(len(words) - size + 1):
+            yield " ".join(words[at : at + size])

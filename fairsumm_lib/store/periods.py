@@ -1,0 +1,68 @@
+"""Which periods of a job are done, and who has been told of each.
+
+A period is named by its end. Its record is the last thing that a run writes, so a run that is cut
+short leaves its period to be done again. Records outlive their runs.
+"""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field, fields
+from datetime import UTC, datetime
+
+from fairsumm_lib.store.store import Store
+
+_STAMP = "%Y%m%dT%H%M%S.%fZ"
+_NAME = re.compile(r"periods/[^/]+/(\d{8}T\d{6}\.\d{6}Z)\.json")
+
+
+@dataclass
+class Period:
+    # The run that summarized it, if any has, and the hashes of its settings and of its posts.
+    run: str | None = None
+    series: str | None = None
+    posts: str | None = None
+    # What its message needs beyond the run's files.
+    skipped: list[str] = field(default_factory=list)
+    link: str | None = None
+    # Whether any recipient still waits for the digest, and who has it or was told of a failure.
+    waiting: bool = False
+    sent: list[str] = field(default_factory=list)
+    alerted: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Periods:
+    store: Store
+    job: str
+
+    def ends(self) -> list[datetime]:
+        """Oldest first."""
+        found = map(_NAME.fullmatch, sorted(self.store.folder.listing(f"periods/{self.job}")))
+        return [datetime.strptime(m[1], _STAMP).replace(tzinfo=UTC) for m in found if m]
+
+    def read(self, end: datetime) -> Period:
+        record = self.store.read_json(self._name(end)) or {}
+        return Period(**{f.name: record[f.name] for f in fields(Period) if f.name in record})
+
+    def write(self, end: datetime, period: Period) -> None:
+        self.store.write_json(self._name(end), asdict(period))
+
+    @contextmanager
+    def alone(self) -> Iterator[None]:
+        """Runs of one job publish and send in turn."""
+        with self.store.lock(f"job-{self.job}"):
+            yield
+
+    def watched_until(self, schedule: str) -> datetime | None:
+        """The last slot that `serve` saw to, unless the job's schedule has changed since."""
+        record = self.store.read_json(f"periods/{self.job}/schedule.json") or {}
+        same = record.get("schedule") == schedule and "until" in record
+        return datetime.fromisoformat(record["until"]) if same else None
+
+    def watch(self, schedule: str, until: datetime) -> None:
+        record = {"schedule": schedule, "until": until.isoformat()}
+        self.store.write_json(f"periods/{self.job}/schedule.json", record)
+
+    def _name(self, end: datetime) -> str:
+        return f"periods/{self.job}/{end.astimezone(UTC):{_STAMP}}.json"

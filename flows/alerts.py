@@ -1,0 +1,39 @@
+"""Tells a job's recipients of a run that failed or crashed."""
+
+from contextlib import suppress
+from typing import Any
+
+from prefect import State
+from prefect.client.schemas.objects import FlowRun
+from prefect.logging.loggers import flow_run_logger
+
+from fairsumm.flows.parameters import settings_in
+from fairsumm.flows.role import role_of
+from fairsumm.tasks.delivery import recipients_of
+from fairsumm_lib.delivery.message import failure
+from fairsumm_lib.delivery.outbox import send_alert
+from fairsumm_lib.errors import InputError
+from fairsumm_lib.phrases import without_secrets
+from fairsumm_lib.text.contacts import masked
+
+
+def alert(flow: object, flow_run: FlowRun, state: State[Any]) -> None:
+    """A hook. For a run whose process died, it is called by whoever finds that out."""
+    if not (addresses := flow_run.parameters.get("notify")):
+        return
+    try:
+        role = role_of(flow_run)
+    except InputError:
+        # Options that cannot even be parsed are someone's experiment; `serve` checks a job's own.
+        return
+    notifies = True
+    with suppress(InputError, OSError):
+        notifies = role.notifies()
+    if notifies:
+        recipients, faults = recipients_of([addresses] if isinstance(addresses, str) else addresses)
+        outcome = "crashed" if state.is_crashed() else "failed"
+        reason = without_secrets(state.message or "Prefect gives no reason.")
+        reason = masked(reason) if settings_in(flow_run.parameters).redact else reason
+        message = failure(role.run.job, role.run.as_of, outcome, reason)
+        for fault in faults + send_alert(role.periods, role.run.as_of, message, recipients):
+            flow_run_logger(flow_run).error("%s", fault)

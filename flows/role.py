@@ -1,0 +1,102 @@
+"""What a run is to its job: a slot of its schedule, a run by hand, or an experiment."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from prefect import get_client
+from prefect.client.schemas.objects import FlowRun
+from prefect.exceptions import ObjectNotFound
+
+from fairsumm.flows import parameters as p
+from fairsumm_lib.errors import InputError
+from fairsumm_lib.ingest.scope import time_range
+from fairsumm_lib.settings import DEFAULT_STORE, PATH_SETTINGS, public
+from fairsumm_lib.store.disk import Folder
+from fairsumm_lib.store.periods import Periods
+from fairsumm_lib.store.runs import Run
+from fairsumm_lib.store.store import Store
+
+FLOW = "fairsumm-summary"
+# The tag of the runs that `serve` makes for missed slots.
+CATCH_UP = "catch-up"
+# `serve` asks for work every few seconds, so a deployment this quiet is served no more.
+_QUIET = timedelta(minutes=2)
+
+
+@dataclass(frozen=True)
+class Role:
+    run: Run
+    is_deployed: bool
+    is_slot: bool
+    # The job's own `out` and `coded`, which an experiment leaves alone.
+    reserved: list[str]
+
+    @property
+    def periods(self) -> Periods:
+        return Periods(self.run.store, self.run.job)
+
+    def notifies(self) -> bool:
+        """Every slot does, even if a later one overtook it; other runs, only the newest period."""
+        if self.run.experiment or self.is_slot:
+            return not self.run.experiment
+        return all(end <= self.run.as_of for end in self.periods.ends())
+
+    def may_write(self, path: str) -> bool:
+        return bool(path) and not (self.run.experiment and Folder(path).root in self.reserved)
+
+
+def role_of(flow_run: FlowRun) -> Role:
+    """Made from the server's record, since the hook for a crashed run has nothing else."""
+    given = flow_run.parameters
+    job = p.job_name(given.get("name"), p.paths_in(given["input"]))
+    own = _job_parameters(flow_run, job) or {}
+    start = flow_run.expected_start_time
+    slot = datetime.fromtimestamp(start.timestamp(), UTC) if start else datetime.now(UTC)
+    as_of = min(time_range(p.settings_in(given), slot).until or slot, slot)
+    experiment = bool(given.get("experiment") or (own and _differ(given, own)))
+    return Role(
+        Run(Store(_store(given)), job, as_of, experiment=experiment),
+        flow_run.deployment_id is not None,
+        flow_run.auto_scheduled or CATCH_UP in flow_run.tags,
+        [Folder(own[name]).root for name in ("out", "coded") if own.get(name)],
+    )
+
+
+def _job_parameters(flow_run: FlowRun, job: str) -> dict[str, Any] | None:
+    """Those of the run's deployment or, for a run by hand, of the job that is served under its
+    name with the same store."""
+    with get_client(sync_client=True) as client, suppress(ObjectNotFound):
+        if flow_run.deployment_id:
+            deployment = client.read_deployment(flow_run.deployment_id)
+            # A schedule may have parameters of its own, and those are the job's too.
+            own = flow_run.auto_scheduled or not deployment.parameters.get("input")
+            return None if own else deployment.parameters
+        served = client.read_deployment_by_name(f"{FLOW}/{job}")
+        is_live = served.last_polled and datetime.now(UTC) - served.last_polled < _QUIET
+        same = _store(served.parameters) == _store(flow_run.parameters)
+        return served.parameters if is_live and not served.paused and same else None
+    return None
+
+
+def _store(parameters: Mapping[str, Any]) -> Folder:
+    return Folder(parameters.get("store") or DEFAULT_STORE)
+
+
+def _differ(given: Mapping[str, Any], own: Mapping[str, Any]) -> bool:
+    try:
+        return _essence(given) != _essence(own)
+    except InputError:
+        return True
+
+
+def _essence(parameters: Mapping[str, Any]) -> object:
+    """All that decides the summary, apart from the end of its period."""
+    settings = {
+        name: Folder(value).root if name in PATH_SETTINGS and isinstance(value, str) else value
+        for name, value in public(p.settings_in(parameters)).items()
+        if name != "until"
+    }
+    return settings, {Folder(path).root for path in p.paths_in(parameters["input"])}

@@ -1,0 +1,113 @@
+import logging
+import re
+from datetime import UTC, datetime, timedelta
+
+import pandas as pd
+import pytest
+from inboxes import mailbox, webhook
+
+from fairsumm_lib import InputError
+from fairsumm_lib.delivery.forms import as_text
+from fairsumm_lib.delivery.message import Line, Message, digest
+from fairsumm_lib.delivery.outbox import send_waiting
+from fairsumm_lib.delivery.recipients import Recipient, Undelivered
+from fairsumm_lib.pipeline import summaries
+from fairsumm_lib.report.files import Reported, output_files
+from fairsumm_lib.request import Request
+from fairsumm_lib.settings import Settings
+from fairsumm_lib.store.disk import Folder
+from fairsumm_lib.store.periods import Period, Periods
+from fairsumm_lib.store.runs import Run, kept_runs
+from fairsumm_lib.store.store import Store
+from fairsumm_lib.tables.shards import Workspace
+
+HOSTILE = (
+    "@channel <!here> <@U123> <at>Sam</at> [bank](http://evil.test) <http://evil.test|bank> "
+    "<img src=x> 1 < 2"
+)
+MESSAGE = Message("job", "info", [Line("quote", HOSTILE, "@everyone")])
+DAY = datetime(2025, 3, 1, 7, tzinfo=UTC)
+
+
+def saved(tmp_path, days=1, **options):
+    """A job whose digests of these days all wait to be sent."""
+    posts = pd.DataFrame(
+        {"text": ["Fix the bus stop", "More trees", "Rents are high"], "side": list("aab")}
+    )
+    request = Request.of(posts, Settings.parse(options))
+    files = output_files([Reported.of(each) for each in summaries(request, Workspace())])
+    periods = Periods(Store(Folder(str(tmp_path))), "job")
+    for day in range(days):
+        (run := Run(periods.store, "job", DAY + timedelta(day))).save(files, [])
+        periods.write(run.as_of, Period(run.id, waiting=True))
+    return periods
+
+
+def test_a_mail_has_the_posts_and_each_report(tmp_path):
+    (kept,) = kept_runs(saved(tmp_path, by="side", fairness="none").store)
+    with mailbox() as inbox:
+        Recipient(inbox.url).send(digest(kept, Period(skipped=["Left out a.csv: empty."])))
+        Recipient(inbox.url).send(MESSAGE)
+    mail, hostile = inbox.messages
+    assert mail["Subject"] == "job, 2025-03-01 07:00 UTC: 2 summaries (some input left out)"
+    for form in ("html", "plain"):
+        assert all(s in mail.get_body([form]).get_content() for s in ("More trees", "a.csv"))
+    assert {
+        part.get_filename(): part.get_payload(decode=True) for part in mail.iter_attachments()
+    } == {f"{folder}.html": kept.read(f"{folder}/report.html") for folder in ("01-a", "02-b")}
+    assert "&lt;img src=x&gt;" in hostile.get_body(["html"]).get_content()
+
+
+@pytest.mark.parametrize("service", ["webhook", "slack", "teams"])
+def test_users_text_pings_nobody_and_hides_no_link(service, monkeypatch):
+    import requests
+
+    with webhook() as inbox:
+        send = requests.Session.send
+
+        def to_the_mock(session, request, **options):
+            request.url = f"http://{inbox.address}/"
+            return send(session, request, **options | {"proxies": {}})
+
+        monkeypatch.setattr(requests.Session, "send", to_the_mock)
+        urls = {"slack": "slack://T111/B222/C333", "teams": "workflows://teams.invalid/abc/def"}
+        Recipient(urls.get(service, inbox.url)).send(MESSAGE)
+    (sent,) = map(str, inbox.messages)
+    assert "channel" in sent
+    assert not re.search(r"@(channel|everyone|U123)|<[!@a-z/]|\]\(|'mention'", sent)
+
+
+def test_a_long_message_is_cut_between_posts_and_keeps_its_link():
+    message = Message("job", "info", [Line("quote", "word " * 10)] * 50, "http://127.0.0.1/r")
+    text = as_text(message, 300)
+    assert len(text) <= 300
+    assert text.endswith("”\n… The report has the rest.\n\nhttp://127.0.0.1/r")
+
+
+def test_each_recipient_gets_each_digest_once_and_in_order(tmp_path):
+    periods = saved(tmp_path, days=3)
+    with webhook() as steady, webhook() as flaky:
+        both, flaky.refusing = [Recipient(steady.url), Recipient(flaky.url)], True
+        assert "500" in send_waiting(periods, both, are_all=True)[0]
+        assert (len(steady.messages), flaky.refused) == (3, 2)
+        flaky.refusing = False
+        for _ in range(2):
+            assert send_waiting(periods, both, are_all=True) == []
+    for inbox in (steady, flaky):
+        assert [message["title"][5:15] for message in inbox.messages] == [
+            f"2025-03-0{day}" for day in (1, 2, 3)
+        ]
+
+
+def test_no_fault_or_log_shows_an_address(caplog):
+    caplog.set_level(logging.DEBUG, "apprise")
+    with webhook() as inbox, pytest.raises(Undelivered) as refused:
+        inbox.refusing = True
+        Recipient(inbox.url).send(MESSAGE)
+    with pytest.raises(Undelivered) as unreachable:
+        Recipient(inbox.url).send(MESSAGE)
+    with pytest.raises(InputError) as unknown:
+        Recipient("slak://hunter2/T0KEN")
+    said = f"{refused.value} {unreachable.value} {unknown.value} {caplog.text}"
+    assert "slak://" in said
+    assert not re.search("hunter2|T0KEN", said)

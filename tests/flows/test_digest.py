@@ -1,0 +1,206 @@
+"""A job over many days: delivery, bad files, experiments, backfills, flat cost and retention."""
+
+import gzip
+import json
+import os
+import re
+from http.server import SimpleHTTPRequestHandler
+from pathlib import Path
+from uuid import uuid4
+
+import pandas as pd
+import pytest
+from crowds import crowd
+from inboxes import mailbox, web_server, webhook
+from processes import computed, picks, write_settled
+
+from fairsumm.flows.upkeep import runs_where
+from fairsumm_lib import summarize
+
+FRAME = crowd({"a": 60, "b": 30}).sample(frac=1, random_state=0)
+FRAME["time"] = [f"2025-03-0{1 + row // 15} 06:00" for row in range(90)]
+DAILY = ["posts", "--group", "group", "--window", "24h", "-k", 4]
+
+
+def write_days(days, frame=FRAME):
+    for day in days:
+        write_settled(frame[frame.time.str[9] == str(day)], Path(f"posts/{day}.csv"))
+
+
+def write_old(name, content):
+    Path("posts", name).write_bytes(content)
+    os.utime(Path("posts", name), (0, 0))
+
+
+def until(day):
+    return ["--until", f"2025-03-0{day} 07:00"]
+
+
+def files_in(folder):
+    return {path: path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
+
+
+def test_a_failed_delivery_is_visible_and_made_good_without_sending_twice(
+    cli, last_run, all_in_prefect
+):
+    from prefect.blocks.system import Secret
+
+    write_days([1])
+    with mailbox() as mail, webhook() as hook:
+        Secret(value=mail.url).save(block := f"mail-{uuid4().hex}")
+        command = ["run", "posts", "-k", 4, "--notify", f"block://{block}", "--notify", hook.url]
+        hook.refusing = True
+        status, out, err = cli(*command)
+        assert (status, last_run()["state_name"]) == (1, "DeliveryFailed")
+        assert ("4 of 15" in out, "JSON did not take the message" in err) == (True, True)
+        hook.refusing = False
+        assert cli(*command)[0] == 0
+        assert (len(mail.messages), len(hook.messages)) == (1, 1)
+
+        write_old("1.csv", b"nothing,here\n1,2")
+        assert cli(*command, "--group", "group")[0] == 2
+    assert hook.messages[1]["title"].endswith("the run failed")
+    assert "has no column 'group'" in mail.messages[1].get_body(["plain"]).get_content()
+    stored = b"".join(files_in(".fairsumm").values()).decode(errors="replace")
+    assert not re.search("hunter2|T0KEN|team@example", out + err + stored + all_in_prefect())
+
+
+def test_a_secret_in_a_url_reaches_neither_prefect_nor_a_result(cli, all_in_prefect, tmp_path):
+    write_settled(FRAME[["id", "text"]], tmp_path / "texts.csv")
+    write_settled(FRAME[["id", "group"]], tmp_path / "people.csv")
+
+    class Signed(SimpleHTTPRequestHandler):
+        def do_GET(self):
+            super().do_GET() if self.path.endswith("?sig=S3CRET") else self.send_error(403)
+
+    with web_server(Signed) as host:
+        texts, people = (f"http://{host}/{name}.csv?sig=S3CRET" for name in ("texts", "people"))
+        options = ["--join", people, "--on", "id=id", "-k", 4, "--format", "json"]
+        status, out, err = cli("run", texts, *options)
+        assert picks(json.loads(out)) == picks(json.loads(cli("summarize", texts, *options)[1]))
+        refused = cli("run", f"{texts}2", *options)
+    assert (status, refused[0], "denied" in refused[2]) == (0, 2, True)
+    stored = b"".join(files_in(".fairsumm").values()).decode(errors="replace")
+    assert "S3CRET" not in out + err + refused[2] + stored + all_in_prefect()
+
+
+def test_bad_files_and_rows_are_left_out_and_named(cli, result_of, last_run):
+    write_days([1, 2])
+    good = result_of("run", *DAILY, *until(2))
+    table = FRAME.to_csv(index=False).encode()
+    write_old("prices.csv", b"item,price\nbread,2\n")
+    write_old("note.txt", b"Ask Sam about the export.")
+    write_old("cut.csv.gz", gzip.compress(table)[:300])
+    write_old("renamed.csv", table.replace(b"group", b"team", 1))
+    write_old("2.csv", Path("posts/2.csv").read_bytes() + b"x,a,A late post about buses,soon\n")
+    assert cli("run", *DAILY, *until(2))[0] == 2
+
+    with webhook() as hook:
+        result = result_of("run", *DAILY, *until(2), "--on-bad-file", "skip", "--notify", hook.url)
+    assert (picks(result), result["input"]["dropped"]["bad_time"]) == (picks(good), 1)
+    assert last_run()["state_name"] == "InputSkipped"
+    report = Path(".fairsumm/runs/posts/latest/report.html").read_text("utf-8")
+    for said in (report, last_run()["state"]["message"], hook.messages[0]["message"]):
+        assert all(name in said for name in ("prices", "note.txt", "cut.csv", "renamed", "2.csv"))
+
+    status, _, err = cli("run", *DAILY, *until(9), "--on-bad-file", "skip")
+    assert (status, "No readable file has posts" in err) == (2, True)
+    status, _, err = cli("run", "posts/2.csv", *DAILY[1:], *until(2))
+    assert (status, "ow 17" in err, "'soon'" in err) == (2, True, True)
+
+
+def test_a_stray_table_without_the_usual_groups_is_left_out(result_of):
+    write_days([1, 2])
+    write_old("0.csv", b"text\nBuy milk and bread\n")
+    result = result_of("run", "posts", "-k", 4, "--on-bad-file", "skip")
+    assert result["input"]["rows"] == 30
+    assert "Left out 0.csv: Its group columns are not those" in result["notices"][0]
+
+
+@pytest.mark.parametrize("more", [[], ["--by", "side", "--exclude", FRAME.id.iloc[0]]])
+def test_files_outside_the_window_get_no_task_and_change_nothing(more, result_of, monkeypatch):
+    from fairsumm.tasks import files
+
+    frame = FRAME.assign(side=["x", "y"] * 45)
+    frame.iloc[[1, 46], frame.columns.get_loc("text")] = "N/A"
+    frame.iloc[47, frame.columns.get_loc("text")] = frame.text.iloc[0]
+    write_days(range(1, 7), frame)
+    write_old("undated.csv", b"id,group,text,time,side\nu,a,No date on this one,,x\n")
+    result_of("run", *DAILY, *until(3), *more)
+    opened, digest_of = [], files.digest_of
+    monkeypatch.setattr(files, "digest_of", lambda s: opened.append(s.name) or digest_of(s))
+    flow = result_of("run", *DAILY, *until(4), *more, "--out", "flow")
+    assert sorted(opened) == ["1.csv"] * bool(more) + ["4.csv"]
+    for each in flow if more else [flow]:
+        del each["stages"]
+    assert flow == result_of("summarize", *DAILY, *until(4), *more, "--out", "scratch")
+    assert Path("flow/dropped.parquet").read_bytes() == Path("scratch/dropped.parquet").read_bytes()
+
+    if not more:
+        assert computed(result_of("run", *DAILY, *until(4))) == []
+        # The same size and time of change, but now in the window.
+        write_old("2.csv", Path("posts/2.csv").read_bytes().replace(b"03-02", b"03-04"))
+        assert result_of("run", *DAILY, *until(4))["input"]["kept"] == flow["input"]["kept"] + 15
+
+
+def test_experiments_and_older_periods_neither_publish_nor_notify(cli, prefect_api, last_run):
+    from prefect.flow_engine import run_flow
+
+    from fairsumm.flows.summary import summary
+
+    write_days([1, 2, 3])
+    latest = Path(".fairsumm/runs/daily/latest")
+    with webhook() as hook:
+        Path("jobs.toml").write_text(
+            f'[jobs.daily]\ninput = "posts"\nwindow = "24h"\nk = 4\nout = "out"\nnotify = "{hook.url}"'
+        )
+        job = ["run", "--config", "jobs.toml"]
+        cli(*job, *until(2))
+        before, given = (files_in("out"), latest.resolve()), last_run()["parameters"]
+        assert "hold a later period" in cli(*job, *until(1))[2]
+        assert "an experiment" in cli(*job, *until(3), "-k", 3, "--out", "mine")[2]
+        assert len(pd.read_csv("mine/summary.csv")) == 3
+
+        deployment = prefect_api.create_deployment(
+            prefect_api.create_flow(summary), uuid4().hex, parameters=given
+        )
+
+        def from_the_ui(**changes):
+            options = given["options"] | {"until": "2025-03-03 07:00"}
+            run = prefect_api.create_flow_run_from_deployment(
+                deployment, parameters={"options": options, **changes}
+            )
+            return run_flow(summary, run, return_type="state").name
+
+        assert from_the_ui(k=3, fairness="none") == "Experiment"
+        assert ((files_in("out"), latest.resolve()), len(hook.messages)) == (before, 1)
+        assert from_the_ui() == "Completed"
+        assert (files_in("out") != before[0], len(hook.messages)) == (True, 2)
+
+
+def test_a_backfill_skips_what_is_done_and_retention_bounds_the_rest(cli, prefect_api):
+    write_days([1, 2, 3, 5])
+    name = uuid4().hex
+    job = ["backfill", *DAILY, "--name", name, "--cron", "0 8 * * *", "--timezone", "Europe/Paris"]
+    with webhook() as hook:
+        job += ["--retain", 2, "--notify", hook.url, "--out", "out", "--from", "2025-03-01"]
+        assert cli(*job, "--to", "2025-03-02")[1].count("Completed") == 2
+        status, out, err = cli(*job, "--to", "2025-03-05")
+    assert (status, hook.messages, "5 slots, of which 2 are done" in err) == (0, [], True)
+    assert re.findall(r"^(\d/3) \w+ 2025-03-0(\d) 08:00: (\w+)", out, re.MULTILINE) == [
+        ("1/3", "3", "Completed"),
+        ("2/3", "4", "NothingNew"),
+        ("3/3", "5", "Completed"),
+    ]
+    last = summarize("posts", window="24h", until="2025-03-05 07:00", k=4)
+    assert list(pd.read_csv("out/summary.csv").id) == list(last.posts.id)
+
+    assert len(list(Path(".fairsumm/runs", name).glob("2*/report.html"))) == 2
+    tables = map(pd.read_parquet, Path(".fairsumm/tables").iterdir())
+    stored = {text for table in tables for text in table.get("text", [])}
+    assert stored == set(FRAME.text[FRAME.time.str[9].isin(["3", "5"])])
+    assert len(runs_where(prefect_api, name={"like_": name})) == 2
+    keyed = {"artifacts": {"key": {"any_": [f"{name}-summary"]}}}
+    (artifact,) = prefect_api.request("POST", "/artifacts/filter", json=keyed).json()
+    assert "Posts from 2025-03-04 07:00 until 2025-03-05 07:00 UTC" in artifact["data"]
+    assert last.posts.text[0] in artifact["data"]

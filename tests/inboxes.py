@@ -1,0 +1,64 @@
+"""A real SMTP server and a webhook on loopback, which keep what they are sent."""
+
+import json
+import threading
+from contextlib import contextmanager
+from email import message_from_bytes, policy
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+from processes import free_port
+
+
+class Inbox:
+    def __init__(self):
+        self.url, self.messages, self.refusing, self.refused = "", [], False, 0
+
+    def take(self, message):
+        self.refused += self.refusing
+        self.messages += [] if self.refusing else [message]
+        return not self.refusing
+
+    async def handle_DATA(self, server, session, envelope):
+        taken = self.take(message_from_bytes(envelope.content, policy=policy.default))
+        return "250 OK" if taken else "451 Try again later"
+
+
+@contextmanager
+def mailbox():
+    from aiosmtpd.controller import Controller
+
+    inbox, port = Inbox(), free_port()
+    inbox.url = f"mailto://127.0.0.1:{port}?from=digest@example.org&to=team@example.org"
+    server = Controller(inbox, "127.0.0.1", port, server_hostname="localhost")
+    server.start()
+    try:
+        yield inbox
+    finally:
+        server.stop()
+
+
+@contextmanager
+def web_server(handler):
+    handler.log_message = lambda *_: None
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
+        try:
+            yield f"127.0.0.1:{server.server_port}"
+        finally:
+            server.shutdown()
+
+
+@contextmanager
+def webhook():
+    inbox = Inbox()
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            taken = inbox.take(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            self.send_response(200 if taken else 500)
+            self.end_headers()
+            self.wfile.write(b"ok")
+
+    with web_server(Handler) as inbox.address:
+        inbox.url = f"json://user:hunter2@{inbox.address}/hooks/T0KEN"
+        yield inbox
