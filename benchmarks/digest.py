@@ -73,7 +73,7 @@ def drill(root: Path, every: int, outage: int) -> None:
             client = own | {"PREFECT_API_URL": f"http://127.0.0.1:{port}/api"}
             with background(server, root / "server", env=own) as first:
                 wait_for(lambda: "Prefect UI" in (root / "server").read_text())
-                with background(job + ["--catch-up", 50], log, cwd=root, env=client):
+                with background([*job, "--catch-up", 50], log, cwd=root, env=client):
                     catch_up()
                     first.terminate()
                     time.sleep(outage)

@@ -13,7 +13,7 @@ from fairsumm.cli.server import connection
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import counted
 from fairsumm_lib.reading.columns.times import parse_moment
-from fairsumm_lib.report import wording
+from fairsumm_lib.report.terms import harmless
 from fairsumm_lib.settings import DEFAULT_STORE
 from fairsumm_lib.store.disk import Folder
 from fairsumm_lib.store.keys import series_key
@@ -77,7 +77,7 @@ def _run(job: Job, schedule: Schedule, slots: list[datetime], due: datetime | No
             line = (
                 f"{number:,}/{len(slots):,} {schedule.shown(slot)}: {state.name}. {state.message}"
             )
-            print(wording.harmless(line), flush=True)
+            print(harmless(line), flush=True)
             if not state.is_completed() or state.name == "DeliveryFailed":
                 failed.append(
                     2 if isinstance(state.result(raise_on_failure=False), InputError) else 1

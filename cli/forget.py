@@ -15,7 +15,7 @@ from fairsumm_lib.errors import InputError, NoPosts
 from fairsumm_lib.ingest.read import FileSettings, read
 from fairsumm_lib.outputs.posts import File
 from fairsumm_lib.phrases import counted, listed, shown
-from fairsumm_lib.report.wording import harmless
+from fairsumm_lib.report.terms import harmless
 from fairsumm_lib.request import Request
 from fairsumm_lib.settings import DEFAULT_STORE
 from fairsumm_lib.store.disk import Folder

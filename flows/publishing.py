@@ -14,11 +14,14 @@ from fairsumm.flows.session import Finished, Session
 from fairsumm.tasks.artifacts import announce_miss, show_summary
 from fairsumm.tasks.delivery import deliver
 from fairsumm_lib.delivery.message import dates_covered
-from fairsumm_lib.report import markdown, wording
+from fairsumm_lib.report import markdown
 from fairsumm_lib.report.destination import Destination
 from fairsumm_lib.report.files import Reported
+from fairsumm_lib.report.method import accounting
 from fairsumm_lib.report.ownership import results_in
+from fairsumm_lib.report.terms import harmless
 from fairsumm_lib.report.trend import entry_of
+from fairsumm_lib.report.verdict import verdict
 from fairsumm_lib.store.disk import Folder
 from fairsumm_lib.store.history import record
 from fairsumm_lib.store.runs import Run
@@ -78,9 +81,9 @@ def outcome(role: Role, digest: Digest, finished: Finished) -> State[Any]:
     """The state is named after the gravest thing to be said, and its message says them all."""
     if digest.parts:
         missed = [result for result in digest.results if not result["fair"]]
-        verdict = wording.verdict((missed or digest.results)[0])
+        said = verdict((missed or digest.results)[0])
     else:
-        missed, verdict = [], digest.results[0]["notices"][0]
+        missed, said = [], digest.results[0]["notices"][0]
     names = {
         "Experiment": role.run.experiment,
         "DeliveryFailed": finished.undelivered,
@@ -89,7 +92,7 @@ def outcome(role: Role, digest: Digest, finished: Finished) -> State[Any]:
         "NothingNew": not digest.parts,
         "Completed": True,
     }
-    message = " ".join([*finished.undelivered, verdict, *digest.skipped[:5]])
+    message = " ".join([*finished.undelivered, said, *digest.skipped[:5]])
     return Completed(name=next(filter(names.get, names)), message=message, data=finished)
 
 
@@ -140,7 +143,7 @@ def _show(role: Role, digest: Digest, superseded: bool) -> None:
         suffix = "" if result["part"] is None else f"-{number}"
         preface = f"{dates_covered(result, run.as_of)} {where}"
         show_summary(name + suffix, result, part.report, preface)
-        for line in (wording.accounting(result), *result["notices"]):
-            get_run_logger().info("%s", wording.harmless(line))
+        for line in (accounting(result), *result["notices"]):
+            get_run_logger().info("%s", harmless(line))
         if not (result["fair"] or run.experiment):
             announce_miss(run.job + suffix, result)

@@ -81,7 +81,11 @@ def _digest(
         to.check(several=settings.several)
         reader = current.reader(request, role.run.job, skips)
         parts = [
-            Reported(made, report, {**made.document(), "stages": ledger.take_stages()})
+            Reported(
+                made,
+                report,
+                {**made.document(), "trend": report.trend, "stages": ledger.take_stages()},
+            )
             for made, report in summaries(
                 current.cache, request, reader, history_of(role.run, series)
             )

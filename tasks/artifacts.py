@@ -10,7 +10,8 @@ from xxhash import xxh32_hexdigest
 
 from fairsumm_lib.outputs.document import Document
 from fairsumm_lib.outputs.summary import Report
-from fairsumm_lib.report import markdown, wording
+from fairsumm_lib.report import markdown
+from fairsumm_lib.report.verdict import fairness_rows
 from fairsumm_lib.studies.study import Study
 
 FAIRNESS_MISSED = "fairsumm.fairness.missed"
@@ -34,9 +35,7 @@ def show_summary(name: str, result: Document, report: Report, preface: str) -> N
     artifact = create_markdown_artifact(preface, f"{key}-summary", f"Summary: {title}")
     rewrite(artifact, data=f"{preface}\n\n{report.markdown}")
     if report.chart:
-        create_table_artifact(
-            wording.fairness_rows(result), f"{key}-fairness", f"Fairness: {title}"
-        )
+        create_table_artifact(fairness_rows(result), f"{key}-fairness", f"Fairness: {title}")
         chart = markdown.image(
             report.chart.encode(), "svg+xml", "Each group's share of the input and the summary"
         )

@@ -15,12 +15,9 @@ os.environ.pop("PREFECT_API_URL", None)
 # A shell's background job ignores Ctrl-C, and the processes under test would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 # Slow tests start servers or other processes, train networks, or read the public data.
-SLOW_FIXTURES = {"server", "shared", "alone", "cluster", "s3", "browser"}
+SERVER_FIXTURES = {"server", "alone", "cluster"}
+SLOW_FIXTURES = {*SERVER_FIXTURES, "shared", "s3", "browser"}
 SLOW_PATHS = ("flows", "studies", "methods/test_summarunner.py", "test_wheel.py")
-
-
-def pytest_configure(config):
-    config.addinivalue_line("markers", "slow: left out by `pytest -m 'not slow'`")
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -29,6 +26,8 @@ def pytest_collection_modifyitems(items):
         path = item.path.relative_to(ROOT / "tests").as_posix()
         if SLOW_FIXTURES & set(item.fixturenames) or path.startswith(SLOW_PATHS):
             item.add_marker("slow")
+        if SERVER_FIXTURES & set(item.fixturenames):
+            item.add_marker("server")
 
 
 @pytest.fixture(scope="session")

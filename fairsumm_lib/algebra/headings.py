@@ -149,7 +149,7 @@ class _Reader:
             return []
         others = np.delete(np.arange(len(self._posts.terms)), rows)[:_BACKGROUND]
         sets, wordings = list(phrases), list(phrases.values())
-        uses, own = _uses(sets, keys), np.ix_([self._row[key] for key in keys.tolist()], rows)
+        uses, own = _uses(sets, keys), self._cells(keys, rows)
         inside, outside = self._truth(sets, keys, rows), self._truth(sets, keys, others)
         # The word that writers use beats one that is merely close to theirs.
         literal = self._spells[own].sum(axis=1) / self._holds[own].sum(axis=1)
@@ -186,9 +186,12 @@ class _Reader:
             return np.zeros(len(rows))
         return np.asarray(self._truth(list(option.parts), keys, rows).max(axis=0))
 
+    def _cells(self, keys: Array, rows: Array) -> tuple[Array, ...]:
+        return np.ix_(np.array([self._row[key] for key in keys.tolist()], dtype=int), rows)
+
     def _truth(self, sets: list[frozenset[int]], keys: Array, rows: Array) -> Array:
         """Phrases × posts. A post that has only some of a phrase's words gets little for them."""
-        at, uses = np.ix_([self._row[key] for key in keys.tolist()], rows), _uses(sets, keys)
+        at, uses = self._cells(keys, rows), _uses(sets, keys)
         negated = np.array([[bool(terms & self._negators)] for terms in sets])
         held = uses @ self._holds[at] / uses.sum(axis=1, keepdims=True)
         truth = np.where(uses.sum(axis=1, keepdims=True) > 1, held * held * np.sqrt(held), held)

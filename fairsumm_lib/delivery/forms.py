@@ -4,7 +4,7 @@ import re
 from html import escape
 
 from fairsumm_lib.delivery.message import Line, Message
-from fairsumm_lib.report.wording import harmless
+from fairsumm_lib.report.terms import harmless
 
 # A zero-width space breaks a mention (@channel) or a disguised link ([here](url)) unseen.
 _MENTION_OR_LINK = re.compile(r"(?<=@)(?=\S)|(?<=\])(?=[(\[:])")

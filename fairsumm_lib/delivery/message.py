@@ -6,8 +6,11 @@ from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
 from fairsumm_lib.outputs.document import Document, Pick
-from fairsumm_lib.report import wording
+from fairsumm_lib.report.findings import sections
+from fairsumm_lib.report.method import accounting
 from fairsumm_lib.report.ownership import results_in
+from fairsumm_lib.report.terms import byline, has_groups, headline, shown_text
+from fairsumm_lib.report.verdict import verdict
 from fairsumm_lib.store.periods import Period
 from fairsumm_lib.store.runs import KeptRun
 
@@ -48,7 +51,7 @@ def digest(kept: KeptRun, period: Period) -> Message:
     if len(results) > 1:
         subject += f": {len(results)} summaries"
     else:
-        subject += f": {wording.headline(results[0])}"
+        subject += f": {headline(results[0])}"
     if flags:
         subject += f" ({', '.join(flags)})"
     tone: Literal["info", "warning"] = "warning" if flags else "info"
@@ -73,20 +76,20 @@ def _subject(job: str, as_of: datetime) -> str:
 
 
 def _summary(result: Document) -> list[Line]:
-    lines = [Line("title", result["part"], wording.headline(result))] if result["part"] else []
-    lines.append(Line("text" if result["fair"] else "warning", wording.verdict(result)))
-    for theme in wording.sections(result):
+    lines = [Line("title", result["part"], headline(result))] if result["part"] else []
+    lines.append(Line("text" if result["fair"] else "warning", verdict(result)))
+    for theme in sections(result):
         if theme["picks"]:
             lines.append(Line("heading", theme["title"], f"{theme['share']:.0%}"))
             lines += [_quote(pick, result) for pick in theme["picks"]]
-    return [*lines, Line("text", wording.accounting(result))]
+    return [*lines, Line("text", accounting(result))]
 
 
 def _quote(pick: Pick, result: Document) -> Line:
-    text = " ".join(wording.shown_text(pick["excerpt"] or pick["text"]).split())
+    text = " ".join(shown_text(pick["excerpt"] or pick["text"]).split())
     if len(text) > _QUOTE_CHARACTERS:
         text = text[:_QUOTE_CHARACTERS].rstrip() + "…"
-    about = [wording.byline(pick, result)] if wording.has_groups(result) else []
+    about = [byline(pick, result)] if has_groups(result) else []
     about += [f"{pick['similar']:,} similar"] * bool(pick["similar"])
     return Line("quote", text, " · ".join(about))
 

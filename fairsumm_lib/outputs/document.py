@@ -218,8 +218,8 @@ class Document(Findings, Context):
     selected: list[Pick]
     groups: Sequence[Group]
     themes: list[Theme]
-    # Added by a flow, from `Report.trend`.
-    trend: NotRequired[dict[str, list[int]]]
+    # The numbers of the `new_themes` and `rising_themes`. Only a job with earlier runs has any.
+    trend: dict[str, list[int]]
 
 
 class AuditDocument(Verdict, Context):

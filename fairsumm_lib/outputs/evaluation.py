@@ -41,6 +41,7 @@ class Evaluation(Output):
 
     def unredacted(self, context: Context) -> Document:
         return {
+            "trend": {"new_themes": [], "rising_themes": []},
             "selected": self.selected.load().to_pylist(),
             "groups": self.groups.load().to_pylist(),
             "themes": self.themes.load().to_pylist(),

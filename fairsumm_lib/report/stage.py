@@ -25,5 +25,5 @@ def report(
         "markdown": [markdown.summary(result, trend)],
         "chart": [html.render_chart(result) if terms.has_groups(result) else ""],
     }
-    news = {key: trend[key] if trend else [] for key in ("new_themes", "rising_themes")}
+    news = {key: (trend or {}).get(key, []) for key in ("new_themes", "rising_themes")}
     return Report(Forms.of(pa.table(forms), space.keep), news)

@@ -11,8 +11,9 @@ from typing import Any
 import pyarrow as pa
 
 from fairsumm_lib.outputs.clusters import NO_THEME
+from fairsumm_lib.outputs.document import Document
 from fairsumm_lib.outputs.features import COMMON_WORDS
-from fairsumm_lib.report import wording
+from fairsumm_lib.report.terms import group_label
 from fairsumm_lib.text import languages
 
 Facts = Mapping[str, Any]
@@ -30,11 +31,11 @@ _NEW, _RISING = (4, 2.6), (1.5, 3.2)
 _SAME_THEME = 0.4
 
 
-def entry_of(result: Facts) -> dict[str, Any]:
+def entry_of(result: Document) -> dict[str, Any]:
     """What the history keeps of a result."""
     shares = ("rows", "selected", "input_share", "summary_share")
     themes = [theme for theme in result["themes"] if theme["words"]]
-    common = result.get("common_words", {"posts": None, "words": {}})
+    common = result["common_words"]
     return {
         "part": result["part"],
         "input_digest": result["input"]["digest"],
@@ -42,8 +43,8 @@ def entry_of(result: Facts) -> dict[str, Any]:
         "fair": result["fair"],
         "groups": [
             {
-                "name": wording.group_label(group, result),
-                **{key: group[key] for key in (*shares, *_VERDICTS)},
+                "name": group_label(group, result),
+                **{key: value for key, value in group.items() if key in (*shares, *_VERDICTS)},
             }
             for group in result["groups"]
         ],
@@ -55,7 +56,7 @@ def entry_of(result: Facts) -> dict[str, Any]:
     }
 
 
-def trend_of(result: Facts, earlier: Sequence[Facts]) -> dict[str, Any] | None:
+def trend_of(result: Document, earlier: Sequence[Facts]) -> dict[str, Any] | None:
     """Release 1.0.0 kept no counts of words or themes, so nothing is new beside its runs."""
     if not earlier:
         return None

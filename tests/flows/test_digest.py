@@ -152,7 +152,8 @@ def test_experiments_and_older_periods_neither_publish_nor_notify(cli, prefect_a
     latest = Path(".fairsumm/runs/daily/latest")
     with webhook() as hook:
         Path("jobs.toml").write_text(
-            f'[jobs.daily]\ninput = "posts"\nwindow = "24h"\nk = 4\nout = "out"\nnotify = "{hook.url}"'
+            f'[jobs.daily]\ninput = "posts"\nwindow = "24h"\nk = 4\nout = "out"\n'
+            f'notify = "{hook.url}"'
         )
         job = ["run", "--config", "jobs.toml"]
         cli(*job, *until(2))
