@@ -53,6 +53,7 @@ def forget(*jobs: Job) -> None:
         ]
         check_found(ids, writers, [each.found for each in plans])
         tainted = {key for each in plans for key in each.elsewhere}
+        tainted |= holdings.artifacts_of([kept.run.id for each in plans for kept in each.runs])
         for each in plans:
             print(*map(harmless, _described(each, dry_run)), sep="\n")
         print(*holdings.described(tainted), _BEYOND_REACH, sep="\n")

@@ -1,6 +1,6 @@
 """What a Prefect server holds of posts, for `fairsumm forget`."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import UTC, datetime
 from urllib.parse import parse_qs, urlsplit
 from uuid import UUID
@@ -25,6 +25,11 @@ class Holdings:
         with get_client(sync_client=True) as client:
             self.texts = dict([*_artifacts(client), *_runs(client), *_events(client)])
 
+    def artifacts_of(self, runs: Collection[str]) -> set[str]:
+        """An artifact names the run in the store whose report it repeats."""
+        artifacts = (key for key in self.texts if key.startswith("artifact"))
+        return {key for key in artifacts if any(run in self.texts[key] for run in runs)}
+
     def described(self, keys: set[str]) -> Iterator[str]:
         artifacts, runs, events = (len(_ids(keys, kind)) for kind in ("artifact", "run", "event"))
         yield f"Artifacts in Prefect: {artifacts:,}. Runs there whose logs quote it: {runs:,}."
@@ -36,7 +41,7 @@ class Holdings:
 
     def erase(self, keys: set[str]) -> None:
         for artifact in _ids(keys, "artifact"):
-            rewrite(artifact, type="markdown", data=_ERASED, description=_ERASED)
+            rewrite(artifact, data=_ERASED, description=_ERASED)
         with get_client(sync_client=True) as client:
             for run in _ids(keys, "run"):
                 delete_run(client, run)

@@ -59,8 +59,9 @@ class Session:
         edits = {name: getattr(settings, name) for name in ("pin", "exclude")}
         left = {name: self.forgotten.without(ids) for name, ids in edits.items() if ids}
         request = Request.of(paths_in(inputs), settings.model_copy(update=left), scheduled_time())
-        folder = self.store.folder
-        sources = [s for s in request.sources if isinstance(s, Source) and not folder.holds(s.path)]
+        folder, sources = self.store.folder, [s for s in request.sources if isinstance(s, Source)]
+        inside = set(filter(folder.holds, {os.path.dirname(source.path) for source in sources}))
+        sources = [source for source in sources if os.path.dirname(source.path) not in inside]
         if not sources:
             raise NoPosts(
                 f"There are no input files outside the store {folder.shown()}. Check the input."

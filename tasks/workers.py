@@ -111,16 +111,17 @@ def _map_on_dask(
 
 def _wait(client: Any, futures: list[Any]) -> None:
     """Dask itself would wait for ever for a worker to come."""
-    from distributed import wait
-
-    seen = time.monotonic()
-    while time.monotonic() - seen < WORKER_SECONDS:
-        with suppress(TimeoutError):
-            wait(futures, timeout=1)  # type: ignore[no-untyped-call, unused-ignore]
-            return
-        if client.nthreads():
-            seen = time.monotonic()
-    raise ClusterLost(f"The Dask cluster has had no worker for {WORKER_SECONDS} seconds")
+    for future in futures:
+        seen = time.monotonic()
+        while not future.done():
+            with suppress(TimeoutError):
+                future.exception(timeout=1)
+            if future.done() or client.nthreads():
+                seen = time.monotonic()
+            elif time.monotonic() - seen > WORKER_SECONDS:
+                raise ClusterLost(
+                    f"The Dask cluster has had no worker for {WORKER_SECONDS} seconds"
+                )
 
 
 def _batch(

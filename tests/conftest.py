@@ -47,16 +47,14 @@ def sample():
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
     """One real server for the whole run, started by `fairsumm serve`; yields its API's address."""
-    from processes import FAIRSUMM, background, free_port, wait_for
+    from processes import prefect_server
 
     if running := os.environ.get("FAIRSUMM_TEST_SERVER"):
         # A throwaway server of your own spares each run of the tests the wait for a new one.
         yield running
         return
-    log, port = tmp_path_factory.mktemp("server") / "log", free_port()
-    with background([FAIRSUMM, "serve", "--port", port], log):
-        wait_for(lambda: "Prefect UI" in log.read_text())
-        yield f"http://127.0.0.1:{port}/api"
+    with prefect_server(tmp_path_factory.mktemp("server")) as api:
+        yield api
 
 
 @pytest.fixture

@@ -52,6 +52,16 @@ def background(command, log, **options):
                 left.kill()
 
 
+@contextmanager
+def prefect_server(folder):
+    """`fairsumm serve` without a job, with its database in this folder. Yields its API's address."""
+    log, port = folder / "server.log", free_port()
+    own = {name: value for name, value in os.environ.items() if name != "PREFECT_API_URL"}
+    with background([FAIRSUMM, "serve", "--port", port], log, env=own | {"PREFECT_HOME": folder}):
+        wait_for(lambda: "Prefect UI" in log.read_text())
+        yield f"http://127.0.0.1:{port}/api"
+
+
 def fairsumm(*arguments, command=FAIRSUMM, **options):
     """The JSON output and the notices of a command that must succeed."""
     done = subprocess.run(

@@ -54,7 +54,7 @@ class Found:
 def posts_of(store: Store, record: dict[str, Any]) -> Iterator[pa.Table]:
     """The posts in a stage's record, if it has any. Format 1 has them in a single table."""
     tables = record.get("tables", {})
-    names = [n for n in ("rows", "texts") if "texts" in tables] or {"posts"} & tables.keys()
+    names = ["rows", "texts"] if {"rows", "texts"} <= tables.keys() else {"posts"} & tables.keys()
     for listed in zip(*(tables[name] for name in names), strict=True):
         shards = [StoredShard(store.folder, **shard) for shard in listed]
         if all(shard.is_intact() for shard in shards):

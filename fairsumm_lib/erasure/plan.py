@@ -5,11 +5,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from posixpath import basename, dirname
+from typing import Any
 
 import pyarrow as pa
 
 from fairsumm_lib.erasure.finding import Found, Passes, find, plain_ids, posts_of
-from fairsumm_lib.erasure.traces import Traces, is_quote, strings_in, unique
+from fairsumm_lib.erasure.traces import Traces, strings_in, unique
+from fairsumm_lib.outputs.clusters import NO_THEME
 from fairsumm_lib.report.files import RESULT_FILES
 from fairsumm_lib.report.ownership import Receipts, bears_our_marks, results_in
 from fairsumm_lib.store.clean import CACHE_FILE, CACHE_FOLDERS
@@ -23,9 +25,14 @@ _RESULT = re.compile(
     r"((\d\d[\w-]*/)?(result|summary|report|dropped|themes(-\d+)?)|comparison|noise|reproduction)"
     r"\.(json|csv|parquet|html|md|png)"
 )
-# The parts of a result that come from posts. The others hold fairsumm's own words.
-_FROM_POSTS = ("selected", "themes", "campaigns", "comparability", "groups", "rows")
-_NOT_FROM_POSTS = ["job", "run", "series", "input_digest"]
+# The fields of results and of the history that take their words from posts.
+_FROM_POSTS = {
+    "selected": ("text", "excerpt", "examples"),
+    "themes": ("words", "quote", "examples"),
+    "campaigns": ("text",),
+    "groups": ("distinctive_terms", "terms_in_summary"),
+}
+_IN_HISTORY = ("themes", "words")
 
 
 @dataclass(frozen=True)
@@ -56,8 +63,7 @@ class Plan:
 class _Shown:
     """What a folder of results shares with the erased posts."""
 
-    in_content: set[str]
-    in_pages: set[str]
+    candidates: set[str]
     picks_one: bool
 
 
@@ -84,20 +90,17 @@ def plan(
     in_runs = [look(Folder(store.folder.path(kept.run.name)), kept.files) for kept in runs]
     in_outs = {folder: look(folder, names) for folder, names in outs.items()}
     in_history = {
-        name: traces.candidates(strings_in(table.drop_columns(_NOT_FROM_POSTS).to_pylist()))
+        name: traces.candidates(strings_in(_fields(table.to_pylist(), _IN_HISTORY)))
         for name in store.folder.listing("history")
         if (table := store.read_table(name)) is not None
     }
-    in_others = {key: traces.candidates([text]) for key, text in elsewhere.items()}
-
-    shown = [*in_runs, *in_outs.values()]
-    content = set[str]().union(*in_history.values(), *(each.in_content for each in shown))
-    pages = set[str]().union(*in_others.values(), *(each.in_pages for each in shown))
-    # Pages have words of their own, so a short run counts there only if some result has it too.
-    telling = unique(content | set(filter(is_quote, pages)), _remaining(passes, found.forgotten))
+    in_others = {key: traces.quotations([text]) for key, text in elsewhere.items()}
+    in_results = (each.candidates for each in (*in_runs, *in_outs.values()))
+    candidates = set[str]().union(*in_results, *in_history.values(), *in_others.values())
+    telling = unique(candidates, _remaining(passes, found.forgotten))
 
     def is_tainted(each: _Shown) -> bool:
-        return each.picks_one or not telling.isdisjoint(each.in_content | each.in_pages)
+        return each.picks_one or not telling.isdisjoint(each.candidates)
 
     files = {folder: names for folder, names in outs.items() if is_tainted(in_outs[folder])}
     for path in {each["coded"] for each in copies if each.get("coded")}:
@@ -135,16 +138,30 @@ def _results_in(folder: Folder) -> list[str]:
 
 def _shown(traces: Traces, found: Found, folder: Folder, names: Sequence[str]) -> _Shown:
     """The tables repeat what the JSON files say, so they need no search of their own."""
-    content, pages, picks_one = set[str](), set[str](), False
+    candidates, picks_one = set[str](), False
     for name in names:
         if name.endswith(".json"):
             for result in results_in(folder.read(name)):
-                content |= traces.candidates(strings_in([result.get(key) for key in _FROM_POSTS]))
-                pages |= traces.candidates(result["notices"])
+                candidates |= traces.candidates(strings_in(_from_posts(result)))
                 picks_one |= any(map(found.is_named, result.get("selected", [])))
         elif name.endswith((".html", ".md", ".csv")):
-            pages |= traces.candidates([(folder.read(name) or b"").decode(errors="replace")])
-    return _Shown(content, pages, picks_one)
+            candidates |= traces.quotations([(folder.read(name) or b"").decode(errors="replace")])
+    return _Shown(candidates, picks_one)
+
+
+def _from_posts(result: Mapping[str, Any]) -> list[object]:
+    # A user's own themes have names that no post gave them.
+    themes = [] if isinstance(result["settings"].get("themes"), str) else result.get("themes", [])
+    return [
+        *(_fields(result.get(part, []), names) for part, names in _FROM_POSTS.items()),
+        [theme["label"] for theme in themes if theme["number"] != NO_THEME],
+        list(result.get("common_words", {}).get("words", ())),
+        result.get("comparability", {}).get("hashtags"),
+    ]
+
+
+def _fields(rows: Iterable[Mapping[str, Any]], names: Sequence[str]) -> list[object]:
+    return [row.get(name) for row in rows for name in names]
 
 
 def _mend(store: Store, job: str, removed: set[str]) -> None:
@@ -158,7 +175,7 @@ def _mend(store: Store, job: str, removed: set[str]) -> None:
     periods = Periods(store, job)
     for end in periods.ends():
         if (period := periods.read(end)).run in removed:
-            period.run, period.waiting = None, False
+            period.run, period.skipped, period.waiting = None, [], False
             periods.write(end, period)
 
 

@@ -1,7 +1,8 @@
 """Tells whether a result holds anything of an erased post.
 
 A result may quote a post whole, cut or masked, or take a heading from it. So a trace is any run of
-one to four of its words, or all of them, that no remaining post has.
+one to four of its words, or all of them, that no remaining post has. Pages and logs also have words
+of their own, so only quotations count there.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -16,7 +17,8 @@ _TOKEN = regex.compile(
     regex.VERSION1,
 )
 # Runs this long do not turn up by chance in a report's own wording.
-QUOTE_WORDS = 4
+_QUOTE_WORDS = 4
+_AROUND_A_QUOTE = regex.compile(r"[\n“”]")
 
 
 def tokens(text: str) -> list[str]:
@@ -46,6 +48,12 @@ class Traces:
             found.update(post for post in self._posts if f" {post} " in line)
         return found
 
+    def quotations(self, pages: Iterable[str]) -> set[str]:
+        """The long candidates, and short posts that fill a line or a pair of quotation marks."""
+        pieces = [piece for page in pages for piece in _AROUND_A_QUOTE.split(page)]
+        long = {run for run in self.candidates(pieces) if run.count(" ") + 1 >= _QUOTE_WORDS}
+        return long | self._posts.intersection(" ".join(tokens(piece)) for piece in pieces)
+
 
 def unique(candidates: set[str], remaining: Iterable[list[str]]) -> set[str]:
     """The candidates that none of the remaining texts has."""
@@ -57,11 +65,7 @@ def unique(candidates: set[str], remaining: Iterable[list[str]]) -> set[str]:
     return candidates
 
 
-def is_quote(run: str) -> bool:
-    return run.count(" ") + 1 >= QUOTE_WORDS
-
-
 def _runs(words: list[str]) -> Iterator[str]:
-    for size in range(1, QUOTE_WORDS + 1):
+    for size in range(1, _QUOTE_WORDS + 1):
         for at in range(len(words) - size + 1):
             yield " ".join(words[at : at + size])

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 from fairsumm_lib.errors import InputError
@@ -28,7 +29,11 @@ class Folder:
             # A variable that holds a local path, which needs renames and locks like any other.
             root = expanded(root)
         root = root.removeprefix("file://")
-        root = root.rstrip("/") if is_remote(root) else os.path.abspath(os.path.expanduser(root))
+        if is_remote(root):
+            root = root.rstrip("/")
+        else:
+            # With forward slashes on Windows too, all paths can be split the same way.
+            root = os.path.abspath(os.path.expanduser(root)).replace(os.sep, "/")
         object.__setattr__(self, "root", root)
 
     @property
@@ -41,11 +46,14 @@ class Folder:
     def shown(self, name: str = "") -> str:
         return without_secrets(self.path(name) if name else self.root)
 
-    def holds(self, path: str) -> bool:
-        """Whether a path lies in this folder, whichever separators and case Windows gave it."""
-        if self.remote or is_remote(path):
-            return path.startswith(self.path(""))
-        return os.path.normcase(path).startswith(os.path.normcase(self.path("")))
+    def holds(self, folder: str) -> bool:
+        """Whether a folder is this one or lies in it, however either is spelled or linked to."""
+        if self.remote or is_remote(folder):
+            return f"{folder}/".startswith(self.path(""))
+        inner = Path(folder).resolve()
+        with suppress(OSError):
+            return any(each.samefile(self.root) for each in (inner, *inner.parents))
+        return False
 
     def read(self, name: str) -> bytes | None:
         if self.remote:

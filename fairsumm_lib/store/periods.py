@@ -4,13 +4,16 @@ A period is named by its end. Its record is the last thing that a run writes, so
 short leaves its period to be done again. Records outlive their runs.
 """
 
+import os
 import re
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, fields
 from datetime import UTC, datetime
 
-from fairsumm_lib.store.store import Store
+from fairsumm_lib.store.locks import locked
+from fairsumm_lib.store.store import Store, digest_of_json
 
 _STAMP = "%Y%m%dT%H%M%S.%fZ"
 _NAME = re.compile(r"periods/[^/]+/(\d{8}T\d{6}\.\d{6}Z)\.json")
@@ -50,8 +53,11 @@ class Periods:
 
     @contextmanager
     def alone(self) -> Iterator[None]:
-        """Runs of one job publish and send in turn."""
-        with self.store.lock(f"job-{self.job}"):
+        """Runs of one job publish and send in turn; with a store at a URL, those of one machine."""
+        folder, name = self.store.folder, f".job-{self.job}.lock"
+        whose = digest_of_json([os.path.expanduser("~"), folder.shown(name)])
+        nearby = f"{tempfile.gettempdir()}/fairsumm-{whose}.lock"
+        with locked(nearby if folder.remote else folder.path(name)):
             yield
 
     def watched_until(self, schedule: str) -> datetime | None:

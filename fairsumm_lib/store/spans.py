@@ -17,6 +17,8 @@ from fairsumm_lib.outputs.posts import File
 from fairsumm_lib.store.store import Store
 from fairsumm_lib.tables.stored import parquet_bytes
 
+_NOT_OF_COLUMNS = ("name", "notices", "words_in_post")
+
 
 def spans_name(key: str) -> str:
     return f"spans/{key}.parquet"
@@ -55,7 +57,7 @@ class Span:
     @property
     def shape(self) -> str:
         """Equal for files with the same columns."""
-        return json.dumps({n: f for n, f in self.facts.items() if n not in ("name", "notices")})
+        return json.dumps({n: f for n, f in self.facts.items() if n not in _NOT_OF_COLUMNS})
 
     def is_needed(self, since: datetime | None, until: datetime | None) -> bool:
         if self.edited or not (self.first and self.last):

@@ -18,7 +18,7 @@ def decoded(*paths):
     """Every file below these paths as text, with Parquet decoded."""
     files = [file for path in map(Path, paths) for file in (path, *path.rglob("*"))]
     return "\n".join(
-        pd.read_parquet(file).to_json(force_ascii=False, default_handler=str)
+        pd.read_parquet(file).to_json(force_ascii=False, date_format="iso", default_handler=str)
         if file.suffix == ".parquet"
         else file.read_text("utf-8")
         for file in files
