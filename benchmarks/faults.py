@@ -82,7 +82,7 @@ def run(arguments: list[str], stop_at: int = -1, kills: bool = False) -> Ended:
             raise OSError(errno.ENOSPC, "No space left on device")
 
     watchers[:] = [watch]
-    with redirect_stdout(io.StringIO()), redirect_stderr(said):
+    with open(os.devnull, "w") as nowhere, redirect_stdout(nowhere), redirect_stderr(said):
         status = main(arguments)
     watchers.clear()
     return Ended(status, said.getvalue(), steps)
@@ -121,8 +121,7 @@ class Drill:
         write_settled(posts[posts.time < LAST_WEEK], Path("posts/1.csv"))
         write_settled(posts[posts.time >= LAST_WEEK], Path("posts/2.csv"))
         # This also loads what every run needs, so that the workers start with it.
-        with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
-            main(["summarize", *JOB.split(), "--until", THIS_WEEK])
+        run(["summarize", *JOB.split(), "--until", THIS_WEEK])
         self.clean = essence("out"), essence("out"), Path("coded.csv").read_bytes()
         Path("posts/2.csv").rename(root / "2.csv")
         self.worker.submit(run, [*self.job, LAST_WEEK]).result()

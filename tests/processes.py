@@ -54,7 +54,7 @@ def background(command, log, **options):
 
 @contextmanager
 def prefect_server(folder):
-    """`fairsumm serve` without a job, with its database in this folder. Yields its API's address."""
+    """`fairsumm serve` without a job and with its database in this folder; yields the API."""
     log, port = folder / "server.log", free_port()
     own = {name: value for name, value in os.environ.items() if name != "PREFECT_API_URL"}
     with background([FAIRSUMM, "serve", "--port", port], log, env=own | {"PREFECT_HOME": folder}):
