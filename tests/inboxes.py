@@ -1,8 +1,11 @@
-"""A real SMTP server and a webhook on loopback, which keep what they are sent."""
+"""Servers on loopback: SMTP and a webhook, which keep what they are sent, and a relay."""
 
 import json
+import select
+import socket
+import socketserver
 import threading
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from email import message_from_bytes, policy
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -62,3 +65,36 @@ def webhook():
     with web_server(Handler) as inbox.address:
         inbox.url = f"json://user:hunter2@{inbox.address}/hooks/T0KEN"
         yield inbox
+
+
+class Relay(socketserver.ThreadingTCPServer):
+    daemon_threads, is_cut = True, False
+
+    @contextmanager
+    def cut(self):
+        self.is_cut = True
+        yield
+        self.is_cut = False
+
+
+@contextmanager
+def relay(port):
+    """A way to another port, which can be cut."""
+
+    class Handler(socketserver.BaseRequestHandler):
+        def handle(self):
+            with suppress(OSError), socket.create_connection(("127.0.0.1", port)) as far:
+                other = {self.request: far, far: self.request}
+                while not way.is_cut:
+                    for end in select.select(list(other), [], [], 0.1)[0]:
+                        if not (data := end.recv(65536)):
+                            return
+                        other[end].sendall(data)
+
+    with Relay(("127.0.0.1", 0), Handler) as way:
+        way.port = way.server_address[1]
+        threading.Thread(target=way.serve_forever, args=[0.02], daemon=True).start()
+        try:
+            yield way
+        finally:
+            way.shutdown()

@@ -72,7 +72,7 @@ def dates_covered(result: Document, as_of: datetime) -> str:
 
 
 def _subject(job: str, as_of: datetime) -> str:
-    return f"{job}, {as_of:%Y-%m-%d %H:%M} UTC"
+    return f"{job}, {as_of:%Y-%m-%d %H:%M:%S}".removesuffix(":00") + " UTC"
 
 
 def _summary(result: Document) -> list[Line]:

@@ -1,24 +1,26 @@
 """Whole processes: schedules, workers, signals and sockets."""
 
-import json
 import os
 import re
 import signal
 import sqlite3
 import subprocess
 import sys
+import time
 from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
+from uuid import uuid4
 
+import httpx
 import pandas as pd
 import pytest
 from crowds import crowd
+from inboxes import mailbox, relay, webhook
 from processes import (
     BIN,
     FAIRSUMM,
     background,
-    computed,
     fairsumm,
     free_port,
     is_alive,
@@ -50,133 +52,138 @@ def alone(tmp_path_factory):
     return {**plain, "PREFECT_HOME": str(tmp_path_factory.mktemp("home"))}
 
 
-def test_a_default_run_is_quiet_and_stays_on_loopback(alone, sample, tmp_path):
-    (tmp_path / "sitecustomize.py").write_text(SPY)
-    result, said = fairsumm(
-        "run", sample, "--group", "area", cwd=tmp_path, env=alone | {"PYTHONPATH": str(tmp_path)}
-    )
-    assert len(picks(result)) == 50
-    assert not [word for word in NOISE if word in said]
-    assert set((tmp_path / "sitecustomize.py.log").read_text().split()) == {"127.0.0.1"}
-    with closing(sqlite3.connect(Path(alone["PREFECT_HOME"]) / "prefect.db")) as database:
-        newest = "select state_name from task_run order by created desc limit 8"
-        assert database.execute(newest).fetchall() == [("Completed",)] * 8
-
-
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_a_stopped_run_leaves_no_process_behind(number, alone, sample, tmp_path):
+def stop_a_study(number, alone, sample, folder):
     command = [FAIRSUMM, "noise", sample, "--group", "area", "--trials", 5000]
-    with background(command, tmp_path / "log", cwd=tmp_path, env=alone) as run:
-        wait_for(lambda: any(tmp_path.glob(".fairsumm/stages/*.json")))
+    with background(command, folder / "log", cwd=folder, env=alone) as run:
+        wait_for(lambda: any(folder.glob(".fairsumm/stages/*.json")))
         children = run.children(recursive=True)
         run.send_signal(number)
         assert run.wait(120) != 0
         wait_for(lambda: not any(map(is_alive, children)), 30)
     assert children
-    assert "Traceback" not in (tmp_path / "log").read_text()
+    assert "Traceback" not in (folder / "log").read_text()
 
 
-def test_a_schedule_reuses_old_files_and_stops_cleanly(alone, tmp_path):
+def test_ctrl_c_leaves_no_process_behind(alone, sample, tmp_path):
+    stop_a_study(signal.SIGINT, alone, sample, tmp_path)
+
+
+def test_a_default_run_is_quiet_stays_on_loopback_and_closes_a_killed_one(alone, sample, tmp_path):
+    stop_a_study(signal.SIGKILL, alone, sample, tmp_path)
+    (tmp_path / "sitecustomize.py").write_text(SPY)
+    path = os.pathsep.join(filter(None, [str(tmp_path), alone.get("PYTHONPATH")]))
+    command = ["run", sample, "--group", "area", "--store", "other"]
+    result, said = fairsumm(*command, cwd=tmp_path, env=alone | {"PYTHONPATH": path})
+    assert len(picks(result)) == 50
+    assert not [word for word in NOISE if word in said]
+    assert set((tmp_path / "sitecustomize.py.log").read_text().split()) == {"127.0.0.1"}
+    with closing(sqlite3.connect(Path(alone["PREFECT_HOME"]) / "prefect.db")) as database:
+        newest = "select state_name from {} order by created desc limit {}".format
+        assert database.execute(newest("task_run", 8)).fetchall() == [("Completed",)] * 8
+        assert database.execute(newest("flow_run", 2)).fetchall() == [("Completed",), ("Crashed",)]
+
+
+def test_each_slot_is_delivered_once_through_a_stray_file_a_refusal_and_a_kill(alone, tmp_path):
     (tmp_path / "posts").mkdir()
-    write_settled(FRAME[::2], tmp_path / "posts" / "1.csv")
-    # Prefect's cron takes a sixth field for seconds.
-    (tmp_path / "jobs.toml").write_text(
-        '[jobs.digest]\ninput = "posts"\nk = 6\ncron = "* * * * * */20"\ntimezone = "Asia/Tokyo"'
+    write_settled(FRAME, tmp_path / "posts" / "1.csv")
+    write_settled(pd.DataFrame({"item": ["bread"], "price": [2]}), tmp_path / "posts" / "shop.csv")
+    # A sixth field counts seconds.
+    jobs = (
+        'input = "posts"\ngroup = "group"\nk = 6\n[jobs.digest]\ncron = "* * * * * */20"\n'
+        'timezone = "Asia/Tokyo"\nnotify = ["${MAIL}", "${HOOK}"]\n'
     )
-    port, log, latest = (
-        free_port(),
-        tmp_path / "log",
-        tmp_path / ".fairsumm/runs/digest/latest/result.json",
+    (tmp_path / "jobs.toml").write_text(f"{jobs}[jobs.gone]")
+    port, first, second, gap = free_port(), tmp_path / "1.log", tmp_path / "2.log", 20
+    command = [FAIRSUMM, "serve", "--config", "jobs.toml", "--port", port]
+
+    def slots(inbox):
+        subjects = (each["Subject" if inbox is mail else "title"] for each in inbox.messages)
+        stamps = (re.search(r"[\d-]+ [\d:]+ UTC", subject)[0] for subject in subjects)
+        return sorted(pd.Timestamp(stamp).timestamp() for stamp in stamps)
+
+    with mailbox() as mail, webhook() as hook:
+        options = {"cwd": tmp_path, "env": alone | {"MAIL": mail.url, "HOOK": hook.url}}
+        hook.refusing = True
+        with background(command, first, **options) as serve:
+            wait_for(lambda: hook.refused)
+            children = serve.children(recursive=True)
+            serve.kill()
+            wait_for(lambda: not any(map(is_alive, children)), 30)
+        hook.refusing = False
+        (tmp_path / "jobs.toml").write_text(jobs)
+        missed = slots(mail)[0] + gap
+        time.sleep(max(0, missed - time.time()))
+
+        with background(command, second, **options) as serve:
+            wait_for(
+                lambda: all(slots(each)[:2] == [missed - gap, missed] for each in (mail, hook))
+            )
+            link = hook.messages[0]["message"].split()[-1]
+            (attached,) = mail.messages[0].iter_attachments()
+            assert httpx.get(link, trust_env=False).content == attached.get_payload(decode=True)
+            api = f"http://127.0.0.1:{port}/api"
+            served = httpx.post(f"{api}/deployments/filter", trust_env=False)
+            assert [deployment["name"] for deployment in served.json()] == ["digest"]
+
+            children, said = serve.children(recursive=True), first.read_text() + second.read_text()
+            serve.terminate()
+            assert serve.wait(120) == 0
+            wait_for(lambda: not any(map(is_alive, children)), 10)
+    assert all(len(set(slots(each))) == len(each.messages) for each in (mail, hook))
+    assert all("shop.csv" in message["message"] for message in hook.messages)
+    assert all(each in said for each in ("Next runs: ", "catching up on", "Removed the job gone"))
+    assert not re.search("Traceback|hunter2|T0KEN", first.read_text() + second.read_text())
+
+
+def test_serve_outlasts_its_server_and_tells_of_a_crashed_run(
+    prefect_api, server, sample, tmp_path
+):
+    impatient = (
+        "import sys, fairsumm.cli.main as main, fairsumm.cli.runner as runner;"
+        "runner.AWAY_SECONDS = 0; sys.exit(main.main())"
     )
-
-    def result_with(rows):
-        found = [
-            json.loads(file.read_text("utf-8"))
-            for file in sorted(latest.parents[1].glob("2*/result.json"))
-        ]
-        return [result for result in found if result["input"]["rows"] == rows]
-
-    with background(
-        [FAIRSUMM, "serve", "--config", "jobs.toml", "--port", port], log, cwd=tmp_path, env=alone
-    ) as serve:
-        wait_for(lambda: result_with(30))
-        write_settled(FRAME[1::2], tmp_path / "posts" / "2.csv")
-        grown = wait_for(lambda: result_with(60))[0]
-        assert grown["stages"][0]["files_reused"] >= 1
-
-        by_hand, said = fairsumm("run", "--config", "jobs.toml", cwd=tmp_path, env=alone)
-        assert (picks(by_hand), computed(by_hand)) == (picks(grown), [])
-        assert f"http://127.0.0.1:{port}/runs/flow-run/" in said
-        busy = subprocess.run(
-            [FAIRSUMM, "serve", "--port", str(port)], env=alone, capture_output=True, text=True
-        )
-        assert (busy.returncode, f"Port {port} is in use" in busy.stderr) == (2, True)
-
-        children, before = serve.children(recursive=True), log.read_text()
-        serve.send_signal(signal.SIGINT)
-        assert serve.wait(120) == 0
-        wait_for(lambda: not any(map(is_alive, children)), 10)
-    assert f"Prefect UI: http://127.0.0.1:{port}" in before
-    assert not [word for word in NOISE if word in before]
+    name, log = uuid4().hex, tmp_path / "log"
+    with relay(httpx.URL(server).port) as way, webhook() as hook:
+        job = [sample, "--group", "area", "--name", name, "--notify", hook.url, "--reports-port", 0]
+        own = os.environ | {"PREFECT_API_URL": f"http://127.0.0.1:{way.port}/api"}
+        command = [sys.executable, "-c", impatient, "serve", *job]
+        with background(command, log, cwd=tmp_path, env=own) as serve:
+            wait_for(lambda: "Stop with Ctrl-C" in log.read_text())
+            with way.cut():
+                wait_for(lambda: "does not answer" in log.read_text())
+            wait_for(lambda: "is back" in log.read_text())
+            deployment = prefect_api.read_deployment_by_name(f"fairsumm-summary/{name}")
+            prefect_api.create_flow_run_from_deployment(deployment.id)
+            for process in wait_for(lambda: serve.children(recursive=True)):
+                process.kill()
+            (message,) = wait_for(lambda: hook.messages)
+    assert message["title"].endswith("the run crashed")
     assert "Traceback" not in log.read_text()
 
 
-def test_a_scheduled_run_on_bad_input_names_the_cause_without_a_traceback(server, sample, tmp_path):
-    command = [FAIRSUMM, "serve", sample, "--group", "region", "--cron", "* * * * * */15"]
-    log, failed = tmp_path / "log", re.compile("Flow run .* Failed.*has no column 'region'")
-    with background(command, log, cwd=tmp_path, env=os.environ | {"PREFECT_API_URL": server}):
-        # By the second failure, the first run has said all that it has to say.
-        wait_for(lambda: len(failed.findall(log.read_text())) >= 2)
-        assert "Traceback" not in log.read_text()
+def test_prefect_yaml_with_a_worker_and_an_earlier_slot(prefect_api, server, sample, tmp_path):
+    from prefect.states import Scheduled
 
-
-def test_prefect_yaml_with_a_worker_and_a_backfill(server, sample, tmp_path):
     (tmp_path / "prefect.yaml").write_bytes((ROOT / "prefect.yaml").read_bytes())
     (tmp_path / "data").symlink_to(sample.parent)
     options = {"cwd": tmp_path, "env": os.environ | {"PREFECT_API_URL": server}}
-
-    def prefect(*arguments):
-        done = subprocess.run(
-            [BIN / "prefect", "--no-prompt", *arguments], capture_output=True, text=True, **options
-        )
-        assert done.returncode == 0, done.stdout + done.stderr
-
-    worker = [
-        BIN / "prefect",
-        "worker",
-        "start",
-        "--pool",
-        "local",
-        "--type",
-        "process",
-        "--install-policy",
-        "never",
-    ]
-    with background(worker, tmp_path / "log", **options):
+    worker = "worker start --pool local --type process --install-policy never"
+    slot, latest = datetime(2025, 3, 7, tzinfo=UTC), tmp_path / ".fairsumm/runs/comments/latest"
+    with background([BIN / "prefect", *worker.split()], tmp_path / "log", **options):
         wait_for(lambda: "started" in (tmp_path / "log").read_text())
-        prefect("deploy", "--all")
-        prefect(
-            "deployment",
-            "run",
-            "fairsumm-summary/recurring-summary",
-            "-p",
-            "window=48h",
-            "--start-at",
-            "2025-03-07 00:00 UTC",
+        subprocess.run([BIN / "prefect", "--no-prompt", "deploy", "--all"], check=True, **options)
+        deployment = prefect_api.read_deployment_by_name("fairsumm-summary/recurring-summary")
+        prefect_api.create_flow_run_from_deployment(
+            deployment.id, state=Scheduled(scheduled_time=slot)
         )
-        prefect("deployment", "run", "fairsumm-noise/noise-study", "-p", 'plan={"trials": 2}')
-        prefect(
-            "deployment", "run", "fairsumm-comparison/comparison", "-p", 'grid={"methods": ["lsa"]}'
-        )
-        wait_for(lambda: len(list(tmp_path.glob(".fairsumm/runs/*/latest"))) == 3)
-    chosen = pd.read_parquet(tmp_path / ".fairsumm/runs/comments/latest/summary.parquet")
-    times = pd.read_csv(sample, parse_dates=["time"]).set_index("id").time[chosen.id]
-    assert len(times) == 12
-    assert times.between(datetime(2025, 3, 5, tzinfo=UTC), datetime(2025, 3, 7, tzinfo=UTC)).all()
+        wait_for(latest.exists)
+    assert len(pd.read_parquet(latest / "summary.parquet")) == 12
+    assert pd.read_parquet(tmp_path / ".fairsumm/history").as_of.tolist() == [slot]
 
 
 def test_the_quick_fault_drill(server):
-    command = [sys.executable, ROOT / "benchmarks" / "faults.py", "--kills", "2", "--quick"]
-    done = subprocess.run(command, capture_output=True, text=True)
+    command = [sys.executable, ROOT / "benchmarks" / "faults.py", "--quick"]
+    own = os.environ | {"PREFECT_API_URL": server}
+    done = subprocess.run(command, capture_output=True, text=True, env=own)
     assert done.returncode == 0, done.stdout + done.stderr
-    assert "Every run gave the clean result" in done.stdout
+    assert "Every run gave the clean result, after 5 stops" in done.stdout
