@@ -17,7 +17,10 @@ SPACES = "".join(c for c in map(chr, range(0x3001)) if c.isspace()) + "\ufeff\u2
 TICK = "\x1f"
 # The one kind of cell that is not text: that of --embeddings, which would take long to spell out.
 VECTOR = pa.list_(pa.float32())
-_MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "-", "--", "\\n"})
+# Cells that name no group. "NA" and "None" are left out: they are also a region and an answer.
+NO_LABEL = frozenset({"", "-", "--", "n/a", "#n/a", "nan", "null", "#null!"})
+# A dot is how Stata and SAS write a missing number.
+_MISSING = NO_LABEL | {"na", "nat", "none", ".", "\\n"}
 _NUMBER = re.compile(r"[-+−]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)? ?%?")
 _PADDED_DECIMAL = re.compile(r"(-?\d+)(?:\.0*|,00?|(\.\d*[1-9])0*)")
 

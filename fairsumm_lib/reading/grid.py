@@ -37,7 +37,8 @@ class LeftOut(NamedTuple):
 
     position: int
     values: frozenset[str]
-    reason: str
+    # Without a reason they are only counted.
+    reason: str | None
     notice: str = ""
 
 
@@ -55,6 +56,8 @@ class Grid:
     labels: Sequence[Sequence[str]] = ()
     # True for JSON, where a blank cell is left out along with its name.
     is_sparse: bool = False
+    # Whether the input has other files too.
+    has_siblings: bool = False
 
     # The rest is what is known of the platform. Columns are given by position.
     # The questions of columns that are named by a code, and other names that columns answer to.

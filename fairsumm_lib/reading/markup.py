@@ -40,7 +40,8 @@ def _visible(texts: pa.Array, own: Marks | None) -> tuple[pa.Array, pa.Array]:
         for row, text in zip(
             rows[is_found].tolist(), suspects.filter(found).to_pylist(), strict=True
         ):
-            if (plain := marks.remove(text)).strip(SPACES) != text.strip(SPACES):
+            plain = marks.remove(text.replace(web_pages.EXCEL_RETURN, ""))
+            if plain.strip(SPACES) != text.strip(SPACES):
                 changed[row] = plain
         rows = rows[~is_found]
     if not changed:
@@ -60,7 +61,8 @@ def _rows_with_signs(texts: pa.Array) -> np.ndarray:
     content = data[starts[0] : starts[-1]].to_pybytes()
     codes = np.frombuffer(content, np.uint8)
     has_sign = np.zeros(len(texts), bool)
-    for sign in (sign for sign in _SIGNS if sign in content):
+    signs = _SIGNS + b"_" * (web_pages.EXCEL_RETURN.encode() in content)
+    for sign in (sign for sign in signs if sign in content):
         has_sign[
             np.searchsorted(starts, starts[0] + np.flatnonzero(codes == sign), "right") - 1
         ] = 1

@@ -31,15 +31,16 @@ def open_table(source: "Source | pd.DataFrame", settings: ReadSettings) -> Opene
     wanted = mentioned(settings)
     keys = [key_names(settings.on)[0]] if settings.join else []
     grid = whole = open_export(source, settings, wanted + keys)
-    absent = []
+    absent, has_siblings = [], isinstance(source, Source) and source.has_siblings
     if any(sample := grid.sample()):
         whole = joined(grid, settings, wanted) if settings.join else grid
         # JSON leaves out what is blank, so one file of many may well lack a key altogether.
-        if grid.is_sparse and isinstance(source, Source) and source.has_siblings:
+        if grid.is_sparse and has_siblings:
             optional = dict.fromkeys(name for name in wanted if name != settings.text)
             absent = [name for name in optional if not positions_of(whole, name)]
             whole = _with_absent_keys(whole, absent) if absent else whole
-    return Opened(whole, sample if whole is grid else whole.sample(), len(grid.columns), absent)
+    sample = sample if whole is grid else whole.sample()
+    return Opened(replace(whole, has_siblings=has_siblings), sample, len(grid.columns), absent)
 
 
 def _with_absent_keys(grid: Grid, absent: list[str]) -> Grid:

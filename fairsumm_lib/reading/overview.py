@@ -3,13 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.reading.cells import TICK, comparable, is_missing, strings, trimmed
+from fairsumm_lib.reading.cells import NO_LABEL, TICK, comparable, is_missing, strings, trimmed
 from fairsumm_lib.reading.columns import roles
 from fairsumm_lib.reading.columns.multi import Splitter, looks_multi
 from fairsumm_lib.reading.columns.names import (
@@ -30,6 +30,14 @@ from fairsumm_lib.settings.reading import ReadSettings
 
 _WEIGHT = re.compile(r"\w*(weight|wgh?t|gewicht)\w*|(fin|pop)?wt\d*|poids|peso|pond\w*")
 _UNITS = {"kg", "g", "lb", "lbs", "pounds", "body", "birth"}
+# The last word of "Name", "What is your full name?" or "Postal address".
+# fmt: off
+_WHO = {
+    "name", "surname", "address", "email", "phone", "vorname", "nachname", "adresse", "anschrift",
+    "nom", "prénom", "nombre", "dirección", "nome", "endereço", "naam", "adres",
+}
+# fmt: on
+_WORDS_TO_ASK_WHO = 5
 # Twenty options can be ticked in many more combinations, but a column past this is free text.
 _MOST_VALUES = 2000
 # Enough to recognise a question by.
@@ -98,7 +106,9 @@ class _Column:
         cells = trimmed(spelled(cells))
         cells = cells.filter(pc.not_equal(cells, ""))
         self.filled += len(cells)
-        self.non_answers += pc.sum(are_non_answers(cells), min_count=0).as_py()
+        # A platform's own marks would be slow to remove from every column, and hide no "N/A".
+        seen = visible(cells, replace(grid, marks=None))[0]
+        self.non_answers += pc.sum(are_non_answers(seen), min_count=0).as_py()
         self.characters += pc.sum(pc.utf8_length(cells), min_count=0).as_py()
         self.sample += visible(cells[: SAMPLE_ROWS - len(self.sample)], grid)[0].to_pylist()
         if self.values is not None:
@@ -160,7 +170,17 @@ def _columns_of(grid: Grid) -> list[_Column]:
 def _is_open(column: _Column) -> bool:
     if column.holds_posts or column.is_bookkeeping or column.is_multi:
         return column.holds_posts
+    if _asks_who(column):
+        return False
     return roles.is_prose(column.sample) or (bool(column.wording) and _are_words(column.sample))
+
+
+def _asks_who(column: _Column) -> bool:
+    """Names and addresses have several words too, and must not end up in a report."""
+    words = name_parts(column.wording or column.name)
+    # "What should we address?" is an open question.
+    is_verb = not {"we", "to", "you"}.isdisjoint(words[-2:])
+    return len(words) <= _WORDS_TO_ASK_WHO and not (is_verb or _WHO.isdisjoint(words[-1:]))
 
 
 def _are_words(cells: list[str]) -> bool:
@@ -182,7 +202,7 @@ def _as_question(column: _Column) -> Question:
 
 
 def _as_grouping(column: _Column) -> Grouping | None:
-    cells = column.values
+    cells = Counter({c: n for c, n in (column.values or {}).items() if c.lower() not in NO_LABEL})
     if not cells or key_of(column.name) in ID_NAMES or roles.is_temporal(column.sample):
         return None
     if not column.is_multi and roles.are_codes(cells) and not looks_multi(cells):
@@ -201,7 +221,7 @@ def _as_grouping(column: _Column) -> Grouping | None:
         return None
     values = dict(counts.most_common())
     return Grouping(
-        column.name, column.wording, column.filled, values, is_multi, column.is_bookkeeping
+        column.name, column.wording, cells.total(), values, is_multi, column.is_bookkeeping
     )
 
 

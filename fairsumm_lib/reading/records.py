@@ -55,7 +55,7 @@ _DROPPED = {
 # Rows whose cells are not those of the columns.
 _NO_CELLS = pa.array(["blank_row", "repeated_header", "malformed"])
 # Rows of people who were asked and said nothing, who count toward their group's answer rate.
-_UNANSWERED = pa.array(["empty_text", "non_answer"])
+UNANSWERED = pa.array(["empty_text", "non_answer"])
 
 
 @dataclass(frozen=True)
@@ -157,7 +157,7 @@ class _Reader:
             batch = each.applied(batch)
         batch = self._with_text(batch)
         for typed in self.typed:
-            is_needed = pc.or_(pc.is_null(batch["fault"]), pc.is_in(batch["fault"], _UNANSWERED))
+            is_needed = pc.or_(pc.is_null(batch["fault"]), pc.is_in(batch["fault"], UNANSWERED))
             batch = typed.added_to(batch, is_needed)
         batch = self._with_labels(batch)
         kept = usable(batch)
@@ -225,7 +225,7 @@ def _table(kept: pa.Table, groups: int, has_vectors: bool) -> pa.Table:
 def _dropped(batch: pa.Table, groups: int) -> pa.Table:
     rows = batch.filter(pc.is_valid(batch["fault"]))
     table = _shaped(rows.append_column("reason", rows["fault"]), _DROPPED | _groups(groups))
-    is_known = dict.fromkeys(["time", *_groups(groups)], pc.is_in(table["reason"], _UNANSWERED))
+    is_known = dict.fromkeys(["time", *_groups(groups)], pc.is_in(table["reason"], UNANSWERED))
     is_known["id"] = is_known["part"] = pc.invert(pc.is_in(table["reason"], _NO_CELLS))
     is_known["text"] = pc.invert(is_blank(table["text"]))
     for name, mask in is_known.items():

@@ -83,3 +83,17 @@ def test_write_ins_make_no_open_question_and_single_words_do(inspect, tmp_path):
     found = inspect(written(tmp_path / "a.csv", **columns))
     assert [question["column"] for question in found["questions"]] == ["One word?", "Why?"]
     assert "a.csv --text 'Why?' --group 'Your role?' --pool-rare 2 -k 10" in found["command"]
+
+
+def test_names_are_no_question_and_blank_marks_no_group(inspect, tmp_path):
+    columns = {
+        "What is your name?": [f"Anna Maria {name}" for name in ("Lee", "Roy", "Fox", "Day")] * 2,
+        "Postal address": [f"{n} Long Mill Lane in Eastfield" for n in range(8)],
+        "What should we address?": [*POSTS, *(f"{post} soon" for post in POSTS[1:]), "<p>N/A</p>"],
+        "Area": ["East", "West", "East", "N/A"] * 2,
+    }
+    found = inspect(written(tmp_path / "a.csv", **columns))
+    (question,) = found["questions"]
+    assert (question["column"], question["answers"]) == ("What should we address?", 7)
+    (area,) = (group for group in found["groups"] if group["column"] == "Area")
+    assert (area["filled"], area["values"]) == (6, {"East": 4, "West": 2})

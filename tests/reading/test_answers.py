@@ -21,7 +21,10 @@ def table(**columns):
 def test_non_answers_are_dropped_with_their_group_and_time(read):
     nothing = ["N/A", " n.a. ", "No comment.", "[deleted]", "[ Removed by Reddit ]", "-", "???"]
     nothing += ["I don’t know", "Keine Angabe", "no se", "RAS", "特になし。", "없음", "<p>None</p>"]
-    said = ["Yes", "No", "no.", "Nein", "0", "👍", ":)", "Removed", "Nothing works here"]
+    nothing += ["None that I can think of, thanks", "N/A - no comment", "Not Answered", "{Empty}"]
+    nothing += ["See attached file(s)", "Please find our comments attached.", "ไม่มี"]
+    said = ["Nothing much works", "Attached houses", "No thanks"]
+    said += ["Yes", "No", "no.", "Nein", "0", "👍", ":)", "Removed", "Nothing works here"]
     texts = [*nothing, *said, ""]
     content = table(text=texts, group=["a"] * len(texts), time=["2025-03-01"] * len(texts))
     posts = read(content, time="time")
@@ -51,6 +54,9 @@ def test_a_bad_time_beside_no_answer_is_no_error(read):
         ("<style>p {}</style><p>Hi<script>go()</script>&nbsp;all</p>", "Hi all"),
         ("x<y and <me@a.example><br/>so", "x<y and <me@a.example>\nso"),
         ("<p>Type &lt;b&gt;</p>", "Type <b>"),
+        ("It&amp;#39;s R&amp;amp;D &amp;c;", "It's R&D &c;"),
+        ("One_x000D_\ntwo", "One\ntwo"),
+        ("**Only** 2*3*4 metres", "Only 2*3*4 metres"),
         ("Fish &amp; chips &lt;3", "Fish & chips <3"),
         ("**Very** *slow*, see [this](https://a.example/x_(y))", "Very slow, see this"),
         ("&gt; It is cheap\n\nIt is &gt;!not!&lt;", "“It is cheap”\n\nIt is not"),
@@ -73,7 +79,7 @@ def test_what_only_resembles_markup_stays(read):
 
 
 def test_weights(read):
-    content = table(text=list("abcde"), w=["1,5", "", "0", "NA", "2"])
+    content = table(text=list("abcde"), w=["1,5", "#NULL!", "0", ".", "2"])
     posts = read(content, weight="w")
     assert (posts.weight, read(content).weight) == ([1.5, 2], [None] * 5)
     assert posts.dropped == {3: "no_weight", 4: "zero_weight", 5: "no_weight"}
@@ -198,3 +204,10 @@ def test_a_bad_vector_names_its_row(read, second, message):
 def test_words_are_no_vector(read):
     with pytest.raises(InputError, match=r"Row 3 .*'\[1, \.\.\., 2\]'"):
         read(table(text="ab", v=["[1, 2, 3]", "[1, ..., 2]"]), embeddings="v")
+
+
+def test_where_finds_a_ticked_value_in_any_company(read):
+    content = table(text=list("abcd"), uses=["Pool", "Pool;Gym", "Gym", "Gym;Pool"])
+    assert read(content, multi="uses", where="uses=pool").text == ["a", "b", "d"]
+    assert read(content, multi="uses", where="uses!=pool").text == ["c"]
+    assert "a summary of each combination" in read(content, by="uses").notices

@@ -271,3 +271,36 @@ def test_reddits_own_marks(read):
 def test_the_posts_of_social_platforms_need_no_naming(read, shape):
     items = [shape(f"<p>{post}</p>", f"{post} again") for post in POSTS]
     assert read(json.dumps({"items": items}), "a.json").text == POSTS
+
+
+def test_a_docket(read):
+    header = ["Document ID", "Docket ID", "Document Type", "Title", "State/Province", "Comment"]
+    ids, titles = [f"A-1-{n}" for n in range(4)], [f"Comment sent by {n}" for n in "WXYZ"]
+    content = table([header], ids, ["A-1"] * 4, ["Rule", "Comment"] * 2, titles, SIDES, POSTS)
+    posts = read(content)
+    assert (posts.id, posts.text, posts.group_0) == (ids, POSTS, SIDES)
+    assert read(content, group="state").group_0 == SIDES
+
+
+def test_qualtrics_previews_are_pointed_out(read):
+    headers = [["Status", "ResponseId", "Q1"], ["Type", "ID", CHANGE], ['{"ImportId":"a"}'] * 3]
+    content = table(headers, ["Survey Preview", "Spam", "IP Address", "0"], "abcd", POSTS)
+    assert "Kept 2 posts that Qualtrics marks" in (posts := read(content)).notices
+    assert (posts.text, read(content, where="Status!=Survey Preview").text) == (POSTS, POSTS[1:])
+
+
+def test_youtube_takeout(read):
+    cells = ['{"text":"Fix it"},{"text":"\\n"},{"text":"now"}', '{"text":"broken}']
+    cells += ['{"takeoutSegments":[{"text":"@a","mention":{}},{"text":" yes"}]}']
+    posts = read(table([["Comment ID", "Video ID", "Comment Text"]], "abc", "xyz", cells))
+    assert posts.text == ["Fix it\nnow", '{"text":"broken}', "@a yes"]
+
+
+def test_a_surveymonkey_download_is_read_once(read, write, tmp_path):
+    headers = [["Respondent ID", "Your area", CHANGE], ["", "Response", "Open-Ended Response"]]
+    content = table(headers, "1234", SIDES, POSTS)
+    for name in ("Town", "CollectorList"):
+        write(f"CSV/{name}.csv", content), write(f"Excel/{name}.xlsx", as_workbook(content))
+    (source,) = find_sources([str(tmp_path)])[0]
+    posts = read(source, group="area")
+    assert (posts.id, posts.text, posts.group_0) == (list("1234"), POSTS, SIDES)

@@ -116,7 +116,7 @@ def choose_columns(
         has_posts = not joined_text or any(roles.is_prose(sample[at]) for at in free(own))
         single["text"] = roles.guess_text(grid, sample, free(own) if has_posts else joined_text)
         guessed("text", single["text"], "posts")
-    if "id" not in single and (at := roles.guess_id(names, single["text"], free(own))) is not None:
+    if "id" not in single and (at := roles.guess_id(grid, single["text"], free(own))) is not None:
         single["id"] = at
         guessed("id", at, "ids")
     if settings.time == ANY_TIME_COLUMN:
@@ -136,6 +136,12 @@ def choose_columns(
         for group in groups
         if group.position is not None and not group.is_multi and looks_multi(sample[group.position])
     ]
+    if (by := single.get("by")) is not None and (by in grid.multi or looks_multi(sample[by])):
+        notices.append(
+            f"The column {shown(label(names, by))} seems to hold several ticked values in a cell, "
+            "and --by makes a summary of each combination. For all who ticked one value, name the "
+            "column with --multi and the value with --where."
+        )
     others = [at for role, at in single.items() if role != "embeddings"]
     others += [each.position for each in filters]
     if single.get("embeddings", -1) in (*others, *(group.position for group in groups)):

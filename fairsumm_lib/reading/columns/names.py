@@ -106,6 +106,10 @@ def positions_of(grid: Grid, name: str) -> list[int]:
         return found
     every = range(len(grid.columns))
     questions = {at: _spaced(question) for at in every if (question := question_of(grid, at))}
+    if grid.bookkeeping and not grid.is_sparse:
+        # In a survey tool's export, even `Your age` is a question.
+        short = {at: _spaced(grid.columns[at]) for at in every if at not in grid.bookkeeping}
+        questions = short | questions
     part = _spaced(name)
     # Whole words only, or `age` would find `language`; but some scripts have no spaces.
     part = part.strip() if any("\u0e00" <= character <= "\u9fff" for character in part) else part
@@ -136,7 +140,8 @@ def find_column(grid: Grid, name: str, option: str) -> int:
             f"Give {option} more of the wording, or a number: {choices}."
         )
     named = {comparable(n): n for n in (*grid.columns, *grid.wordings.values()) if n}
-    near = difflib.get_close_matches(comparable(name), named, n=1)
+    near = [key for key in named if _spaced(name) in _spaced(key)][:1]
+    near = near or difflib.get_close_matches(comparable(name), named, n=1)
     near = near or [key for key in named if comparable(name) in key][:1]
     hint = f" Did you mean {shown(named[near[0]])}?" if near else ""
     positions = [at for at, column in enumerate(grid.columns) if column]

@@ -9,7 +9,8 @@ import pyarrow.compute as pc
 from fairsumm_lib.reading.cells import SPACES
 
 # In order: English, German, French, Spanish, Portuguese, Italian, Dutch, the Nordic languages,
-# Polish, Turkish, Russian, Arabic, Indonesian, Japanese, Chinese and Korean.
+# Polish, Turkish, Russian, Arabic, Indonesian, Japanese, Chinese and Korean; then what
+# spreadsheets and platforms write, and the commonest phrases of some more languages.
 _PHRASES = """
 n/a | na | n.a | n a | n\\a | n / a | nil | none | nothing | not applicable | does not apply
 no comment | no comments | no further comment | no further comments | no other comments
@@ -45,17 +46,31 @@ tidak ada | tidak tahu | tidak ada komentar
 无 | 無 | 暂无 | 暫無 | 无意见 | 無意見 | 没有意见 | 沒有意見 | 不知道 | 不适用 | 不適用
 없음 | 없습니다 | 없어요 | 없다 | 해당 없음 | 해당없음 | 모름 | 모르겠다 | 잘 모르겠습니다 | 무응답
 null | nan | undefined | #name | #ref | #value | #null | #error
-see attached | see attachment | see attachments | see attached file | see attached files
-see attached file(s) | please see attached | please see attachment | please see attached file
+not answered | unanswered | no data | ditto | same as before | same as previous
+nevím | bez komentáře | nincs | nem tudom | nu știu | δεν ξέρω | немає | אין | לא יודע
+ไม่มี | ไม่ทราบ | không có | không biết | कुछ नहीं | पता नहीं
 this message was deleted | you deleted this message | this comment has been deleted
 comment deleted | comment removed | this comment has been removed | comment deleted by user
 """
 # Platforms' placeholders, which without their brackets could be somebody's words.
 _BRACKETED = (
-    r"^[\[<(]\s*(deleted|removed|redacted|unavailable|empty|gelöscht|entfernt|supprimé|eliminado"
-    r"|(deleted|removed) by [a-z ]+|(media|image|video|audio|sticker) omitted)\s*[\]>)]$"
+    r"^[\[<({]\s*(deleted|removed|redacted|unavailable|empty|gelöscht|entfernt|supprimé|eliminado"
+    r"|(deleted|removed) by [a-z ]+|(media|image|video|audio|sticker) omitted)\s*[\]>)}]$"
     # What survey tools write for a question that was seen and left open.
     r"|^-(66|77|99)$"
+)
+# Too many wordings to list: "None that I can think of, thanks", "See our letter attached".
+_NOTHING = (
+    r"(n/?a|nil|none|nothing|no (further |other |more |additional )?(comment|suggestion|idea)s?)"
+    r"( else| more| further| really| much| specific| in particular| to (add|say|report|mention)"
+    r"| (that )?i can think of| (that )?comes to mind| (right |for |just )?now| so far| at present"
+    r"| at (this|the) (time|point|stage|moment))*"
+)
+_PAPER = r"(the |my |our )?(comment|letter|file|document|pdf|submission|response)(s|\(s)?"
+_WORDINGS = (
+    rf"^({_NOTHING}[ ,.!/-]*)+((thanks|thank you|sorry)[ ,.!]*)?$"
+    rf"|^(please )?(see |find |refer to )?({_PAPER} (is |are )?|the |my |our )?"
+    rf"attach(ed|ments?)( {_PAPER})?$"
 )
 _SMILEYS = [eyes + mouth for eyes in (":", ":-", ";", ";-") for mouth in (")", "(", "/", "))")]
 _EDGES = SPACES + "!\"#'()*,-./:;<>?[\\]_`{}~…–—‘’“”«»¿¡。、・！？ー"
@@ -79,7 +94,7 @@ def are_non_answers(texts: pa.Array) -> pa.Array:
     is_short = pc.less_equal(pc.binary_length(texts), _MOST_BYTES).fill_null(False)
     short = pc.utf8_lower(pc.utf8_trim(texts.filter(is_short), SPACES))
     bare = pc.utf8_trim(short, _EDGES)
-    found = pc.is_in(bare, _spellings())
+    found = pc.or_(pc.is_in(bare, _spellings()), pc.match_substring_regex(bare, _WORDINGS))
     # A smiley is made of punctuation, but says something.
     found = pc.and_not(found, pc.is_in(short, pa.array(_SMILEYS)))
     found = pc.or_(found, pc.match_substring_regex(short, _BRACKETED))

@@ -160,14 +160,14 @@ def _could_be_posts(grid: Grid, sample: Sample, free: Sequence[int]) -> list[int
     return named or [at for at in plain if _mean_words(sample[at]) > 1.5] or plain + blank
 
 
-def guess_id(columns: Sequence[str], text: int, free: Sequence[int]) -> int | None:
+def guess_id(grid: Grid, text: int, free: Sequence[int]) -> int | None:
     """By name alone, so that a file's ids do not change as rows are added."""
-    words = name_parts(columns[text])
+    words = name_parts(grid.columns[text])
     stem = words[:-1] if len(words) > 1 and words[-1] in TEXT_WORDS else words
     own = [] if _NOT_POSTS & set(stem) else ["".join(stem) + "id"]
     for name in (*own, *ID_NAMES):
         for at in free:
-            if key_of(columns[at]) == name:
+            if name in (key_of(grid.columns[at]), grid.aliases.get(at)):
                 return at
     return None
 

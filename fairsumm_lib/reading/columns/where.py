@@ -10,7 +10,8 @@ import pyarrow.compute as pc
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import counted, listed, shown
 from fairsumm_lib.reading.cells import TICK, comparable, map_distinct
-from fairsumm_lib.reading.columns.names import find_column, label
+from fairsumm_lib.reading.columns.multi import Splitter, splitter_of
+from fairsumm_lib.reading.columns.names import find_column, label, positions_of
 from fairsumm_lib.reading.grid import Grid, LeftOut, with_fault
 from fairsumm_lib.settings.reading import ReadSettings
 
@@ -33,6 +34,10 @@ class Filter:
     wanted: set[str] = field(default_factory=set)
     unwanted: set[str] = field(default_factory=set)
     seen: set[str] = field(default_factory=set)
+    # For a column of --multi, whose cells are as the file has them.
+    splitter: Splitter | None = None
+    # Other files may hold the values that this one lacks.
+    has_siblings: bool = False
 
     def applied(self, batch: pa.Table) -> pa.Table:
         return with_fault(batch, self._rejected(batch), "filtered")
@@ -41,15 +46,18 @@ class Filter:
         return map_distinct(batch[str(self.position)], self._rejects, pa.bool_())
 
     def _rejects(self, cell: str | None) -> bool:
-        values = set(map(comparable, (cell or "").split(TICK)))
+        ticked = self.splitter.values(cell) if self.splitter else (cell or "").split(TICK)
+        values = set(map(comparable, ticked or [""]))
         is_new = len(self.seen) < _VALUES_SHOWN
         self.seen |= values if is_new else values & (self.wanted | self.unwanted)
         return bool(values & self.unwanted) or bool(self.wanted and not values & self.wanted)
 
     def notices(self) -> list[str]:
         return [
-            f"--where names the value {shown(value)}, which the column {shown(self.name)} does "
-            f"not hold. It has values such as {listed(sorted(self.seen))}."
+            f"Some files have no row with the value {shown(value)} that --where names."
+            if self.has_siblings
+            else f"--where names the value {shown(value)}, which the column {shown(self.name)} "
+            f"does not hold. It has values such as {listed(sorted(self.seen))}."
             for value in sorted((self.wanted | (self.unwanted - {""})) - self.seen)
         ]
 
@@ -62,7 +70,7 @@ class _PlatformFilter(Filter):
     def applied(self, batch: pa.Table) -> pa.Table:
         rejected = pc.and_(self._rejected(batch), pc.is_null(batch["fault"]))
         self.count += pc.sum(rejected, min_count=0).as_py()
-        return with_fault(batch, rejected, self.rule.reason)
+        return with_fault(batch, rejected, self.rule.reason) if self.rule.reason else batch
 
     def notices(self) -> list[str]:
         is_told = self.count and self.rule.notice
@@ -88,6 +96,9 @@ def filters_of(settings: ReadSettings, grid: Grid) -> list[Filter]:
     for column, value, negated in conditions_of(settings.where):
         at = find_column(grid, column, "--where")
         entry = filters.setdefault(at, Filter(at, label(grid.columns, at)))
+        entry.has_siblings = grid.has_siblings
+        if at not in grid.multi and any(positions_of(grid, n) == [at] for n in settings.multi):
+            entry.splitter = entry.splitter or splitter_of(grid, at)
         (entry.unwanted if negated else entry.wanted).add(comparable(value))
     rule = grid.left_out
     if rule and not (rule.reason == "non_answer" and settings.non_answers == "keep"):

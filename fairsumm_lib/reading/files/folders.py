@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Collection
-from posixpath import dirname
+from posixpath import dirname, splitext
 
 from fairsumm_lib.reading.files.compression import PACKED_SUFFIXES
 from fairsumm_lib.reading.files.streams import file_system, is_remote, suffix_of
@@ -30,6 +30,7 @@ _EXPORTS = {
     ("account.js", "manifest.js"): r"tweets?(-part\d+)?\.js",  # Twitter
     ("actor.json", "outbox.json"): r"outbox\.json",  # Mastodon
 }
+_SURVEYMONKEY_LISTS = ("CollectorList", "PageOrder")
 _TWEETS = re.compile(r"(.*/)?tweets?(-part\d+)?\.js")
 _UNFINISHED = (".tmp", ".part", ".partial", ".crdownload", "~")
 _PAPERWORK = re.compile(r"(readme|licen[cs]e|copying)(\.\w+)?|_success", re.IGNORECASE)
@@ -149,4 +150,9 @@ def _beside_posts(paths: Collection[str]) -> set[str]:
             wanted = {path for path in inner if re.fullmatch(posts, path[len(root) :])}
             if wanted and root + second in present:
                 others |= inner - wanted
+    # SurveyMonkey gives the same answers in two folders, each with lists that hold none.
+    for root in {m[1] for path in paths if (m := re.fullmatch(r"(.*/|)CSV/[^/]+\.csv", path))}:
+        stems = {splitext(p)[0].removeprefix(f"{root}CSV/") for p in paths if p.endswith(".csv")}
+        twins = {f"{root}Excel/{stem}.{suffix}" for stem in stems for suffix in ("xls", "xlsx")}
+        others |= present & (twins | {f"{root}CSV/{name}.csv" for name in _SURVEYMONKEY_LISTS})
     return others

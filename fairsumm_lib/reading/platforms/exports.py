@@ -9,6 +9,7 @@ from fairsumm_lib.reading.formats.detect import open_grid
 from fairsumm_lib.reading.formats.header import Hints
 from fairsumm_lib.reading.grid import Grid
 from fairsumm_lib.reading.platforms import (
+    dockets,
     google_forms,
     limesurvey,
     mastodon,
@@ -34,6 +35,7 @@ _ADAPTERS = (
     google_forms.adapted,
     microsoft_forms.adapted,
     polis.adapted,
+    dockets.adapted,
     reddit.adapted,
     slack.adapted,
     twitter.adapted,

@@ -8,7 +8,7 @@ from os.path import commonprefix
 
 from fairsumm_lib.reading.cells import is_number
 from fairsumm_lib.reading.columns.names import key_of, tidy_name
-from fairsumm_lib.reading.grid import Grid
+from fairsumm_lib.reading.grid import Grid, LeftOut
 from fairsumm_lib.reading.platforms.tick_boxes import Block, with_blocks
 
 _IMPORT_ID = re.compile(r"""\{\s*["']ImportId["']""")
@@ -27,6 +27,12 @@ _BOOKKEEPING = frozenset({
 _MEASURED = re.compile(
     r"_DO(_|$)|^DO-|^Q_(Recaptcha|RelevantID|TotalDuration|Language|URL|BallotBox|DataPolicy)"
     r"|_(Browser|Version|Operating System|Resolution)$| - (Parent )?(Topics|Sentiment)"
+)
+# Values of `Status`, as words and as codes. Tests are often all that a file holds, so they stay.
+_TRIALS = frozenset({"survey preview", "survey test", "spam", "1", "2", "8", "9", "12", "17"})
+_TRIALS_NOTICE = (
+    "Kept {} that Qualtrics marks as a preview, a test or spam. To leave such rows out, give "
+    "--where with each such value, as in 'Status!=Survey Preview' or 'Status!=1'."
 )
 _BEFORE_OPTION = re.compile(r"(.*)(?: - |Selected Choice |(?<=[?.:)])[- ])|(.*)-", re.DOTALL)
 
@@ -70,6 +76,8 @@ def adapted(grid: Grid) -> Grid:
     names = grid.columns if grid.labels or any(map(_is_own, grid.columns)) else []
     own = (at for at, n in enumerate(names) if key_of(n) in _BOOKKEEPING or _MEASURED.search(n))
     grid = replace(grid, wordings=wordings, bookkeeping=frozenset(own))
+    if "Status" in names and any(map(_is_own, names)):
+        grid = replace(grid, left_out=LeftOut(names.index("Status"), _TRIALS, None, _TRIALS_NOTICE))
     return with_blocks(grid, list(_blocks(grid)))
 
 

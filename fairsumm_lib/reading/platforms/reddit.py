@@ -14,6 +14,8 @@ _CLEAR = (
     r"|(>|&gt;)![^!]+!(<|&lt;)|(^|\n)&gt; ?\pL|&amp;#x200B;"
 )
 _POSSIBLE = r"[*_`^\\&]|~~|\]\(|(^|\n) *[>#]|>!"
+# Stands in for a star while Markdown is parsed; Unicode keeps it free for such use.
+_TIMES = "\ufdd0"
 _SPOILER = re.compile(r">!([^\n]{1,2000}?)!<")
 _RAISED = re.compile(r"(?<!\S)\^+(?:\(([^()\n]*)\)|(?=\w))")
 
@@ -30,6 +32,8 @@ def _plain(text: str) -> str:
     source = _RAISED.sub(lambda match: match[1] or "", _SPOILER.sub(r"\1", unescaped(text)))
     # Reddit takes `>50%` for a quotation too, but its writer did not.
     source = re.sub(r"(?m)^>(?=[\d=])", r"\\>", source)
+    # Nor did the writer of `2*3*4` mean 234.
+    source = re.sub(r"(?<=\d)\*(?=\d)", _TIMES, source)
     parts, depth = [], 0
     for block in _parser().parse(source):
         depth += block.nesting if block.type.startswith("blockquote") else 0
@@ -37,7 +41,7 @@ def _plain(text: str) -> str:
         words = "".join("\n" if t.type.endswith("break") else t.content for t in inline).strip()
         # A quotation is somebody else's words, which must stay evident without the bar beside it.
         parts.append(f"“{words}”" if depth and words else words)
-    return tidy_lines("\n\n".join(parts))
+    return tidy_lines("\n\n".join(parts)).replace(_TIMES, "*")
 
 
 MARKS = Marks(_CLEAR, _POSSIBLE, _plain)

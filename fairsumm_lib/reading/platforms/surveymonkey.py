@@ -60,4 +60,6 @@ def adapted(grid: Grid) -> Grid:
             options[first][at] = option
     own = frozenset(at for at, name in enumerate(columns) if key_of(name) in _BOOKKEEPING)
     blocks = [Block(names[at], None, its) for at, its in options.items() if at in its]
-    return with_blocks(replace(grid, columns=columns, bookkeeping=own), blocks)
+    # A respondent has one row, so here the writer's id is the post's.
+    ids = {at: "id" for at, name in enumerate(columns) if key_of(name) == "respondentid"}
+    return with_blocks(replace(grid, columns=columns, bookkeeping=own, aliases=ids), blocks)

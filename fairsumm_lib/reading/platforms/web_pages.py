@@ -22,7 +22,10 @@ _TAG_OR_SIGN = re.compile(
     re.IGNORECASE,
 )
 _BLOCK_TAG = re.compile(rf"</?(?:{_BLOCKS})(?:[\s/][^<>]*)?>", re.IGNORECASE)
-_ENTITY = r"&(#[0-9]{1,7}|#[xX][0-9a-fA-F]{1,6}|[a-zA-Z][a-zA-Z0-9]{1,31});"
+# Exports often escape what was escaped already.
+_ENTITY = r"&(?:amp;)*(#[0-9]{1,7}|#[xX][0-9a-fA-F]{1,6}|[a-zA-Z][a-zA-Z0-9]{1,31});"
+# How Excel stores a carriage return, which many programs hand on as it is.
+EXCEL_RETURN = "_x000D_"
 
 
 def text_of_page(text: str) -> str:
@@ -58,8 +61,8 @@ def unescaped(text: str) -> str:
 
 def _character(entity: re.Match[str]) -> str:
     is_known = entity[1][0] == "#" or f"{entity[1]};" in html5
-    return html.unescape(entity[0]) if is_known else entity[0]
+    return html.unescape(f"&{entity[1]};") if is_known else entity[0].replace("&amp;", "&")
 
 
 HTML = Marks(_CLEAR, _CLEAR, text_of_page)
-ENTITIES = Marks(_ENTITY, _ENTITY, unescaped)
+ENTITIES = Marks(f"{_ENTITY}|{EXCEL_RETURN}", _ENTITY, unescaped)
