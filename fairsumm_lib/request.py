@@ -12,12 +12,12 @@ from fairsumm_lib.errors import InputError, NoPosts
 from fairsumm_lib.fairness.explicit import check_names
 from fairsumm_lib.ingest.edits import check_ids
 from fairsumm_lib.ingest.read import FileSettings
-from fairsumm_lib.ingest.scope import Scope, has_posts, split_by_part, time_range
+from fairsumm_lib.ingest.scope import Scope, has_posts, silent_parts, split_by_part, time_range
 from fairsumm_lib.ingest.stage import model_file
 from fairsumm_lib.outputs.document import Context
 from fairsumm_lib.outputs.evaluation import Evaluation
 from fairsumm_lib.outputs.posts import File
-from fairsumm_lib.phrases import listed, shown, without_secrets
+from fairsumm_lib.phrases import counted, listed, shown, without_secrets
 from fairsumm_lib.reading.files.sources import Source, find_sources
 from fairsumm_lib.reading.formats.jobs import read_job
 from fairsumm_lib.registry import METHODS
@@ -95,7 +95,13 @@ class Request:
         )
         for text in answered or list(asked)[:1]:
             files, own = asked[text], scopes[text]
-            for each in split_by_part(files, own, run) if settings.by else [own]:
+            split = split_by_part(files, own, run) if settings.by else [own]
+            if settings.by and (silent := silent_parts(files, split)):
+                # With --redact, even the name of a small part may tell who wrote.
+                names = counted(len(silent), "value") if settings.redact else listed(silent)
+                asking = f" {shown(own.question)}" if own.question else ""
+                self.notices.append(f"Nobody answered{asking} under {names} of --by.")
+            for each in split:
                 yield files, each
 
     def _scope_of(self, text: str | None, files: list[File]) -> Scope:

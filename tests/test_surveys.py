@@ -1,6 +1,7 @@
 """Weights, multi-select groups, non-answers, several questions and long submissions."""
 
 import random
+import re
 from collections import Counter
 from itertools import combinations
 
@@ -9,6 +10,7 @@ import pytest
 from crowds import TOPICS, counts, crowd
 
 from fairsumm_lib import InputError, audit, summarize
+from fairsumm_lib.text.courtesies import body
 from fairsumm_lib.text.sentences import paragraphs, sentences
 
 NOTIONS = ["proportional", "equal", "no-adverse-impact"]
@@ -203,3 +205,67 @@ def test_rows_read_are_rows_kept_and_dropped(seed):
         assert result.coded.row.nunique() == facts["kept"] + copies
         assert not set(result.posts.row) & set(result.dropped.row)
     assert sum(result.to_dict()["input"]["rows"] for result in results) == 2 * 60
+
+
+OPENINGS = ["Dear Mr. Smith,\n\n", "Hello, Thank you for the opportunity to comment on it. "]
+CLOSINGS = ["\n\nThank you for your time.\n\nSincerely,\nAnn Lee\n1 High St", " Regards, Jo"]
+STOCK = "I have lived here for many years."
+
+
+def three_points():
+    frame = crowd({"a": 90}, 1)
+    said = [f"{text.capitalize().rstrip('.')}." for text in frame.text]
+    return [" ".join(said[at : at + 3]) for at in range(0, 90, 3)]
+
+
+@pytest.mark.parametrize("split", ["sentences", "paragraphs"])
+def test_the_formulas_of_letters_are_no_picks_themes_or_campaigns(split):
+    texts = [OPENINGS[at % 2] + text + CLOSINGS[at % 2] for at, text in enumerate(three_points())]
+    result = summarize(pd.DataFrame({"text": texts}), k=12, split=split).to_dict()
+    said = [pick["excerpt"] for pick in result["selected"]]
+    said += [word for theme in result["themes"] for word in (theme["label"], *theme["words"])]
+    assert not re.search(r"(?i)\b(dear|smith|hello|thank|sincerely|ann|regards)\b", " ".join(said))
+    assert result["campaigns"] == []
+
+
+def test_a_stock_sentence_is_no_campaign_and_a_form_letter_is_one():
+    form = f"{STOCK} Keep the old swimming pool open. Our children learn to swim in it."
+    texts = [f"{STOCK} {text}" for text in three_points()] + [form] * 8
+    (campaign,) = summarize(pd.DataFrame({"text": texts}), k=6, split="sentences").to_dict()[
+        "campaigns"
+    ]
+    assert (campaign["rows"], campaign["shown"]) == (8, True)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Thank you for the new benches. They are lovely.",
+        "Re: Stop the quarry\nIt is too near the school.",
+        "It is too near. Respectfully, I Disagree",
+        "Thanks for the chance to comment, but nobody listens. Nothing changes.",
+        "Hi I think so, And so do they.",
+        "Dear Sir,\n",
+    ],
+)
+def test_what_only_resembles_a_formula_stays(text):
+    assert body(text) == text
+
+
+@pytest.mark.parametrize("gap", ["\n", "\n\n"])
+@pytest.mark.parametrize("opening", ["We do not support these:", "I oppose all of these ideas."])
+def test_a_long_list_is_shown_with_its_refusal(opening, gap):
+    items = [f"{n}. Closing branch number {n}. It would save a little money." for n in range(1, 19)]
+    text = gap.join([opening, *items])
+    assert sentences(f"{text}\n\nPlease think again about it.")[0].strip() == text
+    (excerpt,) = summarize(pd.DataFrame({"text": [text]}), k=1).posts.excerpt
+    assert excerpt == gap.join([opening, *items[:5]])
+
+
+def test_a_part_without_answers_is_named_and_lowers_no_other_answer_rate():
+    frame = crowd({"a": 10}).assign(site=["North"] * 5 + ["South"] * 3 + ["West"] * 2)
+    frame.loc[frame.site == "West", "text"] = "n/a"
+    results = summarize(frame, group="group", by="site", k=2)
+    assert [result.groups.answer_rate.item() for result in results] == [1, 1]
+    assert "Nobody answered under 'West' of --by." in results[0].notices
+    assert "West" not in str(summarize(frame, group="group", by="site", redact=True)[0].to_dict())

@@ -20,7 +20,7 @@ def large_campaigns(
 ) -> tuple[list[Campaign], Array]:
     """The campaigns from the largest down, and each group's share of the rows outside them."""
     posts, cells, mass = inputs.posts, inputs.labels.rows.cell, inputs.posts.mass()
-    family, rows = posts.content.copies.family, posts.repeated()
+    family, rows = posts.content.copies.family, posts.sent_by_many()
     rows = rows[cells[rows] >= 0]
     heads = np.flatnonzero(run_starts(family[rows]))
     sizes = np.diff(heads, append=len(rows))

@@ -10,7 +10,8 @@ from fairsumm_lib.outputs.evaluation import Coding
 from fairsumm_lib.outputs.selection import Prepared
 from fairsumm_lib.tables.arrays import Array, Ragged
 from fairsumm_lib.tables.shards import Map
-from fairsumm_lib.text.sentences import sentences
+from fairsumm_lib.text.courtesies import body, body_span
+from fairsumm_lib.text.sentences import list_breaks, sentences
 from fairsumm_lib.text.words import split_at_spaces, tokenize
 
 # In words: a post that a reader still takes in at a glance, and the size of a good quote.
@@ -31,7 +32,8 @@ def telling_passages(inputs: Prepared, picks: Array, coding: Coding, run: Map) -
     """Each pick's text or, if it is long, the part that says most of what its theme says."""
     content, features = inputs.posts.content, inputs.features
     found = content.texts.take(picks, run, "text", "length")
-    texts = [text.strip() for text in found.text.to_pylist()]
+    texts = found.text.to_pylist()
+    texts = [(body(text) if inputs.posts.layout.split else text).strip() for text in texts]
     if not len(long := np.flatnonzero(found.length > LONG_POST)):
         return texts
     crowd, themes, terms = features.crowd(), coding.theme, features.terms.take(picks, run).terms
@@ -42,15 +44,27 @@ def telling_passages(inputs: Prepared, picks: Array, coding: Coding, run: Map) -
         # Less one, since a word of this post alone says nothing of the theme.
         worth = telling * (np.bincount(holders, minlength=len(telling)) - 0.9).clip(0.01)
         for at in long[themes[picks[long]] == theme]:
-            texts[at] = _best_run(sentences(texts[at]), terms[at], worth)
+            texts[at] = _shortened(_best_run(texts[at], terms[at], worth))
     return texts
 
 
-def _best_run(pieces: list[str], terms: Array, worth: Array) -> str:
+def _shortened(passage: str) -> str:
+    """A long list is shown by its opening words and first items."""
+    if len(passage.split()) <= LONG_POST:
+        return passage
+    breaks = list_breaks(passage)[:_LONGEST]
+    fitting = [at for at in breaks if len(passage[:at].split()) <= _LONGEST] or breaks[:1]
+    return passage[: max(fitting, default=None)].strip()
+
+
+def _best_run(text: str, terms: Array, worth: Array) -> str:
+    start, stop = body_span(text)
+    # The first piece is the greeting, which only keeps the others in step with the terms.
+    pieces = [text[:start], *sentences(text[start:stop])]
     words, lengths = tokenize(split_at_spaces(pa.array(pieces)))
     held = Ragged(np.minimum(words.ids.starts, len(terms)), terms)
     best, chosen = -1.0, slice(None)
-    for first in range(len(pieces)):
+    for first in range(1, len(pieces)):
         appeal = _POOR_START_LEAVES if _POOR_START.match(pieces[first]) else 1
         for end in range(first + 1, len(pieces) + 1):
             length = lengths[first:end].sum()

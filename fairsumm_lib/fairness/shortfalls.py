@@ -28,7 +28,7 @@ def shortfalls(
         name, count, due = repr(target.groups.label(group)), counts[group], verdicts.due[group]
         why = "shared texts, pins, the author cap or other quotas leave no way to give more"
         if count >= capacity[group]:
-            why = f"it has only {capacity[group]} distinct posts to choose from"
+            why = f"it has only {counted(capacity[group], 'distinct post')} to choose from"
         if count < due:
             said.append(f"{name} got {count} of the {due} places it was due: {why}.")
         else:

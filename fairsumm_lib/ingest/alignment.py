@@ -31,6 +31,8 @@ _LINKS = """
 about after at be because before but by except for from if in is are of on only or than to unless
 until was when with
 """
+# Added to a quotation, each turns it against itself. The last is what remains of "/s".
+_SCORN = "rubbish nonsense wrong false lies ridiculous bullshit lol sarcasm unsinn faux falso s"
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ class _Lexicon:
         mention = flags(pc.starts_with(words, "@"))
         # A long number is a reference or a telephone number; a short one is a demand.
         figure = flags(pc.match_substring_regex(words, r"^\D*\d{1,3}\D*$")) & ~mention
-        weighty = figure | flags(pc.not_equal(affirmed(words), words))
+        weighty = figure | flags(pc.not_equal(affirmed(words), words)) | _among(words, _SCORN)
         letters = pa.array(list("abcdefghijklmnopqrstuvwxyz@0123456789"))
         initial = pc.index_in(pc.utf8_slice_codeunits(words, 0, 1), letters).fill_null(-1)
         return _Lexicon(words, mention, _among(words, _LINKS), weighty, initial.to_numpy())

@@ -6,10 +6,11 @@ an edit holds when a later file reuses its id, or when its post ages out and a c
 
 from collections.abc import Sequence
 from datetime import UTC, datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.ingest.ids import with_suffix, without_suffix
@@ -54,7 +55,7 @@ def find_edits(
                 f"The excluded id {shown(name)} stands for {len(meanings)} different texts, so all "
                 f"are withheld. To withhold only one, give --exclude one of {listed(meanings)}."
             )
-    rows = _with_copies(withheld, posts, space.map)
+    rows = _with_copies(withheld, _unread(files, settings.exclude)["exact"], posts, space.map)
     if posts.layout.split:
         # A pick shows its whole post, so one that mostly repeats an excluded post goes too.
         firsts, hit = posts.first_passages(), np.isin(family, family[rows])
@@ -89,12 +90,10 @@ def check_ids(files: Sequence[File], settings: EditSettings, run: Map) -> None:
     if not (settings.pin or settings.exclude) or not any(len(file.rows) for file in files):
         return
     named = _look_up(files, [*settings.pin, *settings.exclude], run)
-    dropped = (file.dropped.load() for file in files)
-    # Excluding a row that reading drops anyway, such as "N/A", is no mistake.
-    unread = (table["id"].to_pylist() for table in dropped if "id" in table.column_names)
     unknown = [("--pin", name) for name in settings.pin if not _matching(name.strip(), named)]
     if unmatched := [name for name in settings.exclude if not _matching(name.strip(), named)]:
-        gone = {name for names in unread for name in names}
+        # Excluding a row that reading drops anyway, such as "N/A", is no mistake.
+        gone = _unread(files, unmatched)["id"]
         unknown += [("--exclude", n) for n in unmatched if without_suffix(n.strip()) not in gone]
     for option, name in unknown:
         raise InputError(
@@ -126,14 +125,23 @@ def _look_up(files: Sequence[File], names: list[str], run: Map) -> list[_Named]:
     )
 
 
+def _unread(files: Sequence[File], names: Sequence[str]) -> dict[str, list[Any]]:
+    """The rows with these ids that --where or reading dropped. Only their texts' hashes remain."""
+    wanted = pa.array([without_suffix(name.strip()) for name in names], pa.string())
+    tables = [file.dropped.load() for file in files if len(file.dropped)] if names else []
+    found = [table.filter(pc.is_in(table["id"], wanted)) for table in tables]
+    return {n: [cell for t in found for cell in t[n].to_pylist()] for n in ("id", "exact")}
+
+
 def _matching(name: str, named: list[_Named]) -> list[_Named]:
     return [post for post in named if name in (post.id, post.full_id)]
 
 
-def _with_copies(named: list[_Named], posts: Posts, run: Map) -> Array:
-    exact = np.array([post.exact for post in named], np.uint64)
+def _with_copies(named: list[_Named], unread: list[int], posts: Posts, run: Map) -> Array:
+    """Whatever --duplicates says: that is about counting, and an editor wants the words gone."""
+    exact = np.array([*(post.exact for post in named), *unread], np.uint64)
     rows = np.flatnonzero(np.isin(posts.content.copies.exact, exact))
-    if posts.duplicates != "near" or not named:
+    if not named:
         return rows
     return np.union1d(rows, copies_of(pa.array(list({post.text for post in named})), posts, run))
 

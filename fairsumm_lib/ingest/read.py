@@ -27,6 +27,7 @@ from fairsumm_lib.settings.reading import ReadSettings
 from fairsumm_lib.tables.arrays import Array, column
 from fairsumm_lib.tables.hashing import hash_strings, to_hex
 from fairsumm_lib.tables.shards import Keep, Map, Shard, map_in_turn, stream_in_threads
+from fairsumm_lib.text.courtesies import body
 from fairsumm_lib.text.sentences import paragraphs, sentences
 from fairsumm_lib.text.words import split_at_spaces
 
@@ -139,8 +140,9 @@ def _read_share(
 
 def _tokenized(file: str, split: str | None, records: Records) -> dict[str, pa.Table]:
     table, dropped = records.table, records.dropped
-    ids = _ids(dropped["id"], exact_hashes(split_at_spaces(dropped["text"].fill_null(""))))
-    dropped = dropped.drop_columns("id").append_column("id", ids)
+    exact = exact_hashes(split_at_spaces(dropped["text"].fill_null("")))
+    dropped = dropped.drop_columns("id").append_column("id", _ids(dropped["id"], exact))
+    dropped = dropped.append_column("exact", [exact])
     tables = {"dropped": _with_file(dropped.drop_columns("text"), file)}
     if not table.num_rows:
         return tables
@@ -149,7 +151,7 @@ def _tokenized(file: str, split: str | None, records: Records) -> dict[str, pa.T
     posts, passage = np.arange(table.num_rows), np.zeros(table.num_rows, np.int32)
     if split:
         texts, posts, passage = _passages(texts, split)
-    words, lengths, marks = analysed(texts)
+    words, lengths, marks = analysed(pa.array(map(body, texts.to_pylist())) if split else texts)
     # Ids are made from the text as the file has it, so they outlast changes in how it is shown.
     whole = column(marks, "exact")[passage == 0]
     altered = np.flatnonzero(pc.or_(table["original"].is_valid(), bool(split)).to_numpy())

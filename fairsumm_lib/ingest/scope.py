@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from fairsumm_lib.errors import InputError, NoPosts
 from fairsumm_lib.outputs.posts import File, Rows
 from fairsumm_lib.reading.columns.times import parse_moment, parse_span
+from fairsumm_lib.reading.records import UNANSWERED
 from fairsumm_lib.settings.section import Section
 from fairsumm_lib.settings.summary import IngestSettings
 from fairsumm_lib.tables.arrays import Array
@@ -57,6 +58,11 @@ class Scope(Section):
                 reasons = pc.if_else(times.is_null(), "no_time", reasons)
         return reasons
 
+    def asked(self, table: pa.Table) -> Array:
+        """Which rows are of this summary's own part and time range."""
+        in_time = self.reasons(table).is_null().to_numpy(zero_copy_only=False)
+        return np.asarray(in_time & self.model_copy(update={"first": False}).owns(table))
+
     def owns(self, table: pa.Table) -> Array:
         """Which rows this summary accounts for, kept or dropped."""
         if self.part is None:
@@ -99,6 +105,18 @@ def split_by_part(files: Sequence[File], scope: Scope, run: Map) -> list[Scope]:
         )
         for at, part in enumerate(parts)
     ] or [scope]
+
+
+def silent_parts(files: Sequence[File], scopes: Sequence[Scope]) -> list[str]:
+    """The values of `--by` whose rows hold no answer."""
+    counts = Counter[str]()
+    for table in (file.dropped.load() for file in files if len(file.dropped)):
+        table = table.filter(pc.is_in(table["reason"], UNANSWERED))
+        counts.update(
+            filter(None, table["part"].filter(scopes[0].reasons(table).is_null()).to_pylist())
+        )
+    heard = {canonical(scope.part or "") for scope in scopes}
+    return [name for key, name in spellings(counts).items() if key not in heard]
 
 
 def has_posts(files: Sequence[File], scope: Scope) -> bool:

@@ -110,7 +110,7 @@ def model_file(files: Sequence[File]) -> File:
 def _unanswered(unread: pa.Table, scope: Scope) -> pa.Table:
     unread = unread.filter(pc.is_in(unread["reason"], pa.array(["non_answer", "empty_text"])))
     groups = [name for name in unread.column_names if name.startswith("group_")]
-    return unread.filter(scope.reasons(unread).is_null()).select(["reason", *groups])
+    return unread.filter(scope.asked(unread)).select(["reason", *groups])
 
 
 def _unit(weights: Array) -> float:

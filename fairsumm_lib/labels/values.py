@@ -8,12 +8,12 @@ from collections.abc import Mapping, Sequence
 
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.outputs.groups import UNLABELLED
+from fairsumm_lib.reading.cells import NO_LABEL
 from fairsumm_lib.settings.summary import LabelSettings
 from fairsumm_lib.text.spelling import canonical, spellings
 
 POOLED = "other"
-# "NA" and "None" are left out: they are also a region and an answer.
-_BLANK = {"", "-", "--", "n/a", "#n/a", "nan", "null", UNLABELLED}
+_BLANK = NO_LABEL | {UNLABELLED}
 
 
 def group_names(

@@ -260,6 +260,27 @@ class Posts(Output):
         lined_up[turn[rows]] = rows
         return lined_up
 
+    def sent_by_many(self) -> Array:
+        """Of `repeated`, the rows that make up a post which others sent too.
+
+        With `--split`, that leaves out a stock sentence in letters that otherwise differ: a passage
+        that is over twice as common as most of its post.
+        """
+        rows = self.repeated()
+        if not self.layout.split or not len(rows):
+            return rows
+        _, family, sizes = np.unique(
+            self.content.copies.family, return_inverse=True, return_counts=True
+        )
+        sizes, firsts = sizes[family], self.first_passages()
+        words = self.content.texts.length + 1
+        # The size of family that half of each post's words reach.
+        order = np.lexsort((-sizes, firsts))
+        reached = np.cumsum(words[order])
+        halves = np.append(0, reached)[firsts[rows]] + np.bincount(firsts, words)[firsts[rows]] / 2
+        usual = sizes[order][np.searchsorted(reached, halves)]
+        return np.asarray(rows[(usual > 1) & (sizes[rows] <= 2 * usual)])
+
     def speakers(self, cells: Array) -> Array:
         """For each row, the row that speaks for it: the best copy in its cell, or -1 without one.
 

@@ -17,7 +17,7 @@ def find_campaigns(
     come from the largest down, and each text's rows from the cell that sent most.
     """
     posts, groups, cells = inputs.posts, eligible.groups, inputs.labels.rows.cell
-    family, rows = posts.content.copies.family, posts.repeated()
+    family, rows = posts.content.copies.family, posts.sent_by_many()
     rows = rows[cells[rows] >= 0]
     writers = posts.first_passages()[rows].astype(np.uint64)
     if eligible.authors is not None:

@@ -58,6 +58,8 @@ def test_small_edits_collapse(copy):
         (LETTER, LETTER.replace("I support", "I do not support")),
         (LETTER, LETTER.replace("it will", "it won’t")),
         (LETTER, LETTER.replace("safe", "unsafe")),
+        (LETTER, f"{LETTER} /s"),
+        (LETTER, f"{LETTER}, lol"),
         (LETTER, LETTER.replace("support", "oppose")),
         (
             LETTER.replace("I support", "I never support"),

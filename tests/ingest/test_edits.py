@@ -75,3 +75,15 @@ def test_an_unknown_id_is_refused_and_that_of_a_non_answer_is_not(folder):
     with pytest.raises(InputError, match="--exclude names 'z'"):
         summarize(folder(1, x="N/A"), exclude="z")
     assert len(summarize(folder(1, x="N/A"), exclude="x").posts) == 5
+
+
+@pytest.mark.parametrize(
+    ("copy", "options"),
+    [(RUDE, {"where": "time=2025-03-02"}), (f"RT @a: {RUDE}", {"duplicates": "none"})],
+)
+def test_an_exclusion_holds_whatever_is_filtered_or_counted(folder, copy, options):
+    folder(1, x=RUDE)
+    assert "fool" in shown(summarize(folder(2, y=copy), **options))
+    result = summarize(folder(2, y=copy), exclude="x", **options)
+    assert "fool" not in shown(result)
+    assert "does not hold" not in " ".join(result.notices)
