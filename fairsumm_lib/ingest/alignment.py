@@ -5,13 +5,14 @@ long as those words do not go on with the claim.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairsumm_lib.tables.arrays import Array, Ragged, flags, run_starts, spans, starts_of
-from fairsumm_lib.tables.shards import Map
+from fairsumm_lib.tables.shards import Map, map_in_threads
 from fairsumm_lib.text.negation import affirmed
 from fairsumm_lib.text.respelling import is_respelling
 from fairsumm_lib.text.words import Words
@@ -77,9 +78,10 @@ class Messages:
 
         def side(rows: Array, block: Array) -> Ragged:
             ids = self._ids.take(rows[block])
-            return ids.where(~(self._lexicon.mention[ids.values] & added[block][ids.rows]))
+            unwanted = self._lexicon.mention[ids.values] & np.repeat(added[block], ids.lengths)
+            return ids.where(~unwanted)
 
-        sides = ([side(rows, block) for block in blocks] for rows in (copies, originals))
+        sides = (map_in_threads(partial(side, rows), blocks) for rows in (copies, originals))
         found = run(_aligned, *sides, [cut[b] for b in blocks], [self._lexicon] * len(blocks))
         same = np.zeros(len(copies), bool)
         same[pairs] = np.concatenate(found)

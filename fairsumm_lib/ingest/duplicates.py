@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from fairsumm_lib.ingest.near_duplicates import leaders
 from fairsumm_lib.ingest.partitions import Partition
 from fairsumm_lib.ingest.ranking import Repeats, ranks_of
-from fairsumm_lib.outputs.posts import Copies, Fingerprints, Rows, Turns, Vocabulary, WordIds
+from fairsumm_lib.outputs.posts import Fingerprints, Hashes, Links, Rows, Turns, Vocabulary, WordIds
 from fairsumm_lib.tables.arrays import Array, find, run_heads, run_starts
 from fairsumm_lib.tables.shards import Keep, Map, Workspace, map_in_turn
 
@@ -21,7 +21,7 @@ def find_copies(
     vocabulary: Vocabulary,
     mode: str,
     space: Workspace,
-) -> tuple[Copies, Turns]:
+) -> tuple[Hashes, Links, Turns]:
     """With mode "none" every row counts, but a summary still shows a text once."""
     partitions = Partition.all_of(marks, "key" if mode == "near" else "exact")
     rows, heads = np.concatenate(space.map(partial(_repeats, marks), partitions), axis=1)
@@ -45,7 +45,8 @@ def find_copies(
         marks.split(rows),
         *(np.split(c, cuts) for c in columns),
     )
-    return Copies.joined(copies for copies, _ in made), Turns.joined(turns for _, turns in made)
+    hashes, links, turns = zip(*made, strict=True)
+    return Hashes.joined(hashes), Links.joined(links), Turns.joined(turns)
 
 
 def _repeats(marks: Fingerprints, partition: Partition) -> Array:
@@ -54,9 +55,7 @@ def _repeats(marks: Fingerprints, partition: Partition) -> Array:
     found = marks.take(rows, map_in_turn, "exact", "second_hand", "head", "size", "tail")
     _, text, copies = np.unique(found.exact, return_inverse=True, return_counts=True)
     order = np.lexsort((ranks_of(found, copies[text], found.exact), hashes))
-    first = run_starts(hashes[order])
-    shared = ~(first & np.roll(first, -1))
-    return np.stack([rows[order], rows[order][run_heads(first)]])[:, shared]
+    return np.stack([rows[order], rows[order][run_heads(run_starts(hashes[order]))]])
 
 
 def _followed(rows: Array, followers: Array, leading: Array) -> Array:
@@ -84,13 +83,12 @@ def _turns(posts: Rows, rows: Array, family: Array, exact: Array, run: Map) -> A
 
 def _in_shard(
     keep: Keep, marks: Fingerprints, rows: Array, families: Array, counts: Array, turns: Array
-) -> tuple[Copies, Turns]:
-    exact = marks.exact
-    family, counted, turn = (
-        exact.copy(),
-        np.ones(len(exact), bool),
-        np.full(len(exact), -1, np.int32),
-    )
+) -> tuple[Hashes, Links, Turns]:
+    size = len(marks)
+    family, counted, turn = np.zeros(size, np.uint64), np.ones(size, bool), np.full(size, -1, "i4")
     family[rows], counted[rows], turn[rows] = families, counts, turns
-    table = pa.table({"key": marks.key, "exact": exact, "family": family, "counted": counted})
-    return Copies.of(table, keep), Turns.of(pa.table({"turn": turn}), keep)
+    return (
+        Hashes.of(marks.load("key", "exact"), keep),
+        Links.of(pa.table({"shared_family": family, "counted": counted}), keep),
+        Turns.of(pa.table({"turn": turn}), keep),
+    )

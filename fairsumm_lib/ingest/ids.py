@@ -37,9 +37,8 @@ def with_unique_ids(rows: Rows, marks: Fingerprints, space: Workspace) -> tuple[
 
 def _clashing(marks: Fingerprints, partition: Partition) -> Array:
     rows, ids = partition.shared(marks)
-    order = np.argsort(ids)
-    texts = marks.take(rows, map_in_turn, "post").post[order]
-    return np.unique(ids[order][~run_starts(ids[order]) & run_starts(texts)])
+    order, found = np.argsort(ids), marks.take(rows, map_in_turn, "id", "post")
+    return np.unique(found.id[order][~run_starts(ids[order]) & run_starts(found.post[order])])
 
 
 def _renamed(clashing: Array, keep: Keep, rows: Rows, marks: Fingerprints) -> Rows:

@@ -14,7 +14,7 @@ from fairsumm_lib.ingest.fingerprints import BANDS, agreement, analysed, message
 from fairsumm_lib.ingest.partitions import Partition
 from fairsumm_lib.ingest.ranking import Repeats, ranks_of
 from fairsumm_lib.outputs.posts import Fingerprints, Posts, Vocabulary, WordIds
-from fairsumm_lib.tables.arrays import Array, column, run_heads, run_starts
+from fairsumm_lib.tables.arrays import Array, column, run_starts
 from fairsumm_lib.tables.shards import Map, map_in_turn
 from fairsumm_lib.text.words import Words
 
@@ -102,16 +102,19 @@ def _candidates(marks: Fingerprints, repeats: Repeats, band: Partition) -> Array
 
     rows, buckets = band.shared(marks, among)
     found = marks.take(rows, map_in_turn, "sketch", *_RANKED_BY)
-    order = np.argsort(ranks_of(found, repeats.copies(rows), found.key))
-    packed = np.sort(buckets[order].astype(np.uint64) << 32 | np.arange(len(rows), dtype=np.uint64))
-    order, first = order[packed.astype(np.uint32)], run_starts(packed >> 32)
-    rows, sketches, heads = rows[order], found.sketch[order], run_heads(first)
-    pairs = []
+    ranks, sketches = ranks_of(found, repeats.copies(rows), found.key), found.sketch
+    pairs, waiting = [], np.arange(len(rows))
     # Rival texts, "... should be 20" and "... 50", share their bands; each leads its own copies.
-    for leading in (heads, heads + 1):
-        member = np.flatnonzero(np.arange(len(rows)) > leading)
-        member = member[agreement(sketches[member], sketches[leading[member]]) >= _FEWEST_AGREEING]
-        pairs.append(rows[member] * len(marks) + rows[leading[member]])
+    for _ in range(2):
+        best = np.full(len(rows), np.iinfo(np.uint64).max, np.uint64)
+        np.minimum.at(best, buckets[waiting], ranks[waiting])
+        leads = ranks[waiting] == best[buckets[waiting]]
+        leader = np.empty(len(rows), np.intp)
+        leader[buckets[waiting[leads]]] = waiting[leads]
+        waiting = waiting[~leads]
+        leading = leader[buckets[waiting]]
+        near = agreement(sketches[waiting], sketches[leading]) >= _FEWEST_AGREEING
+        pairs.append(rows[waiting[near]] * len(marks) + rows[leading[near]])
     return np.concatenate(pairs)
 
 

@@ -7,11 +7,13 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from fairsumm_lib.tables.arrays import Array, column, run_starts
+from fairsumm_lib.tables.arrays import Array, column
 from fairsumm_lib.tables.table import Table
 
-# Sorting this many hashes takes about 100 MB.
+# A search of this many hashes takes about 150 MB.
 _ROWS_IN_PARTITION = 3_000_000
 
 
@@ -30,7 +32,8 @@ class Partition(NamedTuple):
     def shared(
         self, table: Table, among: Callable[[int], Array] | None = None
     ) -> tuple[Array, Array]:
-        """The rows whose hash another has too, in ascending order, and their hashes.
+        """The rows whose hash another has too, in ascending order, and a number for each
+        hash, counted from 0.
 
         `among` marks the rows that take part, given a shard's number.
         """
@@ -46,8 +49,18 @@ class Partition(NamedTuple):
             rows.append(kept + start)
             hashes.append(own[kept])
         found = np.concatenate(hashes)
-        # The low half of a hash is enough to sort by: a chance match is parted by the caller.
-        packed = np.sort(found.astype(np.uint64) << 32 | np.arange(len(found), dtype=np.uint64))
-        first = run_starts(packed >> 32)
-        places = np.sort(packed[~(first & np.roll(first, -1))].astype(np.uint32))
-        return np.concatenate(rows)[places], found[places]
+        likely = np.flatnonzero(_may_repeat(found // self.divisor))
+        numbers = pc.dictionary_encode(pa.array(found[likely])).indices.to_numpy()
+        repeats = np.bincount(numbers) > 1
+        kept = repeats[numbers]
+        return np.concatenate(rows)[likely[kept]], (np.cumsum(repeats) - 1)[numbers[kept]]
+
+
+def _may_repeat(hashes: Array) -> Array:
+    """Marks every repeated hash and a few others. Most hashes are ruled out at this small cost."""
+    size = 2 << len(hashes).bit_length()
+    slots, places = (hashes & (size - 1)).astype(np.intp), np.arange(len(hashes), dtype=np.int32)
+    last, shared = np.empty(size, np.int32), np.zeros(size, bool)
+    last[slots] = places
+    shared[slots[last[slots] != places]] = True
+    return np.asarray(shared[slots])

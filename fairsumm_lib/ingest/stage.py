@@ -37,6 +37,8 @@ from fairsumm_lib.text.words import Words
 _SHARD_WORDS = SHARD_BYTES // 8
 # The last shard's files are joined in runs of 1, 4, 16... so each is stored again only a few times.
 _FILES_AT_A_TIME = 4
+# A file that fills this much of a shard stays one: to join it would store it a second time.
+_FILL_TO_STAY_APART = 0.1
 
 
 class _Slice(NamedTuple):
@@ -70,12 +72,14 @@ def ingest(files: Sequence[File], scope: Scope, space: Workspace) -> Posts:
 
     kept = _Slice.joined(slices)
     rows, renamed = with_unique_ids(kept.rows, kept.fingerprints, space)
-    copies, turns = find_copies(
+    hashes, links, turns = find_copies(
         rows, kept.fingerprints, kept.words, kept.vocabulary, scope.duplicates, space
     )
     multi = [file.layout.multi for file in files if len(file.rows)]
     return Posts(
-        content=Content(kept.texts, kept.words, kept.vocabulary, copies, model.has_embeddings),
+        content=Content(
+            kept.texts, kept.words, kept.vocabulary, hashes, links, model.has_embeddings
+        ),
         rows=rows,
         groups=kept.groups,
         fingerprints=kept.fingerprints,
@@ -137,6 +141,7 @@ def _batches(files: Sequence[File]) -> list[list[_Slice]]:
             fill = max(
                 len(each.rows) / SHARD_ROWS, file.words_in_post * len(each.rows) / _SHARD_WORDS
             )
+            fill = 1.0 if fill >= _FILL_TO_STAY_APART else fill
             if fill > room:
                 batches.append([])
                 room = 1.0

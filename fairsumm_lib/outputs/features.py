@@ -1,12 +1,18 @@
 """The output of the similarity stage."""
 
 from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
 
 from fairsumm_lib.algebra.crowd import Crowd
-from fairsumm_lib.algebra.vectors import from_table
+from fairsumm_lib.algebra.vectors import from_table, tfidf, to_table
 from fairsumm_lib.outputs.meaning import Meaning
+from fairsumm_lib.outputs.posts import WordIds
 from fairsumm_lib.tables.arrays import Matrix
 from fairsumm_lib.tables.output import Output
+from fairsumm_lib.tables.shards import DerivedShard
 from fairsumm_lib.tables.table import Table, lists, numbers, values
 from fairsumm_lib.text.stance import Stances
 
@@ -35,6 +41,27 @@ class Lexicon(Table):
     content = numbers()
     frequency = numbers()
     share = numbers()
+    # What it counts in a TF-IDF vector: 0 for a term without content.
+    idf = numbers()
+
+
+class TermMaps(Table):
+    """For each word of the `Vocabulary` shard of the same number, its row of the `Lexicon`."""
+
+    term = numbers()
+
+    def applied(self, words: WordIds) -> Terms:
+        pairs = zip(self.parts, words.shards, strict=True)
+        return Terms(DerivedShard(partial(_terms, each), (shard,)) for each, shard in pairs)
+
+
+def _terms(term_map: TermMaps, words: pa.Table) -> pa.Table:
+    return pa.table({"terms": WordIds.of(words).words.mapped(term_map.term).to_arrow()})
+
+
+def _tfidf(lexicon: Lexicon, terms: pa.Table) -> pa.Table:
+    idf, loaded = lexicon.idf, Terms.of(terms).terms
+    return to_table(tfidf(loaded.where(np.take(idf, loaded.values) > 0), idf))
 
 
 class Pairs(Table):
@@ -48,10 +75,15 @@ class Centroid(Table):
 
 @dataclass(frozen=True)
 class Features(Output):
-    """What makes posts alike."""
+    """What makes posts alike.
 
-    terms: Terms
-    vectors: Vectors
+    One new post changes every post's terms and TF-IDF vector, so those are derived, not stored.
+    """
+
+    words: WordIds
+    term_maps: TermMaps
+    # Mean word vectors; without shards under `--similarity tfidf`.
+    embedded: Vectors
     lexicon: Lexicon
     pairs: Pairs
     centroid: Centroid
@@ -64,6 +96,17 @@ class Features(Output):
     # ISO 639-1 codes, commonest first.
     languages: list[str]
     notices: list[str]
+
+    @property
+    def terms(self) -> Terms:
+        return self.term_maps.applied(self.words)
+
+    @property
+    def vectors(self) -> Vectors:
+        if self.embedded.shards:
+            return self.embedded
+        derive = partial(_tfidf, self.lexicon)
+        return Vectors(DerivedShard(derive, (shard,)) for shard in self.terms.shards)
 
     def stances(self) -> Stances:
         return Stances.of(self.lexicon.word, self.lexicon.content, self.meaning.known.term)

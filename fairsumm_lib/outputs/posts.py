@@ -11,10 +11,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.tables.arrays import Array, run_heads, run_starts, spans, starts_of
+from fairsumm_lib.tables.arrays import Array, column, run_heads, run_starts, spans, starts_of
 from fairsumm_lib.tables.hashing import hash_strings, mix
 from fairsumm_lib.tables.output import Output
-from fairsumm_lib.tables.shards import Map, map_in_threads
+from fairsumm_lib.tables.shards import Map, Shard, map_in_threads
 from fairsumm_lib.tables.table import Table, lists, numbers, values
 from fairsumm_lib.text.spelling import canonical
 
@@ -93,14 +93,45 @@ class Fingerprints(Table):
     tail = numbers()
 
 
-class Copies(Table):
-    # Hashes of the text as it stands, and of its words.
+class Hashes(Table):
+    # Of the text as it stands, and of its words.
     exact = numbers()
     key = numbers()
+
+
+class Links(Table):
+    """What new posts can change in `Copies`. Nearly all its rows are alike, so it stores small."""
+
+    # The `family` of a row that has copies; else 0.
+    shared_family = numbers()
+    counted = numbers()
+
+
+class Copies(Hashes):
     # A family is a text and its copies. It is named by the `exact` hash of its leading text.
     family = numbers()
     # Whether the row counts in word statistics; as a rule, one row of each family does.
     counted = numbers()
+
+
+@dataclass(frozen=True)
+class _CopiesShard:
+    hashes: Shard
+    links: Shard
+
+    @property
+    def rows(self) -> int:
+        return self.links.rows
+
+    def load(self, *columns: str) -> pa.Table:
+        names = columns or ("key", "exact", "family", "counted")
+        return pa.table({name: self._column(name) for name in names})
+
+    def _column(self, name: str) -> Array:
+        if name != "family":
+            return column((self.links if name == "counted" else self.hashes).load(name), name)
+        shared = Links([self.links]).shared_family
+        return np.where(shared, shared, self._column("exact"))
 
 
 class Turns(Table):
@@ -160,8 +191,13 @@ class Content(Output):
     texts: Texts
     words: WordIds
     vocabulary: Vocabulary
-    copies: Copies
+    hashes: Hashes
+    links: Links
     has_embeddings: bool
+
+    @property
+    def copies(self) -> Copies:
+        return Copies(map(_CopiesShard, self.hashes.shards, self.links.shards))
 
     @property
     def embeddings(self) -> Embeddings | None:

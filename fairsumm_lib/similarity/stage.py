@@ -1,7 +1,8 @@
 """Words become terms, and posts become unit vectors whose products are their similarities."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -10,8 +11,16 @@ import pyarrow.compute as pc
 from fairsumm_lib.algebra import vectors
 from fairsumm_lib.algebra.crowd import holders, recurring_pairs, share_of_others, weights_of
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.outputs.features import Centroid, Features, Lexicon, Pairs, Terms, Vectors
-from fairsumm_lib.outputs.posts import Content, Copies, Vocabulary, WordIds
+from fairsumm_lib.outputs.features import (
+    Centroid,
+    Features,
+    Lexicon,
+    Pairs,
+    TermMaps,
+    Terms,
+    Vectors,
+)
+from fairsumm_lib.outputs.posts import Content, Links, Vocabulary, WordIds
 from fairsumm_lib.settings.meaning import Encoder, SimilaritySettings
 from fairsumm_lib.similarity.encoder import encode, load_encoder
 from fairsumm_lib.similarity.meaning import find_meaning
@@ -21,10 +30,11 @@ from fairsumm_lib.text import languages
 from fairsumm_lib.text.word_vectors import start_loading
 from fairsumm_lib.text.words import Words, unify
 
-# Pairs are counted in a sample. One that the sample misses is too rare to matter in any summary.
+# Pairs and the mean vector come from a sample. What it misses is too rare to matter in a summary.
 PAIR_SAMPLE = 50_000
 _LANGUAGE_SAMPLE = 10_000
-Counts = tuple[Array, Array]
+# Shards are counted in waves, so that this process never holds the words of them all.
+_SHARDS_AT_ONCE = 40
 
 
 def featurize(
@@ -34,39 +44,33 @@ def featurize(
         raise InputError("Give --embeddings or --encoder, not both.")
     encoder = load_encoder(settings.encoder) if settings.encoder else encoder
     start_loading()
-    found = space.map(_count_words, posts.words.parts, posts.vocabulary.parts, posts.copies.parts)
-    vocabulary, places = unify([words for words, _ in found])
-    uses = _total(list(zip(places, (n for _, n in found), strict=True)), len(vocabulary))
+    vocabulary, places, uses = _vocabulary(posts, space.map)
     spoken = (
         languages.named(settings.language)
         if settings.language
         else languages.detect(_sample_words(posts, space.map))
     )
     term_of, lexicon = _lexicon(vocabulary, uses, spoken)
-    content, width = column(lexicon, "content"), lexicon.num_rows
-
-    maps = [term_of[place] for place in places]
-    made = space.map(partial(_terms, space.keep), posts.words.parts, posts.copies.parts, maps)
-    parts, numbers, weights, totals = zip(*made, strict=True)
-    terms = Terms.joined(parts)
-    frequency = _total(numbers, width).astype(np.int64)
-    share = share_of_others(frequency, _total(weights, width), sum(totals))
-    size = int(posts.copies.counted.sum())
+    maps, frequency, share = _count_terms(posts, term_of, places, space)
+    del vocabulary, places, uses, term_of
+    content, size = column(lexicon, "content"), int(posts.links.counted.sum())
+    idf = vectors.inverse_document_frequency(frequency, size) * content
+    terms = maps.applied(posts.words)
     sample = terms.take(posts.sample(PAIR_SAMPLE), space.map).terms
     pairs, pair_share = recurring_pairs(sample, content)
 
     notices: list[str] = []
-    embed: Callable[[Ragged], Matrix]
-    if settings.similarity == "tfidf":
-        embed = partial(vectors.tfidf, idf=vectors.inverse_document_frequency(frequency, size))
-    else:
+    embed: Callable[[Ragged], Matrix] = partial(vectors.tfidf, idf=idf)
+    embedded = Vectors()
+    if settings.similarity != "tfidf":
         from fairsumm_lib.similarity.embeddings import mean_embedding
 
         embed, notices = mean_embedding(lexicon, sample, settings)
-    made = space.map(partial(_vectors, space.keep, content, embed), terms.parts, posts.copies.parts)
-    width = embed(sample.where(np.zeros(len(sample.values), bool))).shape[1]
-    centroid = _total([sums for _, sums in made], width) / size
-    lexicon = lexicon.append_column("frequency", [frequency]).append_column("share", [share])
+        keeping = partial(_vectors, space.keep, content, embed)
+        embedded = Vectors.joined(space.map(keeping, terms.parts))
+    centroid = vectors.column_sums(embed(sample.where(content[sample.values]))) / len(sample)
+    for name, values in {"frequency": frequency, "share": share, "idf": idf}.items():
+        lexicon = lexicon.append_column(name, [values])
 
     def given(rows: Array) -> Array | None:
         if encoder:
@@ -84,37 +88,43 @@ def featurize(
         posts, terms, Lexicon.of(lexicon), given, english=english, seed=settings.seed, space=space
     )
     return Features(
-        terms=terms,
-        vectors=Vectors.joined(part for part, _ in made),
+        words=posts.words,
+        term_maps=maps,
+        embedded=embedded,
         lexicon=Lexicon.of(lexicon, space.keep),
         pairs=Pairs.of(pa.table({"key": pairs, "share": pair_share}), space.keep),
         centroid=Centroid.of(pa.table({"value": centroid}), space.keep),
         meaning=meaning,
         size=size,
-        width=width,
+        width=len(centroid),
         similarity=settings.similarity,
         languages=spoken.codes,
         notices=notices,
     )
 
 
-def _total(parts: Sequence[Counts], width: int) -> Array:
-    total = np.zeros(width)
-    for indices, values in parts:
-        total[indices] += values
-    return total
+def _waves(*tables: Sequence[Any]) -> Iterator[list[Sequence[Any]]]:
+    for at in range(0, len(tables[0]), _SHARDS_AT_ONCE):
+        yield [parts[at : at + _SHARDS_AT_ONCE] for parts in tables]
 
 
-def _nonzero(values: Array) -> Counts:
-    indices = np.flatnonzero(values).astype(np.int32)
-    return indices, values[indices]
+def _vocabulary(posts: Content, run: Map) -> tuple[pa.Array, list[Array], Array]:
+    """All words, where each shard's words stand among them, and how often each is used."""
+    vocabulary, places, uses = pa.array([], pa.string()), [], np.zeros(0, np.int64)
+    for wave in _waves(posts.words.parts, posts.vocabulary.parts, posts.links.parts):
+        words, counts = zip(*run(_count_words, *wave), strict=True)
+        vocabulary, (_, *found) = unify([vocabulary, *words])
+        uses = np.pad(uses, (0, len(vocabulary) - len(uses)))
+        for place, count in zip(found, counts, strict=True):
+            uses[place] += count
+            places.append(place.copy())
+    return vocabulary, places, uses
 
 
-def _count_words(words: WordIds, vocabulary: Vocabulary, copies: Copies) -> tuple[pa.Array, Array]:
-    loaded = Words.from_tables(words.load(), vocabulary.load())
-    counted = np.repeat(copies.counted, loaded.ids.lengths)
-    uses = np.bincount(loaded.ids.values[counted], minlength=len(loaded.vocabulary))
-    return loaded.vocabulary, uses.astype(np.int32)
+def _count_words(words: WordIds, vocabulary: Vocabulary, links: Links) -> tuple[pa.Array, Array]:
+    ids, known = words.words, vocabulary.word
+    uses = np.bincount(ids.values[np.repeat(links.counted, ids.lengths)], minlength=len(known))
+    return known, uses.astype(np.int32)
 
 
 def _sample_words(posts: Content, run: Map) -> Words:
@@ -142,23 +152,36 @@ def _lexicon(
     return term_of, lexicon.append_column("content", pc.invert(empty))
 
 
-def _terms(
-    keep: Keep, words: WordIds, copies: Copies, term_of: Array
-) -> tuple[Terms, Counts, Counts, int]:
-    """The shard of terms, their holders by number and by weight, and the weight of all."""
-    terms = words.words.mapped(term_of)
-    weights = weights_of(terms) * copies.counted
-    frequency, weight = holders(terms, weights, term_of.max(initial=-1) + 1)
-    shard = Terms.of(pa.table({"terms": terms.to_arrow()}), keep)
-    return shard, _nonzero(frequency), _nonzero(weight), int(weights.sum())
+def _count_terms(
+    posts: Content, term_of: Array, places: list[Array], space: Workspace
+) -> tuple[TermMaps, Array, Array]:
+    """Each shard's way from words to terms; and the number and share of posts with each term."""
+    frequency, weight = np.zeros((2, term_of.max(initial=-1) + 1), np.int64)
+    maps, total = [], 0
+    for words, links, found in _waves(posts.words.parts, posts.links.parts, places):
+        made = space.map(partial(_holders, space.keep), words, links, [term_of[p] for p in found])
+        for term_map, terms, numbers, weights, weight_of_all in made:
+            maps.append(term_map)
+            frequency[terms] += numbers
+            weight[terms] += weights
+            total += weight_of_all
+    return TermMaps.joined(maps), frequency, share_of_others(frequency, weight, total)
+
+
+def _holders(
+    keep: Keep, words: WordIds, links: Links, term_of: Array
+) -> tuple[TermMaps, Array, Array, Array, int]:
+    """The shard's terms, their holders by number and by weight, and the weight of all."""
+    own = pc.dictionary_encode(pa.array(term_of))
+    terms = words.words.mapped(own.indices.to_numpy())
+    weights = weights_of(terms) * links.counted
+    frequency, weight = np.array(holders(terms, weights, len(own.dictionary)), np.int32)
+    term_map = TermMaps.of(pa.table({"term": term_of}), keep)
+    return term_map, own.dictionary.to_numpy(), frequency, weight, int(weights.sum())
 
 
 def _vectors(
-    keep: Keep, content: Array, embed: Callable[[Ragged], Matrix], terms: Terms, copies: Copies
-) -> tuple[Vectors, Counts]:
+    keep: Keep, content: Array, embed: Callable[[Ragged], Matrix], terms: Terms
+) -> Vectors:
     loaded = terms.terms
-    matrix = embed(loaded.where(np.take(content, loaded.values)))
-    counted = np.flatnonzero(copies.counted)
-    return Vectors.of(vectors.to_table(matrix), keep), _nonzero(
-        vectors.column_sums(matrix[counted])
-    )
+    return Vectors.of(vectors.to_table(embed(loaded.where(content[loaded.values]))), keep)

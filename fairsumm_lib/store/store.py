@@ -4,10 +4,12 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
+from threading import Lock
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
+from cachetools import LRUCache, cached
 from xxhash import xxh3_128_hexdigest
 
 from fairsumm_lib.errors import InputError
@@ -24,6 +26,11 @@ from fairsumm_lib.tables.stored import (
     parquet_bytes,
 )
 
+# Stages read the same columns many times over. A digest names its content, so none goes stale.
+_LOADED: LRUCache[object, pa.Table] = LRUCache(
+    256 * 2**20, lambda table: table.get_total_buffer_size() + 4096
+)
+
 
 @dataclass(frozen=True)
 class StoredShard:
@@ -35,6 +42,7 @@ class StoredShard:
     def name(self) -> str:
         return table_name(self.digest)
 
+    @cached(_LOADED, key=lambda shard, *columns: (shard.digest, *columns), lock=Lock())
     def load(self, *columns: str) -> pa.Table:
         source = self.folder.path(self.name)
         # A shard is small, so one request for all of it beats several for its parts.

@@ -147,9 +147,8 @@ class Ragged:
         """How often each value stands in each row, as a sparse matrix."""
         from scipy.sparse import csr_array
 
-        keys = (self.rows.astype(np.int64) << 32) | self.values
-        keys.sort()
-        heads = np.flatnonzero(run_starts(keys))
-        times = np.diff(heads, append=len(keys)).astype(np.float32)
-        starts = np.searchsorted(heads, self.starts).astype(np.int32)
-        return csr_array((times, keys[heads].astype(np.int32), starts), shape=(len(self), width))
+        ones = np.ones(len(self.values), np.float32)
+        entries = (ones, self.values.astype(np.int32), self.starts.astype(np.int32))
+        counts = csr_array(entries, shape=(len(self), width))
+        counts.sum_duplicates()
+        return counts

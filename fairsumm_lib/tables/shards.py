@@ -6,12 +6,14 @@ on a store, and across Dask workers.
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
 import pyarrow as pa
+
+from fairsumm_lib.tables.arrays import Array
 
 # Small enough for a shard's temporaries to stay near 100 MB, large enough to hide overheads.
 SHARD_ROWS = 50_000
@@ -41,6 +43,30 @@ class MemoryShard:
 
     def load(self, *columns: str) -> pa.Table:
         return self.table.select(columns) if columns else self.table
+
+
+@dataclass(frozen=True)
+class DerivedShard:
+    """Rows that are worked out on each use, where storing them anew for each run costs more."""
+
+    # From some rows of each source to the same rows of this shard.
+    derive: Callable[..., pa.Table]
+    sources: tuple[Shard, ...]
+
+    @property
+    def rows(self) -> int:
+        return self.sources[0].rows
+
+    def load(self, *columns: str) -> pa.Table:
+        return MemoryShard(self.derive(*(each.load() for each in self.sources))).load(*columns)
+
+
+def rows_of(columns: Sequence[str], shard: Shard, rows: Array) -> pa.Table:
+    """The named columns, or all, of these rows."""
+    if not isinstance(shard, DerivedShard):
+        return shard.load(*columns).take(rows)
+    derived = shard.derive(*(rows_of((), each, rows) for each in shard.sources))
+    return MemoryShard(derived).load(*columns)
 
 
 Keep = Callable[[pa.Table], Shard]

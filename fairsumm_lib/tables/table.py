@@ -1,6 +1,6 @@
 """Tables whose columns have names that a type checker knows."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Generic, Self, TypeVar
 
@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from fairsumm_lib.tables.arrays import Array, Ragged, starts_of
-from fairsumm_lib.tables.shards import Keep, Map, MemoryShard, Shard, map_in_threads
+from fairsumm_lib.tables.shards import Keep, Map, MemoryShard, Shard, map_in_threads, rows_of
 
 T = TypeVar("T")
 
@@ -53,6 +53,8 @@ class Table:
 
     def load(self, *columns: str) -> pa.Table:
         """The named columns, or all."""
+        if len(self.shards) == 1:
+            return self.shards[0].load(*columns)
         return pa.concat_tables(map_in_threads(lambda shard: shard.load(*columns), self.shards))
 
     def in_memory(self) -> Self:
@@ -70,14 +72,12 @@ class Table:
         cuts = self.split(rows if order is None else rows[order])
         wanted = [at for at, cut in enumerate(cuts) if len(cut)] or [0]
         parts = run(
-            partial(_take, columns), [self.shards[at] for at in wanted], [cuts[at] for at in wanted]
+            partial(rows_of, columns),
+            [self.shards[at] for at in wanted],
+            [cuts[at] for at in wanted],
         )
         found = pa.concat_tables(parts)
         return self.of(found.combine_chunks() if order is None else found.take(np.argsort(order)))
-
-
-def _take(columns: Sequence[str], shard: Shard, rows: Array) -> pa.Table:
-    return shard.load(*columns).take(rows)
 
 
 class Column(Generic[T]):
