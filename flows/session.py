@@ -69,9 +69,7 @@ class Session:
         return replace(request, sources=sources)
 
     def reader(self, request: Request, job: str = "", skips: bool = False) -> Reader:
-        sources = [each for each in request.sources if isinstance(each, Source)]
-        edited = [name.strip() for name in (*request.settings.pin, *request.settings.exclude)]
-        return Reader(self.cache, job, sources, request.scope, edited, self.forgotten, skips)
+        return Reader(self.cache, job, request, self.forgotten, skips)
 
     def save(self, run: Run, files: Mapping[str, bytes], destination: Destination) -> str:
         """Keep the run in the store, and return the path of its folder."""

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from itertools import groupby
 
 import pyarrow.compute as pc
@@ -13,37 +12,38 @@ from fairsumm_lib.errors import InputError, StillWriting
 from fairsumm_lib.ingest.ids import without_suffix
 from fairsumm_lib.ingest.read import FileSettings
 from fairsumm_lib.ingest.read import read as read_file
-from fairsumm_lib.ingest.scope import Scope
 from fairsumm_lib.ingest.settling import Watch, version_of
 from fairsumm_lib.outputs.posts import File
 from fairsumm_lib.phrases import counted, listed
 from fairsumm_lib.reading.files.sources import Source, digest_of, find_sources
+from fairsumm_lib.request import Request
 from fairsumm_lib.store.forgotten import Forgotten
 from fairsumm_lib.store.keys import cache_key
 from fairsumm_lib.store.spans import Span, load_spans, save_spans, stand_in
 from fairsumm_lib.text.spelling import canonical
 
 
-@dataclass
 class Reader:
-    """Reads a run's files, and remembers what there is to say about them."""
+    """Reads a run's files, and remembers what there is to say about them.
 
-    cache: Cache
-    job: str
-    sources: Sequence[Source]
-    scope: Scope
-    # The ids that are pinned or excluded.
-    edited: list[str]
-    forgotten: Forgotten
-    # Whether a bad file or row is left out, or fails the run.
-    skips: bool
-    # By the name of the file: why it is left out, which of its rows are, and that it is still open.
-    left_out: dict[str, str] = field(default_factory=dict)
-    bad_rows: dict[str, str] = field(default_factory=dict)
-    remarks: dict[str, list[str]] = field(default_factory=dict)
-    # The cache key of each file that was opened, and those of them that had to be read.
-    keys: dict[str, str] = field(default_factory=dict)
-    computed: set[str] = field(default_factory=set)
+    It is no dataclass, which Prefect would search for futures while other tasks change it.
+    """
+
+    def __init__(
+        self, cache: Cache, job: str, request: Request, forgotten: Forgotten, skips: bool
+    ) -> None:
+        self.cache, self.job, self.scope, self.forgotten = cache, job, request.scope, forgotten
+        self.sources = [each for each in request.sources if isinstance(each, Source)]
+        self.edited = [name.strip() for name in (*request.settings.pin, *request.settings.exclude)]
+        # Whether a bad file or row is left out, or fails the run.
+        self.skips = skips
+        # By each file's name: why it is left out, which of its rows are, and that it is still open.
+        self.left_out: dict[str, str] = {}
+        self.bad_rows: dict[str, str] = {}
+        self.remarks: dict[str, list[str]] = {}
+        # The cache key of each file that was opened, and those of them that had to be read.
+        self.keys: dict[str, str] = {}
+        self.computed: set[str] = set()
 
     @property
     def notices(self) -> list[str]:
