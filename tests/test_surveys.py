@@ -269,3 +269,17 @@ def test_a_part_without_answers_is_named_and_lowers_no_other_answer_rate():
     assert [result.groups.answer_rate.item() for result in results] == [1, 1]
     assert "Nobody answered under 'West' of --by." in results[0].notices
     assert "West" not in str(summarize(frame, group="group", by="site", redact=True)[0].to_dict())
+
+
+def test_the_code_for_a_skipped_question_is_no_age():
+    frame = crowd({"a": 6}).assign(age=[20, 25, 40, 50, -99, -99])
+    groups = summarize(frame, group="age", bins="age=30", k=3).groups
+    assert dict(zip(groups.name, groups.rows, strict=True)) == dict.fromkeys(
+        ["under 30", "30+", "unlabelled"], 2
+    )
+
+
+def test_a_question_given_by_number_is_headed_by_its_name():
+    frame = pd.DataFrame({"Likes": crowd({"a": 6}).text, "Dislikes": crowd({"a": 6}, 1).text})
+    results = summarize(frame, text=["1", "2"], k=2)
+    assert [result.to_dict()["part"] for result in results] == ["Likes", "Dislikes"]

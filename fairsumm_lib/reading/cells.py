@@ -17,10 +17,12 @@ SPACES = "".join(c for c in map(chr, range(0x3001)) if c.isspace()) + "\ufeff\u2
 TICK = "\x1f"
 # The one kind of cell that is not text: that of --embeddings, which would take long to spell out.
 VECTOR = pa.list_(pa.float32())
+_VOID = frozenset({"", "-", "--", "n/a", "#n/a", "nan", "null", "#null!"})
 # Cells that name no group. "NA" and "None" are left out: they are also a region and an answer.
-NO_LABEL = frozenset({"", "-", "--", "n/a", "#n/a", "nan", "null", "#null!"})
+# Survey tools write -99 for a question that was seen and left open.
+NO_LABEL = _VOID | {"-99"}
 # A dot is how Stata and SAS write a missing number.
-_MISSING = NO_LABEL | {"na", "nat", "none", ".", "\\n"}
+_MISSING = _VOID | {"na", "nat", "none", ".", "\\n"}
 _NUMBER = re.compile(r"[-+−]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)? ?%?")
 _PADDED_DECIMAL = re.compile(r"(-?\d+)(?:\.0*|,00?|(\.\d*[1-9])0*)")
 

@@ -61,7 +61,7 @@ def _rows_with_signs(texts: pa.Array) -> np.ndarray:
     content = data[starts[0] : starts[-1]].to_pybytes()
     codes = np.frombuffer(content, np.uint8)
     has_sign = np.zeros(len(texts), bool)
-    signs = _SIGNS + b"_" * (web_pages.EXCEL_RETURN.encode() in content)
+    signs = _SIGNS + b"_" * (b"_" in content and web_pages.EXCEL_RETURN.encode() in content)
     for sign in (sign for sign in signs if sign in content):
         has_sign[
             np.searchsorted(starts, starts[0] + np.flatnonzero(codes == sign), "right") - 1

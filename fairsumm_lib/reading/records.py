@@ -54,6 +54,8 @@ _DROPPED = {
 }
 # Rows whose cells are not those of the columns.
 _NO_CELLS = pa.array(["blank_row", "repeated_header", "malformed"])
+# What Reddit and survey tools put for an author whom they cannot name. These are not one person.
+_NOBODY = pa.array(["", "[deleted]", "anonymous", "Anonymous"])
 # Rows of people who were asked and said nothing, who count toward their group's answer rate.
 UNANSWERED = pa.array(["empty_text", "non_answer"])
 
@@ -139,6 +141,10 @@ class _Reader:
     def __init__(self, grid: Grid, columns: Columns, settings: ReadSettings, skip: bool) -> None:
         self.grid, self.columns, at = grid, columns, columns.single
         self.drops_non_answers = settings.non_answers == "drop"
+        self.question = question_of(grid, at["text"])
+        if not self.question and grid.has_header and (settings.text or "").isdecimal():
+            # A number would head the summary otherwise.
+            self.question = grid.columns[at["text"]] or None
         self.typed: list[TypedColumn] = []
         if "time" in at:
             self.typed.append(TimeColumn(grid, at["time"], skip, settings.date_order))
@@ -170,7 +176,7 @@ class _Reader:
             self.columns.group_candidates,
             [],
             [group.is_multi for group in groups],
-            question_of(self.grid, self.columns.single["text"]),
+            self.question,
             [wording_of(self.grid, group) for group in groups],
         )
 
@@ -191,9 +197,11 @@ class _Reader:
 
     def _with_labels(self, batch: pa.Table) -> pa.Table:
         single = self.columns.single
-        for role in ("id", "author"):
-            if role in single:
-                batch = batch.append_column(role, trimmed_or_null(batch[str(single[role])]))
+        if "id" in single:
+            batch = batch.append_column("id", trimmed_or_null(batch[str(single["id"])]))
+        if "author" in single:
+            names = trimmed(batch[str(single["author"])])
+            batch = batch.append_column("author", pc.if_else(pc.is_in(names, _NOBODY), None, names))
         if "by" in single:
             parts = trimmed(batch[str(single["by"])])
             is_multi = single["by"] in self.grid.multi

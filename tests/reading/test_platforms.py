@@ -304,3 +304,16 @@ def test_a_surveymonkey_download_is_read_once(read, write, tmp_path):
     (source,) = find_sources([str(tmp_path)])[0]
     posts = read(source, group="area")
     assert (posts.id, posts.text, posts.group_0) == (list("1234"), POSTS, SIDES)
+
+
+@pytest.mark.parametrize("coded", [True, False])
+def test_a_question_is_shown_and_named_without_its_html(read, coded):
+    styled = "<p><b>What</b> should&nbsp;we change?</p>"
+    headers = [["Q1", "Q2"], [LIVE, styled]] if coded else [[LIVE, styled]]
+    posts = read(table(headers, SIDES, POSTS), text="should we change")
+    assert (posts.question, posts.text) == (CHANGE, POSTS)
+
+
+def test_nameless_authors_are_not_one_person(read):
+    content = table([["author", "text"]], ["[deleted]", "ann", "anonymous", ""], POSTS)
+    assert read(content, author="author").author == [None, "ann", None, None]

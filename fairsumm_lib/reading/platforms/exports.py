@@ -1,8 +1,11 @@
 """Opening a table with what is known of the platform that exported it."""
 
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from fairsumm_lib.reading.columns.names import tidy_name
 from fairsumm_lib.reading.files.streams import Source
 from fairsumm_lib.reading.formats.columnar import read_frame
 from fairsumm_lib.reading.formats.detect import open_grid
@@ -22,6 +25,7 @@ from fairsumm_lib.reading.platforms import (
     twitter,
     youtube,
 )
+from fairsumm_lib.reading.platforms.web_pages import HTML, text_of_page, unescaped
 from fairsumm_lib.settings.reading import ReadSettings
 
 if TYPE_CHECKING:
@@ -55,7 +59,18 @@ def open_export(
         grid = read_frame(source, hints)
     for adapted in _ADAPTERS:
         grid = adapted(grid)
-    return grid
+    return _with_plain_wordings(grid)
+
+
+def _with_plain_wordings(grid: Grid) -> Grid:
+    """Survey tools export a question with the HTML that styled it."""
+    written = dict(enumerate(grid.columns)) | dict(grid.wordings)
+    plain = {
+        at: text_of_page(words) if re.search(HTML.clear, words) else unescaped(words)
+        for at, words in written.items()
+    }
+    changed = {at: tidy_name(words) for at, words in plain.items() if words != written[at]}
+    return replace(grid, wordings={**grid.wordings, **changed})
 
 
 def _label_rows(rows: Sequence[Sequence[str]]) -> int:
