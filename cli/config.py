@@ -118,7 +118,9 @@ def with_absolute_paths(values: dict[str, Any], folder: str) -> dict[str, Any]:
             return path
         return os.path.abspath(os.path.join(folder, os.path.expanduser(path)))
 
-    return {name: absolute(value) if name in _PATHS else value for name, value in values.items()}
+    # `--themes 8` names no file.
+    paths = {*_PATHS} - {"themes"} if str(values.get("themes")).strip().isdecimal() else _PATHS
+    return {name: absolute(value) if name in paths else value for name, value in values.items()}
 
 
 def _read(path: str) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:

@@ -31,7 +31,7 @@ class Served:
     schedule: Schedule | None
     catch_up: int
     deployment: UUID = field(init=False)
-    # The runs that ended before this, with an earlier server, do not count as a slot's attempt.
+    # Runs that an earlier `serve` cancelled or lost do not count as a slot's attempt.
     _stale: set[UUID] = field(default_factory=set)
     _resent: float = float("-inf")
 

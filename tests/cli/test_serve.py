@@ -149,10 +149,12 @@ def test_serve_outlasts_its_server_and_tells_of_a_crashed_run(
         command = [sys.executable, "-c", impatient, "serve", *job]
         with background(command, log, cwd=tmp_path, env=own) as serve:
             wait_for(lambda: "Stop with Ctrl-C" in log.read_text())
+            served = f"fairsumm-summary/{name}"
+            wait_for(lambda: prefect_api.read_deployment_by_name(served).last_polled)
             with way.cut():
                 wait_for(lambda: "does not answer" in log.read_text())
             wait_for(lambda: "is back" in log.read_text())
-            deployment = prefect_api.read_deployment_by_name(f"fairsumm-summary/{name}")
+            deployment = prefect_api.read_deployment_by_name(served)
             prefect_api.create_flow_run_from_deployment(deployment.id)
             for process in wait_for(lambda: serve.children(recursive=True)):
                 process.kill()

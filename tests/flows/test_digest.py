@@ -4,7 +4,9 @@ import gzip
 import json
 import os
 import re
+from datetime import UTC, datetime
 from http.server import SimpleHTTPRequestHandler
+from itertools import combinations
 from pathlib import Path
 from uuid import uuid4
 
@@ -14,8 +16,12 @@ from crowds import crowd
 from inboxes import mailbox, web_server, webhook
 from processes import computed, picks, write_settled
 
+from fairsumm.cli.schedule import Schedule
+from fairsumm.cli.slots import Served
 from fairsumm.flows.upkeep import runs_where
+from fairsumm.tasks.artifacts import key_of
 from fairsumm_lib import summarize
+from fairsumm_lib.store.periods import Period
 
 FRAME = crowd({"a": 60, "b": 30}).sample(frac=1, random_state=0)
 FRAME["time"] = [f"2025-03-0{1 + row // 15} 06:00" for row in range(90)]
@@ -205,3 +211,84 @@ def test_a_backfill_skips_what_is_done_and_retention_bounds_the_rest(cli, prefec
     (artifact,) = prefect_api.request("POST", "/artifacts/filter", json=keyed).json()
     assert "Posts from 2025-03-04 07:00 until 2025-03-05 07:00 UTC" in artifact["data"]
     assert last.posts.text[0] in artifact["data"]
+
+
+def test_questions_own_themes_and_redaction_reach_the_artifacts_and_the_message(
+    result_of, prefect_api, all_in_prefect
+):
+    name, address = f"意見{uuid4().hex}", f"{uuid4().hex[:8]}@example.net"
+    answers = FRAME.assign(why=FRAME.text + f" or write to {address}", how=list(FRAME.text[::-1]))
+    write_settled(answers.drop(columns="text"), Path("posts/1.csv"))
+    Path("own.csv").write_text("name,examples\nTransport,bus route fare\nGreen,park tree bench\n")
+    with mailbox() as mail:
+        Path("job.toml").write_text(
+            f'name = "{name}"\ninput = "posts"\ntext = ["why", "how"]\nthemes = "own.csv"\n'
+            f'redact = true\nk = 6\nnotify = "{mail.url}"',
+            "utf-8",
+        )
+        results = result_of("run", "--config", "job.toml")
+    assert [result["part"] for result in results] == ["why", "how"]
+    (message,) = mail.messages
+    body = message.get_body(["html"]).get_content()
+    assert (message["Subject"].startswith(name), body.count("Transport")) == (True, 2)
+    reports = [part.get_payload(decode=True).decode() for part in message.iter_attachments()]
+    keys = {"key": {"any_": [f"{key_of(f'{name}-{number}')}-summary" for number in (1, 2)]}}
+    shown = prefect_api.request("POST", "/artifacts/filter", json={"artifacts": keys}).json()
+    assert ["Transport" in each for each in (*reports, *(a["data"] for a in shown))] == [True] * 4
+    assert address not in "".join([body, *reports, all_in_prefect()])
+
+
+def test_the_message_marks_a_new_theme(result_of):
+    usual, words = crowd({"a": 150, "b": 90}), "flood river sandbag cellar pump levee storm drain"
+    floods = [" ".join(each) for each in combinations(words.split(), 4)]
+    news = pd.DataFrame({"id": [f"f{n}" for n in range(70)], "group": "a", "text": floods})
+    with webhook() as hook:
+        for posts in (usual, pd.concat([usual, news])):
+            write_settled(posts, Path("posts/1.csv"))
+            result = result_of("run", "posts", "-k", 12, "--notify", hook.url)
+    marked = [re.findall(r"^(.*) \(new\)", each["message"], re.MULTILINE) for each in hook.messages]
+    new = [result["themes"][number] for number in result["trend"]["new_themes"]]
+    assert (marked[0], set(marked[1])) == ([], {theme["label"] for theme in new})
+    assert new and all(theme["words"][0] in words for theme in new)
+
+
+@pytest.mark.parametrize(("verb", "name"), [("run", "report.html"), ("noise", "noise.csv")])
+def test_a_flow_leaves_the_users_files_alone(verb, name, cli, monkeypatch):
+    write_days([1])
+    Path(name).write_text("My own")
+    refusals = [cli(verb, "posts", "--out", ".")]
+    # A run from the UI or a worker has no command line to check it first.
+    monkeypatch.setattr("fairsumm.cli.pipeline.check_options", lambda *_: None)
+    refusals.append(cli(verb, "posts", "--out", "."))
+    assert [(status, "did not write" in err) for status, _, err in refusals] == [(2, True)] * 2
+    assert (Path(name).read_text(), Path(".fairsumm/tables").exists()) == ("My own", False)
+
+
+def test_missed_slots_are_made_up_for_in_order_and_up_to_a_limit(prefect_api, tmp_path, capsys):
+    from prefect.client.schemas.actions import DeploymentScheduleCreate
+    from prefect.states import Failed
+
+    from fairsumm.flows.summary import summary
+
+    schedule = Schedule("0 0 1 1 *", "UTC")
+    years = [datetime(datetime.now(UTC).year - n, 1, 1, tzinfo=UTC) for n in range(5, -1, -1)]
+    own = DeploymentScheduleCreate(schedule={"cron": schedule.cron})
+    flow, name = prefect_api.create_flow(summary), uuid4().hex
+    job = Served({"name": name, "store": str(tmp_path)}, schedule, catch_up=3)
+    given = {"parameters": {"input": ["posts"]}, "schedules": [own]}
+    job.take_over(prefect_api, prefect_api.create_deployment(flow, name, **given))
+    job.periods.watch(str(schedule), years[0])
+    job.periods.write(years[4], Period(run="done by a backfill"))
+
+    def made():
+        for _ in range(2):
+            job.see_to(prefect_api)
+        runs = runs_where(
+            prefect_api, deployment_id={"any_": [job.deployment]}, tags={"all_": ["catch-up"]}
+        )
+        for run in runs:
+            prefect_api.set_flow_run_state(run.id, Failed(), force=True)
+        return sorted(run.expected_start_time for run in runs)
+
+    assert [made(), made(), made()] == [[years[3]], *[[years[3], years[5]]] * 2]
+    assert capsys.readouterr().err.count("2 missed slots") == 1

@@ -38,7 +38,8 @@ def on(day):
 @pytest.mark.parametrize("more", ["", 'split = "sentences"\n'])
 def test_a_writer_is_erased_everywhere_and_stays_out(more, cli, result_of, all_in_prefect):
     word = "zq" + "".join(filter(str.isalpha, uuid4().hex))
-    text = f"My neighbour {word} blocks the bus stop &amp; shouts. It happens every evening."
+    # Every report has words such as "fair" and "share", and no other post has.
+    text = f"My neighbour {word} blocks the bus stop &amp; shouts. Is that a fair share of a road?"
     frame = FRAME.copy()
     frame.loc[[31, 32], "user"] = "@Sam_Secret"
     frame.loc[[31, 32, 33, 34], "text"] = [text, "Yes please", "Yes please", f"RT @x: {text}"]
@@ -55,9 +56,10 @@ def test_a_writer_is_erased_everywhere_and_stays_out(more, cli, result_of, all_i
     assert (status, decoded(*places)) == (0, before)
     assert all(each in out for each in ("Would erase 2 posts", frame.id[34], "input files"))
     assert cli(*request)[0] == 0
-    assert word not in decoded(*places) + all_in_prefect()
+    assert word not in decoded(*places) + (held := all_in_prefect())
     assert "sam_secret" not in decoded(*places)
-    assert len(list(Path(".fairsumm/runs/posts").glob("2*/report.html"))) == 2
+    others = Path(".fairsumm/runs/posts").glob("2*/report.html")
+    assert [f"{report.parent.name}/report.html" in held for report in others] == [True, True]
     latest = json.loads(Path(".fairsumm/runs/posts/latest/result.json").read_text("utf-8"))
     assert latest["time_range"]["until"].startswith("2025-03-02")
 
