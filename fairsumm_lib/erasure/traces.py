@@ -1,8 +1,8 @@
 """Tells whether a result holds anything of an erased post.
 
 A result may quote a post whole, cut or masked, or take a heading from it. So a trace is any run of
-one to four of its words, or all of them, that no remaining post has. Pages and logs also have words
-of their own, so only quotations count there.
+its words that no remaining post has. Pages and logs also have words of their own, so only
+quotations count there.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -16,8 +16,8 @@ _TOKEN = regex.compile(
     r"|[[\p{L}\p{M}\p{N}]--[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}]]+",
     regex.VERSION1,
 )
-# Runs this long do not turn up by chance in a report's own wording.
-_QUOTE_WORDS = 4
+# The words of a heading, and of a run that does not turn up by chance in a report's own wording.
+_HEADING_WORDS, _QUOTE_WORDS = 4, 6
 _AROUND_A_QUOTE = regex.compile(r"[\n“”]")
 
 
@@ -66,6 +66,6 @@ def unique(candidates: set[str], remaining: Iterable[list[str]]) -> set[str]:
 
 
 def _runs(words: list[str]) -> Iterator[str]:
-    for size in range(1, _QUOTE_WORDS + 1):
+    for size in (*range(1, _HEADING_WORDS + 1), _QUOTE_WORDS):
         for at in range(len(words) - size + 1):
             yield " ".join(words[at : at + size])
