@@ -1,11 +1,12 @@
-"""`run --dask` on a real scheduler with two workers of 6 GB, all on loopback.
+"""`run --dask` on a real scheduler with workers of one thread and 6 GB, all on loopback.
 
-python benchmarks/cluster.py                   # 10⁶ posts: agreement, a killed worker, an S3 store
-python benchmarks/cluster.py --size 10000000   # the plain run only
+python benchmarks/cluster.py                   # 10⁶ posts; also a killed worker and an S3 store
+python benchmarks/cluster.py --size 10000000   # one process, one worker and two workers only
 """
 
 import argparse
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -20,7 +21,7 @@ import psutil
 from measuring import BIN, Measured, fairsumm, measure, peaks, print_table
 
 HOST = "127.0.0.1"
-POSTS_IN_A_FILE = 250_000
+_START_SECONDS = 5
 _LOOPBACK = ["--host", HOST, "--no-dashboard", "--dashboard-address", f"{HOST}:0"]
 
 
@@ -50,9 +51,8 @@ def kill_at_work(nanny: psutil.Process, store: Path) -> None:
 
 
 def main(size: int, folder: Path) -> None:
-    posts, s3, port = folder / "posts", free_port(), free_port()
-    files = max(2, size // POSTS_IN_A_FILE)
-    measure(sys.executable, Path(__file__).with_name("synthetic.py"), size, posts, "--files", files)
+    posts, s3, port = folder / "posts.csv", free_port(), free_port()
+    measure(sys.executable, Path(__file__).with_name("synthetic.py"), size, posts)
     os.environ |= {
         "AWS_ACCESS_KEY_ID": "local",
         "AWS_SECRET_ACCESS_KEY": "local",
@@ -64,25 +64,35 @@ def main(size: int, folder: Path) -> None:
     with ExitStack() as running:
         running.enter_context(service(BIN / "dask", "scheduler", "--port", port, *_LOOPBACK))
         worker = (BIN / "dask", "worker", address, "--nthreads", 1, "--memory-limit", "6GB")
-        workers = [running.enter_context(service(*worker, *_LOOPBACK)) for _ in range(2)]
+        workers: list[psutil.Popen] = []
 
-        def run(name: str, store: object) -> None:
+        def run(name: str, store: object) -> Measured:
             with peaks(workers) as highest:
                 found = fairsumm("run", posts, "--dask", address, "--store", store)
             rows.append(describe(name, found, alone) | {"Largest worker": f"{max(highest):.2f} GB"})
+            return found
 
-        run("Dask", folder / "store")
+        seconds = []
+        for name in ("One worker", "Two workers"):
+            workers.append(running.enter_context(service(*worker, *_LOOPBACK)))
+            time.sleep(_START_SECONDS)
+            seconds.append(run(name, folder / "store").seconds)
+            shutil.rmtree(folder / "store")
         if size <= 10**6:
             killer = threading.Thread(target=kill_at_work, args=(workers[0], folder / "killed"))
             killer.start()
-            run("Dask, one worker killed", folder / "killed")
+            run("Two, one of them killed", folder / "killed")
             killer.join()
             running.enter_context(service(BIN / "moto_server", "-H", HOST, "-p", s3))
-            time.sleep(5)
+            time.sleep(_START_SECONDS)
             measure(sys.executable, "-c", "import fsspec; fsspec.filesystem('s3').mkdir('bucket')")
-            run("Dask, S3 store", "s3://bucket/store")
+            run("Two, with an S3 store", "s3://bucket/store")
             run("The same again, cached", "s3://bucket/store")
     print_table(rows)
+    one, two = seconds
+    # By Amdahl's law, one worker takes serial + parallel, and two take serial + parallel / 2.
+    print(f"\nTwo workers are {one / two:.2f} times as fast as one.")
+    print(f"The serial share is {(2 * two - one) / one:.0%}.")
 
 
 def describe(name: str, found: Measured, alone: Measured) -> dict[str, object]:
@@ -91,8 +101,7 @@ def describe(name: str, found: Measured, alone: Measured) -> dict[str, object]:
     return {
         "Run": name,
         "Calling process": found,
-        "Counts": "/".join(str(group["selected"]) for group in ours["groups"]),
-        "Objective": f"{ours['measures']['objective'] / theirs['measures']['objective']:.1%}",
+        "Against one process": f"{found.seconds / alone.seconds:.2f}",
         "Same posts": "yes" if same else "no",
     }
 

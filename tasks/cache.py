@@ -39,7 +39,7 @@ def following(stage: str) -> set[str]:
 class Cache:
     def __init__(self, store: Store, run: Map, at_once: int, refresh: str) -> None:
         self.store, self.space, self.ledger = store, Workspace(store.keep, run), Ledger()
-        self._at_once, self._refreshed = at_once, following(refresh)
+        self.at_once, self._refreshed = at_once, following(refresh)
 
     def through(
         self,
@@ -77,7 +77,7 @@ class Cache:
         """Calls tasks side by side, as many at once as there are workers."""
         if len(items) == 1:
             return [function(items[0])]
-        pool = ThreadPoolExecutor(self._at_once)
+        pool = ThreadPoolExecutor(self.at_once)
         try:
             futures = [pool.submit(copy_context().run, function, item) for item in items]
             return [future.result() for future in futures]

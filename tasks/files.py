@@ -15,12 +15,16 @@ from fairsumm_lib.ingest.read import read as read_file
 from fairsumm_lib.ingest.settling import Watch, version_of
 from fairsumm_lib.outputs.posts import File
 from fairsumm_lib.phrases import counted, listed
-from fairsumm_lib.reading.files.sources import Source, digest_of, find_sources
+from fairsumm_lib.reading.files.sources import Source, digest_of, find_sources, stamp_of
 from fairsumm_lib.request import Request
 from fairsumm_lib.store.forgotten import Forgotten
 from fairsumm_lib.store.keys import cache_key
 from fairsumm_lib.store.spans import Span, load_spans, save_spans, stand_in
+from fairsumm_lib.tables.shards import map_in_threads
 from fairsumm_lib.text.spelling import canonical
+
+# About a shard of posts.
+_BYTES_FOR_A_WORKER = 8 * 2**20
 
 
 class Reader:
@@ -68,6 +72,13 @@ class Reader:
         record, read = self.cache.ledger.stage("ingest"), len(self.computed - self.left_out.keys())
         record["files_read"], record["files_reused"] = read, max(0, usable - read)
         return files
+
+    def ways(self, source: Source) -> int:
+        """How many of Dask's workers share the file. Threads need no plan for that."""
+        if self.cache.space.map is map_in_threads:
+            return 1
+        size = stamp_of(source)[0]
+        return max(1, min(self.cache.at_once // len(self.sources), size // _BYTES_FOR_A_WORKER))
 
     def nothing_usable(self) -> InputError:
         name, reason = min(self.left_out.items())
@@ -169,8 +180,8 @@ def read(reader: Reader, source: Source, settings: FileSettings) -> Made[File]:
     def compute(settings: FileSettings = lenient) -> File:
         # Inside, so that half a file is never stored under the digest of another half.
         with watch.unchanged():
-            keep = cache.space.keep
-            return cache.on_one_worker(read_file, source, settings, keep, forgotten.screen)
+            space, ways = cache.space, reader.ways(source)
+            return read_file(source, settings, space.keep, forgotten.screen, space.map, ways)
 
     made = cache.get("ingest", File, key, compute)
     dropped = made.output.dropped.load("row", "reason")

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from itertools import filterfalse, islice
 
 import pyarrow.compute as pc
 
@@ -41,6 +42,7 @@ _TIMES_TRIED, _TEXTS_TRIED = 20, 200
 _BAND = re.compile(
     r"(\w+ ){0,2}\W{0,2}\d[\d.,]*k?\+?( ?(-|–|to|bis|à|a) ?\W?\d[\d.,]*k?)?( \w+){0,3}"
 )
+_UNSPACED = re.compile("[\u0e00-\u9fff]")
 _NOT_POSTS = frozenset({"author", "user", "participant", "respondent", "question", "parent"})
 
 Sample = Sequence[Sequence[str]]
@@ -53,12 +55,12 @@ def answers(values: Sequence[str]) -> list[str]:
 
 
 def is_numeric(values: Sequence[str]) -> bool:
-    known = [value for value in values if not is_missing(value)]
+    known = list(islice(filterfalse(is_missing, values), _TEXTS_TRIED))
     return bool(known) and sum(map(is_number, known)) >= _NEARLY_ALL * len(known)
 
 
 def _times_among(values: Sequence[str]) -> float:
-    first = [value for value in values if not is_missing(value)][:_TIMES_TRIED]
+    first = list(islice(filterfalse(is_missing, values), _TIMES_TRIED))
     return sum(map(looks_like_time, first)) / len(first) if first else 0
 
 
@@ -69,9 +71,9 @@ def is_temporal(values: Sequence[str]) -> bool:
 def _mean_words(values: Sequence[str]) -> float:
     """Thai, Chinese and Japanese have no spaces, and a word for about every two characters."""
     starts = [value[:_TEXTS_TRIED] for value in answers(values)[:_TEXTS_TRIED]]
-    words = (sum(not is_number(w.strip("[];")) for w in s.split()) for s in starts)
-    unspaced = sum("\u0e00" <= c <= "\u9fff" for start in starts for c in start)
-    return (sum(words) + unspaced / 2) / max(1, len(starts))
+    text = " ".join(starts)
+    words = sum(w.isalpha() or not is_number(w.strip("[];")) for w in text.split())
+    return (words + len(_UNSPACED.findall(text)) / 2) / max(1, len(starts))
 
 
 def is_prose(values: Sequence[str]) -> bool:
@@ -80,7 +82,8 @@ def is_prose(values: Sequence[str]) -> bool:
     is_varied = len(set(said)) > min(len(said) / 2, 2 * MOST_CATEGORIES)
     if not is_varied or _mean_words(said) < _PROSE_WORDS:
         return False
-    return not (is_temporal(said) or _are_labels(said) or has_write_ins(said) or looks_multi(said))
+    is_closed = _are_labels(said) or has_write_ins(said) or looks_multi(said[:_TEXTS_TRIED])
+    return not (is_closed or is_temporal(said))
 
 
 def has_write_ins(values: Sequence[str] | Counter[str]) -> bool:

@@ -33,8 +33,14 @@ def find_delimiter(head: str, wanted: Sequence[str], *, expect_table: bool) -> s
     """None for prose and for tables of one column."""
     if declared := DECLARATION.match(head):
         return given_delimiter(declared[1])
-    scores = {d: _evidence(head, d, wanted, expect_table) for d in DELIMITERS if d in head}
-    best = max(scores, key=scores.__getitem__, default=None)
+    scores: dict[str, float] = {}
+    # Each try parses the head, so a header that settles the matter spares the others.
+    for candidates in (head.partition("\n")[0], head):
+        for d in (d for d in DELIMITERS if d in candidates and d not in scores):
+            scores[d] = _evidence(head, d, wanted, expect_table)
+        if max(scores.values(), default=0) >= 1 + _VERY_REGULAR:
+            break
+    best = max((d for d in DELIMITERS if d in scores), key=scores.__getitem__, default=None)
     return best if best and scores[best] else None
 
 
