@@ -5,14 +5,12 @@ long as those words do not go on with the claim.
 """
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairsumm_lib.tables.arrays import Array, Ragged, flags, run_starts, spans, starts_of
-from fairsumm_lib.tables.shards import Map, map_in_threads
 from fairsumm_lib.text.negation import affirmed
 from fairsumm_lib.text.respelling import is_respelling
 from fairsumm_lib.text.words import Words
@@ -59,33 +57,25 @@ class _Lexicon:
         return _Lexicon(words, mention, _among(words, _LINKS), weighty, initial.to_numpy())
 
 
-class Messages:
-    """The words of many messages, of which any pairs can be compared."""
+def are_copies(words: Words, copies: Array, originals: Array, cut: Array) -> Array:
+    """Pair by pair, among these messages. `cut` marks copies that may have been cut short, even
+    within a word."""
+    lexicon = _Lexicon.of(words.vocabulary)
+    ids = words.ids.where(~_among(words.vocabulary, _FILLERS)[words.ids.values])
+    # A mention that only one of the two has is an addition; one in place of another is not.
+    mentions = ids.sums(lexicon.mention[ids.values])
+    added = mentions[copies] != mentions[originals]
+    pairs = np.flatnonzero(np.minimum(ids.lengths[copies], ids.lengths[originals]) > 3)
+    pairs = pairs[added[pairs] | ~_part_ways(ids, copies[pairs], originals[pairs])]
 
-    def __init__(self, words: Words) -> None:
-        self._lexicon = _Lexicon.of(words.vocabulary)
-        self._ids = words.ids.where(~_among(words.vocabulary, _FILLERS)[words.ids.values])
-        self._mentions = self._ids.sums(self._lexicon.mention[self._ids.values])
+    def side(rows: Array, block: Array) -> Ragged:
+        own = ids.take(rows[block])
+        return own.where(~(lexicon.mention[own.values] & np.repeat(added[block], own.lengths)))
 
-    def are_copies(self, copies: Array, originals: Array, cut: Array, run: Map) -> Array:
-        """Pair by pair. `cut` marks copies that may have been cut short, even within a word."""
-        # A mention that only one of the two has is an addition; one in place of another is not.
-        added = self._mentions[copies] != self._mentions[originals]
-        lengths = self._ids.lengths
-        pairs = np.flatnonzero(np.minimum(lengths[copies], lengths[originals]) > 3)
-        pairs = pairs[added[pairs] | ~_part_ways(self._ids, copies[pairs], originals[pairs])]
-        blocks = np.array_split(pairs, len(pairs) // _PAIRS_AT_ONCE + 1)
-
-        def side(rows: Array, block: Array) -> Ragged:
-            ids = self._ids.take(rows[block])
-            unwanted = self._lexicon.mention[ids.values] & np.repeat(added[block], ids.lengths)
-            return ids.where(~unwanted)
-
-        sides = (map_in_threads(partial(side, rows), blocks) for rows in (copies, originals))
-        found = run(_aligned, *sides, [cut[b] for b in blocks], [self._lexicon] * len(blocks))
-        same = np.zeros(len(copies), bool)
-        same[pairs] = np.concatenate(found)
-        return same
+    same = np.zeros(len(copies), bool)
+    for block in np.array_split(pairs, len(pairs) // _PAIRS_AT_ONCE + 1):
+        same[block] = _aligned(side(copies, block), side(originals, block), cut[block], lexicon)
+    return same
 
 
 def _part_ways(ids: Ragged, ones: Array, others: Array) -> Array:

@@ -40,7 +40,8 @@ _END = r"(?P<end>[.!]?(?:\s+(?:@\w+|https?://\S+))*)\s*$"
 _SIGNATURES = (
     rf"\s(?P<a>{_SIGN_OFF}{_SIGNER}|(?i:sent from my \w+(?: \w+)?|cc:? @\w+)){_END}",
     rf"{_STOP}(?P<a>{_WEAK_SIGN_OFF}(?:[,.!]|\s*\n| [-–—]| {_NAME}){_SIGNER}|@\w+){_END}",
-    rf"{_STOP}(?P<a>(?:[-–—~]+ ?|{_NAME} ){_NAME}(?: {_NAME})?(?:(?:,|\s*\n){_SIGNER})?){_END}",
+    rf"{_STOP}(?P<a>(?:[-–—~]+ ?|{_NAME} ){_NAME}(?: {_NAME})?"
+    rf"(?:(?:,|\s*\n)(?:\s*{_DETAIL})?{_SIGNER})?){_END}",
 )
 # A lone name after a dash or a full stop signs a letter, but answers a short question.
 _LETTER_END = rf"(?:\s[-–—]+ ?|{_STOP})(?P<a>{_NAME}(?: {_NAME})?)\s*$"

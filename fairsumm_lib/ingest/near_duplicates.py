@@ -4,20 +4,23 @@ Posts that agree in a band of hashes are candidates, and each is checked exactly
 the leader of its band. A family is a star around its leader, so that it cannot drift by chaining.
 """
 
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 import pyarrow as pa
 
-from fairsumm_lib.ingest.alignment import FEWEST_WORDS, Messages
+from fairsumm_lib.ingest.alignment import FEWEST_WORDS, are_copies
 from fairsumm_lib.ingest.fingerprints import BANDS, agreement, analysed, message_of
 from fairsumm_lib.ingest.partitions import Partition
 from fairsumm_lib.ingest.ranking import Repeats, ranks_of
 from fairsumm_lib.outputs.posts import Fingerprints, Posts, Vocabulary, WordIds
 from fairsumm_lib.tables.arrays import Array, column, run_starts
-from fairsumm_lib.tables.shards import Map, map_in_turn
+from fairsumm_lib.tables.shards import Map, in_waves, map_in_turn
 from fairsumm_lib.text.words import Words
 
+T = TypeVar("T")
 # Of 32. Copies share 70% of their words or more, and so rarely fall below this.
 _FEWEST_AGREEING = 21
 _RANKED_BY = ("key", "second_hand", "head", "size", "tail")
@@ -30,20 +33,14 @@ def leaders(
     partitions = [each for b in range(BANDS) for each in Partition.all_of(marks, f"band_{b}")]
     pairs = np.sort(np.concatenate(run(partial(_candidates, marks, repeats), partitions)))
     member, leader = np.divmod(pairs[run_starts(pairs)], len(marks))
-    if not len(member):
-        return member, leader
+    del pairs
+    check = partial(_checked, marks, ids, vocabulary, run)
+    same = check(member, leader)
     # From here on, rows are numbered among those that are in a pair.
-    involved = np.zeros(len(marks), bool)
-    involved[member] = involved[leader] = True
-    rows, number = np.flatnonzero(involved), np.cumsum(involved, dtype=np.int32) - 1
-    member, leader = number[member], number[leader]
-    words = Words.concat(run(_messages, marks.parts, ids.parts, vocabulary.parts, ids.split(rows)))
-    messages, found = Messages(words), marks.take(rows, run, *_RANKED_BY)
-    ranks, cut = ranks_of(found, repeats.copies(rows), found.key), found.second_hand
-
-    same = messages.are_copies(member, leader, cut[member], run)
-    member, leader = member[same], leader[same]
-    order = np.lexsort((ranks[leader], member))
+    rows, numbers = np.unique(np.append(member[same], leader[same]), return_inverse=True)
+    member, leader = numbers.reshape(2, -1)
+    found = marks.take(rows, run, *_RANKED_BY)
+    order = np.lexsort((ranks_of(found, repeats.copies(rows), found.key)[leader], member))
     best = order[run_starts(member[order])]
     parents = np.arange(len(rows))
     parents[member[best]] = leader[best]
@@ -52,10 +49,49 @@ def leaders(
     while not np.array_equal(roots, roots[roots]):
         roots = roots[roots]
     indirect = np.flatnonzero(roots != parents)
-    strays = indirect[~messages.are_copies(indirect, roots[indirect], cut[indirect], run)]
+    strays = indirect[~check(rows[indirect], rows[roots[indirect]])]
     roots[strays] = strays
     joined = roots != np.arange(len(rows))
     return rows[joined], rows[roots[joined]]
+
+
+def _checked(
+    marks: Fingerprints,
+    ids: WordIds,
+    vocabulary: Vocabulary,
+    run: Map,
+    member: Array,
+    leader: Array,
+) -> Array:
+    """Which of the ascending members copy their leaders, who travel to the members' shards."""
+    if not len(member):
+        return np.zeros(0, bool)
+    shards = list(zip(marks.parts, ids.parts, vocabulary.parts, strict=True))
+
+    def over(function: Callable[..., T], rows: Array, *more: Iterable[Any]) -> Iterator[T]:
+        calls = zip(shards, marks.split(rows), *more, strict=True)
+        return in_waves(run, function, ((*shard, *rest) for shard, *rest in calls if len(rest[0])))
+
+    leads = np.zeros(len(marks), bool)
+    leads[leader] = True
+    rows = np.flatnonzero(leads)
+    leading = Words.concat(list(over(_messages, rows)))
+    of_shards = np.split(leader, np.searchsorted(member, marks.starts[1:-1]))
+    own = (np.unique(each, return_inverse=True) for each in of_shards)
+    wanted = ((leading.take(np.searchsorted(rows, each)), places) for each, places in own)
+    return np.concatenate(list(over(_checked_in_shard, member, wanted)))
+
+
+def _checked_in_shard(
+    marks: Fingerprints,
+    ids: WordIds,
+    vocabulary: Vocabulary,
+    member: Array,
+    leaders: tuple[Words, Array],
+) -> Array:
+    (leading, leader), (rows, places) = leaders, np.unique(member, return_inverse=True)
+    words = Words.concat([_messages(marks, ids, vocabulary, rows), leading])
+    return are_copies(words, places, leader + len(rows), marks.second_hand[member])
 
 
 def copies_of(texts: pa.Array, posts: Posts, run: Map) -> Array:
@@ -84,10 +120,10 @@ def _copies_in_shard(
     )
     rows = np.flatnonzero(np.isin(own, other).any(axis=1) & (column(table, "size") >= FEWEST_WORDS))
     row, text = np.nonzero((own[rows, None] == other).any(axis=2))
-    messages = Messages(Words.concat([_messages(marks, ids, vocabulary, rows), words]))
+    both = Words.concat([_messages(marks, ids, vocabulary, rows), words])
     # In doubt a post is withheld, so either of the two may be the one that was cut short.
     for pair in ((row, text + len(rows)), (text + len(rows), row)):
-        found[rows[row[messages.are_copies(*pair, np.ones(len(row), bool), map_in_turn)]]] = True
+        found[rows[row[are_copies(both, *pair, np.ones(len(row), bool))]]] = True
     return found
 
 

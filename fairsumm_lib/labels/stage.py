@@ -19,7 +19,7 @@ from fairsumm_lib.outputs.posts import Posts
 from fairsumm_lib.phrases import counted, listed
 from fairsumm_lib.reading.cells import TICK
 from fairsumm_lib.settings.summary import LabelSettings
-from fairsumm_lib.tables.arrays import Array
+from fairsumm_lib.tables.arrays import Array, totals
 from fairsumm_lib.tables.shards import Workspace
 
 
@@ -82,12 +82,12 @@ def label(
 
 def _sizes(posts: Posts, cells: Array) -> dict[str, Array]:
     """The sizes of the cells. A post counts once, however many passages it has."""
-    own = posts.once(cells)
+    own, count = posts.once(cells), int(cells.max()) + 1
     speaking = posts.once(np.where(posts.speakers(cells) == posts.each(), cells, -1))
     return {
-        "rows": np.bincount(own[own >= 0]),
-        "mass": np.bincount(own[own >= 0], posts.mass()[own >= 0]).astype(np.int64),
-        "texts": np.bincount(speaking[speaking >= 0]),
+        "rows": totals(own, count),
+        "mass": totals(own, count, posts.mass()),
+        "texts": totals(speaking, count),
     }
 
 
@@ -128,7 +128,8 @@ def _cells(attributes: list[Attribute], included: Array) -> tuple[Array, list[li
     names: list[list[str]] = [[]]
     for attribute in attributes:
         width = len(attribute.groups)
-        codes = codes.astype(np.int64) * width + attribute.codes[included]
+        wide = np.int32 if len(names) * width < 2**31 else np.int64
+        codes = codes.astype(wide) * width + attribute.codes[included]
         present = np.sort(pc.unique(codes).to_numpy())
         codes = pc.index_in(codes, pa.array(present)).to_numpy()
         names = [[*names[code // width], attribute.groups[code % width]] for code in present]

@@ -5,12 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from fairsumm_lib.tables.arrays import Array, Ragged, starts_of
+from fairsumm_lib.tables.arrays import ROWS_AT_ONCE, Array, Ragged, starts_of, totals
 
 JOINER = " / "
 UNLABELLED = "unlabelled"
-# Keeps temporaries small however many rows there are.
-_ROWS_AT_ONCE = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -57,8 +55,8 @@ class Groups:
     def tally(self, cells: Array, kinds: Array, width: int, amounts: Array | None = None) -> Array:
         """Cells × kinds: the rows with each pair, or their `amounts`. -1 is not counted."""
         counts = np.zeros(len(self.of_cell) * width, np.int64)
-        for at in range(0, len(cells), _ROWS_AT_ONCE):
-            block = slice(at, at + _ROWS_AT_ONCE)
+        for at in range(0, len(cells), ROWS_AT_ONCE):
+            block = slice(at, at + ROWS_AT_ONCE)
             counted = (cells[block] >= 0) & (kinds[block] >= 0)
             pairs = (cells[block].astype(np.int64) * width + kinds[block])[counted]
             own = None if amounts is None else amounts[block][counted]
@@ -67,7 +65,7 @@ class Groups:
 
     def count(self, cells: Array) -> Array:
         """How many of these posts each group has."""
-        return self.total(np.bincount(cells, minlength=len(self.of_cell)))
+        return self.total(totals(cells, len(self.of_cell)))
 
     def holds(self, group: int) -> Array:
         """Marks the cells of a group."""

@@ -1,8 +1,8 @@
 """Words become terms, and posts become unit vectors whose products are their similarities."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from functools import partial
-from typing import Any
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
@@ -25,7 +25,7 @@ from fairsumm_lib.settings.meaning import Encoder, SimilaritySettings
 from fairsumm_lib.similarity.encoder import encode, load_encoder
 from fairsumm_lib.similarity.meaning import find_meaning
 from fairsumm_lib.tables.arrays import Array, Matrix, Ragged, column, run_starts
-from fairsumm_lib.tables.shards import Keep, Map, Workspace
+from fairsumm_lib.tables.shards import WAVE, Keep, Map, Workspace, in_waves
 from fairsumm_lib.text import languages
 from fairsumm_lib.text.word_vectors import start_loading
 from fairsumm_lib.text.words import Words, unify
@@ -33,8 +33,6 @@ from fairsumm_lib.text.words import Words, unify
 # Pairs and the mean vector come from a sample. What it misses is too rare to matter in a summary.
 PAIR_SAMPLE = 50_000
 _LANGUAGE_SAMPLE = 10_000
-# Shards are counted in waves, so that this process never holds the words of them all.
-_SHARDS_AT_ONCE = 40
 
 
 def featurize(
@@ -103,20 +101,16 @@ def featurize(
     )
 
 
-def _waves(*tables: Sequence[Any]) -> Iterator[list[Sequence[Any]]]:
-    for at in range(0, len(tables[0]), _SHARDS_AT_ONCE):
-        yield [parts[at : at + _SHARDS_AT_ONCE] for parts in tables]
-
-
 def _vocabulary(posts: Content, run: Map) -> tuple[pa.Array, list[Array], Array]:
     """All words, where each shard's words stand among them, and how often each is used."""
     vocabulary, places, uses = pa.array([], pa.string()), [], np.zeros(0, np.int64)
-    for wave in _waves(posts.words.parts, posts.vocabulary.parts, posts.links.parts):
-        words, counts = zip(*run(_count_words, *wave), strict=True)
-        vocabulary, (_, *found) = unify([vocabulary, *words])
+    shards = zip(posts.words.parts, posts.vocabulary.parts, posts.links.parts, strict=True)
+    counted = in_waves(run, _count_words, shards)
+    while wave := list(islice(counted, WAVE)):
+        vocabulary, (_, *found) = unify([vocabulary, *(words for words, _ in wave)])
         uses = np.pad(uses, (0, len(vocabulary) - len(uses)))
-        for place, count in zip(found, counts, strict=True):
-            uses[place] += count
+        for place, (_, counts) in zip(found, wave, strict=True):
+            uses[place] += counts
             places.append(place.copy())
     return vocabulary, places, uses
 
@@ -158,13 +152,13 @@ def _count_terms(
     """Each shard's way from words to terms; and the number and share of posts with each term."""
     frequency, weight = np.zeros((2, term_of.max(initial=-1) + 1), np.int64)
     maps, total = [], 0
-    for words, links, found in _waves(posts.words.parts, posts.links.parts, places):
-        made = space.map(partial(_holders, space.keep), words, links, [term_of[p] for p in found])
-        for term_map, terms, numbers, weights, weight_of_all in made:
-            maps.append(term_map)
-            frequency[terms] += numbers
-            weight[terms] += weights
-            total += weight_of_all
+    shards = zip(posts.words.parts, posts.links.parts, map(term_of.take, places), strict=True)
+    for made in in_waves(space.map, partial(_holders, space.keep), shards):
+        term_map, terms, numbers, weights, weight_of_all = made
+        maps.append(term_map)
+        frequency[terms] += numbers
+        weight[terms] += weights
+        total += weight_of_all
     return TermMaps.joined(maps), frequency, share_of_others(frequency, weight, total)
 
 

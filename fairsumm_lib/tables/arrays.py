@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 Array: TypeAlias = NDArray[Any]
 # Sparse for TF-IDF, dense for embeddings.
 Matrix: TypeAlias = "csr_array | Array"
+# Keeps temporaries small however many rows there are.
+ROWS_AT_ONCE = 1_000_000
 
 
 def column(table: pa.Table, name: str) -> Array:
@@ -66,6 +68,15 @@ def find(needles: Array, ordered: Array) -> Array:
         return np.full(len(needles), -1)
     at = np.minimum(np.searchsorted(ordered, needles), len(ordered) - 1)
     return np.where(ordered[at] == needles, at, -1)
+
+
+def totals(kinds: Array, count: int, amounts: Array | None = None) -> Array:
+    """The rows of each kind, or their whole `amounts`. -1 is not counted."""
+    sums = np.zeros(count + 1, np.int64)
+    for at in range(0, len(kinds), ROWS_AT_ONCE):
+        own = None if amounts is None else amounts[at : at + ROWS_AT_ONCE]
+        sums += np.bincount(kinds[at : at + ROWS_AT_ONCE] + 1, own, count + 1).astype(np.int64)
+    return sums[1:]
 
 
 def descending(scores: Array) -> Array:

@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, Protocol, TypeVar
 
 import pyarrow as pa
@@ -19,6 +20,8 @@ from fairsumm_lib.tables.arrays import Array
 SHARD_ROWS = 50_000
 # Long texts fill a shard by their bytes, far below the 2 GB that Arrow can address in one array.
 SHARD_BYTES = 16 * 2**20
+# Shards in a wave: enough to keep a small cluster busy.
+WAVE = 48
 
 T = TypeVar("T")
 
@@ -84,6 +87,13 @@ def map_in_threads(function: Callable[..., T], *arguments: Iterable[Any]) -> lis
 def map_in_turn(function: Callable[..., T], *arguments: Iterable[Any]) -> list[T]:
     """For work that is already one of many on a thread or worker."""
     return list(map(function, *arguments))
+
+
+def in_waves(run: Map, function: Callable[..., T], calls: Iterable[Sequence[Any]]) -> Iterator[T]:
+    """For large arguments or results: only those of one wave are in this process at a time."""
+    waiting = iter(calls)
+    while wave := list(islice(waiting, WAVE)):
+        yield from run(function, *zip(*wave, strict=True))
 
 
 def stream_in_threads(function: Callable[[Any], T], items: Iterable[Any]) -> Iterator[T]:

@@ -162,17 +162,19 @@ def terms_of(vocabulary: pa.Array, spoken: Languages) -> pa.Array:
     terms = pc.binary_join_element_wise(NO_CONTENT, vocabulary, "")
     for place, code in enumerate(codes):
         content = (language == place) & ~empty & ~_among(vocabulary, stop_words(code))
-        stems = pa.array(_stems(vocabulary.filter(content).to_pylist(), code), pa.string())
+        stems = _stems(vocabulary.filter(content), code)
         terms = pc.replace_with_mask(terms, pa.array(content), stems)
     return terms
 
 
-def _stems(words: list[str], language: str) -> list[str]:
+def _stems(words: pa.Array, language: str) -> pa.Array:
     try:
         stemmer = Stemmer.Stemmer("porter" if language == "en" else language, 0)
     except KeyError:
         return words
-    return list(stemmer.stemWords(words))
+    # As Python strings, millions of words at once would take gigabytes.
+    blocks = (words[at : at + 2**16].to_pylist() for at in range(0, len(words) + 1, 2**16))
+    return pa.concat_arrays([pa.array(stemmer.stemWords(each), pa.string()) for each in blocks])
 
 
 def _among(vocabulary: pa.Array, words: frozenset[str]) -> Array:
