@@ -21,6 +21,7 @@ def test_whole_weights_are_repeated_rows(seed):
     rng, frame = random.Random(seed), crowd({"a": 20, "b": 12, "c": 9}, seed)
     frame = frame.assign(w=[rng.randint(0, 2 + 4 * (group == "c")) for group in frame.group])
     options = {"group": "group", "k": 9, "fairness": NOTIONS[seed % 3], "method": "longest"}
+    options["pool_rare"] = 0.23 if seed % 2 else None
     weighted = summarize(frame, weight="w", **options)
     repeated = summarize(frame.loc[frame.index.repeat(frame.w)], **options)
     same = ["name", "input_share", "quota_low", "quota_high", "selected", "selection_rate", "fair"]

@@ -43,6 +43,8 @@ class _Lexicon:
     link: Array
     # A figure, or a word that says no: adding one changes the claim.
     weighty: Array
+    # The same number for a word and its opposite.
+    base: Array
     # The first letter; the same for all that are not ASCII, which may be accented forms.
     initial: Array
 
@@ -51,17 +53,23 @@ class _Lexicon:
         mention = flags(pc.starts_with(words, "@"))
         # A long number is a reference or a telephone number; a short one is a demand.
         figure = flags(pc.match_substring_regex(words, r"^\D*\d{1,3}\D*$")) & ~mention
-        weighty = figure | flags(pc.not_equal(affirmed(words), words)) | _among(words, _SCORN)
+        plain = affirmed(words)
+        base = pc.dictionary_encode(plain).indices.to_numpy()
+        weighty = figure | flags(pc.not_equal(plain, words)) | _among(words, _SCORN)
         letters = pa.array(list("abcdefghijklmnopqrstuvwxyz@0123456789"))
         initial = pc.index_in(pc.utf8_slice_codeunits(words, 0, 1), letters).fill_null(-1)
-        return _Lexicon(words, mention, _among(words, _LINKS), weighty, initial.to_numpy())
+        return _Lexicon(words, mention, _among(words, _LINKS), weighty, base, initial.to_numpy())
 
 
 def are_copies(words: Words, copies: Array, originals: Array, cut: Array) -> Array:
     """Pair by pair, among these messages. `cut` marks copies that may have been cut short, even
     within a word."""
     lexicon = _Lexicon.of(words.vocabulary)
-    ids = words.ids.where(~_among(words.vocabulary, _FILLERS)[words.ids.values])
+    values = words.ids.values
+    # "A few agree" is not "few agree".
+    scant = np.roll(_among(words.vocabulary, "few little")[values], -1) & words.ids.has_next
+    article = _among(words.vocabulary, "a")[values]
+    ids = words.ids.where(~_among(words.vocabulary, _FILLERS)[values] | (article & scant))
     # A mention that only one of the two has is an addition; one in place of another is not.
     mentions = ids.sums(lexicon.mention[ids.values])
     added = mentions[copies] != mentions[originals]
@@ -145,7 +153,8 @@ def _agree(copy: Ragged, original: Ragged, shift: Array, cut: Array, lexicon: _L
         (is_stump and one.isalpha() and two.startswith(one)) or is_respelling(one, two)
         for one, two, is_stump in zip(*spelled, cut[rows[at]] & ~own.has_next[at], strict=True)
     ]
-    agree[rows[at[~np.array(harmless, bool)]]] = False
+    opposite = lexicon.base[own.values[at]] == lexicon.base[other[at]]
+    agree[rows[at[opposite | ~np.array(harmless, bool)]]] = False
     return np.asarray(agree)
 
 

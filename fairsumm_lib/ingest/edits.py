@@ -4,6 +4,7 @@ Ids are looked up in every file, in or out of the time range, and then followed 
 an edit holds when a later file reuses its id, or when its post ages out and a copy remains.
 """
 
+import re
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
@@ -22,6 +23,9 @@ from fairsumm_lib.tables.arrays import Array
 from fairsumm_lib.tables.hashing import hash_strings
 from fairsumm_lib.tables.shards import Map, Workspace
 from fairsumm_lib.text.spelling import canonical
+
+# The id that a post gets from its text. It still names the post once its file has an id column.
+_TEXT_ID = re.compile("p[0-9a-f]{16}")
 
 
 class _Named(NamedTuple):
@@ -105,7 +109,9 @@ def check_ids(files: Sequence[File], settings: EditSettings, run: Map) -> None:
 def _look_up(files: Sequence[File], names: list[str], run: Map) -> list[_Named]:
     forms = [form for name in names for form in (name.strip(), without_suffix(name.strip()))]
     marks = Fingerprints.joined(file.fingerprints for file in files)
-    at = np.flatnonzero(np.isin(marks.id, hash_strings(pa.array(forms))))
+    hashes = np.array([int(f[1:], 16) for f in forms if _TEXT_ID.fullmatch(f)], np.uint64)
+    by_text = np.isin(marks.post, hashes) if len(hashes) else False
+    at = np.flatnonzero(np.isin(marks.id, hash_strings(pa.array(forms))) | by_text)
     rows = Rows.joined(file.rows for file in files).take(at, run)
     texts = Texts.joined(file.texts for file in files).take(at, run).text
     marks, undated = marks.take(at, run, "id", "post", "exact"), datetime.min.replace(tzinfo=UTC)
@@ -134,7 +140,7 @@ def _unread(files: Sequence[File], names: Sequence[str]) -> dict[str, list[Any]]
 
 
 def _matching(name: str, named: list[_Named]) -> list[_Named]:
-    return [post for post in named if name in (post.id, post.full_id)]
+    return [post for post in named if name in (post.id, post.full_id, f"p{post.post:016x}")]
 
 
 def _with_copies(named: list[_Named], unread: list[int], posts: Posts, run: Map) -> Array:

@@ -13,6 +13,7 @@ from fairsumm_lib.outputs.groups import UNLABELLED
 from fairsumm_lib.outputs.posts import Posts
 from fairsumm_lib.reading.cells import TICK
 from fairsumm_lib.settings.summary import LabelSettings
+from fairsumm_lib.tables.arrays import totals
 
 EVERYONE = "all"
 # A column with this many values is more likely an id or free text than a grouping.
@@ -24,7 +25,8 @@ def given_attributes(
 ) -> tuple[list[Attribute], list[list[str]], list[str]]:
     """The attributes; for each, the groups of the rows that have no answer; and notices."""
     layout, unanswered = posts.layout, posts.unanswered.load()
-    whole = posts.first_passages() == posts.each()
+    # A share is one of the weighted writers; a number of rows is that of real ones.
+    amounts = posts.mass() if (settings.pool_rare or 1) < 1 else None
     columns: dict[str, Counter[str]] = {}
     attributes, silent, notices = [], [], []
     for at, (name, multi) in enumerate(zip(layout.attributes, layout.multi, strict=True)):
@@ -36,7 +38,8 @@ def given_attributes(
         values, codes = encode(posts.groups, f"group_{at}")
         others = unanswered[f"group_{at}"].fill_null("").to_pylist()
         columns[name] = counts = Counter[str]()
-        for value, rows in zip(values, np.bincount(codes[whole]).tolist(), strict=True):
+        sizes = totals(posts.once(codes), len(values), amounts)
+        for value, rows in zip(values, sizes.tolist(), strict=True):
             counts.update(dict.fromkeys(value.split(TICK), rows))
         names = group_names(counts, name, settings)
         if (different := len(set(names.values()))) >= MANY_GROUPS:

@@ -29,7 +29,7 @@ increase:decrease,reduce raise:cut allow:ban open:close,closed keep:remove,scrap
 win:lose up:down always:rarely,seldom before:after innocent:guilty success:failure
 positive:negative
 für:gegen dafür:dagegen gut:schlecht mehr:weniger pour:contre
-plus:moins bien:mal más:menos
+plus:moins dessus:dessous bien:mal más:menos
 👍:👎 😀:😡,😢,😞 ❤:💔
 """
 _BASES, _NEGATIONS = zip(

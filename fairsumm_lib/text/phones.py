@@ -79,7 +79,8 @@ def _is_phone(match: re.Match[str]) -> bool:
     if _CUE.search(match.string[max(0, match.start() - 40) : match.start()]):
         return True
     # A round number is an amount, and single digits are a list or a score.
-    if digits.endswith("000") or sum(len(group) == 1 for group in groups) > 2:
+    is_round = digits.endswith("000") and (len(groups) == 1 or groups[-1] == "000")
+    if is_round or sum(len(group) == 1 for group in groups) > 2:
         return False
     if _LOCAL.fullmatch(match[0]):
         return True

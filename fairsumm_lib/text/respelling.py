@@ -2,6 +2,9 @@
 
 import re
 import unicodedata
+from functools import cache
+
+from fairsumm_lib.text.package_data import package_file
 
 # Shorter words that differ in a letter are mostly different words: "form" and "from".
 _FEWEST_TO_SWAP, _FEWEST_TO_DROP, _FEWEST_FOR_VOWEL = 5, 7, 8
@@ -13,6 +16,8 @@ _VARIANTS = [
         (r"(?<=\w{3})our", "or"),
         (r"(?<=\w\w[iy])z", "s"),
         (r"(?<=\w{3})ence", "ense"),
+        (r"(?<=\w{3})re(?=s?$)", "er"),
+        (r"dgem", "dgm"),
         (r"(?<=\w{5})e$", ""),
     )
 ]
@@ -29,7 +34,7 @@ def is_respelling(one: str, other: str) -> bool:
     if short == long or (len(long) >= _FEWEST_TO_SWAP and _regular(short) == _regular(long)):
         return True
     at = next((at for at, letter in enumerate(short) if letter != long[at]), len(short))
-    if _SURNAME.search(long) or at >= len(long) - 1:
+    if _SURNAME.search(long) or at >= len(long) - 1 or {short, long} <= _english():
         return False
     if len(short) < len(long):
         return len(long) >= _FEWEST_TO_DROP and short[at:] == long[at + 1 :]
@@ -37,6 +42,13 @@ def is_respelling(one: str, other: str) -> bool:
         return len(long) >= _FEWEST_FOR_VOWEL and {short[at], long[at]} <= set("aeiou")
     swapped = short[at + 1] + short[at] + short[at + 2 :]
     return len(long) >= _FEWEST_TO_SWAP and swapped == long[at:]
+
+
+@cache
+def _english() -> frozenset[str]:
+    """If both are words, as "trial" and "trail" are, neither is a slip."""
+    lines = package_file("textblob", "en/en-spelling.txt").read_text("utf-8").splitlines()
+    return frozenset(line.partition(" ")[0] for line in lines)
 
 
 def _unaccented(word: str) -> str:

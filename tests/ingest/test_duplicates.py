@@ -45,6 +45,7 @@ def dropped(texts, **options):
         f"Hello {LETTER} Jo",
         f"{LETTER} 1234",
         f"Dear council, {LETTER}. Thanks",
+        f"{LETTER}.\n\nJo Example\n12 High St, Leeds LS1 4AB",
     ],
 )
 def test_small_edits_collapse(copy):
@@ -80,6 +81,15 @@ def test_small_edits_collapse(copy):
         ),
         (LETTER, LETTER.replace("children", "neighbours")),
         (LETTER, LETTER.replace("I support", "I support scrapping")),
+        *(
+            (LETTER.replace("children", one), LETTER.replace("children", other))
+            for one, other in [
+                ("a few children", "few children"),
+                ("the county", "the country"),
+                ("the trial", "the trail"),
+                ("dessus", "dessous"),
+            ]
+        ),
         (LIMIT + " 20", LIMIT + " 50"),
         (LIMIT + " 20...", LIMIT + " 200..."),
         (LIMIT + " twenty", LIMIT + " thirty"),
@@ -105,6 +115,11 @@ def test_small_edits_collapse(copy):
 )
 def test_different_meanings_stay_apart(one, other):
     assert dropped([one, other]) == {}
+
+
+@pytest.mark.parametrize("pair", ["centre center", "judgement judgment", "colours colors"])
+def test_regional_spellings_collapse(pair):
+    assert dropped([LETTER.replace("children", w) for w in pair.split()]) == {"near_duplicate": 1}
 
 
 def shown(texts):

@@ -87,3 +87,9 @@ def test_an_exclusion_holds_whatever_is_filtered_or_counted(folder, copy, option
     result = summarize(folder(2, y=copy), exclude="x", **options)
     assert "fool" not in shown(result)
     assert "does not hold" not in " ".join(result.notices)
+
+
+def test_an_id_made_from_the_text_holds_once_the_posts_have_ids_of_their_own():
+    posts = pd.DataFrame({"text": [RUDE, KIND]})
+    rude = summarize(posts).posts.query("text == @RUDE").id.item()
+    assert list(summarize(posts.assign(id=["a", "b"]), exclude=rude).posts.id) == ["b"]

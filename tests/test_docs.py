@@ -1,0 +1,60 @@
+"""The manual's commands run and print what it shows, and its links lead somewhere."""
+
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+from processes import BIN
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def follow(page, folder, **variables):
+    """Runs each `$ command` of the page's console blocks. `…` stands for any output."""
+    (folder / "data").symlink_to(ROOT / "data")
+    path = f"{BIN}{os.pathsep}{os.environ['PATH']}"
+    options = {"cwd": folder, "env": os.environ | {"PATH": path, "COLUMNS": "200", **variables}}
+    blocks = re.findall(r"```console\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+    steps = re.split(r"(?m)^\$ ", "".join(blocks))[1:]
+    assert steps
+    for step in steps:
+        command, shown = re.fullmatch(r"(?s)(.*?<<'?(\w+)'?\n.*?\n\2|.*?[^\\])\n(.*)", step).group(
+            1, 3
+        )
+        done = subprocess.run(["bash", "-ec", command], capture_output=True, text=True, **options)
+        assert done.returncode == 0, done.stderr
+        printed = " ".join(f"{done.stdout} {done.stderr}".split())
+        for piece in re.split("[…\n]", shown):
+            assert " ".join(piece.split()) in printed, command
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", ["README.md", "docs/survey.md"])
+def test_pages_that_need_no_server(page, tmp_path):
+    follow(page, tmp_path)
+
+
+def test_the_daily_digest(server, tmp_path):
+    follow("docs/daily-digest.md", tmp_path, PREFECT_API_URL=server)
+
+
+def test_the_paper(server, shared, tmp_path):
+    (tmp_path / "FairSumm").mkdir()
+    (tmp_path / "FairSumm" / "Dataset").symlink_to(shared / "fairsumm")
+    follow("docs/paper.md", tmp_path, PREFECT_API_URL=server)
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text("utf-8"))
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links(page):
+    for link in re.findall(r'(?:\]\(|src=")([^:)"]+)[)"]', page.read_text("utf-8")):
+        name, _, anchor = link.partition("#")
+        target = page.parent / name if name else page
+        assert target.exists() and (not anchor or anchor in anchors(target)), link
