@@ -10,6 +10,8 @@ from processes import BIN
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# A command is one line, unless a backslash or a here-document carries it on.
+STEP = re.compile(r"(?s)(?P<command>[^\n]*<<.?(\w+).*?\n\2|.*?[^\\])\n(?P<shown>.*)")
 
 
 def follow(page, folder, **variables):
@@ -21,7 +23,7 @@ def follow(page, folder, **variables):
     steps = re.split(r"(?m)^\$ ", "".join(blocks))[1:]
     assert steps
     for step in steps:
-        command, shown = re.fullmatch(r"(?s)(.*?<<'?(\w+)'?\n.*?\n\2|.*?[^\\])\n(.*)", step).group(
+        command, shown = STEP.fullmatch(step).group("command", "shown")
             1, 3
         )
         done = subprocess.run(["bash", "-ec", command], capture_output=True, text=True, **options)

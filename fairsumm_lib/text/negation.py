@@ -16,7 +16,7 @@ nie bez не нет ни без никогда ні δεν μην όχι değil 
 لا لم لن ليس غير לא אין नहीं न मत 안 못
 """
 _NEGATING_CHARACTERS = "[不没沒無无非别別未勿않없]|ない|なか|ませ|ไม่"
-_NEGATING_PREFIX = r"^(?:un|dis|in|im|il|ir|non|anti)(\pL{3,})$"
+_NEGATING_PREFIX = r"^(?:un|dis|in|im|il|ir|non|anti)([^\d_]{3,})$"
 # The words after a colon are read as negations of the word before it. No list is complete; this
 # one has the pairs on which opinions most often turn.
 _OPPOSITES = """
