@@ -24,8 +24,6 @@ def follow(page, folder, **variables):
     assert steps
     for step in steps:
         command, shown = STEP.fullmatch(step).group("command", "shown")
-            1, 3
-        )
         done = subprocess.run(["bash", "-ec", command], capture_output=True, text=True, **options)
         assert done.returncode == 0, done.stderr
         printed = " ".join(f"{done.stdout} {done.stderr}".split())
