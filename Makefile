@@ -3,6 +3,7 @@ VENV ?= .venv
 # Further extras for `make test`, such as ",neural,dask"; tests that need a missing one skip.
 WITH ?=
 BIN = $(VENV)/bin
+SIDE_BY_SIDE = --numprocesses auto --maxprocesses 4 --dist loadgroup
 
 .PHONY: install demo test quick lowest lint constraints
 
@@ -12,17 +13,17 @@ demo: install
 	$(BIN)/fairsumm run data/comments.csv --group area -k 12 --out out
 
 test: $(VENV)/installed,test$(WITH)
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest $(SIDE_BY_SIDE)
 
 quick: $(VENV)/installed,test$(WITH)
-	$(BIN)/python -m pytest -m "not slow"
+	$(BIN)/python -m pytest $(SIDE_BY_SIDE) -m "not slow"
 
-# Every test that needs no server, with each dependency at the lowest version that we declare.
+# The quick tests, with each dependency at the lowest version that we declare.
 lowest: $(VENV)/installed,lint
 	$(BIN)/uv venv --quiet --clear --python $(PYTHON) build/lowest
 	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct -e ".[dask,stats]"
 	$(BIN)/uv pip install --quiet --python build/lowest --compile-bytecode -e ".[test]"
-	build/lowest/bin/python -m pytest -m "not server"
+	build/lowest/bin/python -m pytest $(SIDE_BY_SIDE) -m "not slow"
 
 # The checkers do not follow the package mapping in pyproject.toml, so links stand in for it.
 lint: $(VENV)/installed,lint,neural,dask

@@ -1,6 +1,7 @@
 import os
 import signal
 import tempfile
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -14,20 +15,27 @@ os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
 os.environ.pop("PREFECT_API_URL", None)
 # A shell's background job ignores Ctrl-C, and the processes under test would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
-# Slow tests start servers or other processes, train networks, or read the public data.
+# Slow tests start servers or other processes, train networks, read the public data, or only
+# try a further seed.
 SERVER_FIXTURES = {"server", "alone", "cluster"}
 SLOW_FIXTURES = {*SERVER_FIXTURES, "shared", "s3", "browser"}
-SLOW_PATHS = ("flows", "studies", "methods/test_summarunner.py", "test_wheel.py")
+SLOW_PATHS = ("flows", "studies", "released", "methods/test_summarunner.py", "test_wheel.py")
+QUICK_SEEDS = 3
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    seeds = Counter()
     for item in items:
         path = item.path.relative_to(ROOT / "tests").as_posix()
-        if SLOW_FIXTURES & set(item.fixturenames) or path.startswith(SLOW_PATHS):
+        seeds[item.function] += "seed" in item.fixturenames
+        is_slow = SLOW_FIXTURES & set(item.fixturenames) or path.startswith(SLOW_PATHS)
+        if is_slow or seeds[item.function] > QUICK_SEEDS:
             item.add_marker("slow")
         if SERVER_FIXTURES & set(item.fixturenames):
             item.add_marker("server")
+            # One process of pytest runs them all, so that they share a server.
+            item.add_marker(pytest.mark.xdist_group("server"))
 
 
 @pytest.fixture(scope="session")
