@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,6 +21,7 @@ from fairsumm_lib.settings import PATH_SETTINGS
 
 # Prefect refuses parameters over 512 KiB, and stores them again with every run.
 _INPUT_BYTES = 20_000
+_VARIABLE = re.compile(r"\$\{\w+\}")
 
 
 def name_of(job: Job) -> str:
@@ -36,7 +38,7 @@ def without_its_secrets(job: Job) -> Job:
     def hidden(option: str, value: Any) -> Any:
         if isinstance(value, list):
             return [hidden(f"{option}_{number}", item) for number, item in enumerate(value, 1)]
-        if not isinstance(value, str) or value.startswith(BLOCK):
+        if not isinstance(value, str) or value.startswith(BLOCK) or _VARIABLE.fullmatch(value):
             return value
         variable = prefix + option.upper()
         return _variable(variable, value) if option[:6] == "notify" else _masked(variable, value)

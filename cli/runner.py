@@ -1,6 +1,7 @@
 """Runs the served jobs until told to stop, and outlasts a Prefect server that is away."""
 
 import asyncio
+import logging
 import os
 import signal
 import threading
@@ -40,6 +41,10 @@ async def run_jobs(jobs: list[Served], origin: str | None, server: Server, news:
     os.environ |= {"PYTHONSAFEPATH": "1", SERVE_PID: str(os.getpid())}
     for address in (address for job in jobs for address in job.parameters.get("notify", [])):
         await asyncio.to_thread(recipient_of, address)
+    for handler in (
+        each for name in (None, "prefect") for each in logging.getLogger(name).handlers
+    ):
+        handler.addFilter(_is_news)
     stop = asyncio.Event()
     while not stop.is_set():
         runner = Runner("fairsumm", query_seconds=_POLL_SECONDS, limit=2, pause_on_shutdown=False)
@@ -52,6 +57,13 @@ async def run_jobs(jobs: list[Served], origin: str | None, server: Server, news:
         while not stop.is_set() and not await asyncio.to_thread(server.answers):
             await _sleep(stop)
         news = ["The Prefect server is back."]
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """Prefect logs a traceback for each connection that it loses; `run_jobs` says so once."""
+    error = record.exc_info and record.exc_info[1]
+    library = type(error).__module__.partition(".")[0]
+    return not (library in ("httpx", "websockets") or isinstance(error, ConnectionError))
 
 
 async def _deploy(runner: Runner, jobs: list[Served], origin: str | None) -> None:

@@ -60,7 +60,8 @@ class Session:
         left = {name: self.forgotten.without(ids) for name, ids in edits.items() if ids}
         request = Request.of(paths_in(inputs), settings.model_copy(update=left), scheduled_time())
         folder, sources = self.store.folder, [s for s in request.sources if isinstance(s, Source)]
-        inside = set(filter(folder.holds, {os.path.dirname(source.path) for source in sources}))
+        parents = {os.path.dirname(source.path) for source in sources if source.path != "-"}
+        inside = set(filter(folder.holds, parents))
         sources = [source for source in sources if os.path.dirname(source.path) not in inside]
         if not sources:
             raise NoPosts(

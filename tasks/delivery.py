@@ -50,7 +50,7 @@ def send(periods: Periods, addresses: Sequence[str]) -> list[str]:
     return faults + send_waiting(periods, recipients, are_all=not faults)
 
 
-@task(cache_policy=NO_CACHE, persist_result=False)
+@task(task_run_name="deliver", cache_policy=NO_CACHE, persist_result=False)
 def deliver(periods: Periods, addresses: Sequence[str]) -> State[Any]:
     """It fails without a traceback, and leaves the message waiting for a later attempt."""
     faults = send(periods, addresses)

@@ -66,7 +66,8 @@ class Run:
     def become_latest(self) -> None:
         folder, job = self.store.folder, f"runs/{self.job}"
         self.store.write_json(f"{job}/latest.json", {"run": self.id})
-        if not folder.remote:
+        # Windows cannot replace one link to a folder with another.
+        if not folder.remote and os.name == "posix":
             link = folder.path(f"{job}/{temporary_name()}")
             try:
                 os.symlink(self.id, link, target_is_directory=True)
