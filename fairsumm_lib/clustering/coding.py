@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from scipy.sparse import csr_array
 
-from fairsumm_lib.algebra.headings import Quotable
+from fairsumm_lib.algebra.key_words import Quotable
 from fairsumm_lib.algebra.projection import known_only
 from fairsumm_lib.algebra.vectors import inverse_document_frequency, unit_rows
 from fairsumm_lib.clustering.codebook import Code

@@ -1,47 +1,84 @@
 """Makes found themes answer to their headings: twins merge, and every heading is true of most."""
 
+from itertools import permutations
+
 import numpy as np
 
 from fairsumm_lib.algebra.graph import Evidence
-from fairsumm_lib.algebra.headings import Heading, Quotable, headings
+from fairsumm_lib.algebra.headings import Heading, Reader
 from fairsumm_lib.clustering.themes import by_size, fit_of, members_of
 from fairsumm_lib.outputs.clusters import NO_THEME
 from fairsumm_lib.tables.arrays import Array, descending
 
-# Two themes are twins if the heading of each is this true of the other.
+# Two themes are twins if the heading of each is this true of the other, or starts the other's.
 _TWINS = 0.6
+# "Police" is a remnant of "Police presence" if it is no larger than this beside it.
+_REMNANT = 0.6
 # A theme sheds its least fitting posts until its heading is this true of the rest.
 _LEAST_TRUTH = 0.5
+# A theme keeps so many posts for each root of the sample's size: 5 of 220, and 24 of 5,000.
+_FEWEST = 1 / 3
+# A post without a theme joins one whose heading is this true of it, at this cosine with its posts.
+_PLAINLY_TRUE, _JOINING = 0.8, 0.1
 
 
 def headed(
-    themes: Array, posts: Quotable, evidence: Evidence, copies: Array, *, exact: bool
-) -> tuple[Array, Array, list[Heading]]:
-    """The themes, each post's fit, and the headings. If `exact`, the number of themes stays."""
+    themes: Array, reader: Reader, evidence: Evidence, copies: Array, *, exact: bool
+) -> tuple[Array, Array, list[str]]:
+    """The themes, each post's fit, and the labels. If `exact`, the number of themes stays."""
     fit = fit_of(themes, evidence)
-    found = headings(posts, themes, fit, themes.max())
-    truths = np.array([heading.truth for heading in found])
+    found = reader.headings(themes, fit, themes.max())
     if not exact:
-        themes = _first_twins(themes, truths, found)[themes]
-    truth = truths[themes, np.arange(len(themes))]
-    for number in range(1, 0 if exact else len(found)):
-        rows = np.flatnonzero(themes == number)
-        rows = rows[descending(truth[rows] + fit[rows])]
-        enough = np.cumsum(truth[rows]) >= _LEAST_TRUTH * np.arange(1, len(rows) + 1)
-        themes[rows[np.flatnonzero(enough).max(initial=-1) + 1 :]] = NO_THEME
+        themes = by_size(_first_twins(themes, found)[themes], copies)
+        fit = fit_of(themes, evidence)
+        found = reader.headings(themes, fit, themes.max())
+    truths, posts = np.array([heading.truth for heading in found]), np.arange(len(themes))
+    if not exact:
+        themes = _true_of_most(themes, truths[themes, posts], fit)
+        sizes = np.bincount(themes, copies)
+        themes[sizes[themes] < max(_FEWEST * len(themes) ** 0.5, 2 + (len(themes) > 20))] = NO_THEME
+        themes = _adopted(themes, truths, evidence)
+    truth = truths[themes, posts]
     numbered = by_size(themes, copies)
     former = dict(zip(numbered.tolist(), themes.tolist(), strict=True)) | {NO_THEME: NO_THEME}
     # The best examples are typical of their theme, and its heading is true of them.
     fit = relative(fit_of(numbered, evidence) * (1 + truth), numbered)
-    return numbered, fit, [found[former[number]] for number in sorted(former)]
+    return numbered, fit, [found[former[number]].label for number in sorted(former)]
 
 
-def _first_twins(themes: Array, truths: Array, found: list[Heading]) -> Array:
+def _true_of_most(themes: Array, truth: Array, fit: Array) -> Array:
+    kept = np.full(len(themes), NO_THEME)
+    for number in range(1, themes.max() + 1):
+        rows = np.flatnonzero(themes == number)
+        rows = rows[descending(truth[rows] + fit[rows])]
+        enough = np.cumsum(truth[rows]) >= _LEAST_TRUTH * np.arange(1, len(rows) + 1)
+        kept[rows[: np.flatnonzero(enough).max(initial=-1) + 1]] = number
+    return kept
+
+
+def _adopted(themes: Array, truths: Array, evidence: Evidence) -> Array:
+    """A post that plainly belongs under a heading does not stay in "other"."""
+    if not themes.any():
+        return themes
+    members = members_of(themes, len(truths) - 1)
+    summed = evidence.summed_cosines(members)
+    cosines = summed / np.sqrt(np.maximum((summed * members).sum(axis=0), 1e-6))
+    cosines *= truths[1:].T >= _PLAINLY_TRUE
+    joins = (themes == NO_THEME) & (cosines.max(axis=1) >= _JOINING)
+    return np.where(joins, cosines.argmax(axis=1) + 1, themes)
+
+
+def _first_twins(themes: Array, found: list[Heading]) -> Array:
     """For each theme, the largest one that says the same: as a rule, itself."""
     members = members_of(themes + 1, len(found))
-    shares = truths @ members / np.maximum(members.sum(axis=0), 1)
-    same = np.array([[a.subject == b.subject for a in found] for b in found])
-    first = (same | (np.minimum(shares, shares.T) >= _TWINS)).argmax(axis=1)
+    shares = np.array([each.gist for each in found]) @ members / np.maximum(members.sum(axis=0), 1)
+    twins, sizes = np.minimum(shares, shares.T) >= _TWINS, members.sum(axis=0)
+    for (a, own), (b, other) in permutations(enumerate(found), 2):
+        if len(own.parts) == 1 and other.parts:
+            mine, theirs = own.parts[0], other.parts[0]
+            if mine == theirs or (mine < theirs and sizes[a] <= _REMNANT * sizes[b]):
+                twins[a, b] = twins[b, a] = True
+    first = (twins | np.eye(len(found), dtype=bool)).argmax(axis=1)
     while (first[first] != first).any():
         first = first[first]
     return np.asarray(first)

@@ -8,7 +8,8 @@ import numpy as np
 import pyarrow as pa
 
 from fairsumm_lib.algebra import kmeans
-from fairsumm_lib.algebra.headings import OTHER, Quotable, headings
+from fairsumm_lib.algebra.headings import OTHER, Reader
+from fairsumm_lib.algebra.key_words import Quotable
 from fairsumm_lib.algebra.projection import Projection
 from fairsumm_lib.algebra.vectors import one_thread, unit_rows
 from fairsumm_lib.clustering.codebook import read_codebook
@@ -46,23 +47,21 @@ def cluster(
     sample = features.meaning.sample.in_memory()
     terms = features.terms.take(sample.row, space.map).terms
     texts = posts.texts.take(sample.row, space.map).text
-    quotable, evidence = (
-        Quotable(texts, terms, features.crowd(), features.languages[0]),
-        sample.evidence(),
-    )
+    languages = np.array(sample.language.to_pylist())
+    quotable = Quotable(texts, terms, features.crowd(), languages, posts.asked)
+    evidence = sample.evidence()
     with one_thread():
         themes = find_themes(sample.places(), evidence, sample.copies, wanted)
-        themes, fit, found = headed(themes, quotable, evidence, sample.copies, exact=bool(wanted))
-        table = Themes.table(found, None, [None] * len(found))
+        reader = Reader(quotable)
+        themes, fit, labels = headed(themes, reader, evidence, sample.copies, exact=bool(wanted))
+        descriptions: list[str | None] = [None] * len(labels)
         if codes:
-            labels = [heading.label for heading in found]
             themes = apply_codebook(codes, quotable, features, (themes, fit, labels))
             fit = relative(fit_of(themes, evidence), themes)
-            table = Themes.table(
-                headings(quotable, themes, fit, len(codes)),
-                [OTHER, *(code.name for code in codes)],
-                [None, *(code.description or None for code in codes)],
-            )
+            labels = [OTHER, *(code.name for code in codes)]
+            descriptions = [None, *(code.description or None for code in codes)]
+        marks = reader.marks(themes, len(labels) - 1)
+        table = Themes.table(labels, descriptions, marks, quotable.crowd.words)
         projection = None
         if not features.meaning.whole:
             known = features.meaning.known.in_memory()

@@ -4,7 +4,9 @@ import numpy as np
 import pyarrow as pa
 
 from fairsumm_lib.algebra.crowd import Crowd
-from fairsumm_lib.algebra.headings import Quotable, headings
+from fairsumm_lib.algebra.headings import Reader
+from fairsumm_lib.algebra.key_words import Quotable
+from fairsumm_lib.algebra.vectors import one_thread
 from fairsumm_lib.outputs.clusters import NO_THEME, Themes
 from fairsumm_lib.outputs.document import CommonWords
 from fairsumm_lib.outputs.evaluation import Coding
@@ -22,7 +24,7 @@ def describe_themes(inputs: Prepared, picks: Array, coding: Coding, run: Map) ->
     content, sample = inputs.posts.content, inputs.features.meaning.sample
     shown = ~np.isin(sample.family, np.array(inputs.edits.excluded, np.uint64))
     rows = sample.row[shown]
-    themes = inputs.clusters.themes.in_memory() if shown.all() else _renamed(inputs, rows, run)
+    themes = inputs.clusters.themes.in_memory() if shown.all() else _renamed(inputs, shown, run)
     # A row that is left out for having no group is no example of what was counted.
     rows = rows[inputs.labels.rows.cell[rows] >= 0]
     members = inputs.clusters.members.take(rows, run)
@@ -50,15 +52,22 @@ def describe_themes(inputs: Prepared, picks: Array, coding: Coding, run: Map) ->
     )
 
 
-def _renamed(inputs: Prepared, rows: Array, run: Map) -> Themes:
-    """The themes in the words of only these posts."""
+def _renamed(inputs: Prepared, shown: Array, run: Map) -> Themes:
+    """The themes in the words of only these posts of the sample."""
     features, themes = inputs.features, inputs.clusters.themes.in_memory()
+    sample = features.meaning.sample
+    rows, languages = sample.row[shown], np.array(sample.language.to_pylist())[shown]
     members = inputs.clusters.members.take(rows, run)
-    texts, terms = inputs.posts.content.texts.take(rows, run), features.terms.take(rows, run)
-    posts = Quotable(texts.text, terms.terms, features.crowd(), features.languages[0])
-    found = headings(posts, members.theme, members.fit, len(themes) - 1)
-    names = themes.label.to_pylist() if inputs.clusters.from_codebook else None
-    return Themes.of(Themes.table(found, names, themes.description.to_pylist()))
+    content = inputs.posts.content
+    texts, terms = content.texts.take(rows, run), features.terms.take(rows, run)
+    posts = Quotable(texts.text, terms.terms, features.crowd(), languages, content.asked)
+    count, labels = len(themes) - 1, themes.label.to_pylist()
+    with one_thread():
+        reader = Reader(posts)
+        if not inputs.clusters.from_codebook:
+            labels = [each.label for each in reader.headings(members.theme, members.fit, count)]
+    marks = reader.marks(members.theme, count)
+    return Themes.of(Themes.table(labels, themes.description.to_pylist(), marks, posts.crowd.words))
 
 
 def common_words(crowd: Crowd) -> CommonWords:

@@ -76,9 +76,10 @@ def ingest(files: Sequence[File], scope: Scope, space: Workspace) -> Posts:
         rows, kept.fingerprints, kept.words, kept.vocabulary, scope.duplicates, space
     )
     multi = [file.layout.multi for file in files if len(file.rows)]
+    asked = " ".join(filter(None, [model.layout.question, scope.part]))
     return Posts(
         content=Content(
-            kept.texts, kept.words, kept.vocabulary, hashes, links, model.has_embeddings
+            kept.texts, kept.words, kept.vocabulary, hashes, links, model.has_embeddings, asked
         ),
         rows=rows,
         groups=kept.groups,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pyarrow as pa
 
-from fairsumm_lib.algebra.headings import Heading
+from fairsumm_lib.tables.arrays import Array
 from fairsumm_lib.tables.output import Output
 from fairsumm_lib.tables.table import Table, numbers, values
 
@@ -32,14 +32,17 @@ class Themes(Table):
 
     @staticmethod
     def table(
-        found: Sequence[Heading], names: Sequence[str] | None, descriptions: Sequence[str | None]
+        labels: Sequence[str],
+        descriptions: Sequence[str | None],
+        marks: Sequence[Array],
+        words: pa.Array,
     ) -> pa.Table:
-        """A codebook's `names` take the place of the headings' labels."""
+        """`marks` has each theme's most distinctive terms, as places in `words`."""
         columns = {
-            "label": names or [heading.label for heading in found],
+            "label": labels,
             "description": pa.array(descriptions, pa.string()),
-            "words": pa.array([heading.words for heading in found], pa.list_(pa.string())),
-            "term": [heading.term for heading in found],
+            "words": pa.array([words.take(m).to_pylist() for m in marks], pa.list_(pa.string())),
+            "term": [int(terms[0]) if len(terms) else -1 for terms in marks],
         }
         return pa.table(columns)
 

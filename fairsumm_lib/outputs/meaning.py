@@ -9,7 +9,7 @@ from fairsumm_lib.algebra.graph import GRID, Evidence, on_grid
 from fairsumm_lib.algebra.projection import Projection
 from fairsumm_lib.tables.arrays import Array, Ragged, find
 from fairsumm_lib.tables.output import Output
-from fairsumm_lib.tables.table import Table, lists, numbers
+from fairsumm_lib.tables.table import Table, lists, numbers, values
 
 
 class Sample(Table):
@@ -19,6 +19,8 @@ class Sample(Table):
     family = numbers()
     # How many rows of the input hold this post.
     copies = numbers()
+    # As an ISO 639-1 code.
+    language = values()
     # `algebra.graph` explains the rest: the place times `GRID`, the evidence, and the links.
     place = lists()
     dense = lists()

@@ -194,6 +194,8 @@ class Content(Output):
     hashes: Hashes
     links: Links
     has_embeddings: bool
+    # The question and the value of `--by`, which answers tend to repeat.
+    asked: str
 
     @property
     def copies(self) -> Copies:

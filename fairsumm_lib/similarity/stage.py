@@ -81,9 +81,8 @@ def featurize(
             return np.asarray(embed(chosen.where(content[chosen.values])))
         return None
 
-    english = spoken.codes[0] == "en"
     meaning = find_meaning(
-        posts, terms, Lexicon.of(lexicon), given, english=english, seed=settings.seed, space=space
+        posts, terms, Lexicon.of(lexicon), given, spoken=spoken, seed=settings.seed, space=space
     )
     return Features(
         words=posts.words,
