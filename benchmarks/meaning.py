@@ -1,6 +1,8 @@
 """Whether summaries say what people said: themes and picks against people's own coding."""
 
 import argparse
+import statistics
+import sys
 import tempfile
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -9,13 +11,17 @@ from typing import Any
 import coded_sets
 import numpy as np
 import pandas as pd
-from measuring import print_table
+import pyarrow as pa
+from measuring import SHARED, measure, print_table
 from sklearn.metrics import adjusted_mutual_info_score, adjusted_rand_score
 
 from fairsumm_lib import summarize
+from fairsumm_lib.report.trend import entry_of, trend_of
+from fairsumm_lib.text.word_vectors import word_vectors
+from fairsumm_lib.text.words import words_of
 
 K = 10
-DRAWS = 5
+DRAWS, RERUNS, SHUFFLES = 5, 20, 100
 SETS: dict[str, Callable[[], list[pd.DataFrame]]] = {
     "ArgKP": coded_sets.argkp,
     "Banking77": coded_sets.banking77,
@@ -115,12 +121,117 @@ def codebooks() -> None:
     print_table([{"Given only the names": "Posts with the right theme", **right}])
 
 
+def bertopic() -> None:
+    """BERTopic's defaults on WordLlama's vectors. The picks are its largest topics' examples."""
+    from bertopic import BERTopic
+
+    def run(posts: pd.DataFrame) -> pd.DataFrame:
+        texts = posts.text.tolist()
+        vectors = np.array([word_vectors(pa.array(words_of(t))).mean(axis=0) for t in texts])
+        model = BERTopic(language=None)
+        model.umap_model.random_state = 0
+        topics, _ = model.fit_transform(texts, vectors)
+        shown = [docs for topic, docs in sorted(model.representative_docs_.items()) if topic >= 0]
+        picks = [docs[rank] for rank in range(3) for docs in shown if rank < len(docs)][:K]
+        themes = ["other" if topic < 0 else str(topic) for topic in topics]
+        picked = posts.text.isin(picks) & ~posts.text.duplicated()
+        return posts.assign(theme=themes, picked=picked, pick=None)
+
+    print_table([{"Data": n, **means(list(map(run, SETS[n]())))} for n in ("ArgKP", "Banking77")])
+
+
+def document(posts: pd.DataFrame) -> Any:
+    return summarize(posts.drop(columns="codes"), text="text", id="id", k=K).to_dict()
+
+
+def announcements() -> None:
+    """A run on a random 90% of the posts, and then one on all; or with a planted subject."""
+    rows, queries = [], coded_sets.banking77()[0]
+    for name, posts in (
+        ("Bowling Green", coded_sets.bowling_green()),
+        ("Claritin", coded_sets.claritin().sample(1000, random_state=0)),
+    ):
+        whole, alarms, found = document(posts), 0, 0
+        for seed in range(RERUNS):
+            before = document(posts.sample(frac=0.9, random_state=seed))
+            trend: Any = trend_of(whole, [entry_of(before)])
+            alarms += bool(trend["new_themes"] or trend["rising_themes"])
+        subjects = queries.attrs["names"][:: len(queries.attrs["names"]) // DRAWS]
+        for subject in subjects:
+            planted = queries[queries.codes.map(min) == subject][: round(0.05 * len(posts))]
+            rest = posts[: 19 * len(planted)]
+            after = document(pd.concat([rest, planted.assign(id="new" + planted.id)]))
+            trend = trend_of(after, [entry_of(document(rest))])
+            quotes = {after["themes"][number]["quote"] for number in trend["new_themes"]}
+            found += bool(quotes) and quotes <= set(planted.text)
+        rows.append(
+            {
+                "Data": name,
+                "Reruns that announce anything": f"{alarms} of {RERUNS}",
+                "Planted subjects announced": f"{found} of {len(subjects)}",
+            }
+        )
+    print_table(rows)
+
+
+def differences() -> None:
+    """Three groups at random; then one of them gets half of the writers on one subject."""
+    posts, random = coded_sets.bowling_green(), np.random.default_rng(0)
+    groups = random.choice(list("abc"), len(posts), p=[0.55, 0.3, 0.15])
+    called = sum(
+        bool(document(posts.assign(group=random.permutation(groups)))["differences"])
+        for _ in range(SHUFFLES)
+    )
+    found, subjects = 0, ("school", "traffic", "homeless|housing", "drug|opioid", "wage|job")
+    for subject in subjects:
+        on_it = posts.text.str.contains(subject, case=False)
+        moved = np.where(on_it & (random.random(len(posts)) < 0.5), "c", groups)
+        result = document(posts.assign(group=moved))
+        found += any(
+            result["groups"][each["group"]]["name"] == "c"
+            and pd.Series(result["themes"][each["theme"]]["words"]).str.contains(subject).any()
+            for each in result["differences"]
+        )
+    row: dict[str, object] = {
+        "Shuffles that call out a difference": f"{called} of {SHUFFLES}",
+        "Planted differences found": f"{found} of {len(subjects)}",
+    }
+    print_table([row])
+
+
+def speed() -> None:
+    """Whole processes in turn; the median of each."""
+    file = SHARED / "fairsumm" / "Claritin"
+    programs = {
+        "import pandas, sklearn.cluster": "import pandas, sklearn.cluster",
+        "summarize on Claritin": f"import fairsumm_lib; fairsumm_lib.summarize({str(file)!r})",
+    }
+    rounds = [
+        [measure(sys.executable, "-c", code).seconds for code in programs.values()]
+        for _ in range(DRAWS)
+    ]
+    floor, own = map(statistics.median, zip(*rounds, strict=True))
+    seconds = dict(zip(programs, (f"{floor:.2f} s", f"{own:.2f} s"), strict=True))
+    print_table([{**seconds, "Ratio": f"{own / floor:.2f}"}])
+
+
+PARTS: dict[str, Callable[[], None]] = {
+    "codes": lambda: against_codes(list(SETS)),
+    "stability": stability,
+    "codebooks": codebooks,
+    "announcements": announcements,
+    "differences": differences,
+    "speed": speed,
+    "bertopic": bertopic,
+}
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--encoder", help="folder of a sentence-transformers model to measure")
-    if encoder := parser.parse_args().encoder:
-        against_codes(["ArgKP", "Banking77"], encoder=encoder)
+    arguments = parser.parse_args()
+    if arguments.encoder:
+        against_codes(["ArgKP", "Banking77"], encoder=arguments.encoder)
     else:
-        against_codes(list(SETS))
-        stability()
-        codebooks()
+        for part in arguments.only:
+            PARTS[part]()

@@ -110,7 +110,9 @@ def print_audit(result: AuditDocument) -> None:
 
 def _noted(result: Document, notice: str, results: Sequence[Document]) -> str:
     general = all(notice in other["notices"] for other in results)
-    return notice if general else f"{(result['part'] or '')[:40]}: {notice}"
+    part = result["part"] or ""
+    part = part if len(part) <= 40 else (part[:40].rpartition(" ")[0] or part[:40]) + "…"
+    return notice if general else f"{part}: {notice}"
 
 
 def _say(text: str, style: str = "") -> None:

@@ -92,7 +92,9 @@ def places(links: csr_array, keys: Array) -> Array:
 def on_grid(rows: Array) -> Array:
     lengths = np.sqrt(np.einsum("ij,ij->i", rows, rows))
     scaled = rows * (GRID / np.maximum(lengths, 1e-12))[:, None]
-    return np.asarray(np.rint(scaled, out=scaled) / GRID, np.float32)
+    np.rint(scaled, out=scaled)
+    scaled *= 1 / GRID
+    return np.asarray(scaled, np.float32)
 
 
 def _leading_span(walk: csr_array, keys: Array) -> Array:

@@ -26,9 +26,7 @@ _FEWEST_OTHERS = 30
 # Another word starts to count for a word at the first cosine, and counts fully at the second.
 # Outside English, vectors are close only if the spellings are.
 _RELATED, _RELATED_ELSEWHERE = (0.2, 0.5), (0.5, 0.8)
-# At this cosine, two stems are one word to a reader: "bus" and "buses".
-_SAME_WORD = 0.8
-# At this cosine, and with so few letters more or less, a word is a variant of another.
+# At this cosine, a word that differs in length by no more than an ending is a variant of another.
 _VARIANT, _ENDING = 0.7, 3
 # A word tells of a theme if it is so many times as common there as in other posts, or so many times
 # less often missing, with at least this lead.
@@ -115,9 +113,9 @@ class Index:
         self._holders, self._deniers = self._held.T.tocsr(), denied[:, self.terms].T.tocsr()
 
     def commonest(self, inside: Array) -> Array:
-        """Places in `terms`. A word of one post counts only if no two posts share any."""
+        """Places in `terms`. A word of one post counts only in a theme of one or two."""
         holders = self._held[np.flatnonzero(inside)].sum(axis=0) * self._subjects
-        keys = np.flatnonzero(holders >= np.clip(holders.max(initial=0), 1, 2))
+        keys = np.flatnonzero(holders >= (2 if inside.sum() > 2 else 1))
         return np.asarray(keys[descending(holders[keys])[:_KEY_WORDS]])
 
     def key_words(self, inside: Array) -> KeyWords:
@@ -159,7 +157,7 @@ class Index:
             denies,
             self._negative,
             owned * (telling & ~self._vague[keys]),
-            (same[:, keys].toarray() > 0) | stems | stems.T,
+            (self._vectors[keys] @ self._vectors[keys].T >= _VARIANT) | stems | stems.T,
         )
 
     def _related(self, keys: Array, others: Array, *, english: bool) -> tuple[csr_array, csr_array]:
@@ -176,9 +174,15 @@ class Index:
         common = self._held[others].sum(axis=0) > _UNDERSTOOD * len(others)
         variant = (cosine >= _VARIANT) & (abs(self._lengths[word] - self._lengths[key]) <= _ENDING)
         counts &= variant | ~common[word]
+        # "Bus" and "buses" are one word to a reader. "Flood" and "floor" are not.
+        one = variant.copy()
+        pairs = zip(
+            *(self._words.take(each[variant]).to_pylist() for each in (word, key)), strict=True
+        )
+        one[variant] = [a.startswith(b) or b.startswith(a) for a, b in pairs]
         shares = np.minimum((cosine - low) / (high - low), 1)
         related, same = (
             csr_array((values[kept], (at[kept], word[kept])), cosines.shape, np.float32)
-            for values, kept in ((shares, counts), (counts, counts & (cosine >= _SAME_WORD)))
+            for values, kept in ((shares, counts), (counts, counts & one))
         )
         return related, same

@@ -23,9 +23,13 @@ _PLAINLY_TRUE, _JOINING = 0.8, 0.1
 
 
 def headed(
-    themes: Array, reader: Reader, evidence: Evidence, copies: Array, *, exact: bool
+    themes: Array, reader: Reader, evidence: Evidence, copies: Array, *, exact: bool, whole: bool
 ) -> tuple[Array, Array, list[str]]:
-    """The themes, each post's fit, and the labels. If `exact`, the number of themes stays."""
+    """The themes, each post's fit, and the labels.
+
+    If `exact`, the number of themes stays. If `whole`, none sheds posts for lacking its words: the
+    user's vectors may know better, as when they link two languages.
+    """
     fit = fit_of(themes, evidence)
     found = reader.headings(themes, fit, themes.max())
     if not exact:
@@ -34,7 +38,7 @@ def headed(
         found = reader.headings(themes, fit, themes.max())
     truths, posts = np.array([heading.truth for heading in found]), np.arange(len(themes))
     if not exact:
-        themes = _true_of_most(themes, truths[themes, posts], fit)
+        themes = themes if whole else _true_of_most(themes, truths[themes, posts], fit)
         sizes = np.bincount(themes, copies)
         themes[sizes[themes] < max(_FEWEST * len(themes) ** 0.5, 2 + (len(themes) > 20))] = NO_THEME
         themes = _adopted(themes, truths, evidence)

@@ -6,11 +6,12 @@ from functools import partial
 
 import numpy as np
 import pyarrow as pa
+from scipy.sparse import csr_array
 
 from fairsumm_lib.algebra import kmeans
 from fairsumm_lib.algebra.headings import OTHER, Reader
 from fairsumm_lib.algebra.key_words import Quotable
-from fairsumm_lib.algebra.projection import Projection
+from fairsumm_lib.algebra.projection import Projection, known_only
 from fairsumm_lib.algebra.vectors import one_thread, unit_rows
 from fairsumm_lib.clustering.codebook import read_codebook
 from fairsumm_lib.clustering.coding import apply_codebook
@@ -22,7 +23,7 @@ from fairsumm_lib.outputs.meaning import SampleValues
 from fairsumm_lib.outputs.posts import Content, Copies
 from fairsumm_lib.settings.meaning import ClusterSettings
 from fairsumm_lib.settings.section import Seeded
-from fairsumm_lib.tables.arrays import Array
+from fairsumm_lib.tables.arrays import Array, Ragged
 from fairsumm_lib.tables.shards import Keep, Workspace
 from fairsumm_lib.text.word_vectors import word_vectors
 
@@ -53,7 +54,14 @@ def cluster(
     with one_thread():
         themes = find_themes(sample.places(), evidence, sample.copies, wanted)
         reader = Reader(quotable)
-        themes, fit, labels = headed(themes, reader, evidence, sample.copies, exact=bool(wanted))
+        themes, fit, labels = headed(
+            themes,
+            reader,
+            evidence,
+            sample.copies,
+            exact=bool(wanted),
+            whole=features.meaning.given,
+        )
         descriptions: list[str | None] = [None] * len(labels)
         if codes:
             themes = apply_codebook(codes, quotable, features, (themes, fit, labels))
@@ -69,21 +77,42 @@ def cluster(
             targets = members_of(themes + 1, table.num_rows)
             projection = Projection.fit(known.term, known.weight, vectors, terms, targets)
     coder = _Coder(SampleValues(sample.family, np.column_stack([themes, fit])), projection)
-    assign = partial(_assign, space.keep, coder, *_fit_clusters(posts, features, settings, space))
+    assign = partial(_assign, space.keep, coder, _Sorter.fit(posts, features, settings, space))
     made = space.map(assign, features.vectors.parts, features.terms.parts, posts.copies.parts)
     return Clusters(Members.joined(made), Themes.of(table, space.keep), from_codebook=bool(codes))
 
 
-def _fit_clusters(
-    posts: Content, features: Features, settings: ClusterSettings, space: Workspace
-) -> tuple[int, Array, Array]:
-    """The width of a vector, the columns that count, and the centroids in those columns."""
-    rows = posts.sample(CLUSTER_SAMPLE, settings.seed)
-    sample = features.vectors.take(rows, space.map).matrix(features.width)
-    # A term of one post alone cannot bring two posts together.
-    columns = np.flatnonzero((sample != 0).sum(axis=0) > 1)
-    count = min(settings.clusters, math.ceil(len(rows) / 2))
-    return features.width, columns, kmeans.fit(unit_rows(sample[:, columns]), count, settings.seed)
+@dataclass(frozen=True)
+class _Sorter:
+    """Gives any post's fine cluster."""
+
+    width: int
+    # The columns of a vector that count, and the centroids in those columns.
+    columns: Array
+    centroids: Array
+    # That of each column, if vectors are TF-IDF.
+    idf: Array | None
+
+    @staticmethod
+    def fit(
+        posts: Content, features: Features, settings: ClusterSettings, space: Workspace
+    ) -> "_Sorter":
+        rows = posts.sample(CLUSTER_SAMPLE, settings.seed)
+        sample = features.vectors.take(rows, space.map).matrix(features.width)
+        # A term of one post alone cannot bring two posts together.
+        columns = np.flatnonzero((sample != 0).sum(axis=0) > 1)
+        count = min(settings.clusters, math.ceil(len(rows) / 2))
+        centroids = kmeans.fit(unit_rows(sample[:, columns]), count, settings.seed)
+        idf = features.lexicon.idf[columns] if features.similarity == "tfidf" else None
+        return _Sorter(features.width, columns, centroids, idf)
+
+    def __call__(self, vectors: Vectors, terms: Ragged) -> Array:
+        if self.idf is None:
+            return kmeans.nearest(vectors.matrix(self.width)[:, self.columns], self.centroids)[0]
+        # A vector's length does not change its nearest centroid, so it need not be made.
+        held = known_only(self.columns, terms)
+        weighted = (np.take(self.idf, held.values), held.values, held.starts)
+        return kmeans.nearest(csr_array(weighted, (len(held), len(self.idf))), self.centroids)[0]
 
 
 @dataclass(frozen=True)
@@ -93,10 +122,10 @@ class _Coder:
     sampled: SampleValues
     projection: Projection | None
 
-    def __call__(self, terms: Terms, families: Array) -> Array:
+    def __call__(self, terms: Ragged, families: Array) -> Array:
         found = np.zeros((len(families), 2))
         if self.projection:
-            scores = self.projection(terms.terms)
+            scores = self.projection(terms)
             themes = scores.argmax(axis=1)
             best = scores[np.arange(len(themes)), themes]
             fits = (best >= _LEAST_SCORE) & (themes != NO_THEME)
@@ -107,16 +136,15 @@ class _Coder:
 def _assign(
     keep: Keep,
     coder: _Coder,
-    width: int,
-    columns: Array,
-    centroids: Array,
+    sorter: _Sorter,
     vectors: Vectors,
     terms: Terms,
     copies: Copies,
 ) -> Members:
-    theme, fit = coder(terms, copies.family).T
+    loaded = terms.terms
+    theme, fit = coder(loaded, copies.family).T
     table = {
-        "cluster": kmeans.nearest(vectors.matrix(width)[:, columns], centroids)[0].astype(np.int16),
+        "cluster": sorter(vectors, loaded).astype(np.int16),
         "theme": theme.astype(np.int16),
         "fit": np.rint(100 * fit).astype(np.int8),
     }

@@ -86,6 +86,8 @@ class Meaning(Output):
     known: Known
     # Whether the sample holds every distinct post.
     whole: bool
+    # Whether the user's own vectors are part of the evidence.
+    given: bool
 
     def atlas(self) -> Atlas:
         sampled, known = SampleValues(self.sample.family, self.sample.places()), self.known

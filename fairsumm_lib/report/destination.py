@@ -129,8 +129,9 @@ class Destination:
             try:
                 with open(draft, "wb") as file:
                     WRITERS[splitext(name)[1].lower()](summaries, file)
+                with open(draft, "r+b") as whole:
+                    os.fsync(whole.fileno())
                 with open(draft, "rb") as written:
-                    os.fsync(written.fileno())
                     receipts.expect({name: digest_of(written)})
                 if folder.remote:
                     with lasting_faults(folder.root):

@@ -11,7 +11,10 @@ from fairsumm_lib.outputs.groups import UNLABELLED
 from fairsumm_lib.phrases import counted
 from fairsumm_lib.report.terms import group_names, has_groups, joined, percent, total_posts
 
-ESTIMATES = "Themes and their counts are automatic estimates: some posts are in the wrong theme."
+ESTIMATES = (
+    "Themes and their counts are automatic estimates: a post counts under one theme only, "
+    "and some are in the wrong one."
+)
 SHARES_RULE = "Under each theme: the share of each group that raises it, with its 95% interval."
 TYPICAL = "a typical post; no pick is from this theme"
 WITHHELD = "[withheld by the editor]"
@@ -23,6 +26,8 @@ FEW_GROUPS = 6
 _BAR = 24
 # A smaller change of a group's share is at most one place in fifty.
 _NOTABLE_SHIFT = 0.02
+# A word of fewer posts than this is not worth a remark.
+_NOTABLE_USES = 20
 # Below this, evaluate/differences.py compares nothing.
 _FEWEST_COMPARED = 10
 
@@ -103,6 +108,19 @@ def typical(section: Section) -> str | None:
 def size(theme: Theme, result: Document) -> str:
     weighted = " weighted" if result["effective_size"] else ""
     return f"{percent(theme['share'])}{weighted} · {counted(theme['rows'], 'post')}"
+
+
+def elsewhere(theme: Theme, result: Document) -> str:
+    """Answers often make several points, so a theme's count can be far below its subject's."""
+    counts, named = result["common_words"]["words"], theme["label"].casefold().split()
+    word = next((word for word in theme["words"] if word == named[-1]), None)
+    if (
+        word is None
+        or len(named) > 1 + (named[0] == "no")
+        or counts.get(word, 0) < max(2 * theme["rows"], _NOTABLE_USES)
+    ):
+        return ""
+    return f"“{word}” is in {counts[word]:,} different posts; most are counted under other themes."
 
 
 def interval(theme: Theme, group: int) -> str:

@@ -108,6 +108,7 @@ def find_meaning(
         Sample.of(pa.table(columns), space.keep),
         Known.of(pa.table(by_term), space.keep),
         whole=size <= SAMPLE,
+        given=own is not None,
     )
 
 

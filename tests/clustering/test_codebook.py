@@ -1,0 +1,61 @@
+import pandas as pd
+import pytest
+
+from fairsumm_lib import InputError, summarize
+
+
+@pytest.fixture(scope="module")
+def first(sample, tmp_path_factory):
+    """Each post's theme, and the rows of themes.csv."""
+    result, folder = summarize(sample, group="area", k=5), tmp_path_factory.mktemp("first")
+    result.save(folder)
+    return result.coded.set_index("id").theme, pd.read_csv(
+        folder / "themes.csv", dtype=str
+    ).set_index("name")
+
+
+@pytest.fixture
+def recoded(sample, tmp_path):
+    def run(rows, **saving):
+        rows.to_csv(tmp_path / "mine.csv", **saving)
+        result = summarize(sample, group="area", k=5, themes=tmp_path / "mine.csv")
+        return result.coded.set_index("id")
+
+    return run
+
+
+def test_unchanged_themes_give_the_same_coding(first, recoded):
+    before, rows = first
+    assert (recoded(rows).theme == before).all()
+
+
+@pytest.mark.parametrize("saving", [{"encoding": "utf-8-sig"}, {"sep": ";", "encoding": "cp1252"}])
+def test_themes_are_renamed_merged_deleted_and_added(first, recoded, saving):
+    before, rows = first
+    lanes = next(name for name in rows.index if name.startswith("Cycle"))
+    floods = next(name for name in rows.index if name.startswith("Flood"))
+    rows = rows.rename({"Parking charges": "Café parking", "High street": "Roads", lanes: "Roads"})
+    rows = rows.drop(floods)
+    rows.loc["Broadband", "description"] = "internet and mobile signal"
+    coded = recoded(rows, errors="ignore", **saving)
+    after = coded.theme
+    assert set(after[before == "Parking charges"]) == {"Café parking"}
+    assert set(after[before.isin(["High street", lanes])]) == {"Roads"}
+    assert (after[before == floods] == "other").mean() > 0.8
+    assert set(after[coded.text.str.contains("broadband", case=False)]) == {"Broadband"}
+
+
+def test_a_codebook_of_bare_names_leaves_the_rest_in_other(recoded):
+    coded = recoded(pd.DataFrame({"name": ["Buses", "Flooding", "Housing"]}), index=False)
+    for name, words in {
+        "Buses": r"\bbus(?:es)?\b",
+        "Flooding": "flood",
+        "Housing": "landlord",
+    }.items():
+        assert (coded.theme[coded.text.str.contains(words, case=False)] == name).mean() > 0.8
+    assert (coded.theme[coded.text.str.contains("cycle lane")] == "other").mean() > 0.8
+
+
+def test_a_row_without_a_name_is_refused(recoded):
+    with pytest.raises(InputError, match="has no name"):
+        recoded(pd.DataFrame({"name": ["Buses", ""], "description": ["", "rain"]}), index=False)
