@@ -33,7 +33,8 @@ _LEAST_SCORE = 0.03
 # It also needs this share of the square of its neighbourhood's fit to a theme that was found: a
 # close-knit subject that the codebook lacks belongs in "other".
 _SHARE_OF_FOUND = 0.65
-_CLEAR_SCORE = 0.3
+# With these scores, a post leaves a kept theme for an added one, and a deleted one for any other.
+_CLEAR_SCORE, _VERY_CLEAR_SCORE = 0.3, 0.5
 # Examples that are among so many most typical posts of a found theme show that it is meant.
 _TYPICAL = 10
 
@@ -74,7 +75,9 @@ def apply_codebook(
         added, before = ~np.isin(themes, kept), kept[found[0]]
         deleted = (before == NO_THEME) & (found[0] != NO_THEME)
         themes = np.where(
-            (added & (clear | (before == NO_THEME))) | (deleted & clear), themes, before
+            (added & (clear | (before == NO_THEME))) | (deleted & (fit >= _VERY_CLEAR_SCORE)),
+            themes,
+            before,
         )
     for number, rows in enumerate(quoted, 1):
         themes[rows] = number

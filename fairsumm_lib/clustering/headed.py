@@ -14,6 +14,7 @@ from fairsumm_lib.tables.arrays import Array, descending
 _TWINS = 0.6
 # "Police" is a remnant of "Police presence" if it is no larger than this beside it.
 _REMNANT = 0.6
+_MERGING_ROUNDS = 2
 # A theme sheds its least fitting posts until its heading is this true of the rest.
 _LEAST_TRUTH = 0.5
 # A theme keeps so many posts for each root of the sample's size: 5 of 220, and 24 of 5,000.
@@ -32,7 +33,8 @@ def headed(
     """
     fit = fit_of(themes, evidence)
     found = reader.headings(themes, fit, themes.max())
-    if not exact:
+    # A merged theme gets a new heading, which may have a twin in turn.
+    for _ in range(0 if exact else _MERGING_ROUNDS):
         themes = by_size(_first_twins(themes, found)[themes], copies)
         fit = fit_of(themes, evidence)
         found = reader.headings(themes, fit, themes.max())
@@ -80,7 +82,9 @@ def _first_twins(themes: Array, found: list[Heading]) -> Array:
     for (a, own), (b, other) in permutations(enumerate(found), 2):
         if len(own.parts) == 1 and other.parts:
             mine, theirs = own.parts[0], other.parts[0]
-            if mine == theirs or (mine < theirs and sizes[a] <= _REMNANT * sizes[b]):
+            if mine == theirs or (
+                mine < theirs and len(mine) == 1 and sizes[a] <= _REMNANT * sizes[b]
+            ):
                 twins[a, b] = twins[b, a] = True
     first = (twins | np.eye(len(found), dtype=bool)).argmax(axis=1)
     while (first[first] != first).any():

@@ -9,7 +9,8 @@ from fairsumm_lib.outputs.clusters import NO_THEME
 from fairsumm_lib.outputs.document import Campaign, Difference, Document, Pick, Theme
 from fairsumm_lib.outputs.groups import UNLABELLED
 from fairsumm_lib.phrases import counted
-from fairsumm_lib.report.terms import group_names, has_groups, joined, percent, total_posts
+from fairsumm_lib.report.terms import group_names, has_groups, joined, percent, title, total_posts
+from fairsumm_lib.text.key_phrases import VAGUE
 
 ESTIMATES = (
     "Themes and their counts are automatic estimates: a post counts under one theme only, "
@@ -26,8 +27,8 @@ FEW_GROUPS = 6
 _BAR = 24
 # A smaller change of a group's share is at most one place in fifty.
 _NOTABLE_SHIFT = 0.02
-# A word of fewer posts than this is not worth a remark.
-_NOTABLE_USES = 20
+# So many words are named for being in this share of the posts.
+_MAIN_WORDS, _WIDESPREAD = 3, 0.25
 # Below this, evaluate/differences.py compares nothing.
 _FEWEST_COMPARED = 10
 
@@ -88,7 +89,7 @@ def beyond(result: Document, shown: int) -> str:
     said = [f"{counted(more, 'smaller theme')} below."] if more > 0 else []
     if other["rows"]:
         said.append(f"{percent(other['share'])} of posts fit no theme.")
-    return " ".join(said)
+    return " ".join([*said, across_themes(result)]).strip()
 
 
 def heading(section: Section) -> str:
@@ -110,17 +111,16 @@ def size(theme: Theme, result: Document) -> str:
     return f"{percent(theme['share'])}{weighted} · {counted(theme['rows'], 'post')}"
 
 
-def elsewhere(theme: Theme, result: Document) -> str:
-    """Answers often make several points, so a theme's count can be far below its subject's."""
-    counts, named = result["common_words"]["words"], theme["label"].casefold().split()
-    word = next((word for word in theme["words"] if word == named[-1]), None)
-    if (
-        word is None
-        or len(named) > 1 + (named[0] == "no")
-        or counts.get(word, 0) < max(2 * theme["rows"], _NOTABLE_USES)
-    ):
-        return ""
-    return f"“{word}” is in {counts[word]:,} different posts; most are counted under other themes."
+def across_themes(result: Document) -> str:
+    """Answers often make several points, so what most of them say may head no theme."""
+    common, asked, said = result["common_words"], (title(result) or "").casefold(), []
+    for word, count in common["words"].items():
+        if count < max(_WIDESPREAD * common["posts"], _FEWEST_COMPARED) or len(said) == _MAIN_WORDS:
+            break
+        headed = sum(t["rows"] for t in result["themes"] if word[:5] in t["label"].casefold())
+        if count >= 2 * headed and word[:5] not in asked and word not in VAGUE:
+            said.append(f"“{word}” ({percent(count / common['posts'])} of posts)")
+    return f"Across themes: {', '.join(said)}." if said and len(result["themes"]) > 1 else ""
 
 
 def interval(theme: Theme, group: int) -> str:

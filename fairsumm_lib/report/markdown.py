@@ -72,7 +72,6 @@ def _quotes(result: Document, trend: Mapping[str, Any] | None) -> Iterator[str]:
         theme = each["theme"]
         yield f"### {escape(findings.heading(each))}: {escape(findings.size(theme, result))}"
         yield escape(findings.group_shares(theme, result))
-        yield escape(findings.elsewhere(theme, result))
         yield from (_pick(pick, result) for pick in each["picks"])
         if typical := findings.typical(each):
             yield _quote(terms.quoted(typical), [findings.TYPICAL])

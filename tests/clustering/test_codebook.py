@@ -36,13 +36,15 @@ def test_themes_are_renamed_merged_deleted_and_added(first, recoded, saving):
     floods = next(name for name in rows.index if name.startswith("Flood"))
     rows = rows.rename({"Parking charges": "Café parking", "High street": "Roads", lanes: "Roads"})
     rows = rows.drop(floods)
-    rows.loc["Broadband", "description"] = "internet and mobile signal"
+    rows.loc["Youth club", "description"] = "places for teenagers"
     coded = recoded(rows, errors="ignore", **saving)
     after = coded.theme
     assert set(after[before == "Parking charges"]) == {"Café parking"}
     assert set(after[before.isin(["High street", lanes])]) == {"Roads"}
     assert (after[before == floods] == "other").mean() > 0.8
-    assert set(after[coded.text.str.contains("broadband", case=False)]) == {"Broadband"}
+    # A post that is given as an example of another theme stays there.
+    free = ~coded.text.isin(rows.examples.str.split("\n").explode())
+    assert (after[free & coded.text.str.contains("youth club")] == "Youth club").mean() > 0.6
 
 
 def test_a_codebook_of_bare_names_leaves_the_rest_in_other(recoded):

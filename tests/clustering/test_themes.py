@@ -9,6 +9,7 @@ from crowds import TOPICS, crowd, inputs_of
 from sklearn.metrics import adjusted_rand_score
 
 from fairsumm_lib import summarize
+from fairsumm_lib.report import findings
 
 
 def test_themes_and_clusters_do_not_mix_topics():
@@ -63,6 +64,13 @@ def test_the_samples_headings_are_true_and_its_minority_is_heard(sample, seed):
     assert result.posts.text[result.posts.group == "villages"].str.contains("bus").any()
 
 
+def test_a_word_of_most_answers_is_named_though_it_heads_no_theme():
+    frame = crowd({"a": 150})
+    frame.loc[frame.index % 5 < 3, "text"] += " urgent"
+    said = findings.across_themes(summarize(frame, k=5).to_dict())
+    assert said == "Across themes: “urgent” (60% of posts)."
+
+
 def test_a_few_posts_less_change_little(sample):
     frame = pd.read_csv(sample)[["id", "text"]]
     before, after = (summarize(f, k=5).coded for f in (frame, frame.drop(frame.index[::50])))
@@ -115,6 +123,7 @@ def refuse(event, arguments):
         raise OSError(event)
 sys.addaudithook(refuse)
 from fairsumm_lib import summarize
+from fairsumm_lib.report import findings
 print(len(summarize({str(sample)!r}, group="area", k=5).posts))
 """
     done = subprocess.run(

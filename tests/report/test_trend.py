@@ -3,7 +3,6 @@ import pytest
 from crowds import TOPICS, crowd
 
 from fairsumm_lib import summarize
-from fairsumm_lib.report import findings
 from fairsumm_lib.report.trend import entry_of, trend_of
 
 
@@ -32,10 +31,3 @@ def test_a_subject_is_announced_when_its_posts_arrive(kind, kept):
     (number,) = trend["new_themes"] + trend["rising_themes"]
     assert trend[f"{kind}_themes"] == [number]
     assert now["themes"][number]["rows"] == on_buses.sum()
-
-
-def test_a_word_that_is_mostly_counted_elsewhere_is_pointed_out():
-    theme = {"label": "Violence", "words": ["violence"], "rows": 20}
-    result = {"common_words": {"words": {"violence": 180}}}
-    assert "in 180 different posts" in findings.elsewhere(theme, result)
-    assert not findings.elsewhere({**theme, "rows": 150}, result)
