@@ -284,3 +284,14 @@ def test_a_question_given_by_number_is_headed_by_its_name():
     frame = pd.DataFrame({"Likes": crowd({"a": 6}).text, "Dislikes": crowd({"a": 6}, 1).text})
     results = summarize(frame, text=["1", "2"], k=2)
     assert [result.to_dict()["part"] for result in results] == ["Likes", "Dislikes"]
+
+
+def test_letters_that_share_a_paragraph_are_not_all_shown_by_it():
+    form = (
+        "The planned quarry would send heavy lorries past the primary school and cover gardens, "
+        "playgrounds and washing lines in dust for thirty years."
+    )
+    own = [f"{text.capitalize()}." for text in crowd({"a": 120}).text]
+    letters = [" ".join([*own[at::6][:10], form, *own[at::6][10:]]) for at in range(6)]
+    excerpts = summarize(pd.DataFrame({"text": letters}), k=3, themes=1).posts.excerpt
+    assert len(excerpts.dropna()) == 3 and sum(form in each for each in excerpts) <= 1

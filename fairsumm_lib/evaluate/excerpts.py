@@ -26,6 +26,8 @@ _POOR_START = re.compile(
     r"to whom|thank|my name|i am writing|i write|re:)\b"
 )
 _POOR_START_LEAVES = 0.7
+# Letters share whole paragraphs, and two picks should not be shown by the same one.
+_REPEAT_LEAVES = 0.3
 
 
 def telling_passages(inputs: Prepared, picks: Array, coding: Coding, run: Map) -> list[str]:
@@ -38,13 +40,14 @@ def telling_passages(inputs: Prepared, picks: Array, coding: Coding, run: Map) -
         return texts
     crowd, themes, terms = features.crowd(), coding.theme, features.terms.take(picks, run).terms
     telling = inverse_document_frequency(crowd.frequency, crowd.size) * crowd.content
+    shown: set[bytes] = set()
     for theme in np.unique(themes[picks[long]]):
         rows = content.sample(_SAMPLE, among=(themes == theme) & content.copies.counted)
         holders = features.terms.take(rows, run).terms.counts(len(telling)).indices
         # Less one, since a word of this post alone says nothing of the theme.
         worth = telling * (np.bincount(holders, minlength=len(telling)) - 0.9).clip(0.01)
         for at in long[themes[picks[long]] == theme]:
-            texts[at] = _shortened(_best_run(texts[at], terms[at], worth))
+            texts[at] = _shortened(_best_run(texts[at], terms[at], worth, shown))
     return texts
 
 
@@ -57,12 +60,14 @@ def _shortened(passage: str) -> str:
     return passage[: max(fitting, default=None)].strip()
 
 
-def _best_run(text: str, terms: Array, worth: Array) -> str:
+def _best_run(text: str, terms: Array, worth: Array, shown: set[bytes]) -> str:
+    """`shown` has the terms of each sentence in earlier excerpts, and gains those of this one."""
     start, stop = body_span(text)
     # The first piece is the greeting, which only keeps the others in step with the terms.
     pieces = [text[:start], *sentences(text[start:stop])]
     words, lengths = tokenize(split_at_spaces(pa.array(pieces)))
     held = Ragged(np.minimum(words.ids.starts, len(terms)), terms)
+    keys = [held[at].tobytes() for at in range(len(pieces))]
     best, chosen = -1.0, slice(None)
     for first in range(1, len(pieces)):
         appeal = _POOR_START_LEAVES if _POOR_START.match(pieces[first]) else 1
@@ -70,8 +75,10 @@ def _best_run(text: str, terms: Array, worth: Array) -> str:
             length = lengths[first:end].sum()
             if length > _LONGEST and end > first + 1:
                 break
+            appeal *= _REPEAT_LEAVES if keys[end - 1] in shown else 1
             said = np.unique(terms[held.starts[first] : held.starts[end]])
             score = appeal * worth[said].sum() / max(length, _SHORTEST) ** _BREVITY
             if (score := score * min(1, _LONGEST / length, length / _SHORTEST)) > best:
                 best, chosen = score, slice(first, end)
+    shown.update(keys[chosen])
     return "".join(pieces[chosen]).strip()
