@@ -15,6 +15,7 @@ from fairsumm_lib.reading.records import Records
 from fairsumm_lib.report.destination import Destination, Inputs
 from fairsumm_lib.request import Request
 from fairsumm_lib.select.stage import select
+from fairsumm_lib.settings import Settings
 from fairsumm_lib.settings.section import only
 from fairsumm_lib.settings.summary import SelectSettings
 from fairsumm_lib.store.clean import Retention
@@ -25,16 +26,21 @@ from fairsumm_lib.tables.shards import MemoryShard, Workspace
 _FILES, _ROWS = 20, 2_000
 
 
-def check_options(
-    job: Job, names: list[str] | None = None, may_be_empty: bool = False
-) -> Request | None:
-    """`names` are a study's files. Returns the request, unless the input is piped or empty."""
-    settings, request = job.settings, None
+def check_values(job: Job) -> Settings:
+    """All that can be checked without a look at any file."""
     if job["retain"] is not None:
         Retention.parse(job["retain"])
     for address in job["notify"] or []:
         if not address.startswith("block://"):
             Recipient(expanded(address))
+    return job.settings
+
+
+def check_options(
+    job: Job, names: list[str] | None = None, may_be_empty: bool = False
+) -> Request | None:
+    """`names` are a study's files. Returns the request, unless the input is piped or empty."""
+    settings, request = check_values(job), None
     if not any(path == "-" or path.startswith("/dev/") for path in job.inputs):
         try:
             request = Request.of(job.inputs, settings)
@@ -80,8 +86,8 @@ def rehearse(request: Request, skips: bool) -> list[str]:
         return files[-1:] if skips else files
 
     space = Workspace()
-    files, scope = next(iter(list(request.parts(sample, space.map))))
     settings = request.settings.model_copy(update={"pin": [], "exclude": []})
+    files, scope = next(replace(request, settings=settings).parts(sample, space.map))
     try:
         with suppress(NoPosts):
             any_time = scope.model_copy(update={"since": None, "until": None})

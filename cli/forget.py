@@ -95,7 +95,8 @@ def _inputs(jobs: Sequence[Job]) -> list[pa.Table]:
 
     for job in (job for job in jobs if job["input"]):
         with suppress(NoPosts):
-            request = Request.of(job.inputs, job.settings.model_copy(update={"fairness": "none"}))
+            only_reading = {"fairness": "none", "quota": [], "pin": [], "exclude": []}
+            request = Request.of(job.inputs, job.settings.model_copy(update=only_reading))
             list(request.parts(partial(read_all, request), map_in_threads))
     return tables
 

@@ -1,10 +1,11 @@
 """The verbs that run as Prefect flows."""
 
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
 from fairsumm.cli import terminal
-from fairsumm.cli.checks import check_options
+from fairsumm.cli.checks import check_options, check_values
 from fairsumm.cli.config import FLOW_OPTIONS, Job
 from fairsumm.cli.server import connection
 from fairsumm_lib.phrases import without_secrets
@@ -14,7 +15,10 @@ from fairsumm_lib.studies.study import file_names
 
 
 def run(job: Job) -> int:
-    check_options(job := job.as_run())
+    job = job.as_run()
+    # The flow checks the files too. Recipients hear of a fault there, and a passing one is retried.
+    with suppress(OSError):
+        check_values(job) if job["notify"] else check_options(job)
     finished = _call("summary.summary", job)
     terminal.print_results(finished.value, job["format"])
     for result in finished.value:

@@ -23,6 +23,7 @@ from prefect.types.entrypoint import EntrypointType
 from fairsumm.cli import terminal
 from fairsumm.cli.server import Server, close_killed_runs
 from fairsumm.cli.slots import Served
+from fairsumm.flows.alerts import STOPPING
 from fairsumm.flows.session import SERVE_PID
 from fairsumm.flows.summary import summary
 from fairsumm.flows.upkeep import everything
@@ -106,7 +107,9 @@ async def _serve(runner: Runner, jobs: list[Served], server: Server, stop: async
             await _sleep(stop)
     finally:
         watching.cancel()
+        os.environ[STOPPING] = "1"
         await _end(runner, serving, jobs, server, stop.is_set())
+        del os.environ[STOPPING]
     if watching.done() and not watching.cancelled():
         watching.result()
     if serving.done() and not serving.cancelled() and (error := serving.exception()):

@@ -1,5 +1,6 @@
 """Tells a job's recipients of a run that failed or crashed."""
 
+import os
 from contextlib import suppress
 from typing import Any
 
@@ -16,10 +17,13 @@ from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import without_secrets
 from fairsumm_lib.text.contacts import masked
 
+# Set while `serve` ends its own runs. Prefect may call those crashed, but their slots are run again.
+STOPPING = "FAIRSUMM_STOPPING"
+
 
 def alert(flow: object, flow_run: FlowRun, state: State[Any]) -> None:
     """A hook. For a run whose process died, it is called by whoever finds that out."""
-    if not (addresses := flow_run.parameters.get("notify")):
+    if not (addresses := flow_run.parameters.get("notify")) or STOPPING in os.environ:
         return
     try:
         role = role_of(flow_run)

@@ -20,6 +20,7 @@ from fairsumm.flows.parameters import paths_in
 from fairsumm.flows.upkeep import label_this_run
 from fairsumm.tasks.cache import Cache
 from fairsumm.tasks.files import Reader
+from fairsumm.tasks.stage_task import patiently
 from fairsumm.tasks.workers import workers
 from fairsumm_lib.errors import InputError, NoPosts
 from fairsumm_lib.phrases import without_secrets
@@ -58,7 +59,8 @@ class Session:
         """A glob may reach into the store; its files are never posts."""
         edits = {name: getattr(settings, name) for name in ("pin", "exclude")}
         left = {name: self.forgotten.without(ids) for name, ids in edits.items() if ids}
-        request = Request.of(paths_in(inputs), settings.model_copy(update=left), scheduled_time())
+        settings = settings.model_copy(update=left)
+        request = patiently(lambda: Request.of(paths_in(inputs), settings, scheduled_time()))
         folder, sources = self.store.folder, [s for s in request.sources if isinstance(s, Source)]
         parents = {os.path.dirname(source.path) for source in sources if source.path != "-"}
         inside = set(filter(folder.holds, parents))

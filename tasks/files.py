@@ -7,7 +7,7 @@ from itertools import groupby
 import pyarrow.compute as pc
 
 from fairsumm.tasks.cache import Cache, Made
-from fairsumm.tasks.stage_task import stage_task
+from fairsumm.tasks.stage_task import patiently, stage_task
 from fairsumm_lib.errors import InputError, StillWriting
 from fairsumm_lib.ingest.ids import without_suffix
 from fairsumm_lib.ingest.read import FileSettings
@@ -97,7 +97,8 @@ class Reader:
     def _in_range(self, settings: FileSettings) -> tuple[list[File], int]:
         """Files known to lie outside the range are not opened; stand-ins count their rows."""
         cache, ledger = self.cache, self.cache.ledger
-        key = cache_key("spans", [self.job, settings, self.skips, self.edited, self.forgotten])
+        deciding = [self.job, settings, self.skips, self.edited, self.forgotten]
+        key = patiently(lambda: cache_key("spans", deciding))
         known = {} if cache.refreshes("ingest") else load_spans(cache.store, key)
         versions = {source.name: version_of(source) for source in self.sources}
         spans = {name: known[version] for name, version in versions.items() if version in known}

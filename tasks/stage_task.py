@@ -1,9 +1,10 @@
 """What every stage's task has in common: its retries, and the states that it ends in."""
 
 import errno
+import time
 from collections.abc import Callable
 from functools import partial, wraps
-from typing import Any, ParamSpec
+from typing import Any, ParamSpec, TypeVar
 
 from prefect import State, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
@@ -15,6 +16,7 @@ from fairsumm_lib.errors import InputError, NoPosts
 from fairsumm_lib.tables.output import Output
 
 P = ParamSpec("P")
+T = TypeVar("T")
 # Long enough in all for a restarting file server, short enough not to hold up a digest.
 RETRY_SECONDS = [1.0, 3.0, 9.0]
 _LASTING = (errno.ENOSPC, errno.EDQUOT, errno.EROFS, errno.EACCES)
@@ -31,7 +33,7 @@ def stage_task(function: Callable[P, Made[Kind]]) -> Callable[P, Kind]:
         persist_result=False,
         retries=len(RETRY_SECONDS),
         retry_delay_seconds=RETRY_SECONDS,
-        retry_condition_fn=_is_transient,
+        retry_condition_fn=_is_retried,
     )
     @wraps(function)
     def run(*arguments: P.args, **keywords: P.kwargs) -> State[Any]:
@@ -56,10 +58,26 @@ def stage_task(function: Callable[P, Made[Kind]]) -> Callable[P, Kind]:
     return call
 
 
-def _is_transient(task: Any, task_run: Any, state: State[Any]) -> bool:
-    error = state.result(raise_on_failure=False)
+def patiently(function: Callable[[], T]) -> T:
+    """The same retries, for the little that a flow must read before it knows its tasks."""
+    for seconds in RETRY_SECONDS:
+        try:
+            return function()
+        except OSError as error:
+            if not _is_transient(error):
+                raise
+            get_run_logger().warning("%s. Trying again in %.0f s.", error, seconds)
+            time.sleep(seconds)
+    return function()
+
+
+def _is_transient(error: object) -> bool:
     is_lasting = isinstance(error, ClusterLost) or getattr(error, "errno", None) in _LASTING
     return isinstance(error, OSError) and not is_lasting
+
+
+def _is_retried(task: Any, task_run: Any, state: State[Any]) -> bool:
+    return _is_transient(state.result(raise_on_failure=False))
 
 
 def _title(name: str, parameters: dict[str, Any]) -> str:

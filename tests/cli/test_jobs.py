@@ -5,7 +5,9 @@ from datetime import UTC, datetime
 
 import pytest
 from crowds import crowd
+from processes import write_settled
 
+from fairsumm.cli.checks import check_options, rehearse
 from fairsumm.cli.config import Job, jobs_of
 from fairsumm.cli.main import main
 from fairsumm.cli.pages import pages
@@ -61,6 +63,17 @@ def test_serve_checks_a_job_before_it_starts_anything(
     assert main(["serve", "posts.csv", "--cron", "0 7 * * *", *options.split()]) == 2
     said = capsys.readouterr().err
     assert (message in said, said.count("\n"), "T0KEN" in said) == (True, 1, False)
+
+
+def test_the_check_passes_a_stray_file_and_an_exclusion_in_an_older_one(tmp_path):
+    posts = crowd({"a": 9, "b": 6})
+    write_settled(posts[::2], tmp_path / "1.csv")
+    posts[1::2].to_csv(tmp_path / "2.csv", index=False)
+    (tmp_path / "3.csv").write_text("item,price\nbread,2\n")
+    job = Job({"input": [str(tmp_path)], "group": "group", "exclude": ["n0"], "k": 3})
+    assert rehearse(check_options(job), skips=True) == []
+    with pytest.raises(InputError, match=r"3\.csv has no column 'group'"):
+        rehearse(check_options(job), skips=False)
 
 
 @pytest.mark.parametrize(("given", "read"), [("5", 5), ('"5"', 5), ('"own.csv"', "{}/own.csv")])

@@ -158,7 +158,11 @@ def test_serve_outlasts_its_server_and_tells_of_a_crashed_run(
             prefect_api.create_flow_run_from_deployment(deployment.id)
             for process in wait_for(lambda: serve.children(recursive=True)):
                 process.kill()
-            (message,) = wait_for(lambda: hook.messages)
+            wait_for(lambda: hook.messages and not serve.children())
+            # A run that is ended by stopping `serve` has not crashed.
+            prefect_api.create_flow_run_from_deployment(deployment.id)
+            wait_for(serve.children)
+    (message,) = hook.messages
     assert message["title"].endswith("the run crashed")
     assert "Traceback" not in log.read_text()
 

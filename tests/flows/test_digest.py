@@ -63,10 +63,10 @@ def test_a_failed_delivery_is_visible_and_made_good_without_sending_twice(
         assert cli(*command)[0] == 0
         assert (len(mail.messages), len(hook.messages)) == (1, 1)
 
-        write_old("1.csv", b"nothing,here\n1,2")
-        assert cli(*command, "--group", "group")[0] == 2
+        Path("posts").rename("moved")
+        assert cli(*command)[0] == 2
     assert hook.messages[1]["title"].endswith("the run failed")
-    assert "has no column 'group'" in mail.messages[1].get_body(["plain"]).get_content()
+    assert "There is no file" in mail.messages[1].get_body(["plain"]).get_content()
     stored = b"".join(files_in(".fairsumm").values()).decode(errors="replace")
     assert not re.search("hunter2|T0KEN|team@example", out + err + stored + all_in_prefect())
 

@@ -51,7 +51,7 @@ def test_a_writer_is_erased_everywhere_and_stays_out(more, cli, result_of, all_i
     before = decoded(*places)
     assert all(word in each for each in (*map(decoded, places), all_in_prefect()))
 
-    request = ["forget", "--store", ".fairsumm", "--writer", "sam_secret"]
+    request = ["forget", "--config", "job.toml", "--writer", "sam_secret"]
     status, out, _ = cli(*request, "--dry-run")
     assert (status, decoded(*places)) == (0, before)
     assert all(each in out for each in ("Would erase 2 posts", frame.id[34], "input files"))

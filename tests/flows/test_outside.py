@@ -1,4 +1,4 @@
-"""A Prefect server and a bucket that refuse, against mocks on loopback."""
+"""A Prefect server, a file server and a bucket that refuse, against mocks on loopback."""
 
 import json
 from http.server import BaseHTTPRequestHandler
@@ -31,6 +31,19 @@ def test_a_server_that_refuses_gets_one_message(verb, status, message, cli):
         with temporary_settings({PREFECT_API_URL: api}):
             found, _, err = cli(verb, *["posts"] * (verb == "run"))
     assert (found, message in err, err.count("\n")) == (2, True, 1)
+
+
+def test_a_file_server_that_is_away_for_a_moment_is_asked_again(result_of):
+    statuses = [503, 503]
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_response(statuses.pop() if statuses else 200)
+            self.end_headers()
+            self.wfile.write(FRAME.to_csv(index=False).encode())
+
+    with web_server(Handler) as host:
+        assert result_of("run", f"http://{host}/posts.txt", "-k", 3)["input"]["rows"] == 30
 
 
 def test_thousands_of_paths_pass_prefects_limit_on_parameters(cli, last_run):

@@ -80,7 +80,7 @@ def test_a_damaged_table_is_made_again_and_later_stages_stay_cached(run, tmp_pat
     first, store = run(), tmp_path / "store"
     records = (json.loads(file.read_text("utf-8")) for file in store.glob("stages/*.json"))
     (record,) = (record for record in records if record["stage"] == "similarity")
-    table = store / "tables" / f"{record['tables']['vectors'][0]['digest']}.parquet"
+    table = store / "tables" / f"{record['tables']['lexicon'][0]['digest']}.parquet"
     table.write_bytes(table.read_bytes().replace(b"\0", b"\1", 1))
     again = run()
     assert (computed(again), picks(again)) == (["similarity"], picks(first))
