@@ -17,7 +17,7 @@ from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import without_secrets
 from fairsumm_lib.text.contacts import masked
 
-# Set while `serve` ends its own runs. Prefect may call those crashed, but their slots are run again.
+# Set while `serve` ends its own runs. Prefect may call those crashed, but they are caught up on.
 STOPPING = "FAIRSUMM_STOPPING"
 
 
