@@ -31,7 +31,7 @@ _BREVITY, _MOST_BREVITY, _BREVITY_STEP = 0.5, 0.75, 0.025
 _TYPICALITY = 0.07
 # The power to which the writers whom a post would speak for count, at ten picks. A longer summary
 # reaches every theme anyway, and has room to go by wording.
-_AUDIENCE, _USUAL_SIZE = 1.0, 10
+_AUDIENCE, _USUAL_SIZE = 1.5, 10
 # The share of the input that a post counts as speaking for at the least.
 _LEAST_AUDIENCE = 0.005
 # The power to which being a good example of its theme counts, at ten picks.

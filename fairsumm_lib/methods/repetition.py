@@ -17,8 +17,8 @@ _PARAPHRASE = 0.6
 # the variants of a joke or slogan, whose other words keep the cosine low.
 _ECHO, _FEWEST_ECHOED_PAIRS = 0.25, 3
 # A theme is full at this multiple of its share of the places, rounded up. From its plain share on,
-# it gives way a little, so that a short summary reaches as many themes as it can.
-_THEME_ROOM, _GIVING_WAY = 1.3, 0.9
+# it gives way, most of all in a short summary, which should reach as many themes as it can.
+_THEME_ROOM, _GIVING_WAY, _SIZES = 1.3, (0.6, 0.9), (10, 30)
 # Echoes and full themes are discounted, not barred: what is left after a bar is often junk.
 _DISCOUNT = 0.3
 
@@ -40,6 +40,7 @@ class Repetition:
         self.paraphrases = np.zeros(len(self._corpus), bool)
         self._echoes = np.ones(len(self._corpus))
         self._due = k * self._corpus.theme_shares
+        self._giving_way = float(np.interp(k, _SIZES, _GIVING_WAY))
         self._taken = np.zeros(len(self._due))
 
     def add(self, post: int) -> None:
@@ -55,7 +56,7 @@ class Repetition:
     def discount(self, allowed: Array) -> Array:
         past_due = np.clip(self._taken + 0.5 - self._due, 0, 1)
         past_full = np.maximum(self._taken + 1 - np.ceil(_THEME_ROOM * self._due), 0)
-        crowding = _GIVING_WAY**past_due * _DISCOUNT**past_full
+        crowding = self._giving_way**past_due * _DISCOUNT**past_full
         # A theme's second pick waits for every theme that is larger, or is due a place of its own.
         waiting = np.bincount(self._corpus.themes, allowed, len(self._due)) * (self._taken == 0) > 0
         waiting[NO_THEME] = False
