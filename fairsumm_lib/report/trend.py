@@ -103,7 +103,7 @@ def _stems(runs: Sequence[Facts], language: str) -> dict[str, str]:
 
 class _Run:
     def __init__(self, entry: Facts, stems: dict[str, str]) -> None:
-        self._stems, self.posts, self.rows = stems, entry.get("posts"), entry["rows"]
+        self._stems, self.posts, self.rows = stems, entry.get("posts") or 0, entry["rows"]
         words, counts = entry.get("words") or [], entry.get("word_posts") or []
         self._holders = {stems[w]: n for w, n in zip(words[::-1], counts[::-1], strict=True)}
         # A list that was cut off may lack any word as rare as its last. A short one is complete,
@@ -122,6 +122,13 @@ class _Run:
         size = theme["rows"] * self.posts / self.rows
         own = [word for word in theme["words"] if self.holders(word) <= _TOO_COMMON * size]
         markers = (own or theme["words"])[:_MARKERS]
+        # One word that most of its posts hold is enough: the others may have other uses.
+        choices = [markers, markers[:1]] if 2 * self.holders(markers[0]) >= size else [markers]
+        return any(self._grew(other, each, size, factor, errors) for each in choices)
+
+    def _grew(
+        self, other: "_Run", markers: list[str], size: float, factor: float, errors: float
+    ) -> bool:
         now, then = (sum(map(run.holders, markers)) for run in (self, other))
         # Words that come together in one post are one piece of evidence.
         evidence = (now + then) * min(1, size / now)
