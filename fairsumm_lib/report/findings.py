@@ -113,7 +113,8 @@ def size(theme: Theme, result: Document) -> str:
 
 def across_themes(result: Document) -> str:
     """Answers often make several points, so what most of them say may head no theme."""
-    common, asked, said = result["common_words"], (title(result) or "").casefold(), []
+    common, asked = result["common_words"], (title(result) or "").casefold()
+    said: list[str] = []
     for word, count in common["words"].items():
         if count < max(_WIDESPREAD * common["posts"], _FEWEST_COMPARED) or len(said) == _MAIN_WORDS:
             break
