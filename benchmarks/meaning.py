@@ -175,27 +175,27 @@ def announcements() -> None:
 
 
 def differences() -> None:
-    """Three groups at random; then one of them gets half of the writers on one subject."""
+    """Three groups at random; then one of them gets many of the writers on one subject."""
     posts, random = coded_sets.bowling_green(), np.random.default_rng(0)
     groups = random.choice(list("abc"), len(posts), p=[0.55, 0.3, 0.15])
     called = sum(
         bool(document(posts.assign(group=random.permutation(groups)))["differences"])
         for _ in range(SHUFFLES)
     )
-    found, subjects = 0, ("school", "traffic", "homeless|housing", "drug|opioid", "wage|job")
-    for subject in subjects:
-        on_it = posts.text.str.contains(subject, case=False)
-        moved = np.where(on_it & (random.random(len(posts)) < 0.5), "c", groups)
-        result = document(posts.assign(group=moved))
-        found += any(
-            result["groups"][each["group"]]["name"] == "c"
-            and pd.Series(result["themes"][each["theme"]]["words"]).str.contains(subject).any()
-            for each in result["differences"]
-        )
-    row: dict[str, object] = {
-        "Shuffles that call out a difference": f"{called} of {SHUFFLES}",
-        "Planted differences found": f"{found} of {len(subjects)}",
-    }
+    row: dict[str, object] = {"Shuffles that call out a difference": f"{called} of {SHUFFLES}"}
+    subjects = ("school", "traffic", "homeless|housing", "drug|opioid", "wage|job")
+    for share in (0.5, 0.8):
+        found = 0
+        for subject in subjects:
+            draws = np.random.default_rng(1).random(len(posts))
+            moved = posts.text.str.contains(subject, case=False) & (draws < share)
+            result = document(posts.assign(group=np.where(moved, "c", groups)))
+            found += any(
+                result["groups"][each["group"]]["name"] == "c"
+                and pd.Series(result["themes"][each["theme"]]["words"]).str.contains(subject).any()
+                for each in result["differences"]
+            )
+        row[f"Found, if {share:.0%} of a subject's writers move"] = f"{found} of {len(subjects)}"
     print_table([row])
 
 

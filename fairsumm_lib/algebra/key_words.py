@@ -108,13 +108,14 @@ class Index:
         self._claim, self._valence = stances.claim[self.terms], stances.valence[self.terms]
         self._negative = posts.terms.sums(stances.negates[posts.terms.values]) > 0
         denied = posts.terms.where(stances.denied(posts.terms)).counts(len(crowd.content))
-        self._held = self.present[:, self.terms]
         # Words × posts.
-        self._holders, self._deniers = self._held.T.tocsr(), denied[:, self.terms].T.tocsr()
+        self._holders, self._deniers = (
+            each[:, self.terms].T.tocsr() for each in (self.present, denied)
+        )
 
     def commonest(self, inside: Array) -> Array:
         """Places in `terms`. A word of one post counts only in a theme of one or two."""
-        holders = self._held[np.flatnonzero(inside)].sum(axis=0) * self._subjects
+        holders = self._holders @ inside * self._subjects
         keys = np.flatnonzero(holders >= (2 if inside.sum() > 2 else 1))
         return np.asarray(keys[descending(holders[keys])[:_KEY_WORDS]])
 
@@ -171,7 +172,8 @@ class Index:
         counts = self._claim[word] ^ 1 != self._claim[key]
         counts &= self._valence[word] * self._valence[key] >= 0
         # Nor does the subject of the whole input, or "wildfire" would make "fireworks" true of all.
-        common = self._held[others].sum(axis=0) > _UNDERSTOOD * len(others)
+        marks = np.bincount(others, minlength=len(self._negative))
+        common = self._holders @ marks > _UNDERSTOOD * len(others)
         variant = (cosine >= _VARIANT) & (abs(self._lengths[word] - self._lengths[key]) <= _ENDING)
         counts &= variant | ~common[word]
         # "Bus" and "buses" are one word to a reader. "Flood" and "floor" are not.
