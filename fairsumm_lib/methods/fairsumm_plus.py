@@ -30,8 +30,8 @@ _BREVITY, _MOST_BREVITY, _BREVITY_STEP = 0.5, 0.75, 0.025
 # A mild lean towards typical posts, by the paper's r_j to this power.
 _TYPICALITY = 0.07
 # The power to which the writers whom a post would speak for count, at ten picks. A longer summary
-# reaches every theme anyway, and has room to go by wording.
-_AUDIENCE, _USUAL_SIZE = 1.5, 10
+# reaches every theme anyway, and has room to go by wording. A long one goes by nothing else.
+_AUDIENCE, _USUAL_SIZE, _LONG = 1.5, 10, 40
 # The share of the input that a post counts as speaking for at the least.
 _LEAST_AUDIENCE = 0.005
 # The power to which being a good example of its theme counts, at ten picks.
@@ -73,7 +73,7 @@ class ExpectedOverlap(Objective):
         )
         self._appeal = quality(corpus, content) / np.maximum(corpus.lengths, 1) ** brevity
         self._appeal *= _typicality(corpus.vectors, crowd) ** _TYPICALITY
-        self._meaning = min(1, _USUAL_SIZE / k) ** 2
+        self._meaning = min(1, _USUAL_SIZE / k) ** 2 * (k < _LONG)
         self._appeal *= (corpus.fit + 0.1) ** (_FIT * self._meaning)
         self._appeal *= np.clip(corpus.fit / _POOR_FIT, _OUTSIDER, 1)
         self._audience = Audience(corpus)
