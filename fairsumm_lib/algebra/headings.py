@@ -23,7 +23,7 @@ class Heading(NamedTuple):
     parts: tuple[frozenset[int], ...]
 
 
-class Reader:
+class Headlines:
     """Reads each set of posts once, however often the themes around it change."""
 
     def __init__(self, posts: Quotable) -> None:

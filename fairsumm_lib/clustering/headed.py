@@ -5,7 +5,7 @@ from itertools import permutations
 import numpy as np
 
 from fairsumm_lib.algebra.graph import Evidence
-from fairsumm_lib.algebra.headings import Heading, Reader
+from fairsumm_lib.algebra.headings import Heading, Headlines
 from fairsumm_lib.clustering.themes import by_size, fit_of, members_of
 from fairsumm_lib.outputs.clusters import NO_THEME
 from fairsumm_lib.tables.arrays import Array, descending
@@ -24,7 +24,7 @@ _PLAINLY_TRUE, _JOINING = 0.8, 0.1
 
 
 def headed(
-    themes: Array, reader: Reader, evidence: Evidence, copies: Array, *, exact: bool, whole: bool
+    themes: Array, reader: Headlines, evidence: Evidence, copies: Array, *, exact: bool, whole: bool
 ) -> tuple[Array, Array, list[str]]:
     """The themes, each post's fit, and the labels.
 

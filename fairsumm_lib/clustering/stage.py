@@ -9,7 +9,7 @@ import pyarrow as pa
 from scipy.sparse import csr_array
 
 from fairsumm_lib.algebra import kmeans
-from fairsumm_lib.algebra.headings import OTHER, Reader
+from fairsumm_lib.algebra.headings import OTHER, Headlines
 from fairsumm_lib.algebra.key_words import Quotable
 from fairsumm_lib.algebra.projection import Projection, known_only
 from fairsumm_lib.algebra.vectors import one_thread, unit_rows
@@ -53,7 +53,7 @@ def cluster(
     evidence = sample.evidence()
     with one_thread():
         themes = find_themes(sample.places(), evidence, sample.copies, wanted)
-        reader = Reader(quotable)
+        reader = Headlines(quotable)
         themes, fit, labels = headed(
             themes,
             reader,

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 
 from fairsumm_lib.algebra.crowd import Crowd
-from fairsumm_lib.algebra.headings import Reader
+from fairsumm_lib.algebra.headings import Headlines
 from fairsumm_lib.algebra.key_words import Quotable
 from fairsumm_lib.algebra.vectors import one_thread
 from fairsumm_lib.outputs.clusters import NO_THEME, Themes
@@ -63,7 +63,7 @@ def _renamed(inputs: Prepared, shown: Array, run: Map) -> Themes:
     posts = Quotable(texts.text, terms.terms, features.crowd(), languages, content.asked)
     count, labels = len(themes) - 1, themes.label.to_pylist()
     with one_thread():
-        reader = Reader(posts)
+        reader = Headlines(posts)
         if not inputs.clusters.from_codebook:
             labels = [each.label for each in reader.headings(members.theme, members.fit, count)]
     marks = reader.marks(members.theme, count)

@@ -1,6 +1,5 @@
 """E-mail addresses, links, handles and phone numbers in a text, and the text without them."""
 
-import re
 import unicodedata
 from functools import lru_cache
 
@@ -64,9 +63,10 @@ def _found(text: str) -> tuple[str, list[tuple[int, int, str]]]:
     plain = shown if shown.isascii() else _VARIANT.sub(lambda match: _ascii(match[0]), shown)
     spans = []
     for kind, sign, pattern in _RULES:
-        if re.search(sign, plain, re.IGNORECASE):
-            spans += [(*match.span(), kind) for match in re.finditer(pattern, plain, re.IGNORECASE)]
-            plain = re.sub(pattern, blank, plain, flags=re.IGNORECASE)
+        if regex.search(sign, plain, regex.IGNORECASE):
+            rule = regex.compile(pattern, regex.IGNORECASE)
+            spans += [(*match.span(), kind) for match in rule.finditer(plain)]
+            plain = rule.sub(blank, plain)
     return shown, sorted(spans + [(*span, "phone") for span in phone_spans(plain)])
 
 
