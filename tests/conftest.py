@@ -34,6 +34,7 @@ def pytest_collection_modifyitems(items):
             item.add_marker("slow")
         if SERVER_FIXTURES & set(item.fixturenames):
             item.add_marker("server")
+        if "server" in item.fixturenames:
             # One process of pytest runs them all, so that they share a server.
             item.add_marker(pytest.mark.xdist_group("server"))
 

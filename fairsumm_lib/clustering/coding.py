@@ -35,6 +35,8 @@ _LEAST_SCORE = 0.03
 _SHARE_OF_FOUND = 0.65
 # With these scores, a post leaves a kept theme for an added one, and a deleted one for any other.
 _CLEAR_SCORE, _VERY_CLEAR_SCORE = 0.3, 0.5
+# With this one, it leaves "other" for an added theme.
+_FAIR_SCORE = 0.15
 # Examples that are among so many most typical posts of a found theme show that it is meant.
 _TYPICAL = 10
 
@@ -71,14 +73,10 @@ def apply_codebook(
     if kept.any():
         # Only a theme that the analyst added can take posts from one that they kept, and the posts
         # of a deleted theme go elsewhere only if they clearly fit there.
-        clear = fit >= _CLEAR_SCORE
         added, before = ~np.isin(themes, kept), kept[found[0]]
         deleted = (before == NO_THEME) & (found[0] != NO_THEME)
-        themes = np.where(
-            (added & (clear | (before == NO_THEME))) | (deleted & (fit >= _VERY_CLEAR_SCORE)),
-            themes,
-            before,
-        )
+        moves = added & (fit >= np.where(before == NO_THEME, _FAIR_SCORE, _CLEAR_SCORE))
+        themes = np.where(moves | (deleted & (fit >= _VERY_CLEAR_SCORE)), themes, before)
     for number, rows in enumerate(quoted, 1):
         themes[rows] = number
     return themes

@@ -16,7 +16,7 @@ _TWINS = 0.6
 _REMNANT = 0.6
 _MERGING_ROUNDS = 2
 # A theme sheds its least fitting posts until its heading is this true of the rest.
-_LEAST_TRUTH = 0.5
+_LEAST_TRUTH = 0.6
 # A theme keeps so many posts for each root of the sample's size: 5 of 220, and 24 of 5,000.
 _FEWEST = 1 / 3
 # A post without a theme joins one whose heading is this true of it, at this cosine with its posts.

@@ -43,6 +43,8 @@ def find_themes(places: Array, evidence: Evidence, copies: Array, wanted: int | 
     if wanted:
         return by_size(themes)
     chorus = copies >= max(_FEWEST, _CHORUS * copies.sum())
+    # A campaign that outnumbers the rest of its theme would be headed by what they have in common.
+    themes[chorus & (2 * copies > np.bincount(themes, copies)[themes])] = NO_THEME
     small = (np.bincount(themes) < fewest) & (np.bincount(themes, chorus) == 0)
     themes[small[themes]] = NO_THEME
     alone = np.flatnonzero(chorus & (themes == NO_THEME))

@@ -76,7 +76,7 @@ class ExpectedOverlap(Objective):
         self._meaning = min(1, _USUAL_SIZE / k) ** 2 * (k < _LONG)
         self._appeal *= (corpus.fit + 0.1) ** (_FIT * self._meaning)
         self._appeal *= np.clip(corpus.fit / _POOR_FIT, _OUTSIDER, 1)
-        self._audience = Audience(corpus)
+        self._audience = Audience(corpus) if self._meaning else None
         self._fullness = _TIE_BREAK * content.lengths
         self._repetition = Repetition(corpus, content, pairs)
 
@@ -98,23 +98,28 @@ class ExpectedOverlap(Objective):
 
     def fill(self, filling: Constraint) -> None:
         repetition, audience = self._repetition, self._audience
-        audience.clear(filling)
         repetition.clear(filling.k)
         self.value(filling.picks)
+        if audience:
+            audience.clear(filling)
+
+        def note(post: int) -> None:
+            repetition.add(post)
+            if audience:
+                audience.add(post)
+
         for pin in filling.picks:
-            repetition.add(pin)
-            audience.add(pin)
+            note(pin)
         while True:
-            scores = (
-                (self.gains + self._fullness) * self._appeal * repetition.discount(filling.open)
-            )
-            scores *= (audience.gains + _LEAST_AUDIENCE) ** (_AUDIENCE * self._meaning)
+            scores = (self.gains + self._fullness) * self._appeal
+            scores *= repetition.discount(filling.open)
+            if audience:
+                scores *= (audience.gains + _LEAST_AUDIENCE) ** (_AUDIENCE * self._meaning)
             post = filling.take_best(scores, ~repetition.paraphrases)
             if post is None and (post := filling.take_best(scores)) is None:
                 return
             self.add(post)
-            repetition.add(post)
-            audience.add(post)
+            note(post)
 
 
 def _typicality(vectors: Matrix, crowd: Crowd) -> Array:

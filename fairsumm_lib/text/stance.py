@@ -16,6 +16,8 @@ from fairsumm_lib.text.package_data import package_file
 
 # Besides the negators, these turn round what follows: "against the plan", "fewer cars".
 _AGAINST = ["against", "oppose", "opposed", "opposes", "less", "fewer"]
+# These take a whole thing away, so they reach its second word too: "scrap the cycle lane".
+_UNDOING = "object objects reject scrap scrapping abolish remove removing rip axe ditch"
 # A negation passes through these to the next word: "I don't think we need parking".
 _PASSING = ["think", "believe", "want", "wants", "need", "needs", "feel", "see", "seem", "support"]
 # It reaches over this many words without content. Terms keep no punctuation to stop it.
@@ -64,6 +66,7 @@ class Stances:
     # As in `Views.claims`: "unsafe" denies "safe". -1 for a term that claims nothing.
     claim: Array
     negates: Array
+    undoes: Array
     valence: Array
 
     @staticmethod
@@ -75,20 +78,26 @@ class Stances:
         base = pc.index_in(affirmed(words), words).fill_null(-1).to_numpy()
         turned = (base >= 0) & (base != np.arange(len(known))) & content[known]
         claim[known[turned]] = 2 * known[base[turned]] + 1
-        negates[known] = is_negator(words) | _among(words, _AGAINST)
+        undoes = np.zeros(size, bool)
+        undoes[known] = _among(words, _UNDOING.split())
+        negates[known] = is_negator(words) | _among(words, _AGAINST) | undoes[known]
         claim[negates] = claim[known[_among(words, _PASSING)]] = -1
         rated, ratings = _ratings()
         valence[known] = ratings.take(pc.index_in(words, rated)).fill_null(0).to_numpy()
-        return Stances(claim, negates, valence * ~negates)
+        return Stances(claim, negates, undoes, valence * ~negates)
 
     def denied(self, terms: Ragged) -> Array:
         """Marks the words that a negation reaches."""
         denied, continues = np.zeros(len(terms.values), bool), terms.has_next
         reached = np.flatnonzero(np.take(self.negates, terms.values))
+        whole = self.undoes[terms.values[reached]]
         for _ in range(_REACH):
-            reached = reached[continues[reached]] + 1
+            reached, whole = reached[continues[reached]] + 1, whole[continues[reached]]
             denied[reached] = True
-            reached = reached[self.claim[terms.values[reached]] < 0]
+            passes = self.claim[terms.values[reached]] < 0
+            second = reached[whole & ~passes & continues[reached]] + 1
+            denied[second[self.claim[terms.values[second]] >= 0]] = True
+            reached, whole = reached[passes], whole[passes]
         return denied
 
     def views(self, terms: Ragged) -> Views:

@@ -3,6 +3,7 @@
 `WordLlama.load()` would try to download its tokenizer, so the two files are read directly.
 """
 
+import re
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
 from itertools import chain
@@ -18,13 +19,22 @@ from fairsumm_lib.text.package_data import package_file
 
 # Anything longer is a code or a run of junk, and its start says enough.
 _LONGEST_WORD = 30
+_PLURAL = re.compile("[a-z]{2,}[^isu]s")
 
 
 def word_vectors(words: pa.Array) -> Array:
     """The sum of each word's token vectors. Its length tells how much the word usually matters."""
     tokenizer, table = start_loading().result()
     spellings = pc.utf8_slice_codeunits(words, 0, _LONGEST_WORD).to_pylist()
-    tokens = [found.ids for found in tokenizer.encode_batch(spellings, add_special_tokens=False)]
+
+    def encoded(texts: list[str]) -> list[list[int]]:
+        return [found.ids for found in tokenizer.encode_batch(texts, add_special_tokens=False)]
+
+    tokens = encoded(spellings)
+    # "Bins" falls into b-ins, and is then like "bays" and "drains". "Bin" is known whole.
+    plurals = [at for at, word in enumerate(spellings) if _PLURAL.fullmatch(word)]
+    for at, singular in zip(plurals, encoded([spellings[at][:-1] for at in plurals]), strict=True):
+        tokens[at] = min(tokens[at], singular, key=len)
     used, columns = np.unique(np.fromiter(chain(*tokens), np.int32), return_inverse=True)
     starts = starts_of(np.array(list(map(len, tokens)), np.int64))
     counts = csr_array(

@@ -4,12 +4,15 @@ import sys
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from crowds import TOPICS, crowd, inputs_of
 from sklearn.metrics import adjusted_rand_score
 
 from fairsumm_lib import summarize
+from fairsumm_lib.algebra.vectors import unit_rows
 from fairsumm_lib.report import findings
+from fairsumm_lib.text.word_vectors import word_vectors
 
 
 def test_themes_and_clusters_do_not_mix_topics():
@@ -130,3 +133,25 @@ print(len(summarize({str(sample)!r}, group="area", k=5).posts))
         [sys.executable, "-c", program], capture_output=True, text=True, check=True
     )
     assert done.stdout == "5\n"
+
+
+def test_a_campaign_is_headed_by_its_own_demand():
+    letter = "The council must save the Corn Exchange from demolition"
+    others = ["Council tax is too high", "The council never listens", "Ask the council"]
+    texts = [*crowd({"a": 60}).text, *others, *[letter] * 12]
+    coded = summarize(pd.DataFrame({"text": texts})).coded
+    (theme,) = set(coded.theme[coded.text == letter])
+    assert "Corn Exchange" in theme and (coded.theme == theme).sum() == 12
+
+
+@pytest.mark.parametrize("refusal", ["Scrap the", "I object to the", "Rip out the"])
+def test_a_demand_to_undo_a_thing_opposes_its_supporters(refusal):
+    texts = [f"{refusal} road closure", "Go ahead with the closure", "Repaint the benches"]
+    features = inputs_of(pd.DataFrame({"text": texts})).features
+    views = features.stances().views(features.terms.terms)
+    assert views.opposed(views)[0].tolist() == [False, True, False]
+
+
+def test_a_plural_means_what_its_singular_does():
+    bins, one, bays = unit_rows(word_vectors(pa.array(["bins", "bin", "bays"])))
+    assert bins @ one > 0.99 and bins @ bays < 0.3

@@ -102,5 +102,7 @@ def test_rights_to_a_prefix_suffice_and_no_bucket_is_made(bucket, cli, result_of
 
     for place, message in (("s3://twon/ours", "does not exist"), ("s3://town/theirs", "denied")):
         status, _, err = cli(*job, "--store", place)
-        assert (status, message in err.splitlines()[-1], "Traceback" in err) == (2, True, False)
+        assert (status, message in err.splitlines()[-1], "Traceback" in err) == (2, True, False), (
+            err
+        )
     assert [each["Name"] for each in bucket.list_buckets()["Buckets"]] == ["town"]
