@@ -38,6 +38,9 @@ _LEAST_AUDIENCE = 0.005
 _FIT = 0.7
 # In a summary of any length, a post loses by fitting worse than this, but keeps this much.
 _POOR_FIT, _OUTSIDER = 0.4, 0.85
+# In a long summary, a group that lags gains this much. Left to the end, its few posts would have
+# little to add to what the larger groups have said.
+_CATCHING_UP = 0.5
 # Among posts that share nothing with any other, the fuller one wins.
 _TIE_BREAK = 1e-4
 
@@ -115,6 +118,8 @@ class ExpectedOverlap(Objective):
             scores *= repetition.discount(filling.open)
             if audience:
                 scores *= (audience.gains + _LEAST_AUDIENCE) ** (_AUDIENCE * self._meaning)
+            else:
+                scores *= 1 + _CATCHING_UP * filling.lag()
             post = filling.take_best(scores, ~repetition.paraphrases)
             if post is None and (post := filling.take_best(scores)) is None:
                 return

@@ -46,6 +46,12 @@ class Filling:
         filled = len(self.picks) == self.quotas.k and (self.counts >= self.quotas.low).all()
         return self._pinned and bool(filled)
 
+    def lag(self) -> Array:
+        """For each post, how far its groups trail the summary in filling their places: 0 to 1."""
+        low, cells = self.quotas.low, self.candidates.groups.of_cell
+        behind = (len(self.picks) / self.k - self.counts / np.maximum(low, 1)).clip(0) * (low > 0)
+        return np.asarray((cells.sums(behind[cells.values]) / cells.lengths)[self.candidates.cells])
+
     def take(self, post: int) -> bool:
         """Add an open post, unless no fair summary could follow. Either way, it closes."""
         posts = self.candidates

@@ -81,7 +81,8 @@ def bucket(monkeypatch):
         if path.startswith("/town") and not (path.startswith("/town/ours/") or is_listing):
             request["wsgi.input"].read(int(request.get("CONTENT_LENGTH") or 0))
             respond("403 Forbidden", [])
-            return [b"<Error><Code>AccessDenied</Code><Message>Denied</Message></Error>"]
+            error = b"<Error><Code>AccessDenied</Code><Message>Denied</Message></Error>"
+            return [] if request["REQUEST_METHOD"] == "HEAD" else [error]
         return open_app(request, respond)
 
     server._server.app = guarded
