@@ -1,24 +1,28 @@
 """`fairsumm inspect`: what a file holds, and a command that summarizes it."""
 
+import os
 import re
 import shlex
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
 from fairsumm.cli import terminal
 from fairsumm.cli.config import Job
 from fairsumm_lib.phrases import counted, without_secrets
-from fairsumm_lib.reading.advice import Advice, advice_on
+from fairsumm_lib.reading.advice import Advice, merit
 from fairsumm_lib.reading.files.sources import find_sources
-from fairsumm_lib.reading.overview import Grouping, Overview, overview_of
+from fairsumm_lib.reading.files.streams import Source, is_remote
+from fairsumm_lib.reading.layouts import plan_for
+from fairsumm_lib.reading.overview import Grouping, Overview
 from fairsumm_lib.settings.reading import ReadSettings
 from fairsumm_lib.settings.section import flag
 from fairsumm_lib.settings.summary import IngestSettings
 
 # One line for each example and for each column's groups.
 _LINE, _VALUES = 110, 6
+_MOST_GROUPS = 15
 
 
 def inspect(job: Job) -> None:
@@ -28,24 +32,32 @@ def inspect(job: Job) -> None:
     with terminal.progress() as announce:
         announce("read")
         sources, skipped = find_sources(job.inputs)
-        found = overview_of(sources, settings)
-    advice = advice_on(found)
-    command = _command(job, advice) if advice else None
+        plan = plan_for(sources, settings)
+    found, is_whole = plan.found, len(plan.sources) == len(sources)
+    paths = job.inputs if is_whole else [_path(source) for source in plan.sources]
+    link = {"join": _path(plan.join), "on": plan.on} if plan.join else {}
+    command = _command(job, plan.advice, paths, link) if plan.advice else None
     terminal.tell(*skipped, *found.notices)
     document = {**asdict(found), "notices": skipped + found.notices, "command": command}
     if not terminal.print_data(job["format"], document, list(_rows(found))):
-        title = sources[0].name if len(sources) == 1 else counted(len(sources), "file")
+        title = plan.sources[0].name
+        title = title if len(plan.sources) == 1 else counted(len(plan.sources), "file")
+        title += f" joined with {plan.join.name}" if plan.join else ""
         # Not through rich, which would wrap the command and so break it.
         encoding = sys.stdout.encoding or "utf-8"
-        for line in _lines(title, found, command):
+        for line in _lines(title, found, command, bool(link or settings.join)):
             print(_printable(line).encode(encoding, "replace").decode(encoding))
 
 
-def _command(job: Job, advice: Advice) -> str:
-    options = job.given(*ReadSettings.model_fields, *IngestSettings.model_fields)
+def _path(source: Source) -> str:
+    return source.path if is_remote(source.path) else source.path.removeprefix(os.getcwd() + os.sep)
+
+
+def _command(job: Job, advice: Advice, paths: Sequence[str], link: Mapping[str, Any]) -> str:
+    options = job.given(*ReadSettings.model_fields, *IngestSettings.model_fields) | dict(link)
     options |= {name: job[name] or value for name, value in asdict(advice).items()}
     options |= {"fairness": None if options["group"] or options["multi"] else "none"}
-    inputs = (f"./{path}" if re.match("-.", path) else without_secrets(path) for path in job.inputs)
+    inputs = (f"./{path}" if re.match("-.", path) else without_secrets(path) for path in paths)
     words = ["fairsumm", "summarize", *inputs]
     for name, given in {**options, "out": "summary"}.items():
         # A config file may write conditions as a table.
@@ -57,7 +69,7 @@ def _command(job: Job, advice: Advice) -> str:
     return shlex.join(words)
 
 
-def _lines(title: str, found: Overview, command: str | None) -> Iterator[str]:
+def _lines(title: str, found: Overview, command: str | None, is_joined: bool) -> Iterator[str]:
     def share(count: int) -> str:
         return f"{count / found.rows:.0%}"
 
@@ -65,16 +77,23 @@ def _lines(title: str, found: Overview, command: str | None) -> Iterator[str]:
     yield from ("", "Open questions (--text)" + ("" if found.questions else ": none found"))
     for question in found.questions:
         yield f"  {_heading(question.column, question.wording)}"
-        others = f", {counted(question.non_answers, 'non-answer')}" * bool(question.non_answers)
+        # Platforms write a filler such as "--" for those who were never shown the question.
+        others = f", {counted(question.non_answers, 'non-answer')} or not asked"
+        others *= bool(question.non_answers)
         yield f"      {counted(question.answers, 'answer')} ({share(question.answers)}){others}"
         yield from (f"      “{_cut(example, _LINE)}”" for example in question.examples)
     # A platform's own columns, such as "Finished", are of interest only where there is no other.
     groups = [group for group in found.groups if not group.bookkeeping] or found.groups
     yield from ("", "Possible groups (--group)" + ("" if groups else ": none found"))
-    for group in groups:
+    more = max(0, len(groups) - _MOST_GROUPS)
+    for group in sorted(groups, key=merit, reverse=True)[:_MOST_GROUPS] if more else groups:
         yield f"  {_heading(group.column, group.wording)}"
         kind = ", several to a writer (--multi)" * group.multi
         yield f"      {share(group.filled)} filled{kind}: {_values(group)}"
+    if more:
+        yield f"  and {more:,} more columns; --format json lists them all"
+    if not is_joined and not (command and re.search(" --(group|multi)[ =]", command)):
+        yield "  If the groups are in a second file, add them with --join FILE --on COLUMN."
     yield from ("", "Weights (--weight)") if found.weights else ()
     for weight in found.weights:
         yield f"  {weight.column}"

@@ -50,7 +50,9 @@ _EXAMPLES = {
 # What `--help` shows of the verbs that have more options than fit on a screen.
 _MOST_NEEDED = {
     "inspect": "sheet header encoding delimiter join on where format",
-    "summarize": "text group k fairness quota themes by where weight exclude redact out coded",
+    "summarize": (
+        "text group k fairness quota themes by join on where weight exclude redact out coded"
+    ),
     "run": "text group k fairness themes window out config store name notify refresh",
     "serve": "text group k window cron timezone notify retain out config store port",
     "backfill": "config name from to cron timezone text group k window out store",

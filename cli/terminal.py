@@ -170,6 +170,11 @@ def _print_quotes(result: Document) -> None:
             if typical := findings.typical(each):
                 posts.append(("", terms.quoted(typical), findings.TYPICAL))
             _print_posts(posts)
+    if any(pick["similar"] for pick in result["selected"]):
+        _say(
+            "\nA quote's similar posts are found automatically, and need not all agree with it.",
+            "dim",
+        )
     if result["campaigns"]:
         _say("\nTexts that many sent", "bold")
         _print_posts(
@@ -207,7 +212,9 @@ def _print_fairness(result: terms.Judged, said: str) -> None:
     _say(f"\n{said}", "bold green" if result["fair"] else "bold yellow")
     if terms.has_groups(result):
         print_table(verdict.fairness_rows(result))
-    _say(" ".join([method.accounting(result), *verdict.counting_rules(result)]), "dim")
+        _say(verdict.due_nothing(result), "dim")
+    notes = [method.accounting(result), method.copies(result), *verdict.counting_rules(result)]
+    _say(" ".join(filter(None, notes)), "dim")
     if "rouge" in result:
         print_table(method.rouge_rows(result))
         _say(method.rouge_rule(result), "dim")

@@ -31,6 +31,7 @@ class Advice:
     group: str | None
     multi: str | None
     weight: str | None
+    author: str | None
     pool_rare: int | None
     k: int
 
@@ -50,8 +51,8 @@ def advice_on(found: Overview) -> Advice | None:
         (g for g in asked if all("?" in value for value in g.values) or _names_questions(g)), None
     )
     asked = [g for g in asked if g is not by and not _names_questions(g)]
-    group = max((g for g in asked if not g.multi), key=_merit, default=None)
-    multi = max((g for g in asked if g.multi), key=_merit, default=None)
+    group = max((g for g in asked if not g.multi), key=merit, default=None)
+    multi = max((g for g in asked if g.multi), key=merit, default=None)
     sizes = [list(g.values.values()) for g in (group, multi) if g]
     groups = max((len(each) - each.count(1) for each in sizes), default=1)
     answers = median(question.answers for question in main) / (len(by.values) if by else 1)
@@ -63,6 +64,7 @@ def advice_on(found: Overview) -> Advice | None:
         group.column if group else None,
         multi.column if multi else None,
         found.weights[0].column if len(found.weights) == 1 else None,
+        next(iter(found.authors), None),
         # Several groups of one writer are the words of an "Other" box.
         2 if any(each.count(1) > 2 for each in sizes) else None,
         k,
@@ -73,11 +75,13 @@ def _names_questions(group: Grouping) -> bool:
     return name_parts(group.column) in (["question"], ["question", "text"], ["question", "id"])
 
 
-def _merit(group: Grouping) -> tuple[bool, ...]:
+def merit(group: Grouping) -> tuple[bool, ...]:
     """Who the writers are comes before what they ticked, and words before codes."""
     words = name_parts(f"{group.column} {group.wording or ''}")
     return (
-        words == ["group"],
+        words in (["group"], ["group", "id"]),
+        # Columns that are only numbered are the cells of a matrix, such as votes.
+        bool(group.wording) or not group.column.isdecimal(),
         len(group.values) <= _FEW_GROUPS,
         not _WHO_OR_WHERE.isdisjoint(words),
         not all(value.isdecimal() for value in group.values),

@@ -38,6 +38,7 @@ _WHO = {
 }
 # fmt: on
 _WORDS_TO_ASK_WHO = 5
+_WRITER = re.compile(r"(author|writer|user|participant|respondent|person|member)(id|name)?")
 # Twenty options can be ticked in many more combinations, but a column past this is free text.
 _MOST_VALUES = 2000
 # Enough to recognise a question by.
@@ -84,6 +85,8 @@ class Overview:
     questions: list[Question]
     groups: list[Grouping]
     weights: list[Weight]
+    # Columns that name the writers, of whom some wrote several rows.
+    authors: list[str]
     notices: list[str]
 
 
@@ -143,8 +146,21 @@ def overview_of(sources: Sequence[Source], settings: ReadSettings) -> Overview:
         [_as_question(column) for column in others if _is_open(column)],
         list(filter(None, (_as_grouping(column) for column in others if not _is_open(column)))),
         weights,
+        [column.name for column in others if _has_repeat_writers(column)],
         list(dict.fromkeys(notices)),
     )
+
+
+def names_writers(name: str) -> bool:
+    return bool(_WRITER.fullmatch("".join(name_parts(name))))
+
+
+def _has_repeat_writers(column: _Column) -> bool:
+    if not names_writers(column.name):
+        return False
+    counts = column.values or Counter(column.sample)
+    # With a cap on each, a few writers could not fill a summary.
+    return len(counts) > roles.MOST_CATEGORIES and max(counts.values()) > 1
 
 
 def _obvious_posts(grid: Grid, sample: roles.Sample) -> int | None:

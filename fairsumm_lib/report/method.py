@@ -5,7 +5,7 @@ from pathlib import PurePath
 
 from fairsumm_lib.outputs.document import Document
 from fairsumm_lib.phrases import counted
-from fairsumm_lib.report.terms import Judged, group_names, percent
+from fairsumm_lib.report.terms import Judged, group_names, percent, total_posts
 from fairsumm_lib.settings import PATH_SETTINGS, Settings
 
 _MEASURES = {
@@ -42,6 +42,14 @@ def accounting(result: Judged) -> str:
     parts = [f"{n:,} {_REASONS.get(why, why.replace('_', ' '))}" for why, n in dropped]
     rest = f" ({', '.join(parts)})" if parts else ""
     return f"{counted(facts['rows'], 'row')} read, {facts['kept']:,} kept{rest}."
+
+
+def copies(result: Judged) -> str:
+    """Why the headline has more posts than were kept. Empty if it has not."""
+    total, kept = total_posts(result), result["input"]["kept"]
+    if total == kept:
+        return ""
+    return f"With the repeats that makes {total:,} posts; a repeated text is shown only once."
 
 
 def answer_rate(result: Document) -> str:

@@ -1,5 +1,7 @@
 """Whether a summary is fair, and how its shares were counted."""
 
+import math
+
 from fairsumm_lib.outputs.document import AuditDocument, Document, JudgedGroup
 from fairsumm_lib.phrases import counted
 from fairsumm_lib.report.terms import Judged, group_names, has_groups, joined, percent
@@ -99,6 +101,21 @@ def mark(group: JudgedGroup) -> str:
 
 def due(group: JudgedGroup) -> str:
     return "" if group["rule"] in ("none", _FOUR_FIFTHS) else str(group["due"])
+
+
+def due_nothing(result: Judged) -> str:
+    """Why a group with writers is due no place under proportional shares. Empty if none is."""
+    facts = dict(result)
+    shares = [g["input_share"] for g in result["groups"] if due(g) == "0" and g["input_share"]]
+    if not shares or facts.get("fairness") != "proportional":
+        return ""
+    needed = math.ceil(1 / min(shares))
+    if needed <= sum(g["selected"] for g in result["groups"]):
+        return ""
+    return (
+        "Due 0: a share that comes to less than one whole place earns none. "
+        f"At -k {needed}, the smallest such share comes to one."
+    )
 
 
 def fairness_rows(result: Judged) -> list[dict[str, str]]:

@@ -15,7 +15,7 @@ Encoder: TypeAlias = Callable[[list[str]], Any]
 
 
 class SimilaritySettings(Seeded):
-    """Similarity and clusters"""
+    """Themes and similarity"""
 
     language: str | None = option(None, "CODE", "Language, such as de. Default: detected by post.")
     similarity: Literal["tfidf", "word2vec", "glove"] = option(
@@ -30,7 +30,7 @@ class SimilaritySettings(Seeded):
 
 
 class ClusterSettings(Seeded):
-    """Similarity and clusters"""
+    """Themes and similarity"""
 
     clusters: int = option(50, "K", "Clusters of the diversity reward.", ge=1, le=2000)
     themes: int | Text | None = option(

@@ -97,3 +97,22 @@ def test_names_are_no_question_and_blank_marks_no_group(inspect, tmp_path):
     assert (question["column"], question["answers"]) == ("What should we address?", 7)
     (area,) = (group for group in found["groups"] if group["column"] == "Area")
     assert (area["filled"], area["values"]) == (6, {"East": 4, "West": 2})
+
+
+def test_a_table_of_people_is_joined_and_its_votes_come_last(inspect, tmp_path, capsys):
+    texts = [f"{POSTS[n % 4]} in street {n}" for n in range(60)]
+    posts = {"comment-id": range(60), "author-id": [n % 30 for n in range(60)], "comment": texts}
+    written(tmp_path / "posts.csv", **posts)
+    votes = {str(n): [0, 1] * 30 for n in range(40)}
+    people = {"participant": range(60), **votes, "group-id": [0, 1] * 30}
+    written(tmp_path / "people.csv", **people)
+    command = inspect(tmp_path)["command"]
+    assert shlex.split(command)[2] == str(tmp_path / "posts.csv")
+    for part in ("--on author-id=participant", "--group group-id", "--author author-id"):
+        assert part in command
+    assert main(["inspect", str(tmp_path)]) == 0
+    shown = capsys.readouterr().out
+    assert "(--group)\n  group-id\n" in shown
+    assert "and 26 more columns" in shown
+    assert main(["inspect", str(tmp_path / "posts.csv")]) == 0
+    assert "add them with --join" in capsys.readouterr().out
