@@ -32,13 +32,15 @@ _TYPICALITY = 0.07
 # The power to which the writers whom a post would speak for count, at ten picks. A longer summary
 # reaches every theme anyway, and has room to go by wording. A long one goes by nothing else.
 _AUDIENCE, _USUAL_SIZE, _LONG = 1.5, 10, 40
+# One or two posts cannot reach the themes, and do best with the words that most writers use.
+_TINY = 2
 # The share of the input that a post counts as speaking for at the least.
 _LEAST_AUDIENCE = 0.005
 # The power to which being a good example of its theme counts, at ten picks.
 _FIT = 0.7
 # In a summary of any length, a post loses by fitting worse than this, but keeps this much.
 _POOR_FIT, _OUTSIDER = 0.4, 0.85
-# In a long summary, a group that lags gains this much. Left to the end, its few posts would have
+# Without the audience, a group that lags gains this much. Left to the end, its few posts would have
 # little to add to what the larger groups have said.
 _CATCHING_UP = 0.5
 # Among posts that share nothing with any other, the fuller one wins.
@@ -76,7 +78,7 @@ class ExpectedOverlap(Objective):
         )
         self._appeal = quality(corpus, content) / np.maximum(corpus.lengths, 1) ** brevity
         self._appeal *= _typicality(corpus.vectors, crowd) ** _TYPICALITY
-        self._meaning = min(1, _USUAL_SIZE / k) ** 2 * (k < _LONG)
+        self._meaning = min(1, _USUAL_SIZE / k) ** 2 * (_TINY < k < _LONG)
         self._appeal *= (corpus.fit + 0.1) ** (_FIT * self._meaning)
         self._appeal *= np.clip(corpus.fit / _POOR_FIT, _OUTSIDER, 1)
         self._audience = Audience(corpus) if self._meaning else None
