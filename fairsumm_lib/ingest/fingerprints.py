@@ -34,9 +34,16 @@ def analysed(texts: pa.Array) -> tuple[Words, Array, pa.Table]:
     own, retweet = message_of(words, head, tail)
     hashes, exact = hash_strings(words.vocabulary), exact_hashes(chunks)
     signs = _signs(texts)
-    key = hash_sequences(own.mapped(hashes)) + signs
+    key = hash_sequences(own.mapped(hashes))
     short = np.flatnonzero(own.lengths <= _FEW_WORDS)
     key[short] += hash_strings(pc.replace_substring_regex(texts.take(short), _NO_SIGN, ""))
+    # Ties and samples go by all of a text's words, so that a change in how copies are told does
+    # not change what a published method picks.
+    lot, framed = np.where(own.lengths > 0, key, exact), np.flatnonzero(head + tail)
+    if len(framed):
+        whole = Words(words.ids.take(framed), words.vocabulary)
+        unframed = message_of(whole, *np.zeros((2, len(framed)), int))[0]
+        lot[framed] = hash_sequences(unframed.mapped(hashes))
     # Texts that differ in their negations or signs get unrelated hashes, and are never compared.
     claim = mix(own.sums(np.take(is_negator(words.vocabulary), own.values))) + signs
     least = _min_hashes(own, hashes)
@@ -45,7 +52,8 @@ def analysed(texts: pa.Array) -> tuple[Words, Array, pa.Table]:
     sketch = (least & 3).astype(np.uint8).reshape(-1, BANDS, 4) @ np.array([1, 4, 16, 64], np.uint8)
     marks = {
         "exact": exact,
-        "key": np.where(own.lengths > 0, key, exact),
+        "key": np.where(own.lengths > 0, key + signs, exact),
+        "lot": lot,
         "second_hand": retweet | flags(pc.match_substring_regex(texts, _CUT_OFF)),
         "head": head,
         "tail": tail,

@@ -83,6 +83,8 @@ class Fingerprints(Table):
     post = numbers()
     exact = numbers()
     key = numbers()
+    # What the row draws in samples and ties.
+    lot = numbers()
     # Whether it is a retweet, or a platform cut it short.
     second_hand = numbers()
     # Two bits of each of its MinHash values.
@@ -94,7 +96,7 @@ class Fingerprints(Table):
 
 
 class Hashes(Table):
-    # Of the text as it stands, and of its words.
+    # Of the text as it stands, and of its words: the `lot` of `Fingerprints`.
     exact = numbers()
     key = numbers()
 
