@@ -1,5 +1,6 @@
 """The entry point: it turns errors into one message and an exit status."""
 
+import gc
 import os
 import signal
 import sys
@@ -21,6 +22,8 @@ _MODULES = {
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    # Imports make many lasting objects, which the collector would search again and again.
+    gc.set_threshold(100_000)
     try:
         return _dispatch(sys.argv[1:] if arguments is None else list(arguments))
     except InputError as error:

@@ -1,6 +1,7 @@
 """Clusters and themes are fitted on a sample, and every post is assigned shard by shard."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 
@@ -51,7 +52,8 @@ def cluster(
     languages = np.array(sample.language.to_pylist())
     quotable = Quotable(texts, terms, features.crowd(), languages, posts.asked)
     evidence = sample.evidence()
-    with one_thread():
+    with one_thread(), ThreadPoolExecutor(1) as beside:
+        sorter = beside.submit(_Sorter.fit, posts, features, settings, space)
         themes = find_themes(sample.places(), evidence, sample.copies, wanted)
         reader = Headlines(quotable)
         themes, fit, labels = headed(
@@ -77,7 +79,7 @@ def cluster(
             targets = members_of(themes + 1, table.num_rows)
             projection = Projection.fit(known.term, known.weight, vectors, terms, targets)
     coder = _Coder(SampleValues(sample.family, np.column_stack([themes, fit])), projection)
-    assign = partial(_assign, space.keep, coder, _Sorter.fit(posts, features, settings, space))
+    assign = partial(_assign, space.keep, coder, sorter.result())
     made = space.map(assign, features.vectors.parts, features.terms.parts, posts.copies.parts)
     return Clusters(Members.joined(made), Themes.of(table, space.keep), from_codebook=bool(codes))
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
+from fairsumm_lib.algebra.vectors import one_thread
 from fairsumm_lib.evaluate.accounts import Accounts
 from fairsumm_lib.evaluate.campaigns import large_campaigns
 from fairsumm_lib.evaluate.differences import Said
@@ -30,7 +31,9 @@ def evaluate(
     posts, picks, free = inputs.posts, chosen.picks.row, chosen.unconstrained.row
     accounts = Accounts.of(posts, labels, picks)
     groups, cells = accounts.groups, accounts.cells
-    seen = represent(inputs, chosen, crowd, space)
+    # The shards keep every core busy already.
+    with one_thread():
+        seen = represent(inputs, chosen, crowd, space)
     themes = describe_themes(inputs, picks, seen.coding, space.map)
     said = Said.of(posts, groups, cells, seen.coding.theme, themes.num_rows, space.map)
     for name, values in said.columns().items():

@@ -17,7 +17,7 @@ from fairsumm_lib.ingest.partitions import Partition
 from fairsumm_lib.ingest.ranking import Repeats, ranks_of
 from fairsumm_lib.outputs.posts import Fingerprints, Posts, Vocabulary, WordIds
 from fairsumm_lib.tables.arrays import Array, column, run_starts
-from fairsumm_lib.tables.shards import Map, in_waves, map_in_turn
+from fairsumm_lib.tables.shards import Map, in_waves, map_in_turn, stream_in_threads
 from fairsumm_lib.text.words import Words
 
 T = TypeVar("T")
@@ -77,8 +77,12 @@ def _checked(
     rows = np.flatnonzero(leads)
     leading = Words.concat(list(over(_messages, rows)))
     of_shards = np.split(leader, np.searchsorted(member, marks.starts[1:-1]))
-    own = (np.unique(each, return_inverse=True) for each in of_shards)
-    wanted = ((leading.take(np.searchsorted(rows, each)), places) for each, places in own)
+
+    def wanted_by(own: Array) -> tuple[Words, Array]:
+        distinct, places = np.unique(own, return_inverse=True)
+        return leading.take(np.searchsorted(rows, distinct)), places
+
+    wanted = stream_in_threads(wanted_by, of_shards)
     return np.concatenate(list(over(_checked_in_shard, member, wanted)))
 
 
