@@ -1,8 +1,6 @@
 """Whether summaries say what people said: themes and picks against people's own coding."""
 
 import argparse
-import statistics
-import sys
 import tempfile
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -12,7 +10,7 @@ import coded_sets
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from measuring import SHARED, measure, print_table
+from measuring import print_table
 from sklearn.metrics import adjusted_mutual_info_score, adjusted_rand_score
 
 from fairsumm_lib import summarize
@@ -199,29 +197,12 @@ def differences() -> None:
     print_table([row])
 
 
-def speed() -> None:
-    """Whole processes in turn; the median of each."""
-    file = SHARED / "fairsumm" / "Claritin"
-    programs = {
-        "import pandas, sklearn.cluster": "import pandas, sklearn.cluster",
-        "summarize on Claritin": f"import fairsumm_lib; fairsumm_lib.summarize({str(file)!r})",
-    }
-    rounds = [
-        [measure(sys.executable, "-c", code).seconds for code in programs.values()]
-        for _ in range(DRAWS)
-    ]
-    floor, own = map(statistics.median, zip(*rounds, strict=True))
-    seconds = dict(zip(programs, (f"{floor:.2f} s", f"{own:.2f} s"), strict=True))
-    print_table([{**seconds, "Ratio": f"{own / floor:.2f}"}])
-
-
 PARTS: dict[str, Callable[[], None]] = {
     "codes": lambda: against_codes(list(SETS)),
     "stability": stability,
     "codebooks": codebooks,
     "announcements": announcements,
     "differences": differences,
-    "speed": speed,
     "bertopic": bertopic,
 }
 
