@@ -61,11 +61,11 @@ def _found(text: str) -> tuple[str, list[tuple[int, int, str]]]:
     """What a reader would see, since `&#64;` is shown as `@`, and the contact details in it."""
     shown = _UNSEEN.sub("", readable(text))
     plain = shown if shown.isascii() else _VARIANT.sub(lambda match: _ascii(match[0]), shown)
-    spans = []
+    spans: list[tuple[int, int, str]] = []
     for kind, sign, pattern in _RULES:
         if regex.search(sign, plain, regex.IGNORECASE):
             rule = regex.compile(pattern, regex.IGNORECASE)
-            spans += [(*match.span(), kind) for match in rule.finditer(plain)]
+            spans += [(match.start(), match.end(), kind) for match in rule.finditer(plain)]
             plain = rule.sub(blank, plain)
     return shown, sorted(spans + [(*span, "phone") for span in phone_spans(plain)])
 
