@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -42,8 +43,9 @@ def test_the_daily_digest(server, tmp_path):
 
 
 def test_the_paper(server, shared, tmp_path):
-    (tmp_path / "FairSumm").mkdir()
-    (tmp_path / "FairSumm" / "Dataset").symlink_to(shared / "fairsumm")
+    shutil.copytree(
+        shared / "fairsumm", tmp_path / "FairSumm" / "Dataset", copy_function=shutil.copyfile
+    )
     follow("docs/paper.md", tmp_path, PREFECT_API_URL=server)
 
 
