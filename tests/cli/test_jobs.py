@@ -135,6 +135,7 @@ def test_help_shows_a_dozen_options_and_the_way_to_the_rest(verb, capsys):
             main([verb, option])
         shown.append(capsys.readouterr().out)
     short, whole = (text.count("\n  -") for text in shown)
-    assert (10 <= short <= 14, whole > 50) == (True, True)
+    # Two of them are --help and --help-all.
+    assert (10 <= short - 2 <= 13, whole > 50) == (True, True)
     assert f"example:\n  fairsumm {verb} " in shown[0]
     assert f"fairsumm {verb} --help-all" in shown[0]
