@@ -234,7 +234,7 @@ def test_a_file_without_rows_is_one_empty_run(read, name, content):
         ("a.csv.gz", FORMS["packed.csv.gz"][:-12], "damaged"),
         ("a.xlsx", FORMS["book.xlsx"][:900], "workbook"),
         ("a.parquet", FORMS["table.parquet"][:-20], "Parquet"),
-        ("a.json", b'[{"text": "a"},\n]', "line 2"),
+        ("a.json", b'[{"text": "a"},\n?]', "line 2"),
         ("a.jsonl", b"no\njson\n", "--input-format"),
         ("a.json", b'{"a":' * 100 + b"1" + b"}" * 100, "nested"),
         ("a.json", b"[" * 100_000, "nested"),
