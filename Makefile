@@ -30,7 +30,7 @@ lint: $(VENV)/installed,lint,neural,dask
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	mkdir -p build/typing/fairsumm
-	for part in cli flows tasks; do ln -sfn ../../../$$part build/typing/fairsumm/$$part; done
+	for part in cli service flows tasks; do ln -sfn ../../../$$part build/typing/fairsumm/$$part; done
 	$(BIN)/mypy
 	PYTHONPATH=build/typing $(BIN)/lint-imports --no-cache
 

@@ -8,8 +8,8 @@ from zoneinfo import ZoneInfo
 from fairsumm.cli import terminal
 from fairsumm.cli.checks import check_options
 from fairsumm.cli.config import Job
-from fairsumm.cli.schedule import Schedule
-from fairsumm.cli.server import connection
+from fairsumm.service.schedule import Schedule
+from fairsumm.service.server import connection
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import counted
 from fairsumm_lib.reading.columns.times import parse_moment
@@ -27,7 +27,7 @@ _TRIES = 3
 def backfill(job: Job) -> int:
     from fairsumm.cli.parameters import name_of
 
-    if not (schedule := Schedule.of(job)):
+    if not (schedule := Schedule.of(job["cron"], job["timezone"])):
         raise InputError('A backfill needs the job\'s schedule. Give --cron, such as "0 7 * * *".')
     if job["until"] or (job["since"] and job["window"]):
         raise InputError("Each slot sets its own time range. Give the dates with --from and --to.")

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from fairsumm.cli import terminal
 from fairsumm.cli.config import Job
-from fairsumm.cli.server import connection
+from fairsumm.service.server import connection
 from fairsumm_lib.erasure.finding import Found, check_found, posts_in
 from fairsumm_lib.erasure.plan import Plan, plan
 from fairsumm_lib.errors import InputError, NoPosts
@@ -42,7 +42,7 @@ def forget(*jobs: Job) -> None:
         store.check_exists()
     dry_run = bool(jobs[0]["dry_run"])
     with connection() as server, server.ready(), ExitStack() as locks:
-        from fairsumm.flows.erasing import Holdings
+        from fairsumm.service.erasing import Holdings
 
         for store in sorted(stores, key=lambda store: store.folder.root):
             _wait_for_runs(store, locks)

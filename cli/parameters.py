@@ -12,8 +12,8 @@ from typing import Any
 from xxhash import xxh32_hexdigest
 
 from fairsumm.cli.config import FLOW_OPTIONS, SUMMARY_OPTIONS, Job
-from fairsumm.flows.parameters import INPUT_LIST, TOP_LEVEL, UNCHANGED, job_name
 from fairsumm.tasks.delivery import BLOCK
+from fairsumm.tasks.parameters import INPUT_LIST, TOP_LEVEL, UNCHANGED, job_name
 from fairsumm.tasks.workers import SECRET_PREFIX
 from fairsumm_lib.phrases import without_secrets
 from fairsumm_lib.reading.files.streams import expanded

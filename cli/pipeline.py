@@ -7,7 +7,7 @@ from typing import Any
 from fairsumm.cli import terminal
 from fairsumm.cli.checks import check_options, check_values
 from fairsumm.cli.config import FLOW_OPTIONS, Job
-from fairsumm.cli.server import connection
+from fairsumm.service.server import connection
 from fairsumm_lib.phrases import without_secrets
 from fairsumm_lib.report.destination import Destination
 from fairsumm_lib.settings.studies import Comparison, NoisePlan

@@ -7,9 +7,9 @@ from typing import Any
 
 from fairsumm.cli import terminal
 from fairsumm.cli.config import Job, with_absolute_paths
-from fairsumm.cli.pages import pages
-from fairsumm.cli.schedule import Schedule
-from fairsumm.cli.server import Server, connection
+from fairsumm.service.pages import pages
+from fairsumm.service.schedule import Schedule
+from fairsumm.service.server import Server, connection
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import without_secrets
 from fairsumm_lib.settings import DEFAULT_STORE
@@ -31,22 +31,24 @@ def serve(*jobs: Job) -> None:
     port = _PORT if jobs[0]["port"] is None else jobs[0]["port"]
     with suppress(KeyboardInterrupt), connection(port) as server, ExitStack() as stack:
         from fairsumm.cli.parameters import short_input, summary_parameters, without_its_secrets
-        from fairsumm.cli.runner import run_jobs
-        from fairsumm.cli.slots import Served
-        from fairsumm.flows.publishing import REPORTS_URL
+        from fairsumm.service.runner import run_jobs
+        from fairsumm.service.slots import Served
+        from fairsumm.tasks.publishing import REPORTS_URL
 
         served: dict[str, Served] = {}
         for job, schedule in zip(map(without_its_secrets, wanted), schedules, strict=True):
             given = summary_parameters(job, stack.enter_context(short_input(job, server.home)))
             if (name := given["name"]) in served:
                 raise InputError(f"Two jobs would both be stored as {name!r}. Rename one.")
-            served[name] = Served(given, schedule, job.values.get("catch_up", _CATCH_UP))
+            catch_up = job.values.get("catch_up", _CATCH_UP)
+            served[name] = Served(given, schedule, catch_up, terminal.tell)
         stores = {name: each.periods.store for name, each in served.items()}
         address = _pages(stack, stores, jobs[0], port) if served else ""
         os.environ[REPORTS_URL] = jobs[0]["reports_url"] or address
         with server.ready(quiet=False):
             news = [*_addresses(server, address), *map(_described, served.values())]
-            asyncio.run(run_jobs(list(served.values()), _origin(jobs[0]), server, news))
+            origin = _origin(jobs[0])
+            asyncio.run(run_jobs(list(served.values()), origin, server, news, terminal.tell))
     terminal.tell("Stopped.")
 
 
@@ -56,7 +58,7 @@ def _checked(job: Job) -> Schedule | None:
     try:
         if "-" in job.inputs:
             raise InputError("A scheduled job cannot read standard input. Name a file or folder.")
-        schedule = Schedule.of(job)
+        schedule = Schedule.of(job["cron"], job["timezone"])
         # A folder that is still empty may well fill up before the first run.
         request = check_options(job, may_be_empty=True)
         warnings = rehearse(request, job["on_bad_file"] != "fail") if request else []

@@ -10,10 +10,11 @@ from prefect.states import Completed
 from pydantic import Field
 
 from fairsumm.flows import parameters as p
-from fairsumm.flows.session import Finished, Session, failing_plainly, scheduled_time, session
 from fairsumm.flows.stages import prepare
 from fairsumm.tasks import studies as tasks
 from fairsumm.tasks.artifacts import show_study
+from fairsumm.tasks.parameters import job_name, merged
+from fairsumm.tasks.session import Finished, Session, failing_plainly, scheduled_time, session
 from fairsumm_lib.outputs.selection import Prepared
 from fairsumm_lib.report.destination import Destination, Inputs
 from fairsumm_lib.request import Request
@@ -72,10 +73,10 @@ def comparison(
 ) -> State[Any]:
     """Compare methods, approaches and notions of fairness on one input."""
     with session(store, refresh, dask) as current:
-        request = current.request(input, p.merged(options, group=group, k=k))
+        request = current.request(input, merged(options, group=group, k=k))
         to = _checked("comparison", out, overwrite, request)
         study = compare.compare(request, grid or Comparison(), _TaskRunner(current))
-        return _published(study, p.job_name(name, input), current, to)
+        return _published(study, job_name(name, input), current, to)
 
 
 @flow(name="fairsumm-noise", flow_run_name=p.run_name, persist_result=False)
@@ -96,12 +97,12 @@ def noise_study(
     overwrite: p.Overwrite = False,
 ) -> State[Any]:
     """Measure what wrong group labels do to the summary's fairness and quality."""
-    settings = p.merged(options, group=group, k=k, fairness=fairness, method=method)
+    settings = merged(options, group=group, k=k, fairness=fairness, method=method)
     with session(store, refresh, dask) as current:
         request = current.request(input, settings)
         to = _checked("noise", out, overwrite, request)
         study = noise.noise(request, plan or NoisePlan(), _TaskRunner(current))
-        return _published(study, p.job_name(name, input), current, to)
+        return _published(study, job_name(name, input), current, to)
 
 
 @flow(name="fairsumm-reproduction", flow_run_name=p.run_name, persist_result=False)
@@ -129,7 +130,7 @@ def reproduction(
                 current.cache.ledger.announce("training")
                 weights[data.name, method] = tasks.weights(data, data_sets, method, kept)
         study = reproduce.reproduce(data_sets, weights, plan, _TaskRunner(current))
-        return _published(study, p.job_name(name, [folder]), current, to)
+        return _published(study, job_name(name, [folder]), current, to)
 
 
 def _checked(study: str, out: str, overwrite: bool, request: Request | None = None) -> Destination:

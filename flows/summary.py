@@ -7,12 +7,13 @@ from prefect import State, flow
 from prefect.context import FlowRunContext
 
 from fairsumm.flows import parameters as p
-from fairsumm.flows.alerts import alert
-from fairsumm.flows.publishing import Digest, outcome, publish
-from fairsumm.flows.role import FLOW, Role, role_of
-from fairsumm.flows.session import Session, failing_plainly, scheduled_time, session
 from fairsumm.flows.stages import summaries
-from fairsumm.flows.upkeep import expire_runs
+from fairsumm.tasks.alerts import alert
+from fairsumm.tasks.parameters import merged
+from fairsumm.tasks.publishing import Digest, outcome, publish
+from fairsumm.tasks.role import FLOW, Role, role_of
+from fairsumm.tasks.session import Session, failing_plainly, scheduled_time, session
+from fairsumm.tasks.upkeep import expire_runs
 from fairsumm_lib.errors import NoPosts
 from fairsumm_lib.ingest.scope import time_range
 from fairsumm_lib.report.destination import Destination, Inputs
@@ -56,7 +57,7 @@ def summary(
     experiment: p.Experiment = False,
 ) -> State[Any]:
     """Pick a fair summary of the posts, reusing every stage whose input has not changed."""
-    settings = p.merged(options, group=group, k=k, fairness=fairness, method=method, window=window)
+    settings = merged(options, group=group, k=k, fairness=fairness, method=method, window=window)
     role = role_of(FlowRunContext.get().flow_run)  # type: ignore[union-attr, arg-type]
     retention = Retention.parse(retain) if retain and not role.run.experiment else None
     skips = role.is_deployed if on_bad_file == "auto" else on_bad_file == "skip"

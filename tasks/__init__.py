@@ -1,1 +1,1 @@
-"""One named, cached Prefect task for each stage."""
+"""One named, cached Prefect task for each stage, and what a run does around its stages."""

@@ -8,7 +8,7 @@ from pathlib import Path
 from processes import computed, fairsumm, picks
 
 ROOT = Path(__file__).parent.parent
-SOURCE = ("cli", "flows", "tasks", "fairsumm_lib")
+SOURCE = ("cli", "service", "flows", "tasks", "fairsumm_lib")
 
 
 def test_the_wheel_works_beside_a_users_own_flows_and_tasks(server, sample, tmp_path):
@@ -44,7 +44,7 @@ def test_the_wheel_works_beside_a_users_own_flows_and_tasks(server, sample, tmp_
     }
 
     (work / "flows").mkdir(parents=True)
-    for own in ("flows/__init__.py", "tasks.py", "cli.py"):
+    for own in ("flows/__init__.py", "tasks.py", "cli.py", "service.py"):
         (work / own).write_text("raise SystemExit('the wrong module')")
     options = {"cwd": work, "env": os.environ | {"PYTHONPATH": f"{site}{os.pathsep}{work}"}}
     where = [sys.executable, "-c", "import fairsumm.flows as f; print(f.__file__)"]

@@ -1,7 +1,4 @@
-"""What `serve` decides without a Prefect server: schedules, start-up checks and the pages."""
-
-import http.client
-from datetime import UTC, datetime
+"""What `serve` decides without a Prefect server, and the options that make a job."""
 
 import pytest
 from crowds import crowd
@@ -10,34 +7,8 @@ from processes import write_settled
 from fairsumm.cli.checks import check_options, rehearse
 from fairsumm.cli.config import Job, jobs_of
 from fairsumm.cli.main import main
-from fairsumm.cli.pages import pages
-from fairsumm.cli.schedule import Schedule
 from fairsumm.tasks.artifacts import key_of
 from fairsumm_lib import InputError
-from fairsumm_lib.store.disk import Folder
-from fairsumm_lib.store.runs import Run
-from fairsumm_lib.store.store import Store
-
-
-@pytest.mark.parametrize(
-    ("cron", "message"),
-    [
-        ("0 0 7 * * *", "would count seconds"),
-        ("0 0 7 * * 1", "would count seconds"),
-        ("0 */5 * * * *", "would count seconds"),
-        ("0 7 31 2 *", "never fires"),
-        ("every morning", "not a schedule"),
-    ],
-)
-def test_a_schedule_that_cannot_be_meant_is_refused(cron, message):
-    with pytest.raises(InputError, match=message):
-        Schedule.of(Job({"cron": cron}))
-
-
-def test_slots_keep_their_hour_when_the_clocks_change():
-    schedule = Schedule.of(Job({"cron": "0 7 * * *", "timezone": "Europe/Berlin"}))
-    slots = schedule.between(datetime(2025, 3, 29, tzinfo=UTC), datetime(2028, 3, 29, tzinfo=UTC))
-    assert ([slot.hour for slot in slots[:2]], len(slots)) == ([6, 5], 1096)
 
 
 @pytest.mark.parametrize(
@@ -87,44 +58,6 @@ def test_names_in_any_script_get_keys_of_their_own():
     keys = [key_of(name) for name in ("意見", "投稿", "отзывы", "café", "cafè", "caf")]
     assert len(set(keys)) == 6
     assert all(key.isascii() and key.replace("-", "").isalnum() for key in keys)
-
-
-def test_the_pages_have_the_reports_and_nothing_else_of_the_store(tmp_path):
-    with Store(Folder(str(tmp_path))).in_use() as store:
-        runs = [
-            Run(store, job, datetime(2025, 3, day, tzinfo=UTC))
-            for job, day in (("意見", 1), ("意見", 2), ("unserved", 3))
-        ]
-        for run in runs:
-            files = dict.fromkeys(["report.html", "01-a/report.html"], b"day %d" % run.as_of.day)
-            run.save({**files, "result.json": b"{}"}, [])
-            run.become_latest()
-
-    with pages({"意見": store}, 0, "https://digest.example.org/team") as address:
-
-        def get(path, host="localhost:80"):
-            connection = http.client.HTTPConnection(address.removeprefix("http://"))
-            connection.request("GET", path, headers={"Host": host})
-            with connection.getresponse() as answer:
-                return answer.read().decode() if answer.status == 200 else answer.status
-
-        job = "/%E6%84%8F%E8%A6%8B"
-        assert address.startswith("http://127.0.0.1:")
-        assert f'href="{job[1:]}/latest/"' in get("/")
-        assert all(f'href="{run.id}/report.html"' in get(f"{job}/") for run in runs[:2])
-        assert get(f"{job}/latest/") == get(f"{job}/latest/01-a/report.html") == "day 2"
-        assert get(f"{job}/{runs[0].id}/report.html", "digest.example.org") == "day 1"
-        assert get(f"{job}/latest/", "elsewhere.example.org") == 403
-        for path in (
-            "/unserved/latest/",
-            "/fairsumm-store.json",
-            f"{job}/latest/result.json",
-            f"{job}/latest/run.json",
-            f"{job}/latest/02-b/report.html",
-            f"{job}/../unserved/latest/report.html",
-            f"{job}/latest/%2e%2e/%2e%2e/unserved/latest/report.html",
-        ):
-            assert get(path) == 404
 
 
 @pytest.mark.parametrize("verb", ["summarize", "run", "serve"])

@@ -40,8 +40,8 @@ def last_run(prefect_api):
 @pytest.fixture
 def all_in_prefect(prefect_api):
     """All that the API holds, as one string."""
-    from fairsumm.cli.server import _flush
-    from fairsumm.flows.erasing import Holdings
+    from fairsumm.service.erasing import Holdings
+    from fairsumm.service.server import _flush
 
     def read():
         _flush()

@@ -4,7 +4,6 @@ import gzip
 import json
 import os
 import re
-from datetime import UTC, datetime
 from http.server import SimpleHTTPRequestHandler
 from itertools import combinations
 from pathlib import Path
@@ -16,12 +15,9 @@ from crowds import crowd
 from inboxes import mailbox, web_server, webhook
 from processes import computed, picks, write_settled
 
-from fairsumm.cli.schedule import Schedule
-from fairsumm.cli.slots import Served
-from fairsumm.flows.upkeep import runs_where
 from fairsumm.tasks.artifacts import key_of
+from fairsumm.tasks.upkeep import runs_where
 from fairsumm_lib import summarize
-from fairsumm_lib.store.periods import Period
 
 FRAME = crowd({"a": 60, "b": 30}).sample(frac=1, random_state=0)
 FRAME["time"] = [f"2025-03-0{1 + row // 15} 06:00" for row in range(90)]
@@ -262,33 +258,3 @@ def test_a_flow_leaves_the_users_files_alone(verb, name, cli, monkeypatch):
     refusals.append(cli(verb, "posts", "--out", "."))
     assert [(status, "did not write" in err) for status, _, err in refusals] == [(2, True)] * 2
     assert (Path(name).read_text(), Path(".fairsumm/tables").exists()) == ("My own", False)
-
-
-def test_missed_slots_are_made_up_for_in_order_and_up_to_a_limit(prefect_api, tmp_path, capsys):
-    from prefect.client.schemas.actions import DeploymentScheduleCreate
-    from prefect.states import Failed
-
-    from fairsumm.flows.summary import summary
-
-    schedule = Schedule("0 0 1 1 *", "UTC")
-    years = [datetime(datetime.now(UTC).year - n, 1, 1, tzinfo=UTC) for n in range(5, -1, -1)]
-    own = DeploymentScheduleCreate(schedule={"cron": schedule.cron})
-    flow, name = prefect_api.create_flow(summary), uuid4().hex
-    job = Served({"name": name, "store": str(tmp_path)}, schedule, catch_up=3)
-    given = {"parameters": {"input": ["posts"]}, "schedules": [own]}
-    job.take_over(prefect_api, prefect_api.create_deployment(flow, name, **given))
-    job.periods.watch(str(schedule), years[0])
-    job.periods.write(years[4], Period(run="done by a backfill"))
-
-    def made():
-        for _ in range(2):
-            job.see_to(prefect_api)
-        runs = runs_where(
-            prefect_api, deployment_id={"any_": [job.deployment]}, tags={"all_": ["catch-up"]}
-        )
-        for run in runs:
-            prefect_api.set_flow_run_state(run.id, Failed(), force=True)
-        return sorted(run.expected_start_time for run in runs)
-
-    assert [made(), made(), made()] == [[years[3]], *[[years[3], years[5]]] * 2]
-    assert capsys.readouterr().err.count("2 missed slots") == 1

@@ -10,7 +10,7 @@ from prefect import get_client
 from prefect.client.schemas.objects import FlowRun
 from prefect.exceptions import ObjectNotFound
 
-from fairsumm.flows import parameters as p
+from fairsumm.tasks.parameters import job_name, paths_in, settings_in
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.ingest.scope import time_range
 from fairsumm_lib.settings import DEFAULT_STORE, PATH_SETTINGS, public
@@ -51,11 +51,11 @@ class Role:
 def role_of(flow_run: FlowRun) -> Role:
     """Made from the server's record, since the hook for a crashed run has nothing else."""
     given = flow_run.parameters
-    job = p.job_name(given.get("name"), p.paths_in(given["input"]))
+    job = job_name(given.get("name"), paths_in(given["input"]))
     own = _job_parameters(flow_run, job) or {}
     start = flow_run.expected_start_time
     slot = datetime.fromtimestamp(start.timestamp(), UTC) if start else datetime.now(UTC)
-    as_of = min(time_range(p.settings_in(given), slot).until or slot, slot)
+    as_of = min(time_range(settings_in(given), slot).until or slot, slot)
     experiment = bool(given.get("experiment") or (own and _differ(given, own)))
     return Role(
         Run(Store(_store(given)), job, as_of, experiment=experiment),
@@ -96,7 +96,7 @@ def _essence(parameters: Mapping[str, Any]) -> object:
     """All that decides the summary, apart from the end of its period."""
     settings = {
         name: Folder(value).root if name in PATH_SETTINGS and isinstance(value, str) else value
-        for name, value in public(p.settings_in(parameters)).items()
+        for name, value in public(settings_in(parameters)).items()
         if name != "until"
     }
-    return settings, {Folder(path).root for path in p.paths_in(parameters["input"])}
+    return settings, {Folder(path).root for path in paths_in(parameters["input"])}

@@ -7,7 +7,6 @@ from itertools import pairwise
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
-from fairsumm.cli.config import Job
 from fairsumm_lib.errors import InputError
 
 _FIELDS = 'Give minute, hour, day, month and weekday, such as "0 7 * * *".'
@@ -21,18 +20,18 @@ class Schedule:
     timezone: str
 
     @staticmethod
-    def of(job: Job) -> "Schedule | None":
-        if job["timezone"] and job["timezone"] not in available_timezones():
+    def of(cron: str | None, timezone: str | None = None) -> "Schedule | None":
+        if timezone and timezone not in available_timezones():
             raise InputError(
-                f"--timezone {job['timezone']!r} is not known. Give one such as Europe/Berlin."
+                f"--timezone {timezone!r} is not known. Give one such as Europe/Berlin."
             )
-        if not job["cron"]:
+        if not cron:
             return None
-        schedule, fields = Schedule(job["cron"], job["timezone"] or "UTC"), job["cron"].split()
+        schedule, fields = Schedule(cron, timezone or "UTC"), cron.split()
         try:
             schedule._in_prefect()
         except ValueError:
-            raise InputError(f"--cron {job['cron']!r} is not a schedule. {_FIELDS}") from None
+            raise InputError(f"--cron {cron!r} is not a schedule. {_FIELDS}") from None
         try:
             slots = schedule.upcoming(10)
         except ValueError:
@@ -42,11 +41,11 @@ class Schedule:
         hurried = any(later - slot < _LEAST_GAP for slot, later in pairwise(slots))
         if len(fields) > 5 and (hurried or seconds_first or not slots):
             raise InputError(
-                f"--cron {job['cron']!r} has {len(fields)} fields, and the sixth, not the first, "
+                f"--cron {cron!r} has {len(fields)} fields, and the sixth, not the first, "
                 f"would count seconds. {_FIELDS}"
             )
         if not slots:
-            raise InputError(f"--cron {job['cron']!r} never fires: there is no such day.")
+            raise InputError(f"--cron {cron!r} never fires: there is no such day.")
         return schedule
 
     def __str__(self) -> str:

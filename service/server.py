@@ -90,8 +90,8 @@ class Server:
 
 
 def close_killed_runs(client: Any) -> None:
-    from fairsumm.flows.alerts import alert
-    from fairsumm.flows.upkeep import close_killed
+    from fairsumm.tasks.alerts import alert
+    from fairsumm.tasks.upkeep import close_killed
 
     for run in close_killed(client):
         alert(None, run, run.state)  # type: ignore[arg-type]
@@ -167,7 +167,7 @@ def _started(port: int | None, home: Path, chosen: dict[str, str]) -> Iterator[S
     environment |= {"PREFECT_SERVER_ANALYTICS_ENABLED": "false", "PREFECT_UI_API_URL": "/api"}
     home.mkdir(parents=True, exist_ok=True)
     # -P keeps the user's folder, with its own modules, off the server's import path.
-    command = [sys.executable, "-P", "-m", "fairsumm.cli.server_process", str(number)]
+    command = [sys.executable, "-P", "-m", "fairsumm.service.server_process", str(number)]
     with server.starting, server.log.open("ab") as log:
         # Two servers that set up one database at the same time would both fail.
         server.starting.enter_context(locked(str(home / "fairsumm-server.lock")))

@@ -1,6 +1,7 @@
 """Sees to it that every slot of a served job gets its run, and every digest its delivery."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from typing import Any
@@ -10,11 +11,10 @@ from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.objects import FlowRun
 from prefect.states import Crashed, Scheduled
 
-from fairsumm.cli import terminal
-from fairsumm.cli.schedule import Schedule
-from fairsumm.flows.role import CATCH_UP
-from fairsumm.flows.upkeep import UNFINISHED, runs_where
+from fairsumm.service.schedule import Schedule
 from fairsumm.tasks.delivery import send
+from fairsumm.tasks.role import CATCH_UP
+from fairsumm.tasks.upkeep import UNFINISHED, runs_where
 from fairsumm_lib.phrases import counted
 from fairsumm_lib.store.disk import Folder
 from fairsumm_lib.store.periods import Periods
@@ -23,6 +23,8 @@ from fairsumm_lib.store.store import Store
 # Often enough for a digest to be only a little late, seldom enough not to hammer a mail server.
 _RESEND_SECONDS = 300
 _SECOND = timedelta(seconds=1)
+# Takes any number of lines for whoever runs the service.
+Tell = Callable[..., None]
 
 
 @dataclass
@@ -30,6 +32,7 @@ class Served:
     parameters: dict[str, Any]
     schedule: Schedule | None
     catch_up: int
+    tell: Tell
     deployment: UUID = field(init=False)
     # Runs that an earlier `serve` cancelled or lost do not count as a slot's attempt.
     _stale: set[UUID] = field(default_factory=set)
@@ -64,7 +67,7 @@ class Served:
         if self.parameters.get("notify") and time.monotonic() > self._resent + _RESEND_SECONDS:
             self._resent = time.monotonic()
             faults = send(self.periods, self.parameters["notify"])
-            terminal.tell(*(f"Job {self.name}: {fault}" for fault in faults))
+            self.tell(*(f"Job {self.name}: {fault}" for fault in faults))
 
     def _catch_up(self, client: SyncPrefectClient, schedule: Schedule) -> None:
         """One slot at a time and oldest first, so that each report's trend has the one before."""
@@ -76,7 +79,7 @@ class Served:
         slots = schedule.between(watched.replace(microsecond=0) + _SECOND, now)
         if (lost := len(slots) - self.catch_up) > 0 and not self._runs_of(client, slots[0]):
             if missed := [slot for slot in slots[:lost] if not periods.read(slot).run]:
-                terminal.tell(
+                self.tell(
                     f"Job {self.name}: {counted(len(missed), 'missed slot')} from "
                     f"{schedule.shown(missed[0])} on, beyond --catch-up {self.catch_up}. "
                     "`fairsumm backfill` can make them."
@@ -86,7 +89,7 @@ class Served:
         for slot in slots:
             if not periods.read(slot).run:
                 if not (runs := self._runs_of(client, slot)):
-                    terminal.tell(f"Job {self.name}: catching up on {schedule.shown(slot)}.")
+                    self.tell(f"Job {self.name}: catching up on {schedule.shown(slot)}.")
                     client.create_flow_run_from_deployment(
                         self.deployment, state=Scheduled(scheduled_time=slot), tags=[CATCH_UP]
                     )

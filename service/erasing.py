@@ -9,8 +9,8 @@ from prefect import get_client
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.filters import FlowFilter, LogFilter
 
-from fairsumm.flows.upkeep import delete_run, everything
 from fairsumm.tasks.artifacts import rewrite
+from fairsumm.tasks.upkeep import delete_run, everything
 from fairsumm_lib.erasure.traces import strings_in
 
 _ERASED = "Erased on request."

@@ -9,7 +9,7 @@ from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import quote, unquote, urlsplit
 
-from fairsumm.cli.server import LOOPBACK
+from fairsumm.service.server import LOOPBACK
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.store.runs import RUN_ID, kept_run, kept_runs, latest_run
 from fairsumm_lib.store.store import Store

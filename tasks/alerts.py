@@ -8,9 +8,9 @@ from prefect import State
 from prefect.client.schemas.objects import FlowRun
 from prefect.logging.loggers import flow_run_logger
 
-from fairsumm.flows.parameters import settings_in
-from fairsumm.flows.role import role_of
 from fairsumm.tasks.delivery import recipients_of
+from fairsumm.tasks.parameters import settings_in
+from fairsumm.tasks.role import role_of
 from fairsumm_lib.delivery.message import failure
 from fairsumm_lib.delivery.outbox import send_alert
 from fairsumm_lib.errors import InputError

@@ -20,14 +20,13 @@ from prefect.exceptions import ObjectNotFound
 from prefect.runner import Runner
 from prefect.types.entrypoint import EntrypointType
 
-from fairsumm.cli import terminal
-from fairsumm.cli.server import Server, close_killed_runs
-from fairsumm.cli.slots import Served
-from fairsumm.flows.alerts import STOPPING
-from fairsumm.flows.session import SERVE_PID
 from fairsumm.flows.summary import summary
-from fairsumm.flows.upkeep import everything
+from fairsumm.service.server import Server, close_killed_runs
+from fairsumm.service.slots import Served, Tell
+from fairsumm.tasks.alerts import STOPPING
 from fairsumm.tasks.delivery import recipient_of
+from fairsumm.tasks.session import SERVE_PID
+from fairsumm.tasks.upkeep import everything
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import without_secrets
 
@@ -37,7 +36,9 @@ _STOP_SECONDS = 10
 AWAY_SECONDS = 30
 
 
-async def run_jobs(jobs: list[Served], origin: str | None, server: Server, news: list[str]) -> None:
+async def run_jobs(
+    jobs: list[Served], origin: str | None, server: Server, news: list[str], tell: Tell
+) -> None:
     # The runs' processes inherit this: the folder's own modules must not hide ours or Prefect's.
     os.environ |= {"PYTHONSAFEPATH": "1", SERVE_PID: str(os.getpid())}
     for address in (address for job in jobs for address in job.parameters.get("notify", [])):
@@ -49,12 +50,12 @@ async def run_jobs(jobs: list[Served], origin: str | None, server: Server, news:
     stop = asyncio.Event()
     while not stop.is_set():
         runner = Runner("fairsumm", query_seconds=_POLL_SECONDS, limit=2, pause_on_shutdown=False)
-        await _deploy(runner, jobs, origin)
+        await _deploy(runner, jobs, origin, tell)
         print(*news, sep="\n", flush=True)
-        terminal.tell("Stop with Ctrl-C.")
-        await _serve(runner, jobs, server, stop)
+        tell("Stop with Ctrl-C.")
+        await _serve(runner, jobs, server, stop, tell)
         if not stop.is_set():
-            terminal.tell("The Prefect server does not answer. Waiting for it.")
+            tell("The Prefect server does not answer. Waiting for it.")
         while not stop.is_set() and not await asyncio.to_thread(server.answers):
             await _sleep(stop)
         news = ["The Prefect server is back."]
@@ -67,7 +68,7 @@ def _is_news(record: logging.LogRecord) -> bool:
     return not (library in ("httpx", "websockets") or isinstance(error, ConnectionError))
 
 
-async def _deploy(runner: Runner, jobs: list[Served], origin: str | None) -> None:
+async def _deploy(runner: Runner, jobs: list[Served], origin: str | None, tell: Tell) -> None:
     description = origin and f"Served from {origin}"
     with get_client(sync_client=True) as client:
         for job in jobs:
@@ -85,17 +86,19 @@ async def _deploy(runner: Runner, jobs: list[Served], origin: str | None) -> Non
         for old in list(everything(client.read_deployments)) if origin else []:
             if old.description == description and old.id not in served:
                 client.delete_deployment(old.id)
-                terminal.tell(f"Removed the job {old.name}, which {origin} no longer has.")
+                tell(f"Removed the job {old.name}, which {origin} no longer has.")
 
 
-async def _serve(runner: Runner, jobs: list[Served], server: Server, stop: asyncio.Event) -> None:
+async def _serve(
+    runner: Runner, jobs: list[Served], server: Server, stop: asyncio.Event, tell: Tell
+) -> None:
     """Returns when told to stop, or when the server has been away for too long."""
     serving, loop = asyncio.create_task(runner.start()), asyncio.get_running_loop()
     # The runner sets its own handler as it starts; ours must come after it.
     await asyncio.sleep(0)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
-    watching, seen = asyncio.create_task(_watch(jobs, stop)), time.monotonic()
+    watching, seen = asyncio.create_task(_watch(jobs, stop, tell)), time.monotonic()
     try:
         while not (stop.is_set() or serving.done() or watching.done()):
             if server.process and server.process.poll() is not None:
@@ -113,11 +116,11 @@ async def _serve(runner: Runner, jobs: list[Served], server: Server, stop: async
     if watching.done() and not watching.cancelled():
         watching.result()
     if serving.done() and not serving.cancelled() and (error := serving.exception()):
-        terminal.tell(f"The runner stopped ({without_secrets(str(error))}), and starts again.")
+        tell(f"The runner stopped ({without_secrets(str(error))}), and starts again.")
         await _sleep(stop)
 
 
-async def _watch(jobs: list[Served], stop: asyncio.Event) -> None:
+async def _watch(jobs: list[Served], stop: asyncio.Event, tell: Tell) -> None:
     said: dict[str, str] = {}
 
     def attempt(name: str, work: Callable[[Any], object]) -> None:
@@ -128,7 +131,7 @@ async def _watch(jobs: list[Served], stop: asyncio.Event) -> None:
             said.pop(name, None)
         except (InputError, OSError, ObjectNotFound) as error:
             if said.get(name) != (fault := without_secrets(str(error))):
-                terminal.tell(f"{name}: {fault}")
+                tell(f"{name}: {fault}")
             said[name] = fault
         except httpx.HTTPError:
             pass

@@ -139,7 +139,7 @@ def test_serve_outlasts_its_server_and_tells_of_a_crashed_run(
     prefect_api, server, sample, tmp_path
 ):
     impatient = (
-        "import sys, fairsumm.cli.main as main, fairsumm.cli.runner as runner;"
+        "import sys, fairsumm.cli.main as main, fairsumm.service.runner as runner;"
         "runner.AWAY_SECONDS = 0; sys.exit(main.main())"
     )
     name, log = uuid4().hex, tmp_path / "log"

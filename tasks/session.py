@@ -16,11 +16,11 @@ from prefect import State, get_run_logger
 from prefect.runtime import flow_run
 from prefect.states import Failed
 
-from fairsumm.flows.parameters import paths_in
-from fairsumm.flows.upkeep import label_this_run
 from fairsumm.tasks.cache import Cache
 from fairsumm.tasks.files import Reader
+from fairsumm.tasks.parameters import paths_in
 from fairsumm.tasks.stage_task import patiently
+from fairsumm.tasks.upkeep import label_this_run
 from fairsumm.tasks.workers import workers
 from fairsumm_lib.errors import InputError, NoPosts
 from fairsumm_lib.phrases import without_secrets

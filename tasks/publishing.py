@@ -9,10 +9,10 @@ from urllib.parse import quote
 from prefect import State, get_run_logger
 from prefect.states import Completed
 
-from fairsumm.flows.role import Role
-from fairsumm.flows.session import Finished, Session
 from fairsumm.tasks.artifacts import announce_miss, show_summary
 from fairsumm.tasks.delivery import deliver
+from fairsumm.tasks.role import Role
+from fairsumm.tasks.session import Finished, Session
 from fairsumm_lib.delivery.message import dates_covered
 from fairsumm_lib.report import markdown
 from fairsumm_lib.report.destination import Destination

@@ -1,0 +1,1 @@
+"""What keeps running: the Prefect server, the scheduled jobs and the pages of reports."""
