@@ -13,8 +13,8 @@ from rich.table import Table
 from rich.text import Text
 
 from fairsumm_lib.outputs.document import AuditDocument, Document, Pick
-from fairsumm_lib.outputs.summary import NESTED
 from fairsumm_lib.report import findings, method, terms, verdict
+from fairsumm_lib.report.summary import NESTED
 from fairsumm_lib.tables.stored import csv_text, json_text
 
 _STEPS = {

@@ -10,8 +10,8 @@ from functools import partial
 from typing import Any, TypeAlias, Unpack, overload
 
 from fairsumm_lib.clustering.stage import cluster, opinions
+from fairsumm_lib.duplicates.edits import find_edits
 from fairsumm_lib.evaluate.stage import evaluate
-from fairsumm_lib.ingest.edits import find_edits
 from fairsumm_lib.ingest.read import FileSettings, read
 from fairsumm_lib.ingest.scope import Scope
 from fairsumm_lib.ingest.stage import ingest
@@ -20,7 +20,7 @@ from fairsumm_lib.outputs.features import Features
 from fairsumm_lib.outputs.labels import Labels
 from fairsumm_lib.outputs.posts import File, Posts
 from fairsumm_lib.outputs.selection import Prepared
-from fairsumm_lib.outputs.summary import Summary
+from fairsumm_lib.report.summary import Summary
 from fairsumm_lib.request import Input, Request, blaming
 from fairsumm_lib.result import Result
 from fairsumm_lib.select.stage import select

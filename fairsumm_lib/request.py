@@ -8,9 +8,9 @@ from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from fairsumm_lib import __version__
+from fairsumm_lib.duplicates.edits import check_ids
 from fairsumm_lib.errors import InputError, NoPosts
 from fairsumm_lib.fairness.explicit import check_names
-from fairsumm_lib.ingest.edits import check_ids
 from fairsumm_lib.ingest.read import FileSettings
 from fairsumm_lib.ingest.scope import Scope, has_posts, silent_parts, split_by_part, time_range
 from fairsumm_lib.ingest.stage import model_file

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
-from fairsumm_lib.outputs.summary import Summary
 from fairsumm_lib.report.destination import Destination, Inputs
 from fairsumm_lib.report.files import Reported
+from fairsumm_lib.report.summary import Summary
 from fairsumm_lib.settings import Settings
 
 if TYPE_CHECKING:

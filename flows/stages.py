@@ -12,8 +12,9 @@ from fairsumm.tasks.cache import Cache
 from fairsumm.tasks.files import Reader
 from fairsumm_lib.ingest.scope import Scope
 from fairsumm_lib.outputs.posts import Edits, File
+from fairsumm_lib.outputs.report import Report
 from fairsumm_lib.outputs.selection import Prepared
-from fairsumm_lib.outputs.summary import Report, Summary
+from fairsumm_lib.report.summary import Summary
 from fairsumm_lib.report.trend import entry_of
 from fairsumm_lib.request import Request, blaming
 from fairsumm_lib.settings import Settings

@@ -16,6 +16,7 @@ from fairsumm.tasks.session import Session, failing_plainly, scheduled_time, ses
 from fairsumm.tasks.upkeep import expire_runs
 from fairsumm_lib.errors import NoPosts
 from fairsumm_lib.ingest.scope import time_range
+from fairsumm_lib.privacy.contacts import masked
 from fairsumm_lib.report.destination import Destination, Inputs
 from fairsumm_lib.report.files import Reported, output_files
 from fairsumm_lib.request import nothing_new
@@ -25,7 +26,6 @@ from fairsumm_lib.store.clean import Retention, clean_job
 from fairsumm_lib.store.history import history_of
 from fairsumm_lib.store.keys import series_key
 from fairsumm_lib.tables.stored import json_text
-from fairsumm_lib.text.contacts import masked
 
 
 @flow(

@@ -15,7 +15,7 @@ from fairsumm_lib.delivery.message import failure
 from fairsumm_lib.delivery.outbox import send_alert
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import without_secrets
-from fairsumm_lib.text.contacts import masked
+from fairsumm_lib.privacy.contacts import masked
 
 # Set while `serve` ends its own runs. Prefect may call those crashed, but they are caught up on.
 STOPPING = "FAIRSUMM_STOPPING"

@@ -8,8 +8,8 @@ import pyarrow.compute as pc
 
 from fairsumm.tasks.cache import Cache, Made
 from fairsumm.tasks.stage_task import patiently, stage_task
+from fairsumm_lib.duplicates.ids import without_suffix
 from fairsumm_lib.errors import InputError, StillWriting
-from fairsumm_lib.ingest.ids import without_suffix
 from fairsumm_lib.ingest.read import FileSettings
 from fairsumm_lib.ingest.read import read as read_file
 from fairsumm_lib.ingest.settling import Watch, version_of

@@ -5,9 +5,9 @@ from typing import Any
 from fairsumm.tasks.cache import Cache, Made
 from fairsumm.tasks.stage_task import stage_task
 from fairsumm_lib.clustering import stage as clustering_stage
+from fairsumm_lib.duplicates.edits import find_edits
 from fairsumm_lib.evaluate import stage as evaluate_stage
 from fairsumm_lib.ingest import stage as ingest_stage
-from fairsumm_lib.ingest.edits import find_edits
 from fairsumm_lib.ingest.scope import Scope
 from fairsumm_lib.labels.stage import label
 from fairsumm_lib.outputs.clusters import Clusters
@@ -16,8 +16,8 @@ from fairsumm_lib.outputs.evaluation import Evaluation
 from fairsumm_lib.outputs.features import Features
 from fairsumm_lib.outputs.labels import Labels
 from fairsumm_lib.outputs.posts import Edits, File, Posts
+from fairsumm_lib.outputs.report import Report
 from fairsumm_lib.outputs.selection import Prepared, Selection
-from fairsumm_lib.outputs.summary import Report
 from fairsumm_lib.report import stage as report_stage
 from fairsumm_lib.select import stage as select_stage
 from fairsumm_lib.settings import Settings

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.ingest.fingerprints import analysed, exact_hashes
+from fairsumm_lib.duplicates.fingerprints import analysed, exact_hashes
 from fairsumm_lib.outputs.posts import (
     Dropped,
     File,

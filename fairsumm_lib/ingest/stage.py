@@ -11,9 +11,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fairsumm_lib.duplicates.families import find_copies
+from fairsumm_lib.duplicates.ids import with_unique_ids
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.ingest.duplicates import find_copies
-from fairsumm_lib.ingest.ids import with_unique_ids
 from fairsumm_lib.ingest.scope import Scope, nothing_left
 from fairsumm_lib.outputs.posts import (
     Content,

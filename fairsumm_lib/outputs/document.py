@@ -205,7 +205,7 @@ class Exposure(TypedDict):
 class Context(TypedDict):
     """How a result was made."""
 
-    # Added by `Summary` under `--redact`, and taken out by `Evaluation.document`.
+    # Added by `Summary` under `--redact`, and taken out by `public_document`.
     exposure: NotRequired[Exposure]
     notices: list[str]
     time_range: dict[str, str | None]

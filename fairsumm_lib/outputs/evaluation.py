@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from fairsumm_lib.outputs.document import Context, Document, Findings
 from fairsumm_lib.outputs.posts import Dropped
-from fairsumm_lib.outputs.redaction import contact_notices, redacted
 from fairsumm_lib.tables.output import Output
 from fairsumm_lib.tables.table import Table, numbers
 
@@ -30,14 +29,6 @@ class Evaluation(Output):
     # The rows that collapsed into a copy or had no group, with `duplicate_of`.
     dropped: Dropped
     findings: Findings
-
-    def document(self, context: Context) -> Document:
-        """All that readers get passes through here. `context` is that of the `Summary`."""
-        document = self.unredacted(context)
-        if context["settings"].get("redact"):
-            return redacted(document, document.pop("exposure"))
-        document["notices"] += contact_notices(document)
-        return document
 
     def unredacted(self, context: Context) -> Document:
         return {

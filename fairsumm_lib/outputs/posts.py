@@ -76,7 +76,7 @@ class Vocabulary(Table):
 
 
 class Fingerprints(Table):
-    """Hashes from which copies are found without the text; `ingest.fingerprints` has them all."""
+    """Hashes that find copies without the text; `duplicates.fingerprints` has them all."""
 
     id = numbers()
     # Of the whole post as its file has it, of this text as a reader sees it, and of its message.

@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 import pyarrow as pa
 
-from fairsumm_lib.outputs.summary import Summary
+from fairsumm_lib.report.summary import Summary
 from fairsumm_lib.tables.stored import FORMAT_VERSION, VERSION_KEY, csv_text
 
 # Rows become Python objects on their way to CSV; this many take a few megabytes.

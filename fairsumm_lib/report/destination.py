@@ -15,13 +15,13 @@ from itertools import count
 from posixpath import basename, dirname, splitext
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.outputs.summary import Summary
 from fairsumm_lib.phrases import without_secrets
 from fairsumm_lib.reading.files.folders import files_under, own_output
 from fairsumm_lib.reading.files.streams import Source, file_system, lasting_faults
 from fairsumm_lib.report.coded import WRITERS
 from fairsumm_lib.report.files import RESULT_FILES, THEMES_FILE
 from fairsumm_lib.report.ownership import Receipts, bears_our_marks, digest_of, results_in
+from fairsumm_lib.report.summary import Summary
 from fairsumm_lib.settings import PATH_SETTINGS, Settings
 from fairsumm_lib.store.disk import Folder, temporary_name
 

@@ -7,7 +7,8 @@ from typing import Any
 
 import pyarrow as pa
 
-from fairsumm_lib.outputs.summary import Report, Summary
+from fairsumm_lib.outputs.report import Report
+from fairsumm_lib.report.summary import Summary
 from fairsumm_lib.report.themes_file import theme_rows
 from fairsumm_lib.tables.shards import Workspace
 from fairsumm_lib.tables.stored import csv_bytes, json_text, parquet_bytes

@@ -6,7 +6,8 @@ import pyarrow as pa
 
 from fairsumm_lib.outputs.document import Context
 from fairsumm_lib.outputs.evaluation import Evaluation
-from fairsumm_lib.outputs.summary import Forms, Report
+from fairsumm_lib.outputs.report import Forms, Report
+from fairsumm_lib.privacy.redaction import public_document
 from fairsumm_lib.report import html, markdown, terms
 from fairsumm_lib.report.trend import trend_of
 from fairsumm_lib.tables.shards import Workspace
@@ -16,7 +17,7 @@ def report(
     evaluation: Evaluation, context: Context, earlier: list[dict[str, Any]], space: Workspace
 ) -> Report:
     """`earlier` has the history entries of the job's earlier runs, oldest first."""
-    result = evaluation.document(context)
+    result = public_document(evaluation, context)
     trend = trend_of(result, earlier)
     article = html.render_article(result, trend)
     forms = {

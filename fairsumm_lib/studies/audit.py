@@ -13,9 +13,9 @@ from fairsumm_lib.fairness.target import Target
 from fairsumm_lib.fairness.verdicts import judge
 from fairsumm_lib.ingest.stage import ingest
 from fairsumm_lib.outputs.document import AuditDocument
-from fairsumm_lib.outputs.exposure import exposure_of
-from fairsumm_lib.outputs.redaction import redacted
 from fairsumm_lib.pipeline import labels_of, parts
+from fairsumm_lib.privacy.exposure import exposure_of
+from fairsumm_lib.privacy.redaction import redacted
 from fairsumm_lib.request import Input, Request
 from fairsumm_lib.settings import Options, Settings
 from fairsumm_lib.settings.section import Name, Path

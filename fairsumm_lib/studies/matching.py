@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from fairsumm_lib.duplicates.fingerprints import analysed
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.ingest.fingerprints import analysed
 from fairsumm_lib.outputs.posts import Fingerprints
 from fairsumm_lib.phrases import counted, shown
 from fairsumm_lib.reading.files.sources import find_sources, read_text

@@ -11,7 +11,7 @@ from crowds import crowd
 from processes import write_settled
 
 from fairsumm_lib import InputError
-from fairsumm_lib.outputs.summary import Forms, Report
+from fairsumm_lib.outputs.report import Forms, Report
 from fairsumm_lib.reading.files.folders import STORE_MARKER
 from fairsumm_lib.store.clean import clean
 from fairsumm_lib.store.disk import TEMPORARY, Folder

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.ingest.frames import frames
+from fairsumm_lib.duplicates.frames import frames
 from fairsumm_lib.tables.arrays import Array, Ragged, flags, spans
 from fairsumm_lib.tables.hashing import hash_sequences, hash_strings, mix
 from fairsumm_lib.text.negation import is_negator

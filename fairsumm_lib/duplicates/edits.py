@@ -13,9 +13,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fairsumm_lib.duplicates.ids import with_suffix, without_suffix
+from fairsumm_lib.duplicates.near_duplicates import copies_of
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.ingest.ids import with_suffix, without_suffix
-from fairsumm_lib.ingest.near_duplicates import copies_of
 from fairsumm_lib.outputs.posts import Edits, File, Fingerprints, Posts, Rows, Texts
 from fairsumm_lib.phrases import counted, listed, shown
 from fairsumm_lib.settings.summary import EditSettings

@@ -224,7 +224,7 @@ def test_partitions_change_nothing(monkeypatch):
     frame = pd.DataFrame({"text": texts + texts[:9] + [f"{text} friends" for text in texts[5:20]]})
     frame["id"] = frame.index % 50
     whole = summarize(frame, id="id", text="text")
-    monkeypatch.setattr("fairsumm_lib.ingest.partitions._ROWS_IN_PARTITION", 10)
+    monkeypatch.setattr("fairsumm_lib.duplicates.partitions._ROWS_IN_PARTITION", 10)
     parted = summarize(frame, id="id", text="text")
     assert whole.to_dict()["input"]["dropped"] == {"duplicate": 9, "near_duplicate": 15}
     assert parted.to_dict() == whole.to_dict()

@@ -11,9 +11,9 @@ from fairsumm_lib.outputs.document import Exposure
 from fairsumm_lib.outputs.groups import UNLABELLED
 from fairsumm_lib.outputs.labels import Labels
 from fairsumm_lib.outputs.posts import Content, Posts
+from fairsumm_lib.privacy.contacts import kinds_in, masked
 from fairsumm_lib.tables.arrays import Array, run_heads, run_starts
 from fairsumm_lib.tables.shards import map_in_threads
-from fairsumm_lib.text.contacts import kinds_in, masked
 from fairsumm_lib.text.words import words_of
 
 # The usual least size of a published cell in staff surveys and official statistics.
@@ -23,7 +23,8 @@ HIDDEN = "[hidden]"
 _NO_LABELS = (UNLABELLED, "all")
 # A word is judged by this many of its posts. It is part of an address if masking leaves it in
 # under a quarter of them, which spares "council" where some write to info@council.gov.
-_POSTS_READ, _LEAST_LEFT = 20, 0.25
+_POSTS_READ = 20
+_LEAST_LEFT = 0.25
 
 
 def exposure_of(posts: Posts, labels: Labels, phrases: Sequence[str] = ()) -> Exposure:

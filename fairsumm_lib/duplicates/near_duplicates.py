@@ -11,10 +11,10 @@ from typing import Any, TypeVar
 import numpy as np
 import pyarrow as pa
 
-from fairsumm_lib.ingest.alignment import FEWEST_WORDS, are_copies
-from fairsumm_lib.ingest.fingerprints import BANDS, agreement, analysed, message_of
-from fairsumm_lib.ingest.partitions import Partition
-from fairsumm_lib.ingest.ranking import Repeats, ranks_of
+from fairsumm_lib.duplicates.alignment import FEWEST_WORDS, are_copies
+from fairsumm_lib.duplicates.fingerprints import BANDS, agreement, analysed, message_of
+from fairsumm_lib.duplicates.partitions import Partition
+from fairsumm_lib.duplicates.ranking import Repeats, ranks_of
 from fairsumm_lib.outputs.posts import Fingerprints, Posts, Vocabulary, WordIds
 from fairsumm_lib.tables.arrays import Array, column, run_starts
 from fairsumm_lib.tables.shards import Map, in_waves, map_in_turn, stream_in_threads

@@ -54,7 +54,8 @@ _REGIONS = (
     "HK",
 )
 # The shortest numbers in those countries, and the limit of the international numbering plan.
-_FEWEST_DIGITS, _MOST_DIGITS = 8, 15
+_FEWEST_DIGITS = 8
+_MOST_DIGITS = 15
 
 
 def phone_spans(text: str) -> list[tuple[int, int]]:

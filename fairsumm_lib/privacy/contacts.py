@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import regex
 
-from fairsumm_lib.text.phones import blank, phone_spans
+from fairsumm_lib.privacy.phones import blank, phone_spans
 from fairsumm_lib.text.words import readable
 
 # Scripts without spaces end an address, where other letters belong to it.

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.ingest.partitions import Partition
+from fairsumm_lib.duplicates.partitions import Partition
 from fairsumm_lib.outputs.posts import Fingerprints, Rows
 from fairsumm_lib.tables.arrays import Array, run_starts
 from fairsumm_lib.tables.hashing import to_hex

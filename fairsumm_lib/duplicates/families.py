@@ -6,9 +6,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.ingest.near_duplicates import leaders
-from fairsumm_lib.ingest.partitions import Partition
-from fairsumm_lib.ingest.ranking import Repeats, ranks_of
+from fairsumm_lib.duplicates.near_duplicates import leaders
+from fairsumm_lib.duplicates.partitions import Partition
+from fairsumm_lib.duplicates.ranking import Repeats, ranks_of
 from fairsumm_lib.outputs.posts import Fingerprints, Hashes, Links, Rows, Turns, Vocabulary, WordIds
 from fairsumm_lib.tables.arrays import Array, find, run_heads, run_starts
 from fairsumm_lib.tables.shards import Keep, Map, Workspace, map_in_turn

@@ -1,6 +1,6 @@
 import pytest
 
-from fairsumm_lib.text.contacts import masked
+from fairsumm_lib.privacy.contacts import masked
 
 # fmt: off
 DETAILS = {

@@ -10,16 +10,17 @@ from typing import Any, TypeVar
 
 import pyarrow as pa
 
-from fairsumm_lib.outputs.document import AuditDocument, Document, Exposure
-from fairsumm_lib.outputs.exposure import FEWEST_WRITERS, HIDDEN
-from fairsumm_lib.text.contacts import kinds_in, masked
+from fairsumm_lib.outputs.document import AuditDocument, Context, Document, Exposure
+from fairsumm_lib.outputs.evaluation import Evaluation
+from fairsumm_lib.privacy.contacts import kinds_in, masked
+from fairsumm_lib.privacy.exposure import FEWEST_WRITERS, HIDDEN
 from fairsumm_lib.text.words import words_of
 
 D = TypeVar("D", Document, AuditDocument)
 _OURS = ("digest", "version", "time_range")
 _WORD_LISTS = ("words", "distinctive_terms", "terms_in_summary")
 # These spell out values of the writers' attributes.
-_TELLING_SETTINGS = ("quota", "merge", "bins", "where")
+_REVEALING_SETTINGS = ("quota", "merge", "bins", "where")
 _LABEL = itemgetter("attribute", "name")
 # A value as Python quotes it. The names of columns and sheets, in the first form, say nothing.
 _VALUE = r"""(?<!\w)(?:'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*")"""
@@ -32,18 +33,29 @@ _KINDS = {
 }
 
 
+def public_document(evaluation: Evaluation, context: Context) -> Document:
+    """All that readers get passes through here. `context` is that of the `Summary`."""
+    document = evaluation.unredacted(context)
+    if context["settings"].get("redact"):
+        return redacted(document, document.pop("exposure"))
+    document["notices"] += _contact_notices(document)
+    return document
+
+
 def redacted(document: D, exposure: Exposure) -> D:
     result: Any = _masked(_without_labels(document, exposure))
     pieces = set(exposure["pieces"])
 
-    def is_safe(word: str) -> bool:
-        return not (kinds_in(word) or pieces.intersection(words_of(word)))
+    def is_safe(phrase: str) -> bool:
+        return not (kinds_in(phrase) or pieces.intersection(words_of(phrase)))
 
     for kind in ("themes", "groups"):
         for before, after in zip(document.get(kind, []), result.get(kind, []), strict=True):  # type: ignore[call-overload]
             after |= {
                 key: list(filter(is_safe, before[key])) for key in _WORD_LISTS if key in after
             }
+            if kind == "themes" and not is_safe(before["label"]):
+                after["label"] = f"Theme {before['number']}"
     for group, alias in zip(result["groups"], exposure["aliases"], strict=True):
         # What a few writers say more than all others is as good as a signature.
         group |= {key: [] for key in _WORD_LISTS if alias and key in group}
@@ -54,14 +66,6 @@ def redacted(document: D, exposure: Exposure) -> D:
         ]
     if common := result.get("common_words"):
         common["words"] = {word: n for word, n in common["words"].items() if is_safe(word)}
-    taken: set[str] = set()
-    for theme in result.get("themes", []):
-        label = " ".join(word for word in theme["label"].split() if is_safe(word)).strip(", ")
-        if label != " ".join(theme["label"].split()).strip(", "):
-            label = re.sub(r"^(?:and\b ?)+|,? and$", "", label)
-            is_usable = label and label not in taken
-            theme["label"] = label if is_usable else f"{label or 'Theme'} {theme['number']}"
-        taken.add(theme["label"])
     for before, pick in zip(document["selected"], result["selected"], strict=True):
         if "theme_number" in pick:
             pick["theme"] = result["themes"][pick["theme_number"]]["label"]
@@ -103,7 +107,7 @@ def quoted_phrases(document: Document) -> Iterator[str]:
         yield from (tag for tags in document["comparability"]["hashtags"] for tag in tags)
 
 
-def contact_notices(document: Document) -> list[str]:
+def _contact_notices(document: Document) -> list[str]:
     """The warning for a result that is not redacted."""
     texts = {text for pick in document["selected"] for text in (pick["text"], *pick["examples"])}
     for theme in document["themes"]:
@@ -128,7 +132,7 @@ def _without_labels(document: Any, exposure: Exposure) -> dict[str, Any]:
     aliases = {(group["attribute"], group["name"]): alias for group, alias in pairs if alias}
     names = {name: alias for (_, name), alias in aliases.items()}
     settings, result = dict(document["settings"]), dict(document)
-    settings |= {name: [HIDDEN] * len(settings[name]) for name in _TELLING_SETTINGS}
+    settings |= {name: [HIDDEN] * len(settings[name]) for name in _REVEALING_SETTINGS}
     if exposure["few_writers"] and settings["by"]:
         result["part"] = f"Hidden part {document['input']['digest'][:4]}"
         names[document["part"]] = result["part"]

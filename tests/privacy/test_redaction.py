@@ -65,11 +65,11 @@ def test_a_result_and_its_artifacts_are_masked_but_count_the_same():
     assert "exposure" not in safe.to_dict()
 
 
-def test_a_heading_loses_the_pieces_of_an_address(tmp_path):
+def test_a_heading_with_a_piece_of_an_address_gives_way_to_its_number(tmp_path):
     (tmp_path / "themes.csv").write_text("name\nQuillon and ferry\nZebramail\nPark\n")
     result = summarize(planted(), group="group", themes=tmp_path / "themes.csv", redact=True)
-    labels = {theme["label"].rstrip("0123456789") for theme in result.to_dict()["themes"]}
-    assert labels == {"other", "ferry", "Theme ", "Park"}
+    labels = [theme["label"] for theme in result.to_dict()["themes"]]
+    assert labels == ["other", "Theme 1", "Theme 2", "Park"]
     assert not leaks(result.posts.to_csv(), result.coded.to_csv())
 
 

@@ -1,4 +1,4 @@
-"""A finished summary, and its report."""
+"""A finished summary."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,12 +9,10 @@ import pyarrow.compute as pc
 
 from fairsumm_lib.outputs.document import Context, Document
 from fairsumm_lib.outputs.evaluation import Evaluation
-from fairsumm_lib.outputs.exposure import exposure_of
 from fairsumm_lib.outputs.labels import Labels
 from fairsumm_lib.outputs.posts import Posts
-from fairsumm_lib.outputs.redaction import masked_rows, quoted_phrases
-from fairsumm_lib.tables.output import Output
-from fairsumm_lib.tables.table import Table, values
+from fairsumm_lib.privacy.exposure import exposure_of
+from fairsumm_lib.privacy.redaction import masked_rows, public_document, quoted_phrases
 
 # The keys of a pick that a flat table has no room for.
 NESTED = ("theme_number", "similar_by_group", "examples")
@@ -37,7 +35,7 @@ class Summary:
             object.__setattr__(self, "context", {**self.context, "exposure": exposure})
 
     def document(self) -> Document:
-        return self.evaluation.document(self.context)
+        return public_document(self.evaluation, self.context)
 
     def picks(self) -> pa.Table:
         schema = self.evaluation.selected.load().drop_columns(list(NESTED)).schema
@@ -79,38 +77,3 @@ class Summary:
 
     def _safe(self, table: pa.Table) -> pa.Table:
         return masked_rows(table) if "exposure" in self.context else table
-
-
-class Forms(Table):
-    """One row: the report as a page, and as Markdown and an SVG chart for the Prefect UI."""
-
-    html = values()
-    # The body of the page, for one that holds several summaries.
-    article = values()
-    markdown = values()
-    chart = values()
-
-
-@dataclass(frozen=True)
-class Report(Output):
-    """The output of the report stage."""
-
-    forms: Forms
-    # The numbers of the `new_themes` and `rising_themes`, against earlier runs.
-    trend: dict[str, list[int]]
-
-    @property
-    def html(self) -> str:
-        return str(self.forms.html[0].as_py())
-
-    @property
-    def article(self) -> str:
-        return str(self.forms.article[0].as_py())
-
-    @property
-    def markdown(self) -> str:
-        return str(self.forms.markdown[0].as_py())
-
-    @property
-    def chart(self) -> str:
-        return str(self.forms.chart[0].as_py())

@@ -1,0 +1,1 @@
+"""Rows that repeat one another: in their words, nearly so, or in their ids."""

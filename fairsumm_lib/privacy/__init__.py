@@ -1,0 +1,1 @@
+"""What could give a writer away, and results without it."""
