@@ -74,7 +74,6 @@ def are_copies(words: Words, copies: Array, originals: Array, cut: Array) -> Arr
     mentions = ids.sums(lexicon.mention[ids.values])
     added = mentions[copies] != mentions[originals]
     pairs = np.flatnonzero(np.minimum(ids.lengths[copies], ids.lengths[originals]) > 3)
-    pairs = pairs[added[pairs] | ~_part_ways(ids, copies[pairs], originals[pairs])]
 
     def side(rows: Array, block: Array) -> Ragged:
         own = ids.take(rows[block])
@@ -84,20 +83,6 @@ def are_copies(words: Words, copies: Array, originals: Array, cut: Array) -> Arr
     for block in np.array_split(pairs, len(pairs) // _PAIRS_AT_ONCE + 1):
         same[block] = _aligned(side(copies, block), side(originals, block), cut[block], lexicon)
     return same
-
-
-def _part_ways(ids: Ragged, ones: Array, others: Array) -> Array:
-    """A quick refusal of most pairs: they agree at one end, and the shorter's other end differs."""
-    lengths, refused = ids.lengths, np.zeros(len(ones), bool)
-    last = np.minimum(lengths[ones], lengths[others]) - 1
-    for ends, step in ((ids.starts[:-1], 1), (ids.starts[1:] - 1, -1)):
-        one, other = ends[ones], ends[others]
-        same = [
-            ids.values[one + step * at] == ids.values[other + step * at]
-            for at in (0, 1, last - 1, last)
-        ]
-        refused |= same[0] & same[1] & ~same[2] & ~same[3]
-    return refused
 
 
 def _aligned(copies: Ragged, originals: Ragged, cut: Array, lexicon: _Lexicon) -> Array:

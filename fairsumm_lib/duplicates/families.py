@@ -88,7 +88,7 @@ def _in_shard(
     family, counted, turn = np.zeros(size, np.uint64), np.ones(size, bool), np.full(size, -1, "i4")
     family[rows], counted[rows], turn[rows] = families, counts, turns
     return (
-        Hashes.of(marks.load("lot", "exact").rename_columns(["key", "exact"]), keep),
+        Hashes.of(marks.load("tie_break_hash", "exact"), keep),
         Links.of(pa.table({"shared_family": family, "counted": counted}), keep),
         Turns.of(pa.table({"turn": turn}), keep),
     )

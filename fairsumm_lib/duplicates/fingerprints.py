@@ -14,7 +14,8 @@ from fairsumm_lib.text.words import LINK, Words, split_at_spaces, tokenize
 # posts with 85% of their words in common share 99% of the time. The others are the first and the
 # last words, one of which is left by any single addition or slip.
 BANDS = 8
-_HASHES, _END_WORDS = 4 * BANDS, 5
+_HASHES = 4 * BANDS
+_END_WORDS = 5
 # The start of a long text tells its copies well enough.
 _MOST_WORDS = 256
 # Up to this many words, any sign may be the message: +1 and -1, :) and :(.
@@ -39,11 +40,11 @@ def analysed(texts: pa.Array) -> tuple[Words, Array, pa.Table]:
     key[short] += hash_strings(pc.replace_substring_regex(texts.take(short), _NO_SIGN, ""))
     # Ties and samples go by all of a text's words, so that a change in how copies are told does
     # not change what a published method picks.
-    lot, framed = np.where(own.lengths > 0, key, exact), np.flatnonzero(head + tail)
-    if len(framed):
+    tie_break_hash = np.where(own.lengths > 0, key, exact)
+    if len(framed := np.flatnonzero(head + tail)):
         whole = Words(words.ids.take(framed), words.vocabulary)
         unframed = message_of(whole, *np.zeros((2, len(framed)), int))[0]
-        lot[framed] = hash_sequences(unframed.mapped(hashes))
+        tie_break_hash[framed] = hash_sequences(unframed.mapped(hashes))
     # Texts that differ in their negations or signs get unrelated hashes, and are never compared.
     claim = mix(own.sums(np.take(is_negator(words.vocabulary), own.values))) + signs
     least = _min_hashes(own, hashes)
@@ -53,7 +54,7 @@ def analysed(texts: pa.Array) -> tuple[Words, Array, pa.Table]:
     marks = {
         "exact": exact,
         "key": np.where(own.lengths > 0, key + signs, exact),
-        "lot": lot,
+        "tie_break_hash": tie_break_hash,
         "second_hand": retweet | flags(pc.match_substring_regex(texts, _CUT_OFF)),
         "head": head,
         "tail": tail,

@@ -40,27 +40,11 @@ class Partition(NamedTuple):
         rows, hashes = [], []
         for at, (shard, start) in enumerate(zip(table.shards, table.starts, strict=False)):
             own = column(shard.load(self.name), self.name)
-            marks = (
-                own % self.divisor == self.remainder
-                if self.divisor > 1
-                else np.ones(len(own), bool)
-            )
+            marks = own % self.divisor == self.remainder
             kept = np.flatnonzero(marks & among(at) if among else marks)
             rows.append(kept + start)
             hashes.append(own[kept])
-        found = np.concatenate(hashes)
-        likely = np.flatnonzero(_may_repeat(found // self.divisor))
-        numbers = pc.dictionary_encode(pa.array(found[likely])).indices.to_numpy()
+        numbers = pc.dictionary_encode(pa.array(np.concatenate(hashes))).indices.to_numpy()
         repeats = np.bincount(numbers) > 1
         kept = repeats[numbers]
-        return np.concatenate(rows)[likely[kept]], (np.cumsum(repeats) - 1)[numbers[kept]]
-
-
-def _may_repeat(hashes: Array) -> Array:
-    """Marks every repeated hash and a few others. Most hashes are ruled out at this small cost."""
-    size = 2 << len(hashes).bit_length()
-    slots, places = (hashes & (size - 1)).astype(np.intp), np.arange(len(hashes), dtype=np.int32)
-    last, shared = np.empty(size, np.int32), np.zeros(size, bool)
-    last[slots] = places
-    shared[slots[last[slots] != places]] = True
-    return np.asarray(shared[slots])
+        return np.concatenate(rows)[kept], (np.cumsum(repeats) - 1)[numbers[kept]]

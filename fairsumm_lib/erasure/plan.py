@@ -97,10 +97,10 @@ def plan(
     in_others = {key: traces.quotations([text]) for key, text in elsewhere.items()}
     in_results = (each.candidates for each in (*in_runs, *in_outs.values()))
     candidates = set[str]().union(*in_results, *in_history.values(), *in_others.values())
-    telling = unique(candidates, _remaining(passes, found.forgotten))
+    identifying = unique(candidates, _remaining(passes, found.forgotten))
 
     def is_tainted(each: _Shown) -> bool:
-        return each.picks_one or not telling.isdisjoint(each.candidates)
+        return each.picks_one or not identifying.isdisjoint(each.candidates)
 
     files = {folder: names for folder, names in outs.items() if is_tainted(in_outs[folder])}
     for path in {each["coded"] for each in copies if each.get("coded")}:
@@ -112,9 +112,9 @@ def plan(
         store,
         found,
         [kept for kept, each in zip(runs, in_runs, strict=True) if is_tainted(each)],
-        [name for name, runs_of_words in in_history.items() if runs_of_words & telling],
+        [name for name, runs_of_words in in_history.items() if runs_of_words & identifying],
         files,
-        {key for key, runs_of_words in in_others.items() if runs_of_words & telling},
+        {key for key, runs_of_words in in_others.items() if runs_of_words & identifying},
     )
 
 

@@ -30,7 +30,7 @@ _POOR_START_LEAVES = 0.7
 _REPEAT_LEAVES = 0.3
 
 
-def telling_passages(inputs: Prepared, picks: Array, coding: Coding, run: Map) -> list[str]:
+def best_passages(inputs: Prepared, picks: Array, coding: Coding, run: Map) -> list[str]:
     """Each pick's text or, if it is long, the part that says most of what its theme says."""
     content, features = inputs.posts.content, inputs.features
     found = content.texts.take(picks, run, "text", "length")
@@ -39,13 +39,13 @@ def telling_passages(inputs: Prepared, picks: Array, coding: Coding, run: Map) -
     if not len(long := np.flatnonzero(found.length > LONG_POST)):
         return texts
     crowd, themes, terms = features.crowd(), coding.theme, features.terms.take(picks, run).terms
-    telling = inverse_document_frequency(crowd.frequency, crowd.size) * crowd.content
+    weights = inverse_document_frequency(crowd.frequency, crowd.size) * crowd.content
     shown: set[bytes] = set()
     for theme in np.unique(themes[picks[long]]):
         rows = content.sample(_SAMPLE, among=(themes == theme) & content.copies.counted)
-        holders = features.terms.take(rows, run).terms.counts(len(telling)).indices
+        holders = features.terms.take(rows, run).terms.counts(len(weights)).indices
         # Less one, since a word of this post alone says nothing of the theme.
-        worth = telling * (np.bincount(holders, minlength=len(telling)) - 0.9).clip(0.01)
+        worth = weights * (np.bincount(holders, minlength=len(weights)) - 0.9).clip(0.01)
         for at in long[themes[picks[long]] == theme]:
             texts[at] = _shortened(_best_run(texts[at], terms[at], worth, shown))
     return texts

@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
-from fairsumm_lib.evaluate.excerpts import telling_passages
+from fairsumm_lib.evaluate.excerpts import best_passages
 from fairsumm_lib.evaluate.representation import Representation
 from fairsumm_lib.outputs.groups import JOINER, Groups
 from fairsumm_lib.outputs.selection import Picks, Prepared
@@ -30,7 +30,7 @@ def describe_picks(
     is_copy = (stood_for >= 0) & (family == family[picks][stood_for])
     copies = groups.tally(all_cells, posts.once(np.where(is_copy, stood_for, -1)), len(picks))
     texts = posts.whole_texts(picks, run)
-    passages = telling_passages(inputs, picks, seen.coding, run)
+    passages = best_passages(inputs, picks, seen.coding, run)
     excerpts = [
         None if own == text.strip() else own for own, text in zip(passages, texts, strict=True)
     ]

@@ -17,7 +17,7 @@ def rouge_facts(
     posts, k = inputs.posts.content, len(texts)
     rows = np.flatnonzero(posts.copies.counted)
     rows = rows[np.argsort(posts.copies.exact[rows])]
-    keys, lengths = posts.copies.key[rows], posts.texts.length[rows]
+    keys, lengths = posts.copies.tie_break_hash[rows], posts.texts.length[rows]
     drawn = [rows[np.argsort(mix(keys, seed))[:k]] for seed in range(_RANDOM_SUMMARIES)]
     chosen = [np.sort(rows)[:k], rows[np.argsort(-lengths, kind="stable")[:k]], *drawn]
     found = posts.texts.take(np.concatenate(chosen), run).text.to_numpy(zero_copy_only=False)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fairsumm_lib.tables.arrays import ROWS_AT_ONCE, Array, Ragged, starts_of, totals
+from fairsumm_lib.tables.arrays import Array, Ragged, starts_of, totals
 
 JOINER = " / "
 UNLABELLED = "unlabelled"
@@ -54,14 +54,8 @@ class Groups:
 
     def tally(self, cells: Array, kinds: Array, width: int, amounts: Array | None = None) -> Array:
         """Cells × kinds: the rows with each pair, or their `amounts`. -1 is not counted."""
-        counts = np.zeros(len(self.of_cell) * width, np.int64)
-        for at in range(0, len(cells), ROWS_AT_ONCE):
-            block = slice(at, at + ROWS_AT_ONCE)
-            counted = (cells[block] >= 0) & (kinds[block] >= 0)
-            pairs = (cells[block].astype(np.int64) * width + kinds[block])[counted]
-            own = None if amounts is None else amounts[block][counted]
-            counts += np.bincount(pairs, own, len(counts)).astype(np.int64)
-        return counts.reshape(len(self.of_cell), width)
+        pairs = np.where((cells >= 0) & (kinds >= 0), cells.astype(np.int64) * width + kinds, -1)
+        return totals(pairs, len(self.of_cell) * width, amounts).reshape(len(self.of_cell), width)
 
     def count(self, cells: Array) -> Array:
         """How many of these posts each group has."""

@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from fairsumm_lib.tables.arrays import Array, column, run_heads, run_starts, spans, starts_of
 from fairsumm_lib.tables.hashing import hash_strings, mix
 from fairsumm_lib.tables.output import Output
-from fairsumm_lib.tables.shards import Map, Shard, map_in_threads
+from fairsumm_lib.tables.shards import DerivedShard, Map, map_in_threads
 from fairsumm_lib.tables.table import Table, lists, numbers, values
 from fairsumm_lib.text.spelling import canonical
 
@@ -83,8 +83,8 @@ class Fingerprints(Table):
     post = numbers()
     exact = numbers()
     key = numbers()
-    # What the row draws in samples and ties.
-    lot = numbers()
+    # Of all its words. It orders the row in samples and ties.
+    tie_break_hash = numbers()
     # Whether it is a retweet, or a platform cut it short.
     second_hand = numbers()
     # Two bits of each of its MinHash values.
@@ -96,9 +96,10 @@ class Fingerprints(Table):
 
 
 class Hashes(Table):
-    # Of the text as it stands, and of its words: the `lot` of `Fingerprints`.
+    """The columns of `Fingerprints` that later stages use. None depends on a post's id."""
+
     exact = numbers()
-    key = numbers()
+    tie_break_hash = numbers()
 
 
 class Links(Table):
@@ -116,24 +117,10 @@ class Copies(Hashes):
     counted = numbers()
 
 
-@dataclass(frozen=True)
-class _CopiesShard:
-    hashes: Shard
-    links: Shard
-
-    @property
-    def rows(self) -> int:
-        return self.links.rows
-
-    def load(self, *columns: str) -> pa.Table:
-        names = columns or ("key", "exact", "family", "counted")
-        return pa.table({name: self._column(name) for name in names})
-
-    def _column(self, name: str) -> Array:
-        if name != "family":
-            return column((self.links if name == "counted" else self.hashes).load(name), name)
-        shared = Links([self.links]).shared_family
-        return np.where(shared, shared, self._column("exact"))
+def _copies(hashes: pa.Table, links: pa.Table) -> pa.Table:
+    shared = column(links, "shared_family")
+    family = np.where(shared, shared, column(hashes, "exact"))
+    return hashes.append_column("family", [family]).append_column("counted", links["counted"])
 
 
 class Turns(Table):
@@ -201,7 +188,8 @@ class Content(Output):
 
     @property
     def copies(self) -> Copies:
-        return Copies(map(_CopiesShard, self.hashes.shards, self.links.shards))
+        pairs = zip(self.hashes.shards, self.links.shards, strict=True)
+        return Copies(DerivedShard(_copies, pair) for pair in pairs)
 
     @property
     def embeddings(self) -> Embeddings | None:
@@ -231,7 +219,7 @@ class Content(Output):
 def _drawn(
     seed: int, highest: int, copies: Copies, texts: Texts, among: Array
 ) -> tuple[Array, ...]:
-    draws = mix(copies.key, seed)
+    draws = mix(copies.tie_break_hash, seed)
     rows = np.flatnonzero(among & (draws <= highest))
     return rows, draws[rows], copies.exact[rows], texts.length[rows]
 

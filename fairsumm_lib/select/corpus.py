@@ -18,7 +18,7 @@ def load_corpus(inputs: Prepared, rows: Array, run: Map) -> Corpus:
     copies = content.copies.take(rows, run)
     return Corpus(
         texts=texts.text,
-        keys=copies.key,
+        keys=copies.tie_break_hash,
         positions=rows,
         lengths=texts.length.astype(np.int64),
         scores=inputs.posts.rows.take(rows, run, "score").score,

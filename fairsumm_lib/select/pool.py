@@ -33,7 +33,9 @@ def load_pool(
     posts = inputs.posts
     rows = np.union1d(rows, np.array([*eligible.pins, *campaigns], np.int64))
     copies, cells = posts.content.copies.take(rows, run), inputs.labels.rows.cell[rows]
-    order = np.lexsort((posts.turns.take(rows, run).turn, cells, copies.exact, copies.key))
+    order = np.lexsort(
+        (posts.turns.take(rows, run).turn, cells, copies.exact, copies.tie_break_hash)
+    )
     rows, cells = rows[order], cells[order]
     corpus = load_corpus(inputs, rows, run)
     authors = sources = np.arange(len(rows))

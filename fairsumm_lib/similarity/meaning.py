@@ -84,7 +84,7 @@ def find_meaning(
         weight = _WORDS_IN_ENGLISH if english else _WORDS_ELSEWHERE
         evidence = _joined(kinds, words, weight, language)
         links = graph.neighbours(evidence)
-        places = graph.places(links, posts.copies.key[rows])
+        places = graph.places(links, posts.copies.tie_break_hash[rows])
         pull = np.zeros((len(known), 0), np.float32)
         if size > SAMPLE:
             pull = Projection.fit(known, weights, vectors, sample, places).table

@@ -86,33 +86,10 @@ def _wide(start: bytes) -> str | None:
 
 
 def _bad_bytes(source: Source, codec: str) -> int:
-    if codec == "utf-8" and _is_utf8(source):
-        return 0
     genuine = codecs.getincrementaldecoder(codec)("ignore")
     replacing = codecs.getincrementaldecoder(codec)("replace")
     total = sum(len(replacing.decode(c)) - len(genuine.decode(c)) for c in chunks(source))
     return total + len(replacing.decode(b"", True)) - len(genuine.decode(b"", True))
-
-
-def _is_utf8(source: Source) -> bool:
-    """Arrow validates without building a string, several times faster than decoding."""
-    import pyarrow as pa
-
-    from fairsumm_lib.reading.cells import as_one_value
-
-    rest = b""
-    for chunk in chunks(source):
-        data = rest + chunk
-        # The last character may go on in the next chunk.
-        cut = len(data) - 1
-        while cut > max(0, len(data) - 4) and data[cut] & 0xC0 == 0x80:
-            cut -= 1
-        rest = data[cut:]
-        try:
-            as_one_value(memoryview(data)[:cut], pa.string()).validate(full=True)
-        except pa.ArrowInvalid:
-            return False
-    return rest.decode(errors="ignore").encode() == rest
 
 
 def _guess(source: Source, bad: int) -> Encoding:
