@@ -11,9 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairsumm_lib.tables.arrays import Array, Ragged, flags, run_starts, spans, starts_of
-from fairsumm_lib.text.negation import affirmed
+from fairsumm_lib.text.negation import SCORN, affirmed
 from fairsumm_lib.text.respelling import is_respelling
-from fairsumm_lib.text.words import Words
+from fairsumm_lib.text.words import Words, among
 
 # Shorter messages are copies only if they have the very same words.
 FEWEST_WORDS = 6
@@ -30,8 +30,6 @@ _LINKS = """
 about after at be because before but by except for from if in is are of on only or than to unless
 until was when with
 """
-# Added to a quotation, each turns it against itself. The last is what remains of "/s".
-_SCORN = "rubbish nonsense wrong false lies ridiculous bullshit lol sarcasm unsinn faux falso s"
 
 
 @dataclass(frozen=True)
@@ -55,10 +53,10 @@ class _Lexicon:
         figure = flags(pc.match_substring_regex(words, r"^\D*\d{1,3}\D*$")) & ~mention
         plain = affirmed(words)
         base = pc.dictionary_encode(plain).indices.to_numpy()
-        weighty = figure | flags(pc.not_equal(plain, words)) | _among(words, _SCORN)
+        weighty = figure | flags(pc.not_equal(plain, words)) | among(words, SCORN)
         letters = pa.array(list("abcdefghijklmnopqrstuvwxyz@0123456789"))
         initial = pc.index_in(pc.utf8_slice_codeunits(words, 0, 1), letters).fill_null(-1)
-        return _Lexicon(words, mention, _among(words, _LINKS), weighty, base, initial.to_numpy())
+        return _Lexicon(words, mention, among(words, _LINKS), weighty, base, initial.to_numpy())
 
 
 def are_copies(words: Words, copies: Array, originals: Array, cut: Array) -> Array:
@@ -67,9 +65,9 @@ def are_copies(words: Words, copies: Array, originals: Array, cut: Array) -> Arr
     lexicon = _Lexicon.of(words.vocabulary)
     values = words.ids.values
     # "A few agree" is not "few agree".
-    scant = np.roll(_among(words.vocabulary, "few little")[values], -1) & words.ids.has_next
-    article = _among(words.vocabulary, "a")[values]
-    ids = words.ids.where(~_among(words.vocabulary, _FILLERS)[values] | (article & scant))
+    scant = np.roll(among(words.vocabulary, "few little")[values], -1) & words.ids.has_next
+    article = among(words.vocabulary, "a")[values]
+    ids = words.ids.where(~among(words.vocabulary, _FILLERS)[values] | (article & scant))
     # A mention that only one of the two has is an addition; one in place of another is not.
     mentions = ids.sums(lexicon.mention[ids.values])
     added = mentions[copies] != mentions[originals]
@@ -131,7 +129,8 @@ def _agree(copy: Ragged, original: Ragged, shift: Array, cut: Array, lexicon: _L
 
     at, rows = np.flatnonzero(differs), own.rows
     initials = lexicon.initial[own.values[at]], lexicon.initial[other[at]]
-    agree[rows[at[(initials[0] != initials[1]) & (np.minimum(*initials) >= 0)]]] = False
+    starts_otherwise = (initials[0] != initials[1]) & (np.minimum(*initials) >= 0)
+    agree[rows[at[starts_otherwise]]] = False
     at = at[agree[rows[at]]]
     spelled = (lexicon.words.take(ids[at]).to_pylist() for ids in (own.values, other))
     harmless = [
@@ -139,7 +138,8 @@ def _agree(copy: Ragged, original: Ragged, shift: Array, cut: Array, lexicon: _L
         for one, two, is_stump in zip(*spelled, cut[rows[at]] & ~own.has_next[at], strict=True)
     ]
     opposite = lexicon.base[own.values[at]] == lexicon.base[other[at]]
-    agree[rows[at[opposite | ~np.array(harmless, bool)]]] = False
+    other_words = at[opposite | ~np.array(harmless, bool)]
+    agree[rows[other_words]] = False
     return np.asarray(agree)
 
 
@@ -151,7 +151,3 @@ def _goes_on(words: Ragged, first: Array, overlap: Array, lexicon: _Lexicon) -> 
     weighty[spans(start, overlap)] = False
     after = (end < words.starts[1:]) & (link[end - 1] | link[np.minimum(end, len(link) - 1)])
     return np.asarray((words.sums(weighty) > 0) | after | ((first > 0) & link[start]))
-
-
-def _among(vocabulary: pa.Array, words: str) -> Array:
-    return flags(pc.is_in(vocabulary, pa.array(words.split())))

@@ -9,36 +9,26 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairsumm_lib.tables.arrays import Array, flags
+from fairsumm_lib.text.courtesies import GREETING, LOWER, SIGN_OFF, UPPER, WEAK_SIGN_OFF
+from fairsumm_lib.text.negation import TAKES_A_SIDE
 from fairsumm_lib.text.words import Words, split_at_spaces, tokenize
 
-# Capitals and small letters of Latin, Greek and Cyrillic. Unicode's own classes, and counted
-# repeats, would make these patterns thirty times slower.
-_UPPER, _LOWER = "A-ZÀ-ÞĀ-ŽΑ-ΩА-Я", "a-zß-žά-ώа-џ"
-_WORD = rf"[{_UPPER}{_LOWER}][{_UPPER}{_LOWER}.'’/-]*"
-_NAME = rf"[{_UPPER}](?:[{_LOWER}][{_UPPER}{_LOWER}'’-]*|\.)"
-_GREETING = (
-    r"^\s*(?P<a>(?:(?i:dear|to whom|sehr geehrte|liebe|beste|geachte|ch[eè]re?|madame|monsieur|"
-    rf"estimad[oa]|prezad[oa]|gentile)[rs]?(?: +{_WORD}){{0,5}}|(?i:hi|hello|hey|greetings|hallo|"
-    rf"bonjour|hola|olá|ciao|good (?:morning|afternoon|evening))(?: +{_WORD}){{0,2}})) *[,:!\r\n]"
-)
+_WORD = rf"[{UPPER}{LOWER}][{UPPER}{LOWER}.'’/-]*"
+_NAME = rf"[{UPPER}](?:[{LOWER}][{UPPER}{LOWER}'’-]*|\.)"
+_GREETING = rf"^\s*(?P<a>{GREETING}) *[,:!\r\n]"
 # "@name Please..." speaks to someone; "@name should win" speaks of them.
-_ADDRESSED = rf"^\s*(?:\.?@\w+[ ,]+)*@\w+(?:[,:]|\s+[{_UPPER}])"
+_ADDRESSED = rf"^\s*(?:\.?@\w+[ ,]+)*@\w+(?:[,:]|\s+[{UPPER}])"
 
-_SIGN_OFF = (
-    r"(?i:(?:with |best |kind |kindest |warm )*regards|best wishes|(?:yours )?(?:sincerely|"
-    r"faithfully)|yours truly|respectfully|signed|mit freundlichen grüßen|viele grüße|cordialement|"
-    r"atentamente|saludos|met vriendelijke groet)"
-)
-_WEAK_SIGN_OFF = r"(?i:(?:many )?thanks|thank you|cheers|yours|best|from|danke|merci|gracias)"
+_WEAK_SIGN_OFF = rf"(?:{WEAK_SIGN_OFF}|(?i:cheers|best|from|danke|merci|gracias))"
 # Who and where: words with capitals or digits, addresses, and the small words between them.
-_DETAIL = rf"(?:[{_UPPER}0-9+(][^\s,]*|\S+@\S+|of|and|a|van|von|de|local|resident)"
+_DETAIL = rf"(?:[{UPPER}0-9+(][^\s,]*|\S+@\S+|of|and|a|van|von|de|local|resident)"
 _SIGNER = rf"(?:[\s,.!:–—-]+(?:{_DETAIL}(?:[\s,]+{_DETAIL})*|{_WORD}))?"
 # The end of a sentence, but not of "Mr." or "Dr.".
-_STOP = rf"(?:(?:[{_LOWER}]{{3}}|[0-9%)\"”]|\s[{_LOWER}]+)[.!]\s|\n)\s*"
+_STOP = rf"(?:(?:[{LOWER}]{{3}}|[0-9%)\"”]|\s[{LOWER}]+)[.!]\s|\n)\s*"
 # Mentions and links may trail any signature.
 _END = r"(?P<end>[.!]?(?:\s+(?:@\w+|https?://\S+))*)\s*$"
 _SIGNATURES = (
-    rf"\s(?P<a>{_SIGN_OFF}{_SIGNER}|(?i:sent from my \w+(?: \w+)?|cc:? @\w+)){_END}",
+    rf"\s(?P<a>{SIGN_OFF}{_SIGNER}|(?i:sent from my \w+(?: \w+)?|cc:? @\w+)){_END}",
     rf"{_STOP}(?P<a>{_WEAK_SIGN_OFF}(?:[,.!]|\s*\n| [-–—]| {_NAME}){_SIGNER}|@\w+){_END}",
     rf"{_STOP}(?P<a>(?:[-–—~]+ ?|{_NAME} ){_NAME}(?: {_NAME})?"
     rf"(?:(?:,|\s*\n)(?:\s*{_DETAIL})?{_SIGNER})?){_END}",
@@ -50,8 +40,8 @@ _FEWEST_IN_MESSAGE, _FEWEST_IN_LETTER = 4, 15
 _MOST_IN_FRAME = 20
 # What looks like a name and is an answer: "Vote Smith", "Option B", "Strongly Agree".
 _NO_NAME = (
-    r"(?i)\b(?:vote|elect|choose|pick|back|keep|build|stop|go|team|option|plan|route|site|yes|no|"
-    r"not|for|against|(?:dis)?agree|support|oppose|approve|reject|good|bad|great|terrible|awful)\b"
+    rf"{TAKES_A_SIDE.pattern}|(?i:\b(?:vote|elect|choose|pick|back|keep|build|go|team|option|plan|"
+    r"route|site|yes|for|approve|good|bad|great|terrible|awful)\b)"
 )
 
 

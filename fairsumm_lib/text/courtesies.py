@@ -2,31 +2,42 @@
 
 import re
 
+from fairsumm_lib.text.negation import TAKES_A_SIDE
+
+# Arrow runs the public patterns too, so they cannot look ahead or behind.
+# Capitals and small letters of Latin, Greek and Cyrillic. Unicode's own classes would make the
+# patterns thirty times slower there.
+UPPER = "A-ZÀ-ÞĀ-ŽΑ-ΩА-Я"
+LOWER = "a-zß-žά-ώа-џ"
+_ADDRESSEE = rf" +[\w{UPPER}{LOWER}.'’/-]+"
+GREETING = (
+    r"(?:(?i:(?:dear|to whom|sehr geehrte|liebe|beste|geachte|ch[eè]re?|madame|monsieur|"
+    rf"estimad[oa]|prezad[oa]|gentile)[rs]?)(?:{_ADDRESSEE}){{0,6}}?|(?i:hi|hello|hey|greetings|"
+    rf"hallo|bonjour|hola|olá|ciao|good (?:morning|afternoon|evening))(?:{_ADDRESSEE}){{0,2}}?)"
+)
+SIGN_OFF = (
+    r"(?i:(?:with |best |kind |kindest |warm )*regards|best wishes|(?:yours )?(?:sincerely|"
+    r"faithfully)|sincerely yours|yours truly|respectfully(?: submitted)?|signed|viele grüße|"
+    r"mit freundlichen grüßen|cordialement|atentamente|saludos|met vriendelijke groet)"
+)
+# These also stand within sentences, so they sign off only after the end of one.
+WEAK_SIGN_OFF = r"(?i:(?:many )?thanks|thank you|yours)"
+
 _THANKS = (
     r"(?i:(?:many thanks|thanks|thank you|(?:i|we) (?:appreciate|welcome))(?: \w+){0,2}? "
     r"(?:(?:the|this) (?:opportunity|chance) to (?:comment|respond|(?:\w+ ){1,3}comments?)|"
     r"your (?:time|attention|consideration)|for (?:considering|reading|listening))\b)"
     r"[^.!?\n]{0,150}(?:[.!]|(?=\n)|$)"
 )
-_GREETING = (
-    r"(?:(?i:dear|to whom it may|sehr geehrte[rs]?|liebe[rs]?|geachte|ch[eè]re?|madame|monsieur|"
-    r"estimad[oa]s?|prezad[oa]s?|gentile)(?: [\w.'’/-]+){0,6}?|(?i:hi|hello|greetings|hallo|"
-    r"bonjour|hola|good (?:morning|afternoon|evening))(?: \w+)?)(?:[,:!](?= [A-Z])|[,:!]? *\r?\n)"
+_OPENING = re.compile(
+    rf"\s*(?:{GREETING}(?:[,:!](?= [A-Z])|[,:!]? *\r?\n)|(?i:re|subject): [^\n]{{1,120}}\n|"
+    rf"{_THANKS})\s*"
 )
-_OPENING = re.compile(rf"\s*(?:{_GREETING}|(?i:re|subject): [^\n]{{1,120}}\n|{_THANKS})\s*")
 # Who and where: words with capitals or digits, addresses, and the small words between them.
 _SIGNER = r"(?:[\s,]+(?:[A-ZÀ-Þ0-9+(#][^\s,]*+|[^\s,@]+@[^\s,]++|of|and|for|van|von|de)){0,40}"
-_SIGN_OFF = (
-    r"(?i:(?:with |best |kind |warm )*regards|best wishes|(?:yours )?(?:sincerely|faithfully)|"
-    r"(?:sincerely )?yours(?: truly)?|respectfully(?: submitted)?|(?:many )?thanks|thank you|"
-    r"mit freundlichen grüßen|cordialement|atentamente|met vriendelijke groet)"
-    r"(?:[.!]|(?=,|\s*\n|$))"
-)
-_CLOSING = re.compile(rf"(?:(?<=[.!?])\s|\n)\s*(?:{_SIGN_OFF}|{_THANKS}){_SIGNER}\s*$")
-# "Thank you for your time, but..." and "Re: Stop the quarry" take a side.
-_TAKES_A_SIDE = re.compile(
-    r"(?i)n['’]t\b|\b(?:but|however|no|not|never|against|oppos\w+|object\w*|support\w*|stop|"
-    r"(?:dis)?agree|reject)\b"
+_CLOSING = re.compile(
+    rf"(?:(?<=[.!?])\s|\n)\s*(?:(?:{SIGN_OFF}|{WEAK_SIGN_OFF})(?:[.!]|(?=,|\s*\n|$))|{_THANKS})"
+    rf"{_SIGNER}\s*$"
 )
 # No sign-off with its address is longer.
 _CLOSING_CHARACTERS = 400
@@ -49,4 +60,5 @@ def body(text: str) -> str:
 
 
 def _is_formula(found: re.Match[str]) -> bool:
-    return not _TAKES_A_SIDE.search(found[0])
+    """“Thank you for your time, but...” and “Re: Stop the quarry” are more than that."""
+    return not TAKES_A_SIDE.search(found[0])

@@ -1,9 +1,13 @@
-"""Words that turn a text's meaning round, so that a one-word edit is no copy."""
+"""Every list of words that negate, refuse or take a side."""
 
+import re
+
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.tables.arrays import Array
+from fairsumm_lib.tables.arrays import Array, flags
+from fairsumm_lib.text.words import among
 
 _NEGATORS = """
 no not never none nobody nothing nowhere neither nor without hardly barely cannot nope
@@ -16,6 +20,31 @@ nie bez не нет ни без никогда ні δεν μην όχι değil 
 لا لم لن ليس غير לא אין नहीं न मत 안 못
 """
 _NEGATING_CHARACTERS = "[不没沒無无非别別未勿않없]|ない|なか|ませ|ไม่"
+# Besides the negators, these turn round what follows: "against the plan", "fewer cars".
+AGAINST = "against oppose opposed opposes less fewer"
+# These take a whole thing away, so they reach its second word too: "scrap the cycle lane".
+UNDOING = "object objects reject scrap scrapping abolish remove removing rip axe ditch"
+# Added to a quotation, each turns it against itself. The last is what remains of "/s".
+SCORN = "rubbish nonsense wrong false lies ridiculous bullshit lol sarcasm unsinn faux falso s"
+
+# These search texts that are not cut into words. Arrow can run the first two as well.
+REFUSAL = re.compile(
+    r"(?i:n['’]t\b|\b(?:not?|never|none|against|oppos(?:e[sd]?|ing|ition)|object(?:s|ed|ing|ions?)?|"
+    r"reject|disagree|avoid|stop|nicht|keine|gegen|pas|contre|contra)\b)"
+)
+TAKES_A_SIDE = re.compile(
+    rf"{REFUSAL.pattern}|(?i:\b(?:but|however|support(?:s|ed|ing|ive)?|agree)\b)"
+)
+# "Some say that it is safe. It is not." The first of these must never be quoted alone.
+REBUTTAL = re.compile(
+    r"(?i)\W*(?:(?:but|however|yet|not|no|nonsense|rubbish|wrong|false|nothing could|far from it|"
+    r"on the contrary|in (?:fact|reality|truth)|all of (?:this|that) is|none of (?:this|that)|aber|"
+    r"doch|das (?:stimmt nicht|ist falsch)|mais|c['’]est faux|ce n['’]est pas|pero|sin embargo)\b"
+    r"|(?:i|we) (?:\w+ )?(?:disagree|(?:do not|don['’]t|cannot)(?:\W*$| agree| believe| think so))"
+    r"|(?:(?:this|that|it|they|these|those|such)\b[^.!?]{0,30}?)"
+    r"(?:n['’]t|\b(?:not|never|cannot|disagree|wrong|false|untrue|nonsense|myth|lie|reject))\b[^.!?]{0,40}\W*$)"
+)
+
 _NEGATING_PREFIX = r"^(?:un|dis|in|im|il|ir|non|anti)([^\d_]{3,})$"
 # The words after a colon are read as negations of the word before it. No list is complete; this
 # one has the pairs on which opinions most often turn.
@@ -43,9 +72,7 @@ _BASES, _NEGATIONS = zip(
 
 
 def is_negator(words: pa.Array) -> Array:
-    listed = pc.is_in(words, pa.array(_NEGATORS.split()))
-    found = pc.or_(listed, pc.match_substring_regex(words, _NEGATING_CHARACTERS))
-    return found.to_numpy(zero_copy_only=False)  # type: ignore[no-any-return]
+    return np.asarray(among(words, _NEGATORS) | _matching(words, _NEGATING_CHARACTERS))
 
 
 def affirmed(words: pa.Array) -> pa.Array:
@@ -53,3 +80,7 @@ def affirmed(words: pa.Array) -> pa.Array:
     listed = pa.array(_BASES).take(pc.index_in(words, pa.array(_NEGATIONS)))
     plain = pc.replace_substring_regex(words, _NEGATING_PREFIX, r"\1")
     return pc.coalesce(listed, pc.replace_substring_regex(plain, r"(...)less$", r"\1ful"))
+
+
+def _matching(words: pa.Array, pattern: str) -> Array:
+    return flags(pc.match_substring_regex(words, pattern))

@@ -3,26 +3,13 @@
 import re
 
 from fairsumm_lib.text.courtesies import body_span
+from fairsumm_lib.text.negation import REBUTTAL, REFUSAL
 
 # A semicolon or a line break alone is no boundary: "I do not support:" may govern what follows.
 _PARAGRAPH = re.compile(r"(?<=\n)[ \t\r]*\n\s*|(?<=[.!?。！？][\n\r])\s*")
 # A list's number, a greeting or "No." says too little alone, and stays with what follows.
 _FEWEST_WORDS, _FEWEST_CHARACTERS = 3, 25
-# "Some say that it is safe. It is not." The first of these must never be quoted alone.
-_REBUTTAL = re.compile(
-    r"(?i)\W*(?:(?:but|however|yet|not|no|nonsense|rubbish|wrong|false|nothing could|far from it|"
-    r"on the contrary|in (?:fact|reality|truth)|all of (?:this|that) is|none of (?:this|that)|aber|"
-    r"doch|das (?:stimmt nicht|ist falsch)|mais|c['’]est faux|ce n['’]est pas|pero|sin embargo)\b"
-    r"|(?:i|we) (?:\w+ )?(?:disagree|(?:do not|don['’]t|cannot)(?:\W*$| agree| believe| think so))"
-    r"|(?:(?:this|that|it|they|these|those|such)\b[^.!?]{0,30}?)"
-    r"(?:n['’]t|\b(?:not|never|cannot|disagree|wrong|false|untrue|nonsense|myth|lie|reject))\b[^.!?]{0,40}\W*$)"
-)
 _LIST_ITEM = re.compile(r"\s*(?:[-*•–]|\(?\w{1,2}[.)])\s")
-# Under "We do not want:", an item says the opposite of what it would say alone.
-_REFUSAL = re.compile(
-    r"(?i)n['’]t\b|\b(?:not?|never|none|against|oppose|object|reject|disagree|avoid|stop|nicht|"
-    r"keine|gegen|pas|contre|contra)\b"
-)
 
 
 def sentences(text: str) -> list[str]:
@@ -54,13 +41,14 @@ def _cut(text: str, starts: list[int]) -> list[str]:
         is_item = bool(_LIST_ITEM.match(piece))
         opens_list = before.endswith((":", "："))
         if pieces and not in_list and (opens_list or is_item):
-            is_refused = bool(_REFUSAL.search(before)) and not _LIST_ITEM.match(before)
+            # Under "We do not want:", an item says the opposite of what it would say alone.
+            is_refused = bool(REFUSAL.search(before)) and not _LIST_ITEM.match(before)
             in_list = opens_list or is_refused
         elif in_list and not (opens_list or is_item or not piece.strip()):
             # A refused item may have several sentences, and the list ends only with a line.
             in_list = is_refused and "\n" not in pieces[-1][len(before) :]
         goes_on = not piece.strip() or (piece.lstrip()[0].islower() and before[-1:] not in ".!?")
-        goes_on = goes_on or bool(_REBUTTAL.match(piece))
+        goes_on = goes_on or bool(REBUTTAL.match(piece))
         if pieces and (in_list or goes_on or _is_fragment(before) or before.endswith(("...", "…"))):
             pieces[-1] += piece
         else:

@@ -11,15 +11,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairsumm_lib.tables.arrays import Array, Ragged
-from fairsumm_lib.text.negation import affirmed, is_negator
+from fairsumm_lib.text.negation import AGAINST, UNDOING, affirmed, is_negator
 from fairsumm_lib.text.package_data import package_file
+from fairsumm_lib.text.words import among
 
-# Besides the negators, these turn round what follows: "against the plan", "fewer cars".
-_AGAINST = ["against", "oppose", "opposed", "opposes", "less", "fewer"]
-# These take a whole thing away, so they reach its second word too: "scrap the cycle lane".
-_UNDOING = "object objects reject scrap scrapping abolish remove removing rip axe ditch"
 # A negation passes through these to the next word: "I don't think we need parking".
-_PASSING = ["think", "believe", "want", "wants", "need", "needs", "feel", "see", "seem", "support"]
+_PASSING = "think believe want wants need needs feel see seem support"
 # It reaches over this many words without content. Terms keep no punctuation to stop it.
 _REACH = 4
 # VADER rates words from -4 to 4. This product sets "well" (1.1) against "badly" (-2.1).
@@ -79,9 +76,9 @@ class Stances:
         turned = (base >= 0) & (base != np.arange(len(known))) & content[known]
         claim[known[turned]] = 2 * known[base[turned]] + 1
         undoes = np.zeros(size, bool)
-        undoes[known] = _among(words, _UNDOING.split())
-        negates[known] = is_negator(words) | _among(words, _AGAINST) | undoes[known]
-        claim[negates] = claim[known[_among(words, _PASSING)]] = -1
+        undoes[known] = among(words, UNDOING)
+        negates[known] = is_negator(words) | among(words, AGAINST) | undoes[known]
+        claim[negates] = claim[known[among(words, _PASSING)]] = -1
         rated, ratings = _ratings()
         valence[known] = ratings.take(pc.index_in(words, rated)).fill_null(0).to_numpy()
         return Stances(claim, negates, undoes, valence * ~negates)
@@ -108,10 +105,6 @@ class Stances:
         tone = terms.sums(valence) / np.sqrt(np.maximum(terms.sums(valence != 0), 1))
         signed = Ragged(terms.starts, claims ^ denied).where(claims >= 0)
         return Views(signed, tone.astype(np.float32))
-
-
-def _among(words: pa.Array, listed: list[str]) -> Array:
-    return np.asarray(pc.is_in(words, pa.array(listed)).to_numpy(zero_copy_only=False))
 
 
 @cache

@@ -16,7 +16,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import regex
 
-from fairsumm_lib.tables.arrays import Array, Ragged, starts_of
+from fairsumm_lib.tables.arrays import Array, Ragged, flags, starts_of
 
 LINK = "<link>"
 # Scripts that are written without spaces become overlapping pairs of characters.
@@ -120,6 +120,11 @@ def unify(vocabularies: Sequence[pa.Array]) -> tuple[pa.Array, list[Array]]:
     encoded = pc.dictionary_encode(pa.concat_arrays(vocabularies))
     cuts = np.cumsum([len(vocabulary) for vocabulary in vocabularies])[:-1]
     return encoded.dictionary, np.split(encoded.indices.to_numpy(), cuts)
+
+
+def among(words: pa.Array, listed: str) -> Array:
+    """Marks the words that a list has. White space divides the list."""
+    return flags(pc.is_in(words, pa.array(listed.split())))
 
 
 def split_at_spaces(texts: pa.Array) -> pa.Array:
