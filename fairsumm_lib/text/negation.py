@@ -45,7 +45,34 @@ REBUTTAL = re.compile(
     r"(?:n['’]t|\b(?:not|never|cannot|disagree|wrong|false|untrue|nonsense|myth|lie|reject))\b[^.!?]{0,40}\W*$)"
 )
 
-_NEGATING_PREFIX = r"^(?:un|dis|in|im|il|ir|non|anti)([^\d_]{3,})$"
+_PREFIX = r"^(?:un|non|anti|dis|i[lmnr])([^\d_]{3,})$"
+# "Un", "non" and "anti" negate almost any word, so the exceptions are listed, by their beginnings.
+_SEEMINGLY_NEGATED = """
+unanim uncanny uncle$ uncles uncover under unearth unfold unic unid[ao] unif union uniq unis unit
+univ unleash unless unravel unrest until unveil unwind unbedingt unf[aä]ll unser unter nonetheless
+antibio antibod anticip antics antidep antidot antig antiq
+"""
+# "Dis" and "in" negate few of the words that they begin, so those few are listed likewise.
+_NEGATED = """
+disadvantag disagree disallow disappear disapprov disbelie discomfort disconnect discontent
+discontinu disengag dishonest dishono disinclin dislik disloyal disobe disorder disorgani displeas
+disproportion disprov disqualif disregard disrespect dissatisf dissimilar distrust disuse
+illegal illegib illegit illiberal illiter illogic imbalanc immatur immobil immoral impartial
+impassab impatien imperfect impersonal implausib impolit imposib impossib impractic imprecis
+improbab improper imprud impure inability inacce inaccura inactiv inadequa inadmiss inadvis
+inapplic inappropri inattent inaudib incapab incoheren incompatib incompeten incomplet incomprehens
+inconclus inconsider inconsisten inconvenien incorrect incurab indecen indecis indefensib indirect
+ineffect ineffic inefica ineligib inequal inequit inexact inexcus inexpensiv inexperienc infertil
+inflexib informal infrequen inhuman injust innecesar insane insecur insegur insensitiv insignifican
+insincer instabil insuffi insufici intoleran inutil inútil invalid invisib involuntar irrational
+irregular irrelevan irrespons irreversib
+"""
+# Each lacks a quality, where "wireless" or "homeless" only names a kind of thing.
+_LACKING = """
+careless clueless faultless fearless flawless fruitless harmless heartless helpless hopeless lawless
+meaningless mindless needless painless pointless powerless purposeless senseless shameless tactless
+tasteless thankless thoughtless useless worthless
+"""
 # The words after a colon are read as negations of the word before it. No list is complete; this
 # one has the pairs on which opinions most often turn.
 _OPPOSITES = """
@@ -72,15 +99,19 @@ _BASES, _NEGATIONS = zip(
 
 
 def is_negator(words: pa.Array) -> Array:
-    return np.asarray(among(words, _NEGATORS) | _matching(words, _NEGATING_CHARACTERS))
+    has_character = flags(pc.match_substring_regex(words, _NEGATING_CHARACTERS))
+    return np.asarray(among(words, _NEGATORS) | has_character)
 
 
 def affirmed(words: pa.Array) -> pa.Array:
     """Each word without its negation: "unsafe" gives "safe", "useless" "useful", "low" "high"."""
     listed = pa.array(_BASES).take(pc.index_in(words, pa.array(_NEGATIONS)))
-    plain = pc.replace_substring_regex(words, _NEGATING_PREFIX, r"\1")
-    return pc.coalesce(listed, pc.replace_substring_regex(plain, r"(...)less$", r"\1ful"))
+    negated = _begin_with(words, "un non anti") & ~_begin_with(words, _SEEMINGLY_NEGATED)
+    negated |= _begin_with(words, _NEGATED)
+    plain = pc.if_else(negated, pc.replace_substring_regex(words, _PREFIX, r"\1"), words)
+    full = pc.replace_substring_regex(words, "less$", "ful")
+    return pc.coalesce(listed, pc.if_else(among(words, _LACKING), full, plain))
 
 
-def _matching(words: pa.Array, pattern: str) -> Array:
-    return flags(pc.match_substring_regex(words, pattern))
+def _begin_with(words: pa.Array, listed: str) -> Array:
+    return flags(pc.match_substring_regex(words, f"^(?:{'|'.join(listed.split())})"))

@@ -59,6 +59,7 @@ def test_one_word_in_four_may_be_respelled(slips, same):
     [
         ("friends", True),
         ("20240", True),
+        ("important", True),
         ("20", False),
         ("unfair", False),
         ("nonsense", False),
