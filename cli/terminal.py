@@ -1,9 +1,10 @@
 """What people see in the terminal. Users' text is never read as markup or control codes."""
 
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import count
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
 from rich import box
@@ -12,8 +13,9 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeEl
 from rich.table import Table
 from rich.text import Text
 
-from fairsumm_lib.outputs.document import AuditDocument, Document, Pick
-from fairsumm_lib.report import findings, method, terms, verdict
+from fairsumm_lib.outputs.document import AuditDocument, Document
+from fairsumm_lib.report import method, terms, verdict
+from fairsumm_lib.report.outline import BLOCK, Line, outline
 from fairsumm_lib.report.summary import NESTED
 from fairsumm_lib.tables.stored import csv_text, json_text
 
@@ -29,6 +31,14 @@ _STEPS = {
     "report": "Writing the report",
 }
 _WIDEST = 110
+# For each kind of plain line: what stands before it, and its style.
+_LOOKS = {
+    "heading": ("\n", "bold"),
+    "item": ("  ", ""),
+    "text": ("", ""),
+    "note": ("", "dim"),
+    "caution": ("\n", "dim"),
+}
 
 
 def _console(stderr: bool = False) -> Console:
@@ -94,7 +104,6 @@ def print_results(results: Sequence[Document], form: str | None) -> None:
         for result in results:
             if result["selected"]:
                 _print_findings(result)
-                _print_quotes(result)
                 _print_fairness(result, verdict.verdict(result))
                 if "comparability" in result:
                     print_table(
@@ -123,87 +132,45 @@ def _say(text: str, style: str = "") -> None:
 def _print_findings(result: Document) -> None:
     _say("\n" + " · ".join(filter(None, [terms.title(result), terms.headline(result)])), "bold")
     _say(method.answer_rate(result), "dim")
-    if themes := findings.named_themes(result, result.get("trend"))[: findings.MAIN_THEMES]:
-        _say("\nMain themes", "bold")
-        console, grid = _console(), Table.grid(padding=(0, 1))
-        for justify in ("right", "left", "left"):
-            grid.add_column(justify=justify, overflow="fold")
-        for each in themes:
-            # A console that cannot encode the block would show question marks.
-            bar = findings.bar(each, themes, "#" if console.options.ascii_only else "█")
-            share, title = (
-                f"{terms.percent(each['share']):>4}",
-                terms.harmless(findings.heading(each)),
-            )
-            grid.add_row(share, Text(bar, "cyan"), Text(title))
-        console.print(grid)
-        _say(findings.beyond(result, len(themes)), "dim")
-    if terms.has_groups(result):
-        _say("\nWhere groups differ", "bold")
-        for contrast in findings.main_contrasts(result):
-            _say(f"  {contrast}")
-        _say(findings.about_differences(result), "dim" if result["differences"] else "")
-    _say("\n" + " ".join([findings.ESTIMATES, *findings.cautions(result)]), "dim")
+    lines = outline(
+        result, result.get("trend"), ranked=result["approach"] == "rerank", with_ids=True
+    )
+    for kind, run in groupby(lines, attrgetter("kind")):
+        {"bar": _print_bars, "quote": _print_quotes}.get(kind, _print_lines)(run)
 
 
-def _print_quotes(result: Document) -> None:
-    _say("\nIn their own words", "bold")
-    with_shares = 1 < len(result["groups"]) <= findings.FEW_GROUPS
-    if result["approach"] == "rerank":
-        # Here the order is part of the result.
-        _print_posts([_post(n, pick, result) for n, pick in enumerate(result["selected"], 1)])
-        _say("\n".join(["", *map(str, findings.contrasts(result))]), "dim")
-    else:
-        _say(findings.SHARES_RULE if with_shares else "", "dim")
-        numbers = count(1)
-        for each in findings.sections(result, result.get("trend")):
-            title, size = (
-                terms.harmless(findings.heading(each)),
-                findings.size(each["theme"], result),
-            )
-            _console().print(Text.assemble("\n", (title, "bold cyan"), "  ", (size, "dim")))
-            if with_shares:
-                _say(findings.group_shares(each["theme"], result), "dim")
-            else:
-                _say("\n".join(findings.contrasts_of(each["theme"], result)), "dim")
-            posts = [_post(next(numbers), pick, result) for pick in each["picks"]]
-            if typical := findings.typical(each):
-                posts.append(("", terms.quoted(typical), findings.TYPICAL))
-            _print_posts(posts)
-    if any(pick["similar"] for pick in result["selected"]):
-        _say(
-            "\nA quote's similar posts are found automatically, and need not all agree with it.",
-            "dim",
-        )
-    if result["campaigns"]:
-        _say("\nTexts that many sent", "bold")
-        _print_posts(
-            [
-                ("-", terms.quoted(each["text"] or findings.WITHHELD), findings.campaign_size(each))
-                for each in result["campaigns"]
-            ]
-        )
-        _say(findings.without_campaigns(result))
+def _print_lines(lines: Iterable[Line]) -> None:
+    for line in lines:
+        if line.kind == "theme":
+            title = terms.harmless(line.text)
+            _console().print(Text.assemble("\n", (title, "bold cyan"), "  ", (line.aside, "dim")))
+        else:
+            before, style = _LOOKS[line.kind]
+            _say(before + line.text, style)
 
 
-def _post(number: int, pick: Pick, result: Document) -> tuple[str, str, str]:
-    about = [terms.byline(pick, result)] if terms.has_groups(result) else []
-    about += findings.pick_notes(pick) + [f"+{pick['similar']:,} similar"] * bool(pick["similar"])
-    details = " · ".join([*about, f"id {pick['id']}"])
-    return f"{number}.", terms.quoted(pick["text"], pick["excerpt"]), details
+def _print_bars(bars: Iterable[Line]) -> None:
+    console, grid = _console(), Table.grid(padding=(0, 1))
+    for justify in ("right", "left", "left"):
+        grid.add_column(justify=justify, overflow="fold")
+    for line in bars:
+        # A console that cannot encode the block would show question marks.
+        bar = line.mark.replace(BLOCK, "#") if console.options.ascii_only else line.mark
+        grid.add_row(f"{line.aside:>4}", Text(bar, "cyan"), Text(terms.harmless(line.text)))
+    console.print(grid)
 
 
-def _print_posts(posts: Sequence[tuple[str, str, str]]) -> None:
-    """Each is a number, a text and its details. In a pipe, each takes one line."""
+def _print_quotes(quotes: Iterable[Line]) -> None:
+    """In a pipe, each takes one line."""
     console, grid = _console(), Table.grid(padding=(0, 1))
     grid.add_column(justify="right", style="dim", width=4)
     grid.add_column(overflow="fold")
-    for number, text, details in posts:
-        text, details = " ".join(text.split()), terms.harmless(details)
+    for line in quotes:
+        text, details = " ".join(line.text.split()), terms.harmless(line.aside)
         if console.is_terminal:
-            grid.add_row(number, Text.assemble(text, "  ", (details, "dim")))
+            grid.add_row(line.mark, Text.assemble(text, "  ", (details, "dim")))
         else:
-            console.print(f"{number:>4} {text}  [{details}]", soft_wrap=True)
+            console.print(f"{line.mark:>4} {text}  [{details}]", soft_wrap=True)
     if grid.row_count:
         console.print(grid)
 

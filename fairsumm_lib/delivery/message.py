@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
 from fairsumm_lib.outputs.document import Document, Pick
-from fairsumm_lib.report.findings import heading, sections
+from fairsumm_lib.report.findings import sections
 from fairsumm_lib.report.method import accounting
 from fairsumm_lib.report.ownership import results_in
 from fairsumm_lib.report.terms import byline, has_groups, headline, shown_text
@@ -80,7 +80,7 @@ def _summary(result: Document) -> list[Line]:
     lines.append(Line("text" if result["fair"] else "warning", verdict(result)))
     for theme in sections(result, result.get("trend")):
         if theme["picks"] or theme["trend"]:
-            lines.append(Line("heading", heading(theme), f"{theme['share']:.0%}"))
+            lines.append(Line("heading", theme["heading"], f"{theme['share']:.0%}"))
             lines += [_quote(pick, result) for pick in theme["picks"]]
     return [*lines, Line("text", accounting(result))]
 

@@ -1,6 +1,5 @@
 """What people said: the themes, the differences between groups, and the texts that many sent."""
 
-import math
 import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple, TypedDict
@@ -9,22 +8,34 @@ from fairsumm_lib.outputs.clusters import NO_THEME
 from fairsumm_lib.outputs.document import Campaign, Difference, Document, Pick, Theme
 from fairsumm_lib.outputs.groups import UNLABELLED
 from fairsumm_lib.phrases import counted
-from fairsumm_lib.report.terms import group_names, has_groups, joined, percent, title, total_posts
+from fairsumm_lib.report.terms import (
+    group_names,
+    has_groups,
+    joined,
+    percent,
+    title,
+    total_posts,
+)
 from fairsumm_lib.text.key_phrases import VAGUE
 
+UNTITLED = "What people said"
+THEMES = "Main themes"
+DIFFERENCES = "Where groups differ"
+QUOTES = "In their own words"
+CAMPAIGNS = "Texts that many sent"
 ESTIMATES = (
     "Themes and their counts are automatic estimates: a post counts under one theme only, "
     "and some are in the wrong one."
 )
 SHARES_RULE = "Under each theme: the share of each group that raises it, with its 95% interval."
+SIMILAR = "A quote's similar posts are found automatically, and need not all agree with it."
 TYPICAL = "a typical post; no pick is from this theme"
 WITHHELD = "[withheld by the editor]"
 # What a first screen has room for.
-MAIN_THEMES, MAIN_DIFFERENCES = 8, 4
+_MAIN_THEMES = 8
+_MAIN_DIFFERENCES = 4
 # The shares of more groups than this, under every theme, would bury the quotes.
 FEW_GROUPS = 6
-# In characters, the longest bar of a chart in plain text.
-_BAR = 24
 # A smaller change of a group's share is at most one place in fifty.
 _NOTABLE_SHIFT = 0.02
 # So many words are named for being in this share of the posts.
@@ -39,7 +50,14 @@ class Section(TypedDict):
     share: float
     # "new", "rising" or "".
     trend: str
+    # The title with the trend.
+    heading: str
+    size: str
+    group_shares: str
+    contrasts: list[str]
     picks: list[Pick]
+    # The quote of a theme that has no pick.
+    typical: str | None
 
 
 class Contrast(NamedTuple):
@@ -60,55 +78,60 @@ class Contrast(NamedTuple):
         )
 
 
+class Findings:
+    """What every form of the report says of a result, in words."""
+
+    def __init__(self, result: Document, trend: Mapping[str, Any] | None = None) -> None:
+        self.sections = sections(result, trend)
+        named = [each for each in self.sections if each["theme"]["number"] != NO_THEME]
+        self.main_themes, self.smaller_themes = named[:_MAIN_THEMES], named[_MAIN_THEMES:]
+        # The share of a full bar, and what a chart of the main themes leaves out.
+        self.largest_share = max((each["share"] for each in named), default=0) or 1
+        self.beyond = _beyond(result, len(self.smaller_themes))
+        self.main_contrasts = main_contrasts(result)
+        self.about_differences = about_differences(result) if has_groups(result) else ""
+        self.cautions = [ESTIMATES, *_cautions(result)]
+        self.without_campaigns = _without_campaigns(result)
+
+
 def sections(result: Document, trend: Mapping[str, Any] | None = None) -> list[Section]:
     """The themes from the largest down, each with its picks. Posts that fit none come last."""
     themes = sorted(result["themes"], key=lambda t: (t["number"] == NO_THEME, -t["share"]))
     marks = {n: kind for kind in ("rising", "new") for n in (trend or {}).get(f"{kind}_themes", [])}
-    picks = sorted(result["selected"], key=lambda pick: -pick["similar"])
-    other = "Other topics" if len(themes) > 1 else "All topics"
     return [
-        {
-            "theme": theme,
-            "title": other if theme["number"] == NO_THEME else theme["label"],
-            "share": theme["share"],
-            "trend": marks.get(theme["number"], ""),
-            "picks": [pick for pick in picks if pick["theme_number"] == theme["number"]],
-        }
+        _section(theme, marks.get(theme["number"], ""), result)
         for theme in themes
         if theme["number"] != NO_THEME or theme["rows"] or theme["selected"]
     ]
 
 
-def named_themes(result: Document, trend: Mapping[str, Any] | None = None) -> list[Section]:
-    return [each for each in sections(result, trend) if each["theme"]["number"] != NO_THEME]
+def _section(theme: Theme, trend: str, result: Document) -> Section:
+    number = theme["number"]
+    other = "Other topics" if len(result["themes"]) > 1 else "All topics"
+    name = other if number == NO_THEME else theme["label"]
+    picks = [pick for pick in result["selected"] if pick["theme_number"] == number]
+    weighted = " weighted" if result["effective_size"] else ""
+    return {
+        "theme": theme,
+        "title": name,
+        "share": theme["share"],
+        "trend": trend,
+        "heading": f"{name} ({trend})" if trend else name,
+        "size": f"{percent(theme['share'])}{weighted} · {counted(theme['rows'], 'post')}",
+        "group_shares": _group_shares(theme, result),
+        "contrasts": [
+            str(_contrast(d, result)) for d in result["differences"] if d["theme"] == number
+        ],
+        "picks": sorted(picks, key=lambda pick: -pick["similar"]),
+        "typical": None if picks or number == NO_THEME else theme.get("quote"),
+    }
 
 
-def beyond(result: Document, shown: int) -> str:
-    """What a chart of the largest themes leaves out."""
-    more, other = len(named_themes(result)) - shown, result["themes"][NO_THEME]
-    said = [f"{counted(more, 'smaller theme')} below."] if more > 0 else []
-    if other["rows"]:
+def _beyond(result: Document, smaller: int) -> str:
+    said = [f"{counted(smaller, 'smaller theme')} below."] if smaller else []
+    if (other := result["themes"][NO_THEME])["rows"]:
         said.append(f"{percent(other['share'])} of posts fit no theme.")
     return " ".join([*said, across_themes(result)]).strip()
-
-
-def heading(section: Section) -> str:
-    return f"{section['title']} ({section['trend']})" if section["trend"] else section["title"]
-
-
-def bar(section: Section, among: list[Section], block: str = "█") -> str:
-    return block * math.ceil(_BAR * section["share"] / (among[0]["share"] or 1))
-
-
-def typical(section: Section) -> str | None:
-    """The quote of a theme that has no pick."""
-    theme = section["theme"]
-    return None if section["picks"] or theme["number"] == NO_THEME else theme.get("quote")
-
-
-def size(theme: Theme, result: Document) -> str:
-    weighted = " weighted" if result["effective_size"] else ""
-    return f"{percent(theme['share'])}{weighted} · {counted(theme['rows'], 'post')}"
 
 
 def across_themes(result: Document) -> str:
@@ -136,7 +159,7 @@ def marked(theme: Theme, result: Document) -> dict[int, str]:
     }
 
 
-def group_shares(theme: Theme, result: Document) -> str:
+def _group_shares(theme: Theme, result: Document) -> str:
     """In one line, or empty if there is nothing to compare. ▲ and ▼ mark a real difference."""
     if not (has_groups(result) and theme["rows"]) or theme["number"] == NO_THEME:
         return ""
@@ -163,16 +186,12 @@ def contrasts(result: Document) -> list[Contrast]:
     return [_contrast(each, result) for each in result["differences"]]
 
 
-def contrasts_of(theme: Theme, result: Document) -> list[str]:
-    return [str(each) for each in contrasts(result) if each.number == theme["number"]]
-
-
 def main_contrasts(result: Document) -> list[Contrast]:
     """One for each theme, since "more here" and "less there" are often the same finding."""
     firsts: dict[int, Contrast] = {}
     for each in sorted(contrasts(result), key=lambda each: each.share < each.others_share):
         firsts.setdefault(each.number, each)
-    return list(firsts.values())[:MAIN_DIFFERENCES]
+    return list(firsts.values())[:_MAIN_DIFFERENCES]
 
 
 def _contrast(difference: Difference, result: Document) -> Contrast:
@@ -221,7 +240,7 @@ def campaign_size(campaign: Campaign) -> str:
     return f"sent {campaign['rows']:,} times, {percent(campaign['share'])} of all posts"
 
 
-def without_campaigns(result: Document) -> str:
+def _without_campaigns(result: Document) -> str:
     """How the groups' shares would differ if the texts that many sent were left out."""
     if not has_groups(result):
         return ""
@@ -241,7 +260,7 @@ def without_campaigns(result: Document) -> str:
     return f"Without {these}, the groups' shares would be: {joined(notable, 6)}."
 
 
-def cautions(result: Document) -> list[str]:
+def _cautions(result: Document) -> list[str]:
     """What could mislead a reader who stops after the first screen."""
     missing = (notice for notice in result["notices"] if notice.startswith("Left out "))
     said = [re.split(r"(?<=\.) (?=[A-Z])", notice)[0] for notice in missing]

@@ -18,7 +18,8 @@ _FEWEST_FOR_SCALE = 20
 
 def render_article(result: Document, trend: Mapping[str, Any] | None = None) -> str:
     """One summary, to stand in a page alone or with others."""
-    return _filled("article.html.jinja", r=result, trend=trend, scale=_scale(result))
+    found = findings.Findings(result, trend)
+    return _filled("article.html.jinja", r=result, found=found, trend=trend, scale=_scale(result))
 
 
 def render_page(

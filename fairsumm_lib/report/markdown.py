@@ -3,10 +3,13 @@
 import base64
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
-from fairsumm_lib.outputs.document import Document, Pick
+from fairsumm_lib.outputs.document import Document
 from fairsumm_lib.report import findings, method, terms, verdict
+from fairsumm_lib.report.outline import Line, outline
 
 _ACTIVE = re.compile(r"[\\`*_\[\]<>|~&$]|^[#+=-]|(?<=^\d)[.)](?= )|(?<=^\d\d)[.)](?= )")
 # Renderers turn these into links however they are escaped, except as code.
@@ -35,52 +38,33 @@ def image(content: bytes, kind: str, description: str) -> str:
 
 def summary(result: Document, trend: Mapping[str, Any] | None = None) -> str:
     """The report's parts in the report's order."""
-    parts = (*_findings(result, trend), *_quotes(result, trend), *_fairness(result))
-    return "\n\n".join(filter(None, (*parts, *_method(result)))) + "\n"
+    lines = outline(result, trend)
+    parts = (*_header(result), *_findings(lines), *_fairness(result), *_method(result))
+    return "\n\n".join(filter(None, parts)) + "\n"
 
 
-def _findings(result: Document, trend: Mapping[str, Any] | None) -> Iterator[str]:
-    yield f"# {escape(terms.title(result) or 'What people said')}"
+def _header(result: Document) -> Iterator[str]:
+    yield f"# {escape(terms.title(result) or findings.UNTITLED)}"
     yield escape(f"{terms.headline(result)} quoted. {method.answer_rate(result)}")
     if not result["fair"]:
         yield f"**{escape(verdict.verdict(result))}**"
-    if themes := findings.named_themes(result, trend)[: findings.MAIN_THEMES]:
-        yield "## Main themes"
-        yield table(
-            [
-                {
-                    "Theme": findings.heading(each),
-                    "Size": findings.size(each["theme"], result),
-                    "": findings.bar(each, themes),
-                }
-                for each in themes
-            ]
-        )
-        yield escape(findings.beyond(result, len(themes)))
-    if terms.has_groups(result):
-        yield "## Where groups differ"
-        yield _list(map(str, findings.main_contrasts(result)))
-        yield escape(findings.about_differences(result))
-    yield escape(" ".join([findings.ESTIMATES, *findings.cautions(result)]))
 
 
-def _quotes(result: Document, trend: Mapping[str, Any] | None) -> Iterator[str]:
-    yield "## In their own words"
-    if terms.has_groups(result):
-        yield findings.SHARES_RULE
-    for each in findings.sections(result, trend):
-        theme = each["theme"]
-        yield f"### {escape(findings.heading(each))}: {escape(findings.size(theme, result))}"
-        yield escape(findings.group_shares(theme, result))
-        yield from (_pick(pick, result) for pick in each["picks"])
-        if typical := findings.typical(each):
-            yield _quote(terms.quoted(typical), [findings.TYPICAL])
-    if result["campaigns"]:
-        yield "## Texts that many sent"
-        for campaign in result["campaigns"]:
-            text = terms.quoted(campaign["text"] or findings.WITHHELD)
-            yield _quote(text, [findings.campaign_size(campaign)])
-        yield escape(findings.without_campaigns(result))
+def _findings(lines: Sequence[Line]) -> Iterator[str]:
+    for kind, run in groupby(lines, attrgetter("kind")):
+        if kind == "bar":
+            yield table([{"Theme": bar.text, "Share": bar.aside, "": bar.mark} for bar in run])
+        elif kind == "item":
+            yield _list(line.text for line in run)
+        else:
+            yield from map(_paragraph, run)
+
+
+def _paragraph(line: Line) -> str:
+    text, aside = escape(line.text), escape(line.aside)
+    if line.kind == "quote":
+        return f"“{text}” — *{aside}*" if aside else f"“{text}”"
+    return {"heading": f"## {text}", "theme": f"### {text}: {aside}"}.get(line.kind, text)
 
 
 def _fairness(result: Document) -> Iterator[str]:
@@ -95,18 +79,6 @@ def _method(result: Document) -> Iterator[str]:
     yield from ("## How this was made", _list([*notes, f"Settings: {settings}"]))
     if "rouge" in result:
         yield from ("### ROUGE", table(method.rouge_rows(result)), method.rouge_rule(result))
-
-
-def _pick(pick: Pick, result: Document) -> str:
-    about = [terms.byline(pick, result)] if terms.has_groups(result) else []
-    about += findings.pick_notes(pick)
-    if pick["similar"]:
-        about.append(f"stands for {pick['similar']:,} more")
-    return _quote(terms.quoted(pick["text"], pick["excerpt"]), about)
-
-
-def _quote(text: str, about: list[str]) -> str:
-    return f"“{escape(text)}”" + (f" — *{escape(' · '.join(about))}*" if about else "")
 
 
 def _list(items: Iterable[str]) -> str:

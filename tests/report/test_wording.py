@@ -62,7 +62,9 @@ def test_an_audit_names_a_group_over_its_quota():
 
 def test_findings_come_first_then_quotes_then_fairness(sample, forms):
     result = summarize(sample, group="area", k=4).to_dict()
-    clearest, themes = findings.main_contrasts(result)[0], findings.named_themes(result)
+    described = findings.Findings(result)
+    clearest = described.main_contrasts[0]
+    themes = described.main_themes + described.smaller_themes
     assert clearest.share > clearest.others_share
     assert any(not each["picks"] for each in themes)
     for text in forms(result):

@@ -1,0 +1,77 @@
+"""The findings as lines in reading order, which Markdown and the terminal only have to set."""
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import count
+from typing import Any, Literal, NamedTuple
+
+from fairsumm_lib.outputs.document import Document, Pick
+from fairsumm_lib.report import findings, terms
+from fairsumm_lib.report.findings import Findings
+
+BLOCK = "█"
+# In characters.
+_LONGEST_BAR = 24
+
+
+class Line(NamedTuple):
+    # A note explains the lines above it, and a caution stands alone.
+    kind: Literal["heading", "theme", "bar", "item", "quote", "text", "note", "caution"]
+    text: str
+    # A theme's size, a bar's share, or what is known of a quote.
+    aside: str = ""
+    # The bar itself, or a quote's number.
+    mark: str = ""
+
+
+def outline(
+    result: Document, trend: Mapping[str, Any] | None, ranked: bool = False, with_ids: bool = False
+) -> list[Line]:
+    """If `ranked`, the picks stand in the summary's own order, and not under their themes."""
+    found, numbers = Findings(result, trend), count(1)
+
+    def quote(pick: Pick) -> Line:
+        about = [terms.byline(pick, result)] if terms.has_groups(result) else []
+        about += findings.pick_notes(pick)
+        about += [f"+{pick['similar']:,} similar"] if pick["similar"] else []
+        about += [f"id {pick['id']}"] if with_ids else []
+        text = terms.quoted(pick["text"], pick["excerpt"])
+        return Line("quote", text, " · ".join(about), f"{next(numbers)}.")
+
+    lines = [*_first_screen(found), Line("heading", findings.QUOTES)]
+    if ranked:
+        lines += map(quote, result["selected"])
+        lines.append(Line("caution", "\n".join(map(str, findings.contrasts(result)))))
+    else:
+        with_shares = 1 < len(result["groups"]) <= findings.FEW_GROUPS
+        lines.append(Line("note", findings.SHARES_RULE if with_shares else ""))
+        for each in found.sections:
+            notes = [each["group_shares"]] if with_shares else each["contrasts"]
+            lines.append(Line("theme", each["heading"], each["size"]))
+            lines += [Line("note", note) for note in notes]
+            lines += map(quote, each["picks"])
+            if each["typical"]:
+                lines.append(Line("quote", terms.quoted(each["typical"]), findings.TYPICAL))
+    if any(pick["similar"] for pick in result["selected"]):
+        lines.append(Line("caution", findings.SIMILAR))
+    if result["campaigns"]:
+        lines.append(Line("heading", findings.CAMPAIGNS))
+        for campaign in result["campaigns"]:
+            text = terms.quoted(campaign["text"] or findings.WITHHELD)
+            lines.append(Line("quote", text, findings.campaign_size(campaign), "-"))
+        lines.append(Line("text", found.without_campaigns))
+    return [line for line in lines if line.text or line.aside]
+
+
+def _first_screen(found: Findings) -> Iterator[Line]:
+    if found.main_themes:
+        yield Line("heading", findings.THEMES)
+        for each in found.main_themes:
+            bar = BLOCK * math.ceil(_LONGEST_BAR * each["share"] / found.largest_share)
+            yield Line("bar", each["heading"], terms.percent(each["share"]), bar)
+        yield Line("note", found.beyond)
+    if found.about_differences:
+        yield Line("heading", findings.DIFFERENCES)
+        yield from (Line("item", str(each)) for each in found.main_contrasts)
+        yield Line("note" if found.main_contrasts else "text", found.about_differences)
+    yield Line("caution", " ".join(found.cautions))
