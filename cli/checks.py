@@ -23,7 +23,8 @@ from fairsumm_lib.store.keys import cache_key
 from fairsumm_lib.tables.shards import MemoryShard, Workspace
 
 # Enough files to get past a few strays, and enough rows to meet every large group.
-_FILES, _ROWS = 20, 2_000
+_FILES = 20
+_ROWS = 2_000
 
 
 def check_values(job: Job) -> Settings:

@@ -21,7 +21,8 @@ from fairsumm_lib.settings.section import flag
 from fairsumm_lib.settings.summary import IngestSettings
 
 # One line for each example and for each column's groups.
-_LINE, _VALUES = 110, 6
+_LINE = 110
+_VALUES = 6
 _MOST_GROUPS = 15
 
 

@@ -24,7 +24,9 @@ from fairsumm_lib.store.runs import Run
 from fairsumm_lib.store.store import digest_of_json
 
 T = TypeVar("T")
-_PROCESS, _JOB, _PERIOD = "fairsumm.process", "fairsumm.job", "fairsumm.period"
+_PROCESS = "fairsumm.process"
+_JOB = "fairsumm.job"
+_PERIOD = "fairsumm.period"
 UNFINISHED = {"type": {"any_": ["PENDING", "RUNNING", "CANCELLING"]}}
 # The most that a Prefect server gives at once.
 _PAGE = 200

@@ -4,7 +4,6 @@ Ids are looked up in every file, in or out of the time range, and then followed 
 an edit holds when a later file reuses its id, or when its post ages out and a copy remains.
 """
 
-import re
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
@@ -13,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.duplicates.ids import with_suffix, without_suffix
+from fairsumm_lib.duplicates.ids import ID_FROM_TEXT, with_suffix, without_suffix
 from fairsumm_lib.duplicates.near_duplicates import copies_of
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.outputs.posts import Edits, File, Fingerprints, Posts, Rows, Texts
@@ -23,9 +22,6 @@ from fairsumm_lib.tables.arrays import Array
 from fairsumm_lib.tables.hashing import hash_strings
 from fairsumm_lib.tables.shards import Map, Workspace
 from fairsumm_lib.text.spelling import canonical
-
-# The id that a post gets from its text. It still names the post once its file has an id column.
-_TEXT_ID = re.compile("p[0-9a-f]{16}")
 
 
 class _Named(NamedTuple):
@@ -109,7 +105,7 @@ def check_ids(files: Sequence[File], settings: EditSettings, run: Map) -> None:
 def _look_up(files: Sequence[File], names: list[str], run: Map) -> list[_Named]:
     forms = [form for name in names for form in (name.strip(), without_suffix(name.strip()))]
     marks = Fingerprints.joined(file.fingerprints for file in files)
-    hashes = np.array([int(f[1:], 16) for f in forms if _TEXT_ID.fullmatch(f)], np.uint64)
+    hashes = np.array([int(f[1:], 16) for f in forms if ID_FROM_TEXT.fullmatch(f)], np.uint64)
     by_text = np.isin(marks.post, hashes) if len(hashes) else False
     at = np.flatnonzero(np.isin(marks.id, hash_strings(pa.array(forms))) | by_text)
     rows = Rows.joined(file.rows for file in files).take(at, run)

@@ -8,7 +8,7 @@ from fairsumm_lib.duplicates.frames import frames
 from fairsumm_lib.tables.arrays import Array, Ragged, flags, spans
 from fairsumm_lib.tables.hashing import hash_sequences, hash_strings, mix
 from fairsumm_lib.text.negation import is_negator
-from fairsumm_lib.text.words import LINK, Words, split_at_spaces, tokenize
+from fairsumm_lib.text.words import LINK, Words, among, split_at_spaces, tokenize
 
 # Posts are compared if they share a band. Six bands are of four MinHash values, one of which two
 # posts with 85% of their words in common share 99% of the time. The others are the first and the
@@ -78,15 +78,11 @@ def exact_hashes(chunks: pa.Array) -> Array:
 
 def message_of(words: Words, head: Array, tail: Array) -> tuple[Ragged, Array]:
     """The words without frame, links and credits ("RT @name"), and who gave a credit."""
-    ids = words.ids
-
-    def marked(mask: pa.Array) -> Array:
-        return np.take(mask.to_numpy(zero_copy_only=False), ids.values)
-
-    credit = marked(pc.is_in(words.vocabulary, pa.array(["rt", "mt", "via"])))
-    credit[:-1] &= marked(pc.starts_with(words.vocabulary, "@"))[1:]
+    ids, vocabulary = words.ids, words.vocabulary
+    credit = among(vocabulary, "rt mt via")[ids.values]
+    credit[:-1] &= flags(pc.starts_with(vocabulary, "@"))[ids.values[1:]]
     credit &= ids.has_next
-    foreign = credit | np.roll(credit, 1) | marked(pc.equal(words.vocabulary, LINK))
+    foreign = credit | np.roll(credit, 1) | among(vocabulary, LINK)[ids.values]
     for first, count in ((ids.starts[:-1], head), (ids.starts[1:] - tail, tail)):
         foreign[spans(first, count)] = True
     return ids.where(~foreign), ids.sums(credit) > 0
@@ -95,7 +91,7 @@ def message_of(words: Words, head: Array, tail: Array) -> tuple[Ragged, Array]:
 def _signs(texts: pa.Array) -> Array:
     """A hash of each text's signs in order; 0 without any."""
     signs = np.zeros(len(texts), np.uint64)
-    rows = np.flatnonzero(pc.match_substring_regex(texts, _SIGN).to_numpy(zero_copy_only=False))
+    rows = np.flatnonzero(flags(pc.match_substring_regex(texts, _SIGN)))
     # Links and telephone numbers have signs too, and belong to no claim.
     plain = pc.replace_substring_regex(texts.take(rows), r"https?://\S*|\+\d[\d ()-]{7,}", "")
     found = pc.replace_substring_regex(plain, rf"(?s).*?({_SIGN}|$)", r"\1")

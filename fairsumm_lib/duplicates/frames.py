@@ -35,7 +35,8 @@ _SIGNATURES = (
 )
 # A lone name after a dash or a full stop signs a letter, but answers a short question.
 _LETTER_END = rf"(?:\s[-–—]+ ?|{_STOP})(?P<a>{_NAME}(?: {_NAME})?)\s*$"
-_FEWEST_IN_MESSAGE, _FEWEST_IN_LETTER = 4, 15
+_FEWEST_IN_MESSAGE = 4
+_FEWEST_IN_LETTER = 15
 # A name, an address and a telephone number.
 _MOST_IN_FRAME = 20
 # What looks like a name and is an answer: "Vote Smith", "Option B", "Strongly Agree".

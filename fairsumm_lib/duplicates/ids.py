@@ -13,13 +13,17 @@ from fairsumm_lib.tables.arrays import Array, run_starts
 from fairsumm_lib.tables.hashing import to_hex
 from fairsumm_lib.tables.shards import Keep, Workspace, map_in_turn
 
+SUFFIX = "~[0-9a-f]{8}$"
+# The id that a post gets from its text. It still names the post once its file has an id column.
+ID_FROM_TEXT = re.compile("p[0-9a-f]{16}")
+
 
 def with_suffix(ids: pa.Array, texts: Array) -> pa.Array:
     return pc.binary_join_element_wise(ids, pc.utf8_slice_codeunits(to_hex(texts), 0, 8), "~")
 
 
 def without_suffix(name: str) -> str:
-    return re.sub("~[0-9a-f]{8}$", "", name)
+    return re.sub(SUFFIX, "", name)
 
 
 def with_unique_ids(rows: Rows, marks: Fingerprints, space: Workspace) -> tuple[Rows, list[str]]:

@@ -1,6 +1,5 @@
 """Finds the posts to erase among those that the store or the input holds."""
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fairsumm_lib.duplicates.ids import ID_FROM_TEXT, SUFFIX, without_suffix
 from fairsumm_lib.erasure.traces import tokens
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import shown
@@ -24,9 +24,6 @@ CAMPAIGN_ROWS = 10
 # A longer post that holds a text of this many words quotes it; a shorter match may be chance.
 QUOTED_WORDS = 8
 _COLUMNS = ("id", "author", "text", "original", "passage")
-# What ingest adds to an id that stands for several texts.
-_SUFFIX = r"~[0-9a-f]{8}$"
-_ID_FROM_TEXT = re.compile(r"p[0-9a-f]{16}")
 # Each call starts a new pass over the posts, a shard at a time.
 Passes = Callable[[], Iterable[pa.Table]]
 
@@ -47,7 +44,7 @@ class Found:
 
     def is_named(self, pick: dict[str, Any]) -> bool:
         """Whether a summary's pick is one of the posts, even if others wrote the same words."""
-        texts = self.posts.get(re.sub(_SUFFIX, "", pick["id"]), ())
+        texts = self.posts.get(without_suffix(pick["id"]), ())
         return any(pick["text"].strip() in text for text in texts)
 
 
@@ -75,7 +72,7 @@ def posts_in(shards: Sequence[Shard]) -> pa.Table:
 
 def plain_ids(rows: pa.Table) -> pa.Table:
     """The rows with the ids that their files give them."""
-    ids = pc.replace_substring_regex(rows["id"], _SUFFIX, "")
+    ids = pc.replace_substring_regex(rows["id"], SUFFIX, "")
     return rows.set_column(rows.column_names.index("id"), "id", ids)
 
 
@@ -96,7 +93,7 @@ def find(ids: Sequence[str], writers: Sequence[str], before: Forgotten, passes: 
             if text in repeats and len({id for id, _ in repeats[text]}) < CAMPAIGN_ROWS:
                 own += [text, *(repeat for _, repeat in repeats[text])]
                 copies.update(id for id, _ in repeats[text])
-            elif name in ids and _ID_FROM_TEXT.fullmatch(name):
+            elif name in ids and ID_FROM_TEXT.fullmatch(name):
                 own.append(text)
             else:
                 pairs.append((name, text))

@@ -17,7 +17,8 @@ _TOKEN = regex.compile(
     regex.VERSION1,
 )
 # The words of a heading, and of a run that does not turn up by chance in a report's own wording.
-_HEADING_WORDS, _QUOTE_WORDS = 4, 6
+_HEADING_WORDS = 4
+_QUOTE_WORDS = 6
 _AROUND_A_QUOTE = regex.compile(r"[\n“”]")
 
 

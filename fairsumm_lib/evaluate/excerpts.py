@@ -15,7 +15,9 @@ from fairsumm_lib.text.sentences import list_breaks, sentences
 from fairsumm_lib.text.words import split_at_spaces, tokenize
 
 # In words: a post that a reader still takes in at a glance, and the size of a good quote.
-LONG_POST, _SHORTEST, _LONGEST = 120, 20, 70
+LONG_POST = 120
+_SHORTEST = 20
+_LONGEST = 70
 # Enough posts of a theme to know its usual words.
 _SAMPLE = 500
 # A passage is judged by the words it adds, less so the longer it grows.

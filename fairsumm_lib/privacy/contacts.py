@@ -12,7 +12,8 @@ from fairsumm_lib.text.words import readable
 _LETTER = r"[^\W\u0e00-\u0e7f\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af]"
 _NAME = rf"(?<!{_LETTER}){_LETTER}(?:{_LETTER}|[.+%'’-]){{0,63}}+"
 _LABEL = rf"{_LETTER}(?:{_LETTER}|-){{0,62}}+"
-_AT, _DOT = r" ?[\[({<] ?(?:at|@) ?[\])}>] ?", r"(?: ?[\[({<] ?(?:dot|\.) ?[\])}>] ?| dot )"
+_AT = r" ?[\[({<] ?(?:at|@) ?[\])}>] ?"
+_DOT = r"(?: ?[\[({<] ?(?:dot|\.) ?[\])}>] ?| dot )"
 # Endings that are no common word, so that a missing space after a full stop makes no link.
 _ENDINGS = (
     "com|org|net|gov|edu|info|biz|io|app|dev|blog|xyz|online|social|example|"

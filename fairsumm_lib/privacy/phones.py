@@ -4,7 +4,9 @@ import re
 
 _MONEY = r"[$£€¥₹]|\b(?:USD|EUR|GBP|CHF|euros?|dollars?|pounds?|pesos?|kr)\b"
 _AMOUNT = r"\d+(?:[ .,]\d{3}(?!\d))*(?:[.,]\d\d?)?"
-_DAY, _MONTH, _YEAR = r"(?:[0-2]?\d|3[01])", r"(?:0?\d|1[0-2])", r"(?:19|20)\d\d"
+_DAY = r"(?:[0-2]?\d|3[01])"
+_MONTH = r"(?:0?\d|1[0-2])"
+_YEAR = r"(?:19|20)\d\d"
 _HOUR = r"(?:[01]?\d|2[0-4])"
 _OTHER_NUMBERS = re.compile(
     rf"""(?<![\d+])(?<!\d[./-])(?:

@@ -9,7 +9,8 @@ from fairsumm_lib.reading.columns.roles import NEARLY_EMPTY
 from fairsumm_lib.reading.overview import Grouping, Overview
 
 # As many questions, and picks for each, as a reader of one report takes in.
-_MOST_QUESTIONS, _MOST_PICKS = 5, 20
+_MOST_QUESTIONS = 5
+_MOST_PICKS = 20
 # Characters to an answer, below which they are names or single words rather than sentences.
 _SHORTEST = 20
 # Past this, most groups would get one place whatever their size.

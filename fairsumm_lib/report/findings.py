@@ -39,7 +39,8 @@ FEW_GROUPS = 6
 # A smaller change of a group's share is at most one place in fifty.
 _NOTABLE_SHIFT = 0.02
 # So many words are named for being in this share of the posts.
-_MAIN_WORDS, _WIDESPREAD = 3, 0.25
+_MAIN_WORDS = 3
+_WIDESPREAD = 0.25
 # Below this, evaluate/differences.py compares nothing.
 _FEWEST_COMPARED = 10
 
@@ -215,8 +216,7 @@ def _contrast(difference: Difference, result: Document) -> Contrast:
 
 def about_differences(result: Document) -> str:
     """What the differences mean, or why there are none."""
-    inferred = any(each["inferred"] for each in result.get("inference", []))
-    if result["settings"]["derive_groups"] or inferred:
+    if result["settings"]["derive_groups"] or _has_guessed_groups(result):
         return "Not tested: groups were read off the posts themselves, so they are bound to differ."
     if count := len(result["differences"]):
         more = count - len(main_contrasts(result))
@@ -270,6 +270,10 @@ def _cautions(result: Document) -> list[str]:
             f"{rows:,} of the {total_posts(result):,} posts are copies of "
             f"{'one text' if len(campaigns) == 1 else texts}. Each copy counts in the themes."
         )
-    if any(each["inferred"] for each in result.get("inference", [])):
+    if _has_guessed_groups(result):
         said.append("Some writers' groups were guessed from their posts.")
     return said
+
+
+def _has_guessed_groups(result: Document) -> bool:
+    return any(each["inferred"] for each in result.get("inference", []))

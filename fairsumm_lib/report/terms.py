@@ -15,7 +15,8 @@ _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]"
 # Names that mean nothing without their attribute.
 _VAGUE = re.compile(r"[\d.]+|yes|no|true|false|none|other|unlabelled", re.IGNORECASE)
 # In characters: about 120 words, beyond which a post is shortened, and about 50.
-_LONG_POST, _OPENING = 700, 300
+_LONG_POST = 700
+_OPENING = 300
 
 
 def shown_text(text: str) -> str:

@@ -22,10 +22,12 @@ _MOST_GROUPS = 8
 _VERDICTS = ("fair_proportional", "fair_equal", "no_adverse_impact")
 # A theme is traced by its first few distinctive words, but for those that have far more posts than
 # the theme itself.
-_MARKERS, _TOO_COMMON = 4, 2
+_MARKERS = 4
+_TOO_COMMON = 2
 # How many times as common its words must have become, and by how many standard errors. A report
 # tests dozens of themes, so the usual 2 would raise a false alarm in most runs.
-_NEW, _RISING = (4, 2.6), (1.5, 3.2)
+_NEW = (4, 2.6)
+_RISING = (1.5, 3.2)
 # The theme of an earlier run is the same one if it has this share of the words, the first ones
 # counting most.
 _SAME_THEME = 0.4

@@ -23,7 +23,8 @@ _NEVER_CONTENT = (
 # More would be chance: the stop lists of related languages overlap.
 _MOST_LANGUAGES = 8
 # A language counts if two posts are in it, and one post in 200.
-_LEAST_POSTS, _LEAST_SHARE = 2, 0.005
+_LEAST_POSTS = 2
+_LEAST_SHARE = 0.005
 # Scripts that tell the language even of a post without stop words, each with its languages.
 _JAPANESE = r"\p{Hiragana}\p{Katakana}"
 _SCRIPTS = {

@@ -8,7 +8,8 @@ from fairsumm_lib.text.negation import REBUTTAL, REFUSAL
 # A semicolon or a line break alone is no boundary: "I do not support:" may govern what follows.
 _PARAGRAPH = re.compile(r"(?<=\n)[ \t\r]*\n\s*|(?<=[.!?。！？][\n\r])\s*")
 # A list's number, a greeting or "No." says too little alone, and stays with what follows.
-_FEWEST_WORDS, _FEWEST_CHARACTERS = 3, 25
+_FEWEST_WORDS = 3
+_FEWEST_CHARACTERS = 25
 _LIST_ITEM = re.compile(r"\s*(?:[-*•–]|\(?\w{1,2}[.)])\s")
 
 

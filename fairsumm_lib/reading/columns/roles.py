@@ -35,9 +35,11 @@ _DISTINCT_LABELS = 0.7
 # A column that fewer rows fill is an "Other (please specify)" box rather than the question.
 NEARLY_EMPTY = 0.1
 # Options of a closed question are up to a line long, and codes such as hashes longer than a word.
-_LABEL_CHARACTERS, _WORD_CHARACTERS = 50, 20
+_LABEL_CHARACTERS = 50
+_WORD_CHARACTERS = 20
 # These few values settle what a column holds, as trying a cell as a time or counting words is slow.
-_TIMES_TRIED, _TEXTS_TRIED = 20, 200
+_TIMES_TRIED = 20
+_TEXTS_TRIED = 200
 # `18 to 24 years`, `Under £20,000`, `65 or older`.
 _BAND = re.compile(
     r"(\w+ ){0,2}\W{0,2}\d[\d.,]*k?\+?( ?(-|–|to|bis|à|a) ?\W?\d[\d.,]*k?)?( \w+){0,3}"
