@@ -246,6 +246,7 @@ def test_a_stock_sentence_is_no_campaign_and_a_form_letter_is_one():
         "It is too near. Respectfully, I Disagree",
         "Thanks for the chance to comment, but nobody listens. Nothing changes.",
         "Hi I think so, And so do they.",
+        "Beste Lösung wäre ein Radweg: Dann fahren alle sicher.",
         "Dear Sir,\n",
     ],
 )

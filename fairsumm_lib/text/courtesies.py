@@ -11,9 +11,10 @@ UPPER = "A-ZÀ-ÞĀ-ŽΑ-ΩА-Я"
 LOWER = "a-zß-žά-ώа-џ"
 _ADDRESSEE = rf" +[\w{UPPER}{LOWER}.'’/-]+"
 GREETING = (
-    r"(?:(?i:(?:dear|to whom|sehr geehrte|liebe|beste|geachte|ch[eè]re?|madame|monsieur|"
+    r"(?:(?i:(?:dear|to whom|sehr geehrte|liebe|geachte|ch[eè]re?|madame|monsieur|"
     rf"estimad[oa]|prezad[oa]|gentile)[rs]?)(?:{_ADDRESSEE}){{0,6}}?|(?i:hi|hello|hey|greetings|"
-    rf"hallo|bonjour|hola|olá|ciao|good (?:morning|afternoon|evening))(?:{_ADDRESSEE}){{0,2}}?)"
+    r"hallo|beste|bonjour|hola|olá|ciao|good (?:morning|afternoon|evening))"
+    rf"(?:{_ADDRESSEE}){{0,2}}?)"
 )
 SIGN_OFF = (
     r"(?i:(?:with |best |kind |kindest |warm )*regards|best wishes|(?:yours )?(?:sincerely|"
