@@ -78,7 +78,7 @@ def with_ours(method: str, texts: list[str]) -> Run:
     marks.append(("end", time.perf_counter()))
     spent = {stage: end - start for (stage, start), (_, end) in pairwise(marks)}
     whole = sum(spent.values())
-    return Run(whole - spent["clustering"] - spent["evaluate"], whole, summary)
+    return Run(whole - spent["themes"] - spent["evaluate"], whole, summary)
 
 
 def median(runs: list[Run]) -> Run:

@@ -8,7 +8,7 @@ from fairsumm_lib.delivery.recipients import Recipient
 from fairsumm_lib.errors import InputError, NoPosts
 from fairsumm_lib.ingest.read import FileSettings, read
 from fairsumm_lib.outputs.posts import File
-from fairsumm_lib.pipeline import prepare
+from fairsumm_lib.pipeline import Steps, prepare
 from fairsumm_lib.reading.files.sources import Source, stamp_of
 from fairsumm_lib.reading.files.streams import expanded
 from fairsumm_lib.reading.records import Records
@@ -88,11 +88,12 @@ def rehearse(request: Request, skips: bool) -> list[str]:
 
     space = Workspace()
     settings = request.settings.model_copy(update={"pin": [], "exclude": []})
-    files, scope = next(replace(request, settings=settings).parts(sample, space.map))
+    request = replace(request, settings=settings)
+    files, scope = next(request.parts(sample, space.map))
     try:
         with suppress(NoPosts):
             any_time = scope.model_copy(update={"since": None, "until": None})
-            inputs = prepare(files, any_time, settings, space)
+            inputs = prepare(Steps(space), request, files, any_time)
             select(inputs, only(settings, SelectSettings), space)
     except InputError as error:
         return [f"A trial on the first rows of {files[0].name} failed: {error}"]

@@ -6,7 +6,7 @@ from typing import Any, Literal, NoReturn, get_args, get_origin
 from fairsumm_lib import __version__
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.settings import DEFAULT_STORE, StageName
-from fairsumm_lib.settings.meaning import ClusterSettings, SimilaritySettings
+from fairsumm_lib.settings.meaning import ClusterSettings, GraphSettings, ThemeSettings
 from fairsumm_lib.settings.output import OutputSettings
 from fairsumm_lib.settings.reading import ReadSettings
 from fairsumm_lib.settings.section import Section, Seeded, flag
@@ -25,8 +25,9 @@ _SUMMARY = (
     EditSettings,
     *_READING,
     LabelSettings,
-    SimilaritySettings,
+    GraphSettings,
     ClusterSettings,
+    ThemeSettings,
     EvaluateSettings,
     OutputSettings,
 )

@@ -1,32 +1,37 @@
-"""The stages in order, in this process. The summary flow runs the same ones as cached tasks.
+"""The stages in order. The flows run the same wiring, with each step as a cached task.
 
 read ── ingest ─┬─ labels ───────────────────┐
-                └─ similarity ── clustering ─┴─ select ── evaluate ── report
+                └─ similarity ─┬─ clustering ┼─ select ── evaluate ── report
+                               └─ themes ────┘
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any, TypeAlias, Unpack, overload
+from typing import Any, TypeAlias, TypeVar, TypeVarTuple, Unpack, overload
 
-from fairsumm_lib.clustering.stage import cluster, opinions
+from fairsumm_lib.clustering.stage import cluster
 from fairsumm_lib.duplicates.edits import find_edits
 from fairsumm_lib.evaluate.stage import evaluate
 from fairsumm_lib.ingest.read import FileSettings, read
 from fairsumm_lib.ingest.scope import Scope
 from fairsumm_lib.ingest.stage import ingest
 from fairsumm_lib.labels.stage import label
-from fairsumm_lib.outputs.features import Features
-from fairsumm_lib.outputs.labels import Labels
-from fairsumm_lib.outputs.posts import File, Posts
+from fairsumm_lib.outputs.posts import Edits, File
 from fairsumm_lib.outputs.selection import Prepared
+from fairsumm_lib.registry import METHODS
 from fairsumm_lib.report.summary import Summary
 from fairsumm_lib.request import Input, Request, blaming
 from fairsumm_lib.result import Result
 from fairsumm_lib.select.stage import select
 from fairsumm_lib.settings import Options, Settings
-from fairsumm_lib.settings.meaning import ClusterSettings, Encoder, SimilaritySettings
-from fairsumm_lib.settings.section import Name, Seeded, only
+from fairsumm_lib.settings.meaning import (
+    ClusterSettings,
+    GraphSettings,
+    SimilaritySettings,
+    ThemeSettings,
+)
+from fairsumm_lib.settings.section import Name, only
 from fairsumm_lib.settings.summary import (
     EditSettings,
     EvaluateSettings,
@@ -34,9 +39,17 @@ from fairsumm_lib.settings.summary import (
     SelectSettings,
 )
 from fairsumm_lib.similarity.stage import featurize
+from fairsumm_lib.tables.output import Output
 from fairsumm_lib.tables.shards import Workspace
+from fairsumm_lib.themes.findings import describe_themes
+from fairsumm_lib.themes.sampling import link_posts
+from fairsumm_lib.themes.stage import find_opinions, find_themes
 
 Questions: TypeAlias = list[str] | tuple[str, ...]
+Kind = TypeVar("Kind", bound=Output)
+Arguments = TypeVarTuple("Arguments")
+# A step is a stage of its own, but for these.
+_PART_OF = {"graph": "themes", "opinions": "labels", "edits": "select", "headings": "evaluate"}
 
 
 @overload
@@ -71,16 +84,25 @@ def summarize(posts: Input, /, **options: Any) -> Result | list[Result]:
     return results if settings.by or isinstance(options.get("text"), list | tuple) else results[0]
 
 
+def stage_of(step: str) -> str:
+    return _PART_OF.get(step, step)
+
+
+class Steps:
+    """Runs each step of the pipeline: here, in this process."""
+
+    def __init__(self, space: Workspace) -> None:
+        self.space = space
+
+    def __call__(
+        self, name: str, function: Callable[[*Arguments, Workspace], Kind], *arguments: *Arguments
+    ) -> Kind:
+        self.space.announce(stage_of(name))
+        return function(*arguments, self.space)
+
+
 def summaries(request: Request, space: Workspace) -> list[Summary]:
-    settings, made = request.settings, []
-    for files, scope in parts(request, space):
-        with blaming(scope):
-            inputs = prepare(files, scope, settings, space, request.encoder)
-            space.announce("select")
-            chosen = select(inputs, only(settings, SelectSettings), space, request.scorer)
-            space.announce("evaluate")
-            evaluation = evaluate(inputs, chosen, only(settings, EvaluateSettings), space)
-        made.append(Summary(inputs.posts, inputs.labels, evaluation, request.context()))
+    made = [summary_of(Steps(space), request, *part) for part in parts(request, space)]
     request.check_quotas([summary.evaluation for summary in made])
     return made
 
@@ -93,30 +115,37 @@ def parts(request: Request, space: Workspace) -> Iterator[tuple[list[File], Scop
     return request.parts(read_all, space.map)
 
 
+def summary_of(
+    run: Steps, request: Request, files: list[File], scope: Scope, *notices: str
+) -> Summary:
+    settings = request.settings
+    with blaming(scope):
+        inputs = prepare(run, request, files, scope, METHODS[settings.method].clustered)
+        choose = partial(select, scorer=request.scorer)
+        chosen = run("select", choose, inputs, only(settings, SelectSettings))
+        found = run("headings", describe_themes, inputs)
+        own = only(settings, EvaluateSettings)
+        evaluation = run("evaluate", evaluate, inputs, found, chosen, own)
+    return Summary(inputs.posts, inputs.labels, evaluation, request.context(*notices))
+
+
 def prepare(
-    files: list[File],
-    scope: Scope,
-    settings: Settings,
-    space: Workspace,
-    encoder: Encoder | None = None,
+    run: Steps, request: Request, files: list[File], scope: Scope, clustered: bool = True
 ) -> Prepared:
-    space.announce("ingest")
-    posts = ingest(files, scope, space)
-    edits = find_edits(files, posts, only(settings, EditSettings), space)
-    space.announce("similarity")
-    features = featurize(posts.content, only(settings, SimilaritySettings), space, encoder)
-    space.announce("clustering")
-    clusters = cluster(posts.content, features, only(settings, ClusterSettings), space)
-    space.announce("labels")
-    return Prepared(posts, labels_of(posts, features, settings, space), features, clusters, edits)
-
-
-def labels_of(
-    posts: Posts, features: Features | None, settings: Settings, space: Workspace
-) -> Labels:
-    """Only groups by opinion need the features, which are made here if they are not given."""
-    views = None
+    """Each step gets only the settings that it uses, since they make its cache key."""
+    settings = request.settings
+    posts = run("ingest", ingest, files, scope)
+    content, edits = posts.content, Edits([], [], [])
+    if settings.pin or settings.exclude:
+        edits = run("edits", find_edits, files, posts, only(settings, EditSettings))
+    features = run("similarity", featurize, content, only(settings, SimilaritySettings))
+    wanted = only(settings, ClusterSettings) if clustered else None
+    clusters = run("clustering", cluster, content, features, wanted)
+    link = partial(link_posts, encoder=request.encoder)
+    graph = run("graph", link, content, features, only(settings, GraphSettings))
+    themes = run("themes", find_themes, content, features, graph, only(settings, ThemeSettings))
+    opinions = None
     if settings.derive_groups == "opinion":
-        features = features or featurize(posts.content, only(settings, SimilaritySettings), space)
-        views = opinions(posts.content, features, only(settings, Seeded), space)
-    return label(posts, views, only(settings, LabelSettings), space)
+        opinions = run("opinions", find_opinions, content, features, graph)
+    labels = run("labels", label, posts, opinions, only(settings, LabelSettings))
+    return Prepared(posts, labels, features, clusters, graph, themes, edits)

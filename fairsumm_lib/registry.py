@@ -21,6 +21,8 @@ class Method:
     needs: str | None = None
     # The most posts that it takes.
     limit: int | None = None
+    # Whether it reads `Corpus.clusters`.
+    clustered: bool = False
 
     def load(self) -> Any:
         module, name = self.entry.split(":")
@@ -33,8 +35,8 @@ class Method:
 
 METHODS = {
     "fairsumm-plus": Method("fairsumm_plus:ExpectedOverlap", "objective"),
-    "fairsumm": Method("fairsumm:CoverageAndDiversity", "objective"),
-    "clusterrank": Method("clusterrank:rank", "ranker"),
+    "fairsumm": Method("fairsumm:CoverageAndDiversity", "objective", clustered=True),
+    "clusterrank": Method("clusterrank:rank", "ranker", clustered=True),
     "dsdr": Method("dsdr:rank", "ranker", limit=50_000),
     "lexrank": Method("lexrank:rank", "ranker"),
     "lsa": Method("lsa:rank", "ranker", limit=200_000),

@@ -10,12 +10,13 @@ from prefect.states import Completed
 from pydantic import Field
 
 from fairsumm.flows import parameters as p
-from fairsumm.flows.stages import prepare
 from fairsumm.tasks import studies as tasks
 from fairsumm.tasks.artifacts import show_study
 from fairsumm.tasks.parameters import job_name, merged
 from fairsumm.tasks.session import Finished, Session, failing_plainly, scheduled_time, session
+from fairsumm.tasks.stages import Tasks
 from fairsumm_lib.outputs.selection import Prepared
+from fairsumm_lib.pipeline import prepare
 from fairsumm_lib.report.destination import Destination, Inputs
 from fairsumm_lib.request import Request
 from fairsumm_lib.settings import DEFAULT_STORE
@@ -43,7 +44,7 @@ class _TaskRunner(Runner):
 
     def prepare(self, request: Request) -> Prepared:
         ((files, scope),) = request.parts(self._session.reader(request), self.space.map)
-        return prepare(self._cache, files, scope, request.settings)
+        return prepare(Tasks(self._cache), request, files, scope)
 
     def trials(
         self,

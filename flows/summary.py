@@ -1,5 +1,6 @@
 """The recurring summary."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -7,23 +8,28 @@ from prefect import State, flow
 from prefect.context import FlowRunContext
 
 from fairsumm.flows import parameters as p
-from fairsumm.flows.stages import summaries
 from fairsumm.tasks.alerts import alert
+from fairsumm.tasks.cache import Cache
+from fairsumm.tasks.files import Reader
 from fairsumm.tasks.parameters import merged
 from fairsumm.tasks.publishing import Digest, outcome, publish
 from fairsumm.tasks.role import FLOW, Role, role_of
 from fairsumm.tasks.session import Session, failing_plainly, scheduled_time, session
+from fairsumm.tasks.stages import Tasks
 from fairsumm.tasks.upkeep import expire_runs
 from fairsumm_lib.errors import NoPosts
 from fairsumm_lib.ingest.scope import time_range
+from fairsumm_lib.pipeline import summary_of
 from fairsumm_lib.privacy.contacts import masked
 from fairsumm_lib.report.destination import Destination, Inputs
 from fairsumm_lib.report.files import Reported, output_files
-from fairsumm_lib.request import nothing_new
+from fairsumm_lib.report.stage import report
+from fairsumm_lib.report.trend import entry_of
+from fairsumm_lib.request import Request, nothing_new
 from fairsumm_lib.settings import DEFAULT_STORE, Settings
 from fairsumm_lib.settings.summary import DEFAULT_FAIRNESS, DEFAULT_K, DEFAULT_METHOD
 from fairsumm_lib.store.clean import Retention, clean_job
-from fairsumm_lib.store.history import history_of
+from fairsumm_lib.store.history import earlier_than, history_of
 from fairsumm_lib.store.keys import series_key
 from fairsumm_lib.tables.stored import json_text
 
@@ -81,16 +87,7 @@ def _digest(
         to = replace(to, inputs=Inputs.of(request.sources, request.settings))
         to.check(several=settings.several)
         reader = current.reader(request, role.run.job, skips)
-        parts = [
-            Reported(
-                made,
-                report,
-                {**made.document(), "trend": report.trend, "stages": ledger.take_stages()},
-            )
-            for made, report in summaries(
-                current.cache, request, reader, history_of(role.run, series)
-            )
-        ]
+        parts = list(_reported(current.cache, request, reader, history_of(role.run, series)))
     except NoPosts as empty:
         # A time range in which nobody wrote is no fault; filters that drop every row are.
         scope = time_range(settings, scheduled_time())
@@ -104,3 +101,16 @@ def _digest(
     request.check_quotas([part.summary.evaluation for part in parts])
     skipped = [masked(each) if settings.redact else each for each in reader.skipped]
     return Digest(parts, [part.facts for part in parts], output_files(parts), series, skipped, to)
+
+
+def _reported(
+    cache: Cache, request: Request, read: Reader, history: list[dict[str, Any]]
+) -> Iterator[Reported]:
+    run = Tasks(cache)
+    for files, scope in request.parts(read, cache.space.map):
+        made = summary_of(run, request, files, scope, *read.notices)
+        document = made.document()
+        earlier = earlier_than(entry_of(document), history)
+        shown = run("report", report, made.evaluation, made.context, earlier)
+        stages = cache.ledger.take_stages()
+        yield Reported(made, shown, {**document, "trend": shown.trend, "stages": stages})

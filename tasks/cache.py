@@ -12,7 +12,6 @@ from functools import partial
 from typing import Generic, NamedTuple, TypeVar, TypeVarTuple
 
 from fairsumm.tasks.ledger import ORDER, Ledger
-from fairsumm_lib.store.keys import cache_key
 from fairsumm_lib.store.store import Store
 from fairsumm_lib.tables.output import Output
 from fairsumm_lib.tables.shards import Map, Workspace
@@ -32,7 +31,7 @@ def following(stage: str) -> set[str]:
     """The stage and all that depend on it."""
     if stage not in ORDER:
         return set()
-    apart = {"similarity", "clustering"} if stage == "labels" else set()
+    apart = {"similarity", "clustering", "themes"} if stage == "labels" else set()
     return set(ORDER[ORDER.index(stage) :]) - apart
 
 
@@ -40,19 +39,6 @@ class Cache:
     def __init__(self, store: Store, run: Map, at_once: int, refresh: str) -> None:
         self.store, self.space, self.ledger = store, Workspace(store.keep, run), Ledger()
         self.at_once, self._refreshed = at_once, following(refresh)
-
-    def through(
-        self,
-        stage: str,
-        kind: type[Kind],
-        function: Callable[[*Arguments, Workspace], Kind],
-        *arguments: *Arguments,
-    ) -> Made[Kind]:
-        """The function's output. Its arguments make the cache key, so none can be forgotten."""
-        key = cache_key(function.__name__, arguments)
-        made = self.get(stage, kind, key, lambda: function(*arguments, self.space))
-        self.ledger.show_progress()
-        return made
 
     def get(
         self, stage: str, kind: type[Kind], key: str, compute: Callable[[], Kind]

@@ -13,6 +13,9 @@ from prefect.states import Completed, Failed
 from fairsumm.tasks.cache import Kind, Made
 from fairsumm.tasks.workers import ClusterLost
 from fairsumm_lib.errors import InputError, NoPosts
+from fairsumm_lib.ingest.scope import Scope
+from fairsumm_lib.reading.files.sources import Source
+from fairsumm_lib.settings.summary import SelectSettings
 from fairsumm_lib.tables.output import Output
 
 P = ParamSpec("P")
@@ -82,11 +85,15 @@ def _is_retried(task: Any, task_run: Any, state: State[Any]) -> bool:
 
 def _title(name: str, parameters: dict[str, Any]) -> str:
     """The task's name, with whatever tells it from its siblings in one run."""
-    source, scope, settings = map(parameters.get, ("source", "scope", "settings"))
-    details = [source and source.name, scope and scope.title]
-    if settings and name in ("select", "trials"):
-        noise = getattr(settings, "noise", 0)
-        details += [settings.method, noise and f"{noise:.0%} noise"]
+    details = []
+    for each in [*parameters.values(), *parameters.get("given", ())]:
+        if isinstance(each, Source):
+            details.append(each.name)
+        elif isinstance(each, Scope):
+            details.append(each.title or "")
+        elif name in ("select", "trials") and isinstance(each, SelectSettings):
+            noise = getattr(each, "noise", 0)
+            details += [each.method, f"{noise:.0%} noise" if noise else ""]
     return " ".join([name, *filter(None, details)])
 
 

@@ -1,92 +1,32 @@
-"""One task for each stage. Each hands its library function only the settings that it uses."""
+"""Runs each step of the pipeline as a Prefect task of its name, through the cache."""
 
-from typing import Any
+from collections.abc import Callable
+from inspect import signature
 
-from fairsumm.tasks.cache import Cache, Made
+from fairsumm.tasks.cache import Arguments, Cache, Kind, Made
 from fairsumm.tasks.stage_task import stage_task
-from fairsumm_lib.clustering import stage as clustering_stage
-from fairsumm_lib.duplicates.edits import find_edits
-from fairsumm_lib.evaluate import stage as evaluate_stage
-from fairsumm_lib.ingest import stage as ingest_stage
-from fairsumm_lib.ingest.scope import Scope
-from fairsumm_lib.labels.stage import label
-from fairsumm_lib.outputs.clusters import Clusters
-from fairsumm_lib.outputs.document import Context
-from fairsumm_lib.outputs.evaluation import Evaluation
-from fairsumm_lib.outputs.features import Features
-from fairsumm_lib.outputs.labels import Labels
-from fairsumm_lib.outputs.posts import Edits, File, Posts
-from fairsumm_lib.outputs.report import Report
-from fairsumm_lib.outputs.selection import Prepared, Selection
-from fairsumm_lib.report import stage as report_stage
-from fairsumm_lib.select import stage as select_stage
-from fairsumm_lib.settings import Settings
-from fairsumm_lib.settings.meaning import ClusterSettings, SimilaritySettings
-from fairsumm_lib.settings.section import Seeded, only
-from fairsumm_lib.settings.summary import (
-    EditSettings,
-    EvaluateSettings,
-    LabelSettings,
-    SelectSettings,
-)
-from fairsumm_lib.similarity.stage import featurize
+from fairsumm_lib.pipeline import Steps, stage_of
+from fairsumm_lib.store.keys import cache_key
+from fairsumm_lib.tables.shards import Workspace
 
 
-@stage_task
-def ingest(cache: Cache, files: list[File], scope: Scope) -> Made[Posts]:
-    return cache.through("ingest", Posts, ingest_stage.ingest, files, scope)
+class Tasks(Steps):
+    def __init__(self, cache: Cache) -> None:
+        super().__init__(cache.space)
+        self._cache = cache
 
+    def __call__(
+        self, name: str, function: Callable[[*Arguments, Workspace], Kind], *arguments: *Arguments
+    ) -> Kind:
+        """The arguments make the cache key, so none can be forgotten."""
+        kind: type[Kind] = signature(function).return_annotation
 
-@stage_task
-def similarity(cache: Cache, posts: Posts, settings: Settings) -> Made[Features]:
-    own = only(settings, SimilaritySettings)
-    return cache.through("similarity", Features, featurize, posts.content, own)
+        # Prefect draws its graph from what a task is given.
+        def step(given: tuple[*Arguments]) -> Made[Kind]:
+            key = cache_key(name, given)
+            return self._cache.get(stage_of(name), kind, key, lambda: function(*given, self.space))
 
-
-@stage_task
-def clustering(
-    cache: Cache, posts: Posts, features: Features, settings: Settings
-) -> Made[Clusters]:
-    own = only(settings, ClusterSettings)
-    return cache.through(
-        "clustering", Clusters, clustering_stage.cluster, posts.content, features, own
-    )
-
-
-@stage_task
-def opinions(cache: Cache, posts: Posts, features: Features, settings: Settings) -> Made[Clusters]:
-    own = only(settings, Seeded)
-    return cache.through(
-        "labels", Clusters, clustering_stage.opinions, posts.content, features, own
-    )
-
-
-@stage_task
-def labels(cache: Cache, posts: Posts, views: Clusters | None, settings: Settings) -> Made[Labels]:
-    return cache.through("labels", Labels, label, posts, views, only(settings, LabelSettings))
-
-
-@stage_task
-def edits(cache: Cache, files: list[File], posts: Posts, settings: Settings) -> Made[Edits]:
-    return cache.through("select", Edits, find_edits, files, posts, only(settings, EditSettings))
-
-
-@stage_task
-def select(cache: Cache, inputs: Prepared, settings: Settings) -> Made[Selection]:
-    own = only(settings, SelectSettings)
-    return cache.through("select", Selection, select_stage.select, inputs, own)
-
-
-@stage_task
-def evaluate(
-    cache: Cache, inputs: Prepared, chosen: Selection, settings: Settings
-) -> Made[Evaluation]:
-    own = only(settings, EvaluateSettings)
-    return cache.through("evaluate", Evaluation, evaluate_stage.evaluate, inputs, chosen, own)
-
-
-@stage_task
-def report(
-    cache: Cache, evaluation: Evaluation, context: Context, earlier: list[dict[str, Any]]
-) -> Made[Report]:
-    return cache.through("report", Report, report_stage.report, evaluation, context, earlier)
+        step.__name__ = name
+        output = stage_task(step)(arguments)
+        self._cache.ledger.show_progress()
+        return output

@@ -4,7 +4,7 @@ import random
 
 import pandas as pd
 
-from fairsumm_lib.pipeline import parts, prepare
+from fairsumm_lib.pipeline import Steps, parts, prepare
 from fairsumm_lib.request import Request
 from fairsumm_lib.select.stage import Selector
 from fairsumm_lib.settings import Settings
@@ -36,7 +36,7 @@ def crowd(sizes, seed=0, words=(3, 9)):
 def inputs_of(posts, **options):
     request = Request.of(posts, Settings.parse(options))
     ((files, scope),) = parts(request, Workspace())
-    return prepare(files, scope, request.settings, Workspace())
+    return prepare(Steps(Workspace()), request, files, scope)
 
 
 def selector_of(posts, **options):

@@ -33,7 +33,7 @@ class Crowd:
         weights = weights_of(terms)
         frequency, weight = holders(terms, weights, len(self.content))
         share = share_of_others(frequency, weight, weights.sum())
-        pairs, pair_share = recurring_pairs(terms, self.content)
+        pairs, pair_share = recurring_pairs(terms)
         centroid = column_sums(vectors) / len(terms)
         return Crowd(
             len(terms), self.words, self.content, frequency, share, pairs, pair_share, centroid
@@ -65,18 +65,10 @@ def adjacent_pairs(terms: Ragged) -> Ragged:
     return Ragged(terms.starts, keys).where(terms.has_next)
 
 
-def content_pairs(terms: Ragged, content: Array) -> Ragged:
-    """Keys of neighbours once stop words are out; negative, to differ from `adjacent_pairs`."""
-    pairs = adjacent_pairs(terms.where(np.take(content, terms.values)))
-    return Ragged(pairs.starts, ~pairs.values)
-
-
-def recurring_pairs(terms: Ragged, content: Array) -> tuple[Array, Array]:
-    """Pairs of both kinds that two or more posts hold, and the share of other posts with each."""
-    keys, shares, weights = [], [], weights_of(terms)
-    for pairs in (content_pairs(terms, content), adjacent_pairs(terms)):
-        distinct, ids = np.unique(pairs.values, return_inverse=True)
-        frequency, weight = holders(Ragged(pairs.starts, ids), weights, len(distinct))
-        keys.append(distinct[frequency > 1])
-        shares.append(share_of_others(frequency, weight, weights.sum())[frequency > 1])
-    return np.concatenate(keys), np.concatenate(shares)
+def recurring_pairs(terms: Ragged) -> tuple[Array, Array]:
+    """The pairs that two or more posts hold, and the share of other posts with each."""
+    pairs, weights = adjacent_pairs(terms), weights_of(terms)
+    distinct, ids = np.unique(pairs.values, return_inverse=True)
+    frequency, weight = holders(Ragged(pairs.starts, ids), weights, len(distinct))
+    recurs = frequency > 1
+    return distinct[recurs], share_of_others(frequency, weight, weights.sum())[recurs]

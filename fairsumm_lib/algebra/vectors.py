@@ -12,6 +12,8 @@ from fairsumm_lib.tables.arrays import Array, Matrix, Ragged
 
 # Values are multiples of this, so that their sums are exact in 64 bits, whatever the order.
 _GRAIN = np.float32(2**22)
+# An embedding's values are multiples of 1 / GRID, so that products are exact in 32 bits.
+GRID = 128
 
 
 def one_thread() -> AbstractContextManager[Any]:
@@ -25,8 +27,8 @@ def inverse_document_frequency(frequency: Array, size: int) -> Array:
     return np.asarray(np.log((size + 1) / np.maximum(frequency, 1)), np.float32)
 
 
-def tfidf(content: Ragged, idf: Array) -> csr_array:
-    vectors = content.counts(len(idf))
+def tfidf(terms: Ragged, idf: Array) -> csr_array:
+    vectors = terms.where(np.take(idf, terms.values) > 0).counts(len(idf))
     vectors.data *= np.take(idf, vectors.indices)
     return unit_rows(vectors)
 
@@ -44,6 +46,15 @@ def unit_rows(matrix: Matrix) -> Matrix:
 
 def _grained(values: Array) -> Array:
     return np.asarray(np.rint(values * _GRAIN) / _GRAIN, np.float32)
+
+
+def on_grid(rows: Array) -> Array:
+    """Rows of about unit length, as embeddings; zero rows stay zero."""
+    lengths = np.sqrt(np.einsum("ij,ij->i", rows, rows))
+    scaled = rows * (GRID / np.maximum(lengths, 1e-12))[:, None]
+    np.rint(scaled, out=scaled)
+    scaled *= 1 / GRID
+    return np.asarray(scaled, np.float32)
 
 
 def column_sums(matrix: Matrix) -> Array:

@@ -1,1 +1,1 @@
-"""Stage 4: fine clusters for diversity, and broad themes for readers."""
+"""The many fine clusters that the paper's methods spread their picks over."""

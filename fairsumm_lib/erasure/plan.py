@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from fairsumm_lib.erasure.finding import Found, Passes, find, plain_ids, posts_of
 from fairsumm_lib.erasure.traces import Traces, strings_in, unique
-from fairsumm_lib.outputs.clusters import NO_THEME
+from fairsumm_lib.outputs.themes import NO_THEME
 from fairsumm_lib.report.files import RESULT_FILES
 from fairsumm_lib.report.ownership import Receipts, bears_our_marks, results_in
 from fairsumm_lib.store.clean import CACHE_FILE, CACHE_FOLDERS

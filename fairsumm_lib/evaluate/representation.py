@@ -6,22 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
-from scipy.sparse import csr_array
 
-from fairsumm_lib.algebra.crowd import Crowd
-from fairsumm_lib.algebra.vectors import inverse_document_frequency, tfidf
-from fairsumm_lib.outputs.clusters import NO_THEME, Members
+from fairsumm_lib.algebra.vectors import tfidf
 from fairsumm_lib.outputs.evaluation import Coding
-from fairsumm_lib.outputs.features import Terms, Vectors
+from fairsumm_lib.outputs.features import Terms
 from fairsumm_lib.outputs.labels import RowLabels
-from fairsumm_lib.outputs.meaning import Atlas
 from fairsumm_lib.outputs.posts import Copies
 from fairsumm_lib.outputs.selection import Prepared, Selection
-from fairsumm_lib.tables.arrays import Array, Ragged, dense, rank_within
+from fairsumm_lib.outputs.themes import NO_THEME, Embedder, Members
+from fairsumm_lib.tables.arrays import Array, dense, rank_within
 from fairsumm_lib.tables.shards import Keep, Workspace
 from fairsumm_lib.text.stance import Stances, Views
 
-# A pick stands for a post of its theme whose place has this cosine with its own, unless the two
+# A pick stands for a post of its theme whose embedding has this cosine with its own, unless the two
 # take opposite sides. On people's coding, three such posts in four make the pick's point.
 NEAR = 0.75
 # Outside its theme, or in none, the post must be this close in wording: a TF-IDF cosine.
@@ -47,18 +44,17 @@ class _Picks(NamedTuple):
     vectors: Array
     families: Array
     themes: Array
-    places: Array
+    embeddings: Array
     views: Views
     # Families that an editor excluded, which must not return as examples.
     hidden: Array
 
 
 class _Readers(NamedTuple):
-    """What turns a post's terms into its TF-IDF vector, its place and its view."""
+    """What turns a post's terms into its TF-IDF vector, its embedding and its view."""
 
-    content: Array
     idf: Array
-    atlas: Atlas
+    embed: Embedder
     stances: Stances
 
 
@@ -69,31 +65,24 @@ class _Part(NamedTuple):
     examples: tuple[Array, Array, Array, Array, Array]
 
 
-def represent(
-    inputs: Prepared, selection: Selection, crowd: Crowd, space: Workspace
-) -> Representation:
-    features, copies, members = (
-        inputs.features,
-        inputs.posts.content.copies,
-        inputs.clusters.members,
-    )
+def represent(inputs: Prepared, selection: Selection, space: Workspace) -> Representation:
+    features, copies, members = inputs.features, inputs.posts.content.copies, inputs.themes.members
     picks, free = selection.picks.row, selection.unconstrained.row
-    idf = inverse_document_frequency(crowd.frequency, crowd.size)
     terms = features.terms.take(np.concatenate([picks, free]), space.map).terms
-    chosen = _tfidf(terms, crowd.content, idf)
+    idf = features.lexicon.idf
+    chosen = tfidf(terms, idf)
     columns = np.unique(chosen.indices)
     matrix = np.ascontiguousarray(dense(chosen[:, columns]).T)
 
     hidden = np.array(inputs.edits.excluded, np.uint64)
-    atlas, stances = features.meaning.atlas(), features.stances()
+    embed, stances = inputs.graph.embedder(), features.stances()
     families, terms = copies.family[picks], terms.take(np.arange(len(picks)))
-    places, views = atlas.places(terms, families), stances.views(terms)
-    about = _Picks(columns, matrix, families, members.theme[picks], places, views, hidden)
-    readers = _Readers(crowd.content, idf, atlas, stances)
+    embeddings, views = embed(terms, families), stances.views(terms)
+    about = _Picks(columns, matrix, families, members.theme[picks], embeddings, views, hidden)
+    readers = _Readers(idf, embed, stances)
     parts = space.map(
         partial(_in_shard, space.keep, readers, about, len(inputs.labels.cells)),
         features.terms.parts,
-        features.vectors.parts if features.similarity == "tfidf" else [None] * len(copies.parts),
         inputs.labels.rows.parts,
         members.parts,
         copies.parts,
@@ -113,33 +102,26 @@ def represent(
     )
 
 
-def _tfidf(terms: Ragged, content: Array, idf: Array) -> csr_array:
-    return tfidf(terms.where(np.take(content, terms.values)), idf)
-
-
 def _in_shard(
     keep: Keep,
     readers: _Readers,
     about: _Picks,
     cell_count: int,
     shard: Terms,
-    stored: Vectors | None,
     labels: RowLabels,
     members: Members,
     copies: Copies,
 ) -> _Part:
-    columns, picks, families, own_themes, own_places, own_views, hidden = about
+    columns, picks, families, own_themes, own_embeddings, own_views, hidden = about
     k, cells, themes, family = len(families), labels.cell, members.theme, copies.family
-    terms, (content, idf, atlas, stances) = shard.terms, readers
-    vectors = (_tfidf(terms, content, idf) if stored is None else stored.matrix(len(idf)))[
-        :, columns
-    ]
-    places = atlas.places(terms, family)
+    terms, (idf, embed, stances) = shard.terms, readers
+    vectors = tfidf(terms, idf)[:, columns]
+    embeddings = embed(terms, family)
     nearest, score = np.zeros(len(cells), np.int32), np.zeros(len(cells))
     best, step = np.zeros((len(cells), 2)), max(1, 2**20 // picks.shape[1])
     for at in range(0, len(cells), step):
         block = slice(at, at + step)
-        wording, near = vectors[block] @ picks, places[block] @ own_places.T
+        wording, near = vectors[block] @ picks, embeddings[block] @ own_embeddings.T
         best[block] = np.column_stack([wording[:, :k].max(axis=1), wording[:, k:].max(axis=1)])
         in_theme = (themes[block, None] == own_themes) & (own_themes != NO_THEME)
         alike = (in_theme & (near >= NEAR)) | (wording[:, :k] >= SAME_WORDS)

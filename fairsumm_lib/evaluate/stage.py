@@ -6,18 +6,17 @@ import pyarrow as pa
 from fairsumm_lib.algebra.vectors import one_thread
 from fairsumm_lib.evaluate.accounts import Accounts
 from fairsumm_lib.evaluate.campaigns import large_campaigns
-from fairsumm_lib.evaluate.differences import Said
 from fairsumm_lib.evaluate.expected import expected_true
 from fairsumm_lib.evaluate.picks import describe_picks
 from fairsumm_lib.evaluate.representation import Representation, represent
-from fairsumm_lib.evaluate.themes import common_words, describe_themes
-from fairsumm_lib.evaluate.vocabulary import distinctive_columns
+from fairsumm_lib.evaluate.vocabulary import common_words, distinctive_columns
 from fairsumm_lib.outputs.document import Findings, Measures
 from fairsumm_lib.outputs.evaluation import Evaluation
 from fairsumm_lib.outputs.posts import Dropped
 from fairsumm_lib.outputs.selection import Prepared, Selection
+from fairsumm_lib.outputs.themes import ThemeFindings
 from fairsumm_lib.settings.summary import EvaluateSettings
-from fairsumm_lib.tables.arrays import column
+from fairsumm_lib.tables.arrays import Array, column
 from fairsumm_lib.tables.shards import Workspace
 from fairsumm_lib.tables.table import Table
 
@@ -25,7 +24,11 @@ _WORDS = pa.list_(pa.string())
 
 
 def evaluate(
-    inputs: Prepared, chosen: Selection, settings: EvaluateSettings, space: Workspace
+    inputs: Prepared,
+    found: ThemeFindings,
+    chosen: Selection,
+    settings: EvaluateSettings,
+    space: Workspace,
 ) -> Evaluation:
     labels, crowd = inputs.labels, inputs.features.crowd()
     posts, picks, free = inputs.posts, chosen.picks.row, chosen.unconstrained.row
@@ -33,11 +36,8 @@ def evaluate(
     groups, cells = accounts.groups, accounts.cells
     # The shards keep every core busy already.
     with one_thread():
-        seen = represent(inputs, chosen, crowd, space)
-    themes = describe_themes(inputs, picks, seen.coding, space.map)
-    said = Said.of(posts, groups, cells, seen.coding.theme, themes.num_rows, space.map)
-    for name, values in said.columns().items():
-        themes = themes.append_column(name, [values])
+        seen = represent(inputs, chosen, space)
+    themes = _themes(inputs, found, picks, space)
     campaigns, uncampaigned = large_campaigns(inputs, groups, picks, space.map)
     selected = describe_picks(inputs, chosen.picks, groups, seen, themes["label"], space.map)
 
@@ -69,9 +69,8 @@ def evaluate(
         "question": posts.layout.question,
         "wordings": posts.layout.wordings,
         "campaigns": campaigns,
-        # Groups that were read off the texts differ in their texts by construction.
-        "differences": [] if labels.from_texts else said.differences(),
-        "effective_size": round(said.effective_size, 1) if posts.layout.weighted else None,
+        "differences": found.differences,
+        "effective_size": found.effective_size,
         "fair": chosen.fair,
         "input": {**accounts.facts(), "languages": inputs.features.languages},
         "common_words": common_words(crowd),
@@ -99,6 +98,16 @@ def evaluate(
         dropped=Dropped.of(accounts.dropped(space.map), space.keep),
         findings=findings,
     )
+
+
+def _themes(inputs: Prepared, found: ThemeFindings, picks: Array, space: Workspace) -> pa.Table:
+    """The themes, each with the number of picks that it has and that hold its first word."""
+    of_picks = inputs.themes.members.take(picks, space.map).theme
+    terms = inputs.features.terms.take(picks, space.map).terms
+    mentions = [np.count_nonzero(terms.sums(terms.values == term)) for term in found.themes.term]
+    table = found.themes.load().drop_columns("term")
+    table = table.append_column("selected", [np.bincount(of_picks, minlength=len(table))])
+    return table.append_column("mentions", [mentions])
 
 
 def _measures(seen: Representation, chosen: Selection, accounts: Accounts, words: int) -> Measures:

@@ -4,9 +4,11 @@ import numpy as np
 
 from fairsumm_lib.algebra.crowd import Crowd
 from fairsumm_lib.algebra.distinctive import distinctive_terms
+from fairsumm_lib.outputs.document import CommonWords
+from fairsumm_lib.outputs.features import COMMON_WORDS
 from fairsumm_lib.outputs.groups import Groups
 from fairsumm_lib.outputs.selection import Prepared
-from fairsumm_lib.tables.arrays import Array
+from fairsumm_lib.tables.arrays import Array, descending
 from fairsumm_lib.tables.shards import Map
 
 # A word that a sample of this size misses is too rare to describe a group.
@@ -14,6 +16,14 @@ _SAMPLE = 30_000
 _TERMS = 10
 # With more groups than this, nobody reads their words.
 _MOST_GROUPS = 100
+
+
+def common_words(crowd: Crowd) -> CommonWords:
+    """How many posts hold each of the commonest words. A word of one post is left out."""
+    terms = np.flatnonzero(crowd.content & (crowd.frequency > 1))
+    terms = terms[descending(crowd.frequency[terms])[:COMMON_WORDS]]
+    counts = zip(crowd.words.take(terms).to_pylist(), crowd.frequency[terms].tolist(), strict=True)
+    return {"posts": crowd.size, "words": dict(counts)}
 
 
 def distinctive_columns(

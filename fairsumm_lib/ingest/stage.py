@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 from fairsumm_lib.duplicates.families import find_copies
 from fairsumm_lib.duplicates.ids import with_unique_ids
 from fairsumm_lib.errors import InputError
+from fairsumm_lib.ingest import boilerplate
 from fairsumm_lib.ingest.scope import Scope, nothing_left
 from fairsumm_lib.outputs.posts import (
     Content,
@@ -27,7 +28,7 @@ from fairsumm_lib.outputs.posts import (
     Vocabulary,
     WordIds,
 )
-from fairsumm_lib.phrases import shown
+from fairsumm_lib.phrases import counted, shown
 from fairsumm_lib.tables.arrays import Array, column
 from fairsumm_lib.tables.shards import SHARD_BYTES, SHARD_ROWS, Keep, Workspace
 from fairsumm_lib.text.spelling import canonical
@@ -77,10 +78,18 @@ def ingest(files: Sequence[File], scope: Scope, space: Workspace) -> Posts:
     )
     multi = [file.layout.multi for file in files if len(file.rows)]
     asked = " ".join(filter(None, [model.layout.question, scope.part]))
+    content = Content(
+        kept.texts, kept.words, kept.vocabulary, hashes, links, model.has_embeddings, asked, []
+    )
+    notices = [*dict.fromkeys(notice for file in files for notice in file.notices), *renamed]
+    if lines := boilerplate.shared_lines(content, kept.fingerprints, space.map):
+        content = boilerplate.without(lines, content, space)
+        notices.append(
+            f"Most posts share {counted(len(lines), 'line')}, left out of the themes: "
+            f"{', '.join(map(shown, lines))}."
+        )
     return Posts(
-        content=Content(
-            kept.texts, kept.words, kept.vocabulary, hashes, links, model.has_embeddings, asked
-        ),
+        content=content,
         rows=rows,
         groups=kept.groups,
         fingerprints=kept.fingerprints,
@@ -93,7 +102,7 @@ def ingest(files: Sequence[File], scope: Scope, space: Workspace) -> Posts:
         duplicates=scope.duplicates,
         part=scope.part,
         title=scope.title,
-        notices=[*dict.fromkeys(notice for file in files for notice in file.notices), *renamed],
+        notices=notices,
     )
 
 

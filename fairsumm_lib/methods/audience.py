@@ -1,6 +1,6 @@
 """How many writers each post would speak for, of those whom the summary does not speak for yet.
 
-This is facility location on the posts' places, theme by theme.
+This is facility location on the posts' embeddings, theme by theme.
 """
 
 import numpy as np
@@ -8,12 +8,12 @@ from scipy.sparse import csr_array
 
 from fairsumm_lib.methods.corpus import Corpus
 from fairsumm_lib.methods.objective import Constraint
-from fairsumm_lib.outputs.clusters import NO_THEME
+from fairsumm_lib.outputs.themes import NO_THEME
 from fairsumm_lib.tables.arrays import Array
 
 # So many posts of a theme stand in for all of its writers.
 _LISTENERS = 200
-# A post speaks for another not at all at this cosine of their places, and fully at 1.
+# A post speaks for another not at all at this cosine of their embeddings, and fully at 1.
 _FAR = 0.5
 # How far it can speak for a writer of another group.
 _OTHER_GROUP = 0.5
@@ -31,7 +31,8 @@ class Audience:
     def _fit(self, rows: Array) -> Array:
         """Posts × listeners. The corpus is in a random order, so its first posts are a sample."""
         corpus, listeners = self._corpus, rows[:_LISTENERS]
-        near = np.maximum(corpus.places[rows] @ corpus.places[listeners].T - _FAR, 0) / (1 - _FAR)
+        cosines = corpus.embeddings[rows] @ corpus.embeddings[listeners].T
+        near = np.maximum(cosines - _FAR, 0) / (1 - _FAR)
         views, others = (corpus.stances.views(corpus.terms.take(r)) for r in (rows, listeners))
         return np.asarray(near * ~views.opposed(others))
 

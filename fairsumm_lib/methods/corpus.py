@@ -30,16 +30,19 @@ class Corpus:
     terms: Ragged
     # X: rows of unit length, or zero for a post without content words.
     vectors: Matrix
+    # All 0 for a method that is not registered as using them.
     clusters: Array
     themes: Array
     # From 0 to 1: how good an example of its theme each post is.
     fit: Array
-    # Rows of `algebra.graph.places`: posts that make one point lie close together.
-    places: Array
+    # Posts that make one point lie close together.
+    embeddings: Array
     stances: Stances
     crowd: Crowd
     # The share of the input that each theme has.
     theme_shares: Array
+    # From 0 to 1: how sure it is that the themes are more than chance.
+    theme_strength: float
 
     def __len__(self) -> int:
         return len(self.keys)
@@ -50,7 +53,7 @@ class Corpus:
         return self.terms.where(self.crowd.content[self.terms.values])
 
     def take(self, rows: Array) -> "Corpus":
-        whole = ("texts", "terms", "stances", "crowd", "theme_shares")
+        whole = ("texts", "terms", "stances", "crowd", "theme_shares", "theme_strength")
         arrays = {f.name: getattr(self, f.name)[rows] for f in fields(self) if f.name not in whole}
         texts = self.texts.take(np.asarray(rows))
         return replace(self, texts=texts, terms=self.terms.take(rows), **arrays)

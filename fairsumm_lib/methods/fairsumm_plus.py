@@ -11,35 +11,37 @@ import numpy as np
 from scipy import sparse
 from scipy.special import gammainc
 
-from fairsumm_lib.algebra.crowd import Crowd, adjacent_pairs, content_pairs
+from fairsumm_lib.algebra.crowd import Crowd, adjacent_pairs
 from fairsumm_lib.methods.audience import Audience
 from fairsumm_lib.methods.corpus import Corpus
-from fairsumm_lib.methods.fairsumm import singleton_reward
 from fairsumm_lib.methods.objective import Constraint, Estimate, Objective
 from fairsumm_lib.methods.quality import quality
 from fairsumm_lib.methods.repetition import Repetition
 from fairsumm_lib.outputs.features import Terms, Vectors
 from fairsumm_lib.settings.summary import SelectSettings
-from fairsumm_lib.tables.arrays import Array, Matrix, Ragged, find
+from fairsumm_lib.tables.arrays import Array, Ragged, find
 
 _DRAW = 2
-_CONTENT_WORD, _STOP_WORD, _PAIR, _CONTENT_PAIR = 1.0, 0.35, 1.5, 0.5
-# Gains are divided by length to this power: 0 would pick the longest posts, 1 the shortest.
-# The shorter the summary, the more each post must come to the point.
-_BREVITY, _MOST_BREVITY, _BREVITY_STEP = 0.5, 0.75, 0.025
-# A mild lean towards typical posts, by the paper's r_j to this power.
-_TYPICALITY = 0.07
+# What a stop word and a pair of words count beside a content word.
+_STOP_WORD = 0.35
+_PAIR = 1.5
+# Among fewer posts than this, a pair often recurs by chance, and counts for less.
+_POSTS_FOR_PAIRS = 200
+# Gains are divided by length to a power: 0 would pick the longest posts, 1 the shortest. It is
+# this for five picks and for ten; the shorter the summary, the more a post must come to the point.
+_MOST_BREVITY = 0.75
+_BREVITY = 0.5
 # The power to which the writers whom a post would speak for count, at ten picks. A longer summary
 # reaches every theme anyway, and has room to go by wording. A long one goes by nothing else.
-_AUDIENCE, _USUAL_SIZE, _LONG = 1.5, 10, 40
+_AUDIENCE = 1.5
+_USUAL_SIZE = 10
+_LONG = 40
 # One or two posts cannot reach the themes, and do best with the words that most writers use.
 _TINY = 2
 # The share of the input that a post counts as speaking for at the least.
 _LEAST_AUDIENCE = 0.005
 # The power to which being a good example of its theme counts, at ten picks.
 _FIT = 0.7
-# In a summary of any length, a post loses by fitting worse than this, but keeps this much.
-_POOR_FIT, _OUTSIDER = 0.4, 0.85
 # Without the audience, a group that lags gains this much. Left to the end, its few posts would have
 # little to add to what the larger groups have said.
 _CATCHING_UP = 0.5
@@ -53,7 +55,7 @@ def worth(mean: Array, seen: Array | int) -> Array:
 
 
 def _term_weights(crowd: Crowd) -> Array:
-    return np.where(crowd.content, _CONTENT_WORD, _STOP_WORD)
+    return np.where(crowd.content, 1.0, _STOP_WORD)
 
 
 class ExpectedOverlap(Objective):
@@ -61,9 +63,9 @@ class ExpectedOverlap(Objective):
         super().__init__(corpus, settings, k)
         crowd, content = corpus.crowd, corpus.content
         pairs = _recurring(adjacent_pairs(corpus.terms), crowd)
-        both_kinds = pairs + _recurring(content_pairs(corpus.terms, crowd.content), crowd)
-        holds = sparse.hstack([corpus.terms.counts(len(crowd.content)), both_kinds], "csr")
-        weights = np.append(_term_weights(crowd), np.where(crowd.pairs < 0, _CONTENT_PAIR, _PAIR))
+        holds = sparse.hstack([corpus.terms.counts(len(crowd.content)), pairs], "csr")
+        of_pair = _PAIR * min(1, crowd.size / _POSTS_FOR_PAIRS)
+        weights = np.append(_term_weights(crowd), np.full(len(crowd.pairs), of_pair))
         shares = np.append(crowd.share, crowd.pair_share)
         used = np.flatnonzero(
             (shares > 0) & (np.bincount(holds.indices, minlength=len(shares)) > 0)
@@ -71,16 +73,15 @@ class ExpectedOverlap(Objective):
         self._holds = holds[:, used].sign().astype(np.float64)
         self._weights, self._mean = weights[used], _DRAW * k * shares[used]
 
-        brevity = (
-            _MOST_BREVITY
-            if settings.max_words
-            else max(_BREVITY, _MOST_BREVITY - _BREVITY_STEP * k)
+        brevity = np.interp(
+            0 if settings.max_words else k,
+            (_USUAL_SIZE / 2, _USUAL_SIZE),
+            (_MOST_BREVITY, _BREVITY),
         )
         self._appeal = quality(corpus, content) / np.maximum(corpus.lengths, 1) ** brevity
-        self._appeal *= _typicality(corpus.vectors, crowd) ** _TYPICALITY
         self._meaning = min(1, _USUAL_SIZE / k) ** 2 * (_TINY < k < _LONG)
+        self._meaning *= corpus.theme_strength
         self._appeal *= (corpus.fit + 0.1) ** (_FIT * self._meaning)
-        self._appeal *= np.clip(corpus.fit / _POOR_FIT, _OUTSIDER, 1)
         self._audience = Audience(corpus) if self._meaning else None
         self._fullness = _TIE_BREAK * content.lengths
         self._repetition = Repetition(corpus, content, pairs)
@@ -127,11 +128,6 @@ class ExpectedOverlap(Objective):
                 return
             self.add(post)
             note(post)
-
-
-def _typicality(vectors: Matrix, crowd: Crowd) -> Array:
-    """A post's mean similarity to all, against that of the average post; never quite 0."""
-    return singleton_reward(vectors, crowd.centroid) / (np.square(crowd.centroid).sum() or 1) + 0.1
 
 
 def _recurring(pairs: Ragged, crowd: Crowd) -> sparse.csr_array:

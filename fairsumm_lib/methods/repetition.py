@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from fairsumm_lib.algebra.vectors import inverse_document_frequency, tfidf, unit_rows
 from fairsumm_lib.methods.corpus import Corpus
-from fairsumm_lib.outputs.clusters import NO_THEME
+from fairsumm_lib.outputs.themes import NO_THEME
 from fairsumm_lib.tables.arrays import Array, Ragged
 from fairsumm_lib.text.negation import affirmed, is_negator
 
@@ -15,10 +15,13 @@ from fairsumm_lib.text.negation import affirmed, is_negator
 _PARAPHRASE = 0.6
 # A post echoes a pick if the pick has over this share of its recurring word pairs. This catches
 # the variants of a joke or slogan, whose other words keep the cosine low.
-_ECHO, _FEWEST_ECHOED_PAIRS = 0.25, 3
-# A theme is full at this multiple of its share of the places, rounded up. From its plain share on,
-# it gives way, most of all in a short summary, which should reach as many themes as it can.
-_THEME_ROOM, _GIVING_WAY, _SIZES = 1.3, (0.6, 0.9), (10, 30)
+_ECHO = 0.25
+_FEWEST_ECHOED_PAIRS = 3
+# A theme is full at this multiple of its share of the places, rounded up.
+_THEME_ROOM = 1.3
+# From its plain share on, it keeps this much at ten picks, so that a short summary reaches as many
+# themes as it can. At thirty it keeps all.
+_GIVING_WAY = 0.6
 # Echoes and full themes are discounted, not barred: what is left after a bar is often junk.
 _DISCOUNT = 0.3
 
@@ -40,7 +43,7 @@ class Repetition:
         self.paraphrases = np.zeros(len(self._corpus), bool)
         self._echoes = np.ones(len(self._corpus))
         self._due = k * self._corpus.theme_shares
-        self._giving_way = float(np.interp(k, _SIZES, _GIVING_WAY))
+        self._giving_way = float(np.interp(k, (10, 30), (_GIVING_WAY, 1)))
         self._taken = np.zeros(len(self._due))
 
     def add(self, post: int) -> None:

@@ -8,9 +8,8 @@ import pyarrow as pa
 
 from fairsumm_lib.algebra.crowd import Crowd
 from fairsumm_lib.algebra.vectors import from_table, tfidf, to_table
-from fairsumm_lib.outputs.meaning import Meaning
 from fairsumm_lib.outputs.posts import WordIds
-from fairsumm_lib.tables.arrays import Matrix
+from fairsumm_lib.tables.arrays import Array, Matrix, descending
 from fairsumm_lib.tables.output import Output
 from fairsumm_lib.tables.shards import DerivedShard
 from fairsumm_lib.tables.table import Table, lists, numbers, values
@@ -18,6 +17,8 @@ from fairsumm_lib.text.stance import Stances
 
 # A result says how many posts hold each of so many words, so that later runs can be compared.
 COMMON_WORDS = 500
+# Terms beyond so many are too rare to tie a post to a theme or a side.
+_FREQUENT_TERMS = 20_000
 
 
 class Terms(Table):
@@ -43,6 +44,14 @@ class Lexicon(Table):
     share = numbers()
     # What it counts in a TF-IDF vector: 0 for a term without content.
     idf = numbers()
+    # The number of its language in `Features.spoken`.
+    language = numbers()
+
+    def frequent(self) -> Array:
+        """The rows of the commonest terms, ascending."""
+        frequency = self.frequency
+        common = descending(frequency)[:_FREQUENT_TERMS]
+        return np.sort(common[frequency[common] > 0])
 
 
 class TermMaps(Table):
@@ -60,8 +69,7 @@ def _terms(term_map: TermMaps, words: pa.Table) -> pa.Table:
 
 
 def _tfidf(lexicon: Lexicon, terms: pa.Table) -> pa.Table:
-    idf, loaded = lexicon.idf, Terms.of(terms).terms
-    return to_table(tfidf(loaded.where(np.take(idf, loaded.values) > 0), idf))
+    return to_table(tfidf(Terms.of(terms).terms, lexicon.idf))
 
 
 class Pairs(Table):
@@ -87,7 +95,6 @@ class Features(Output):
     lexicon: Lexicon
     pairs: Pairs
     centroid: Centroid
-    meaning: Meaning
     # The number of counted posts, and of columns in a vector.
     size: int
     width: int
@@ -95,6 +102,8 @@ class Features(Output):
     similarity: str
     # ISO 639-1 codes, commonest first.
     languages: list[str]
+    # The languages that a word can have.
+    spoken: list[str]
     notices: list[str]
 
     @property
@@ -109,7 +118,7 @@ class Features(Output):
         return Vectors(DerivedShard(derive, (shard,)) for shard in self.terms.shards)
 
     def stances(self) -> Stances:
-        return Stances.of(self.lexicon.word, self.lexicon.content, self.meaning.known.term)
+        return Stances.of(self.lexicon.word, self.lexicon.content, self.lexicon.frequent())
 
     def crowd(self) -> Crowd:
         terms, pairs = self.lexicon.in_memory(), self.pairs.in_memory()

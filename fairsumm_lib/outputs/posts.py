@@ -175,7 +175,7 @@ class File(Output):
 
 @dataclass(frozen=True)
 class Content(Output):
-    """What the posts say. Similarity and clustering see no more, so they outlive new labels."""
+    """What the posts say. Similarity and themes see no more, so they outlive new labels."""
 
     texts: Texts
     words: WordIds
@@ -185,6 +185,8 @@ class Content(Output):
     has_embeddings: bool
     # The question and the value of `--by`, which answers tend to repeat.
     asked: str
+    # The families of passages that are only lines which most letters share.
+    boilerplate: list[int]
 
     @property
     def copies(self) -> Copies:
@@ -295,6 +297,8 @@ class Posts(Output):
         that is over twice as common as most of its post.
         """
         rows = self.repeated()
+        if lines := self.content.boilerplate:
+            rows = rows[~np.isin(self.content.copies.family[rows], np.array(lines, np.uint64))]
         if not self.layout.split or not len(rows):
             return rows
         _, family, sizes = np.unique(

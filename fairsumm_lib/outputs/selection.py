@@ -6,6 +6,7 @@ from fairsumm_lib.outputs.clusters import Clusters
 from fairsumm_lib.outputs.features import Features
 from fairsumm_lib.outputs.labels import Labels
 from fairsumm_lib.outputs.posts import Edits, Posts
+from fairsumm_lib.outputs.themes import Graph, Themes
 from fairsumm_lib.tables.output import Output
 from fairsumm_lib.tables.table import Table, numbers, values
 
@@ -18,6 +19,8 @@ class Prepared:
     labels: Labels
     features: Features
     clusters: Clusters
+    graph: Graph
+    themes: Themes
     edits: Edits
 
     @property

@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple, TypedDict
 
-from fairsumm_lib.outputs.clusters import NO_THEME
 from fairsumm_lib.outputs.document import Campaign, Difference, Document, Pick, Theme
 from fairsumm_lib.outputs.groups import UNLABELLED
+from fairsumm_lib.outputs.themes import NO_THEME
 from fairsumm_lib.phrases import counted
 from fairsumm_lib.report.terms import (
     group_names,
@@ -16,7 +16,7 @@ from fairsumm_lib.report.terms import (
     title,
     total_posts,
 )
-from fairsumm_lib.text.key_phrases import VAGUE
+from fairsumm_lib.text.stop_words import VAGUE
 
 UNTITLED = "What people said"
 THEMES = "Main themes"

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from fairsumm_lib.outputs.clusters import NO_THEME
 from fairsumm_lib.outputs.document import Document
+from fairsumm_lib.outputs.themes import NO_THEME
 
 
 def theme_rows(result: Document) -> list[dict[str, Any]]:

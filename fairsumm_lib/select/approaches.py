@@ -88,7 +88,7 @@ class Classwise(Chooser):
 def _alone(corpus: Corpus, k: int, settings: SelectSettings) -> Corpus:
     """The posts with the word counts, mean vector and clusters of their own class."""
     clusters = corpus.clusters
-    if METHODS[settings.method].kind == "objective":
+    if METHODS[settings.method].kind == "objective" and METHODS[settings.method].clustered:
         clusters = kmeans.partition(corpus.vectors, k, settings.seed)
     themes = np.bincount(corpus.themes, minlength=len(corpus.theme_shares))
     crowd = corpus.crowd.among(corpus.terms, corpus.vectors)

@@ -11,11 +11,11 @@ from fairsumm_lib.tables.shards import Map
 def load_corpus(inputs: Prepared, rows: Array, run: Map) -> Corpus:
     """These rows, in this order."""
     content, features = inputs.posts.content, inputs.features
-    texts, members = content.texts.take(rows, run), inputs.clusters.members.take(rows, run)
-    terms, themes = features.terms.take(rows, run).terms, inputs.clusters.members.theme
+    texts, members = content.texts.take(rows, run), inputs.themes.members.take(rows, run)
+    terms, themes = features.terms.take(rows, run).terms, inputs.themes.members.theme
     themes = np.where(inputs.labels.rows.cell >= 0, themes, -1)
-    theme_sizes = totals(themes, len(inputs.clusters.themes), inputs.posts.mass())
-    copies = content.copies.take(rows, run)
+    theme_sizes = totals(themes, inputs.themes.count, inputs.posts.mass())
+    copies, clusters = content.copies.take(rows, run), inputs.clusters.members
     return Corpus(
         texts=texts.text,
         keys=copies.tie_break_hash,
@@ -24,11 +24,12 @@ def load_corpus(inputs: Prepared, rows: Array, run: Map) -> Corpus:
         scores=inputs.posts.rows.take(rows, run, "score").score,
         terms=terms,
         vectors=features.vectors.take(rows, run).matrix(features.width),
-        clusters=members.cluster,
+        clusters=clusters.take(rows, run).cluster if clusters.shards else np.zeros(len(rows), int),
         themes=members.theme,
         fit=members.fit / 100,
-        places=features.meaning.atlas().places(terms, copies.family),
+        embeddings=inputs.graph.embedder()(terms, copies.family),
         stances=features.stances(),
         crowd=features.crowd(),
         theme_shares=theme_sizes / theme_sizes.sum(),
+        theme_strength=inputs.themes.strength,
     )

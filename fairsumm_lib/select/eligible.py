@@ -30,7 +30,8 @@ def find_eligible(inputs: Prepared, settings: SelectSettings, run: Map) -> Eligi
     family, speakers = posts.content.copies.family, posts.speakers(cells)
     speaking = speakers == posts.each()
     pins = [_best_row(rows, posts, cells) for rows in inputs.edits.pinned if cells[rows].max() >= 0]
-    free = ~np.isin(family, np.append(np.array(inputs.edits.excluded, np.uint64), family[pins]))
+    barred = np.array([*inputs.edits.excluded, *posts.content.boilerplate], np.uint64)
+    free = ~np.isin(family, np.append(barred, family[pins]))
     allowed = speaking & free
     allowed[pins] = True
     if not allowed.any():

@@ -6,15 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from fairsumm_lib.methods.objective import Estimate
-from fairsumm_lib.outputs.clusters import Members
 from fairsumm_lib.outputs.features import Terms, Vectors
 from fairsumm_lib.outputs.labels import RowLabels
 from fairsumm_lib.outputs.posts import Copies, Rows, Texts
 from fairsumm_lib.outputs.selection import Prepared
+from fairsumm_lib.registry import METHODS
 from fairsumm_lib.settings.summary import SelectSettings
 from fairsumm_lib.tables.arrays import Array, rank_within
 from fairsumm_lib.tables.hashing import mix
 from fairsumm_lib.tables.shards import Map
+from fairsumm_lib.tables.table import Table
 
 # Above this many posts, an objective sees only the most promising of each cell and cluster,
 # about half as many in all.
@@ -45,7 +46,11 @@ def best_rows(
     The best of all rows are among the best of each shard, so shards are cut down first.
     """
     posts, features, cell_count = inputs.posts, inputs.features, len(inputs.labels.cells)
-    tables = (inputs.labels.rows.parts, inputs.clusters.members.parts, posts.rows.split(rows))
+    # For a method that uses no clusters, the themes stand in.
+    members = (
+        inputs.clusters.members if METHODS[settings.method].clustered else inputs.themes.members
+    )
+    tables = (inputs.labels.rows.parts, members.parts, posts.rows.split(rows))
     strata = np.unique(np.concatenate(run(partial(_strata, cell_count), *tables)))
     rule = _Rule(
         cell_count,
@@ -109,8 +114,12 @@ class _Rule(NamedTuple):
         return np.asarray(ranked[_first(codes, self.by_author) | (authors == 0)])
 
 
-def _strata(cell_count: int, labels: RowLabels, members: Members, rows: Array) -> Array:
-    return np.unique((members.cluster.astype(np.int64) * cell_count + labels.cell)[rows])
+def _clusters(members: Table) -> Array:
+    return np.asarray(members.load().column(0).to_numpy())
+
+
+def _strata(cell_count: int, labels: RowLabels, members: Table, rows: Array) -> Array:
+    return np.unique((_clusters(members).astype(np.int64) * cell_count + labels.cell)[rows])
 
 
 def _in_shard(
@@ -122,7 +131,7 @@ def _in_shard(
     texts: Texts,
     copies: Copies,
     labels: RowLabels,
-    members: Members,
+    members: Table,
     rows: Array,
 ) -> _Scored:
     # The jitter breaks ties by content.
@@ -132,7 +141,7 @@ def _in_shard(
         rows = rows[np.argsort(-scores[rows])]
         rows = rows[_first(rows - posts.passage[rows], _PASSAGES)]
     authors = posts.author_hashes() if rule.by_author else np.zeros(len(posts), np.uint8)
-    columns = (scores, labels.cell, members.cluster, authors, texts.length)
+    columns = (scores, labels.cell, _clusters(members), authors, texts.length)
     scored = _Scored(rows, *(column[rows] for column in columns))
     # An author's rows in other shards may yet push theirs out, and let others here move up.
     best = slice(None) if rule.by_author else rule.best(scored)

@@ -13,8 +13,9 @@ from fairsumm_lib.phrases import without_secrets
 from fairsumm_lib.settings.meaning import (
     MEANING_PATHS,
     ClusterSettings,
+    GraphSettings,
     MeaningOptions,
-    SimilaritySettings,
+    ThemeSettings,
 )
 from fairsumm_lib.settings.output import OutputOptions, OutputSettings
 from fairsumm_lib.settings.reading import ReadOptions, ReadSettings
@@ -31,7 +32,9 @@ from fairsumm_lib.settings.summary import (
 DEFAULT_STORE = ".fairsumm"
 # Settings that name a file or folder. Cache keys hold its digest.
 PATH_SETTINGS = ("join", "infer_from", "weights", "references", *MEANING_PATHS)
-StageName = Literal["ingest", "labels", "similarity", "clustering", "select", "evaluate", "report"]
+StageName = Literal[
+    "ingest", "labels", "similarity", "clustering", "themes", "select", "evaluate", "report"
+]
 
 
 class Options(ReadOptions, MeaningOptions, SummaryOptions, OutputOptions, total=False):
@@ -47,8 +50,9 @@ def _one_or_several(value: object) -> object:
 class Settings(
     OutputSettings,
     EvaluateSettings,
+    ThemeSettings,
     ClusterSettings,
-    SimilaritySettings,
+    GraphSettings,
     LabelSettings,
     IngestSettings,
     EditSettings,

@@ -5,7 +5,7 @@ from typing import Any, Literal, TypeAlias, TypedDict
 
 from pydantic import field_validator
 
-from fairsumm_lib.settings.section import Path, Seeded, Text, option
+from fairsumm_lib.settings.section import Path, Section, Seeded, Text, option
 
 # The settings here that name a file or folder.
 MEANING_PATHS = ("vectors", "encoder", "themes")
@@ -24,15 +24,25 @@ class SimilaritySettings(Seeded):
         "What makes posts alike; word2vec trains on the input unless given --vectors.",
     )
     vectors: Text | None = option(None, "FILE", "Word vectors in GloVe or word2vec format.")
-    encoder: Text | None = option(
-        None, "PATH", "Folder of a sentence-transformers model, for better themes."
-    )
 
 
 class ClusterSettings(Seeded):
     """Themes and similarity"""
 
     clusters: int = option(50, "K", "Clusters of the diversity reward.", ge=1, le=2000)
+
+
+class GraphSettings(SimilaritySettings):
+    """Themes and similarity"""
+
+    encoder: Text | None = option(
+        None, "PATH", "Folder of a sentence-transformers model, for better themes."
+    )
+
+
+class ThemeSettings(Section):
+    """Themes and similarity"""
+
     themes: int | Text | None = option(
         None, "N|FILE", "How many themes, or a file of your own. Default: found in the posts."
     )

@@ -10,7 +10,6 @@ import pyarrow.compute as pc
 
 from fairsumm_lib.algebra import vectors
 from fairsumm_lib.algebra.crowd import holders, recurring_pairs, share_of_others, weights_of
-from fairsumm_lib.errors import InputError
 from fairsumm_lib.outputs.features import (
     Centroid,
     Features,
@@ -21,9 +20,7 @@ from fairsumm_lib.outputs.features import (
     Vectors,
 )
 from fairsumm_lib.outputs.posts import Content, Links, Vocabulary, WordIds
-from fairsumm_lib.settings.meaning import Encoder, SimilaritySettings
-from fairsumm_lib.similarity.encoder import encode, load_encoder
-from fairsumm_lib.similarity.meaning import find_meaning
+from fairsumm_lib.settings.meaning import SimilaritySettings
 from fairsumm_lib.tables.arrays import Array, Matrix, Ragged, column, run_starts
 from fairsumm_lib.tables.shards import WAVE, Keep, Map, Workspace, in_waves
 from fairsumm_lib.text import languages
@@ -35,12 +32,8 @@ PAIR_SAMPLE = 50_000
 _LANGUAGE_SAMPLE = 10_000
 
 
-def featurize(
-    posts: Content, settings: SimilaritySettings, space: Workspace, encoder: Encoder | None = None
-) -> Features:
-    if posts.has_embeddings and (settings.encoder or encoder):
-        raise InputError("Give --embeddings or --encoder, not both.")
-    encoder = load_encoder(settings.encoder) if settings.encoder else encoder
+def featurize(posts: Content, settings: SimilaritySettings, space: Workspace) -> Features:
+    # The themes need the word vectors next.
     start_loading()
     vocabulary, places, uses = _vocabulary(posts, space.map)
     spoken = (
@@ -55,7 +48,7 @@ def featurize(
     idf = vectors.inverse_document_frequency(frequency, size) * content
     terms = maps.applied(posts.words)
     sample = terms.take(posts.sample(PAIR_SAMPLE), space.map).terms
-    pairs, pair_share = recurring_pairs(sample, content)
+    pairs, pair_share = recurring_pairs(sample)
 
     notices: list[str] = []
     embed: Callable[[Ragged], Matrix] = partial(vectors.tfidf, idf=idf)
@@ -70,20 +63,6 @@ def featurize(
     for name, values in {"frequency": frequency, "share": share, "idf": idf}.items():
         lexicon = lexicon.append_column(name, [values])
 
-    def given(rows: Array) -> Array | None:
-        if encoder:
-            return encode(encoder, posts.texts.take(rows, space.map).text.to_pylist())
-        if posts.embeddings is not None:
-            return posts.embeddings.take(rows, space.map, "embedding").matrix()
-        # Word vectors from the user's file may know a language that WordLlama does not.
-        if settings.vectors:
-            chosen = terms.take(rows, space.map).terms
-            return np.asarray(embed(chosen.where(content[chosen.values])))
-        return None
-
-    meaning = find_meaning(
-        posts, terms, Lexicon.of(lexicon), given, spoken=spoken, seed=settings.seed, space=space
-    )
     return Features(
         words=posts.words,
         term_maps=maps,
@@ -91,11 +70,11 @@ def featurize(
         lexicon=Lexicon.of(lexicon, space.keep),
         pairs=Pairs.of(pa.table({"key": pairs, "share": pair_share}), space.keep),
         centroid=Centroid.of(pa.table({"value": centroid}), space.keep),
-        meaning=meaning,
         size=size,
         width=len(centroid),
         similarity=settings.similarity,
         languages=spoken.codes,
+        spoken=spoken.possible,
         notices=notices,
     )
 
@@ -142,6 +121,8 @@ def _lexicon(
     term_of[order] = np.cumsum(first) - 1
     lexicon = table.select(["term", "word"]).take(order[first])
     empty = pc.starts_with(lexicon["term"], languages.NO_CONTENT)
+    language = languages.languages_of(lexicon["word"].combine_chunks(), spoken)
+    lexicon = lexicon.append_column("language", [language])
     return term_of, lexicon.append_column("content", pc.invert(empty))
 
 

@@ -21,7 +21,7 @@ from fairsumm_lib.tables.output import Output
 _LIBRARIES = """
 gensim jinja2 matplotlib nltk numpy pyarrow PyStemmer python-calamine regex rouge-score scikit-learn
 pyreadstat scipy selectolax sentence-transformers sentencex stopwordsiso textblob tokenizers torch
-markdown-it-py phonenumberslite vaderSentiment wordllama zstandard
+markdown-it-py phonenumberslite rapidfuzz vaderSentiment wordllama zstandard
 """
 
 

@@ -12,13 +12,15 @@ from fairsumm_lib.fairness.explicit import parse_quotas
 from fairsumm_lib.fairness.target import Target
 from fairsumm_lib.fairness.verdicts import judge
 from fairsumm_lib.ingest.stage import ingest
+from fairsumm_lib.labels.stage import label
 from fairsumm_lib.outputs.document import AuditDocument
-from fairsumm_lib.pipeline import labels_of, parts
+from fairsumm_lib.pipeline import Steps, parts, prepare
 from fairsumm_lib.privacy.exposure import exposure_of
 from fairsumm_lib.privacy.redaction import redacted
 from fairsumm_lib.request import Input, Request
 from fairsumm_lib.settings import Options, Settings
-from fairsumm_lib.settings.section import Name, Path
+from fairsumm_lib.settings.section import Name, Path, only
+from fairsumm_lib.settings.summary import LabelSettings
 from fairsumm_lib.studies.matching import entries_of, match
 from fairsumm_lib.tables.shards import Workspace
 
@@ -73,8 +75,12 @@ def audit(
     entries = entries_of(summary, settings)
     request, space = Request.of(posts, settings), Workspace()
     settings, ((files, scope),) = request.settings, parts(request, space)
-    read = ingest(files, scope, space)
-    labels = labels_of(read, None, settings, space)
+    if settings.derive_groups == "opinion":
+        inputs = prepare(Steps(space), request, files, scope, clustered=False)
+        read, labels = inputs.posts, inputs.labels
+    else:
+        read = ingest(files, scope, space)
+        labels = label(read, None, only(settings, LabelSettings), space)
     accounts = Accounts.of(read, labels)
     groups, cells = accounts.groups, accounts.cells
     rows, unmatched, notices = match(entries, read.fingerprints, cells)

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from fairsumm_lib.clustering.stage import opinions
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.evaluate.accounts import Accounts
 from fairsumm_lib.fairness.verdicts import VERDICTS
@@ -22,6 +21,7 @@ from fairsumm_lib.studies.runner import Runner, Trials
 from fairsumm_lib.studies.study import Study
 from fairsumm_lib.studies.trials import Row, judge, scorer_for
 from fairsumm_lib.tables.shards import Workspace
+from fairsumm_lib.themes.stage import find_opinions
 
 _SCORES = ("rouge1_recall", "rouge1_f", "rouge2_recall", "rouge2_f")
 _TRIALS_IN_A_TASK = 50
@@ -36,7 +36,7 @@ def run_noise_trials(inputs: Prepared, settings: NoiseTrialSettings, space: Work
     memory, rouge, rows = Workspace(), scorer_for(settings), []
     views = None
     if settings.derive_groups == "opinion":
-        views = opinions(inputs.posts.content, inputs.features, settings, memory)
+        views = find_opinions(inputs.posts.content, inputs.features, inputs.graph, memory)
     for trial in settings.trials:
         noisy = label(inputs.posts, views, only(settings, LabelSettings), memory, trial)
         selector = Selector(

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.outputs.selection import Prepared
-from fairsumm_lib.pipeline import parts, prepare
+from fairsumm_lib.pipeline import Steps, parts, prepare
 from fairsumm_lib.request import Request
 from fairsumm_lib.settings.section import Section
 from fairsumm_lib.tables.output import Output
@@ -38,7 +38,7 @@ class Runner:
 
     def prepare(self, request: Request) -> Prepared:
         ((files, scope),) = parts(request, self.space)
-        return prepare(files, scope, request.settings, self.space)
+        return prepare(Steps(self.space), request, files, scope)
 
     def trials(
         self,

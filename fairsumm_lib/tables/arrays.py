@@ -103,12 +103,25 @@ class Ragged:
         return Ragged(offsets - offsets[0], lists.flatten().to_numpy())
 
     @staticmethod
+    def of_matrix(matrix: Array) -> "Ragged":
+        return Ragged(matrix.shape[1] * np.arange(len(matrix) + 1), matrix.ravel())
+
+    @staticmethod
+    def of_lists(rows: Sequence[Sequence[int]]) -> "Ragged":
+        values = np.array([value for row in rows for value in row], np.int64)
+        return Ragged(starts_of(np.array(list(map(len, rows)), np.int64)), values)
+
+    @staticmethod
     def concat(parts: Sequence["Ragged"]) -> "Ragged":
         lengths = np.concatenate([part.lengths for part in parts])
         return Ragged(starts_of(lengths), np.concatenate([part.values for part in parts]))
 
     def to_arrow(self) -> pa.Array:
         return pa.ListArray.from_arrays(pa.array(self.starts, pa.int32()), self.values)
+
+    def matrix(self) -> Array:
+        """For rows of one length."""
+        return self.values.reshape(len(self), self.lengths.max(initial=0)).astype(np.float32)
 
     def __len__(self) -> int:
         return len(self.starts) - 1

@@ -56,6 +56,11 @@ class Languages:
     words: dict[str, pa.Array] = field(default_factory=dict)
     scripts: dict[str, str] = field(default_factory=dict)
 
+    @property
+    def possible(self) -> list[str]:
+        """The languages that a word can have."""
+        return list(dict.fromkeys([self.usual, *self.words, *self.scripts.values()]))
+
 
 def named(language: str) -> Languages:
     code = language.lower().replace("_", "-").split("-")[0]
@@ -149,19 +154,24 @@ def _explaining(hits: Array, lengths: Array) -> list[int]:
     return found
 
 
-def terms_of(vocabulary: pa.Array, spoken: Languages) -> pa.Array:
-    """Each word's stem, or the word behind `NO_CONTENT`."""
-    codes = list(dict.fromkeys([spoken.usual, *spoken.words, *spoken.scripts.values()]))
-    language = np.zeros(len(vocabulary), np.int8)
+def languages_of(vocabulary: pa.Array, spoken: Languages) -> Array:
+    """Each word's language, as an index into `spoken.possible`."""
+    codes, language = spoken.possible, np.zeros(len(vocabulary), np.int8)
     for script, code in spoken.scripts.items():
         if spoken.usual not in _SCRIPTS[script]:
             language[_in_script(vocabulary, script)] = codes.index(code)
     for code, words in spoken.words.items():
         language[pc.is_in(vocabulary, words).to_numpy(zero_copy_only=False)] = codes.index(code)
+    return language
+
+
+def terms_of(vocabulary: pa.Array, spoken: Languages) -> pa.Array:
+    """Each word's stem, or the word behind `NO_CONTENT`."""
+    language = languages_of(vocabulary, spoken)
     empty = _among(vocabulary, SOCIAL.union(*map(stop_words, UNSPACED_LANGUAGES)))
     empty |= pc.match_substring_regex(vocabulary, _NEVER_CONTENT).to_numpy(zero_copy_only=False)
     terms = pc.binary_join_element_wise(NO_CONTENT, vocabulary, "")
-    for place, code in enumerate(codes):
+    for place, code in enumerate(spoken.possible):
         content = (language == place) & ~empty & ~_among(vocabulary, stop_words(code))
         stems = _stems(vocabulary.filter(content), code)
         terms = pc.replace_with_mask(terms, pa.array(content), stems)

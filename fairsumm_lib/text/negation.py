@@ -29,7 +29,7 @@ SCORN = "rubbish nonsense wrong false lies ridiculous bullshit lol sarcasm unsin
 
 # These search texts that are not cut into words. Arrow can run the first two as well.
 REFUSAL = re.compile(
-    r"(?i:n['’]t\b|\b(?:not?|never|none|against|oppos(?:e[sd]?|ing|ition)|object(?:s|ed|ing|ions?)?|"
+    r"(?i:n['’]t\b|\b(?:not?|cannot|never|none|against|oppos(?:e[sd]?|ing|ition)|object(?:s|ed|ing|ions?)?|"
     r"reject|disagree|avoid|stop|nicht|keine|gegen|pas|contre|contra)\b)"
 )
 TAKES_A_SIDE = re.compile(

@@ -87,6 +87,10 @@ class Stances:
         """Marks the words that a negation reaches."""
         denied, continues = np.zeros(len(terms.values), bool), terms.has_next
         reached = np.flatnonzero(np.take(self.negates, terms.values))
+        # "Do not scrap the lane" denies nothing.
+        twice = np.flatnonzero((np.diff(reached) <= 2) & self.undoes[terms.values[reached[1:]]])
+        twice = twice[continues[reached[twice]] & continues[reached[twice + 1] - 1]]
+        reached = np.delete(reached, np.append(twice, twice + 1))
         whole = self.undoes[terms.values[reached]]
         for _ in range(_REACH):
             reached, whole = reached[continues[reached]] + 1, whole[continues[reached]]

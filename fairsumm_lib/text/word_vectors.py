@@ -6,15 +6,13 @@
 import re
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
-from itertools import chain
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from scipy.sparse import csr_array
 
-from fairsumm_lib.tables.arrays import Array, starts_of
+from fairsumm_lib.tables.arrays import Array, Ragged
 from fairsumm_lib.text.package_data import package_file
 
 # Anything longer is a code or a run of junk, and its start says enough.
@@ -35,11 +33,9 @@ def word_vectors(words: pa.Array) -> Array:
     plurals = [at for at, word in enumerate(spellings) if _PLURAL.fullmatch(word)]
     for at, singular in zip(plurals, encoded([spellings[at][:-1] for at in plurals]), strict=True):
         tokens[at] = min(tokens[at], singular, key=len)
-    used, columns = np.unique(np.fromiter(chain(*tokens), np.int32), return_inverse=True)
-    starts = starts_of(np.array(list(map(len, tokens)), np.int64))
-    counts = csr_array(
-        (np.ones(len(columns), np.float32), columns, starts), (len(words), len(used))
-    )
+    pieces = Ragged.of_lists(tokens)
+    used, columns = np.unique(pieces.values, return_inverse=True)
+    counts = Ragged(pieces.starts, columns).counts(len(used))
     return np.asarray(counts @ table[used].astype(np.float32))
 
 

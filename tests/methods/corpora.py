@@ -38,7 +38,7 @@ def corpus_of(texts, clusters=None):
         clusters=np.arange(size) % 3 if clusters is None else np.array(clusters),
         themes=np.zeros(size, np.int16),
         fit=np.zeros(size),
-        places=np.zeros((size, 1)),
+        embeddings=np.zeros((size, 1)),
         stances=Stances.of(pa.array(words, pa.string()), content, np.arange(len(words))),
         crowd=Crowd(
             size,
@@ -51,6 +51,7 @@ def corpus_of(texts, clusters=None):
             vectors.column_sums(matrix) / size,
         ),
         theme_shares=np.ones(1),
+        theme_strength=1.0,
     )
 
 

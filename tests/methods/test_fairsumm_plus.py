@@ -17,9 +17,9 @@ def test_the_value_is_the_expected_overlap():
 
     def weighted_grams(text):
         words = text.split()
-        content = [word for word in words if word != "the"]
         singles = {(word, 0.35 if word == "the" else 1) for word in words}
-        return singles | {(p, 1.5) for p in pairwise(words)} | {(p, 0.5) for p in pairwise(content)}
+        # Among 25 posts, a pair counts an eighth of what it does among 200.
+        return singles | {(pair, 1.5 / 8) for pair in pairwise(words)}
 
     frequency = Counter(gram for text in texts for gram in weighted_grams(text))
     lengths = Counter()

@@ -4,8 +4,8 @@ from crowds import TOPICS, crowd, inputs_of
 from scipy import stats
 
 from fairsumm_lib import summarize
-from fairsumm_lib.evaluate.differences import Said, fisher, wilson
 from fairsumm_lib.tables.shards import map_in_threads
+from fairsumm_lib.themes.differences import Said, fisher, wilson
 
 
 @pytest.mark.parametrize(

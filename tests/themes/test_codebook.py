@@ -32,15 +32,17 @@ def test_unchanged_themes_give_the_same_coding(first, recoded):
 @pytest.mark.parametrize("saving", [{"encoding": "utf-8-sig"}, {"sep": ";", "encoding": "cp1252"}])
 def test_themes_are_renamed_merged_deleted_and_added(first, recoded, saving):
     before, rows = first
-    lanes = next(name for name in rows.index if name.startswith("Cycle"))
-    floods = next(name for name in rows.index if name.startswith("Flood"))
-    rows = rows.rename({"Parking charges": "Café parking", "High street": "Roads", lanes: "Roads"})
+    lanes, floods, street = (
+        next(name for name in rows.index if word in name.lower())
+        for word in ("cycle", "flood", "high street")
+    )
+    rows = rows.rename({"Parking charges": "Café parking", street: "Roads", lanes: "Roads"})
     rows = rows.drop(floods)
     rows.loc["Youth club", "description"] = "places for teenagers"
     coded = recoded(rows, errors="ignore", **saving)
     after = coded.theme
     assert set(after[before == "Parking charges"]) == {"Café parking"}
-    assert set(after[before.isin(["High street", lanes])]) == {"Roads"}
+    assert set(after[before.isin([street, lanes])]) == {"Roads"}
     assert (after[before == floods] == "other").mean() > 0.8
     # A post that is given as an example of another theme stays there.
     free = ~coded.text.isin(rows.examples.str.split("\n").explode())

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaln
 
-from fairsumm_lib.outputs.clusters import NO_THEME
 from fairsumm_lib.outputs.document import Difference
 from fairsumm_lib.outputs.groups import UNLABELLED, Groups
 from fairsumm_lib.outputs.posts import Posts, Rows
+from fairsumm_lib.outputs.themes import NO_THEME
 from fairsumm_lib.tables.arrays import Array, run_starts
 from fairsumm_lib.tables.shards import Map
 

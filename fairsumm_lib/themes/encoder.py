@@ -1,12 +1,35 @@
-"""Vectors for whole posts from the user's own model."""
+"""Vectors for whole posts from the user's own model, column or file."""
 
 from pathlib import Path
 
 import numpy as np
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.settings.meaning import Encoder
-from fairsumm_lib.tables.arrays import Array
+from fairsumm_lib.outputs.features import Features
+from fairsumm_lib.outputs.posts import Content
+from fairsumm_lib.settings.meaning import Encoder, GraphSettings
+from fairsumm_lib.tables.arrays import Array, dense
+from fairsumm_lib.tables.shards import Map
+
+
+def given_vectors(
+    posts: Content,
+    features: Features,
+    rows: Array,
+    settings: GraphSettings,
+    encoder: Encoder | None,
+    run: Map,
+) -> Array | None:
+    if posts.embeddings is not None:
+        if settings.encoder or encoder:
+            raise InputError("Give --embeddings or --encoder, not both.")
+        return posts.embeddings.take(rows, run, "embedding").matrix()
+    if encoder := load_encoder(settings.encoder) if settings.encoder else encoder:
+        return encode(encoder, posts.texts.take(rows, run).text.to_pylist())
+    # Word vectors from the user's file may know a language that WordLlama does not.
+    if settings.vectors:
+        return dense(features.vectors.take(rows, run).matrix(features.width))
+    return None
 
 
 def load_encoder(name: str) -> Encoder:

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from fairsumm_lib.algebra.headings import OTHER
 from fairsumm_lib.errors import InputError
+from fairsumm_lib.outputs.themes import OTHER
 from fairsumm_lib.phrases import listed, shown, without_secrets
 from fairsumm_lib.reading.files.sources import find_sources
 from fairsumm_lib.reading.formats.detect import open_grid

@@ -17,7 +17,9 @@ from fairsumm_lib.text.word_vectors import word_vectors
 
 def test_themes_and_clusters_do_not_mix_topics():
     frame = crowd({"a": 150}, words=(4, 8))
-    found = inputs_of(frame, clusters=20).clusters.members.load().to_pandas()
+    inputs = inputs_of(frame, clusters=20)
+    members = {"cluster": inputs.clusters.members.cluster, "theme": inputs.themes.members.theme}
+    found = pd.DataFrame(members)
     found["topic"] = [
         next(t for t in TOPICS if text.split()[0] in t.split()) for text in frame.text
     ]
@@ -58,9 +60,13 @@ def test_posts_that_fit_nothing_are_left_in_other():
 def test_the_samples_headings_are_true_and_its_minority_is_heard(sample, seed):
     result = summarize(sample, group="area", k=12, seed=seed)
     themes = result.to_dict()["themes"][1:]
-    assert {"Parking charges", "High street"} <= {theme["label"] for theme in themes}
+    # Writers are for and against closing the high street, so its heading takes no side.
+    labels = [theme["label"] for theme in themes]
+    assert "Parking charges" in labels and any(name.startswith("High street") for name in labels)
     for theme in themes:
-        stems = "|".join(w[:4].removesuffix("e") for w in theme["label"].split() if w != "and")
+        stems = "|".join(
+            w[:4].removesuffix("e") for w in theme["label"].split() if len(w) > 2 and w != "and"
+        )
         posts = result.coded.text[result.coded.theme == theme["label"]]
         assert posts.str.contains(stems, case=False).mean() > 0.5, theme["label"]
         assert re.search(stems, theme["quote"], re.IGNORECASE), theme["label"]

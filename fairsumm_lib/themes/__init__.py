@@ -1,0 +1,1 @@
+"""The few broad themes that readers see: finding, coding, heading and counting."""

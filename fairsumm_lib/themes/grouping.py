@@ -1,0 +1,158 @@
+"""Finds the themes of a sample: how many there are, and which posts belong to none."""
+
+import numpy as np
+from scipy.cluster.hierarchy import cut_tree, fcluster, linkage
+
+from fairsumm_lib.algebra.vectors import unit_rows
+from fairsumm_lib.outputs.themes import NO_THEME
+from fairsumm_lib.tables.arrays import Array, descending
+from fairsumm_lib.themes.evidence import Evidence, members_of
+
+MOST_THEMES = 40
+# The mixture's κ. A higher one gives more themes, and less steady ones.
+CONCENTRATION = 5.0
+# Centres with this cosine are one.
+_SAME_CENTRE = 0.7
+# The mixture starts from so many posts, and runs so many rounds.
+_STARTING_POSTS = 2_000
+_ROUNDS = 60
+# A post's cosine with the rest of its theme must reach this, and the second to join late.
+_LEAST_FIT = 0.1
+_JOINING_FIT = 0.15
+# A theme with a lower mean of that cosine is loose.
+_LOOSE = 0.21
+# Groups too small for a theme merge if their mean vectors have this cosine.
+_ALIKE = 0.15
+# A text that so many rows and this share repeat can be a theme, with posts of this cosine.
+_FEWEST_COPIES = 3
+REPEATED_SHARE = 0.02
+_SAME_ANSWER = 0.7
+# Sixty survey answers score about the first in `strength`, and an ArgKP topic the second.
+_CHANCE_TO_REAL = (0.6, 1.0)
+
+
+def group(embeddings: Array, evidence: Evidence, copies: Array) -> Array:
+    """Each post's theme, from 1 and by falling size, or `NO_THEME`."""
+    themes = _small_ones_merged(_mixture(embeddings, CONCENTRATION), evidence)
+    themes = _coherent(_fitting(themes, evidence), evidence)
+    repeated = copies >= max(_FEWEST_COPIES, REPEATED_SHARE * copies.sum())
+    themes = _with_repeated_answers(themes, evidence, copies * repeated)
+    themes = by_size(_large_enough(themes, repeated))
+    themes = _with_strays(themes, evidence, copies)
+    themes = by_size(themes, copies)
+    return np.where(themes <= MOST_THEMES, themes, NO_THEME)
+
+
+def group_into(count: int, embeddings: Array, evidence: Evidence, copies: Array) -> Array:
+    """The same with `count` themes, or as near to that as the posts allow."""
+    for concentration in CONCENTRATION * 1.5 ** np.arange(8):
+        themes = by_size(_large_enough(_mixture(embeddings, concentration), copies > 1))
+        if themes.max() >= count:
+            break
+    if themes.max() > count:
+        members = members_of(themes)
+        centres = [unit_rows(members.T @ embeddings), evidence.means(members)]
+        tree = linkage(np.hstack(centres), "ward")
+        themes = np.append(NO_THEME, cut_tree(tree, count)[:, 0] + 1)[themes]
+    return by_size(_fitting(themes, evidence), copies)
+
+
+def strength(fit: Array) -> float:
+    """From 0 to 1: how far the themes are more than chance, given each post's fit to its own.
+
+    Any sixty posts fall into groups that fit a little; among thousands, the same fit is real.
+    """
+    return float(np.interp(fit.mean() * len(fit) ** 0.25, _CHANCE_TO_REAL, (0, 1)))
+
+
+def by_size(themes: Array, copies: Array | None = None) -> Array:
+    """The same themes, numbered from the largest down without gaps."""
+    ranks = np.argsort(descending(np.bincount(themes, copies)[1:]))
+    return np.asarray(np.append(NO_THEME, ranks + 1)[themes])
+
+
+def _mixture(embeddings: Array, concentration: float) -> Array:
+    """Each post's component in a mixture of von Mises-Fisher distributions (Banerjee et al. 2005).
+
+    It starts from many tight clusters, whose centres drift together wherever the posts are dense.
+    No post belongs wholly to one centre, so a few posts more or less move the outcome little.
+    """
+    themes, linked = np.full(len(embeddings), NO_THEME), embeddings.any(axis=1)
+    if not linked.any():
+        return themes
+    points = embeddings[linked]
+    start = points[:_STARTING_POSTS]
+    shares = members_of(_linked(start, 1 - 1 / concentration))
+    centres, weights = unit_rows(shares.T @ start), shares.sum(axis=0)
+    for _ in range(_ROUNDS):
+        shares = _responsibilities(points, centres, weights, concentration)
+        centres, weights = unit_rows(shares.T @ points), shares.sum(axis=0)
+    merged = shares @ members_of(_linked(centres, _SAME_CENTRE))
+    themes[linked] = merged.argmax(axis=1) + 1
+    return themes
+
+
+def _responsibilities(points: Array, centres: Array, weights: Array, concentration: float) -> Array:
+    cosines = points @ centres.T
+    odds = np.exp(np.float32(concentration) * (cosines - cosines.max(axis=1, keepdims=True)))
+    odds *= weights
+    return np.asarray(odds / odds.sum(axis=1, keepdims=True))
+
+
+def _linked(rows: Array, cosine: float) -> Array:
+    """Clusters from 1, by average linkage down to this cosine."""
+    if len(rows) == 1:
+        return np.ones(1, int)
+    return np.asarray(fcluster(linkage(rows, "average", "cosine"), 1 - cosine, "distance"))
+
+
+def _small_ones_merged(themes: Array, evidence: Evidence) -> Array:
+    """A few posts in nearly the same words have no other neighbours, whatever their subject."""
+    small = np.setdiff1d(themes[_large_enough(themes) == NO_THEME], [NO_THEME])
+    if len(small) < 2:
+        return themes
+    numbers = np.arange(themes.max() + 1)
+    means = evidence.means(members_of(themes)[:, small - 1])
+    numbers[small] = len(numbers) + _linked(means, _ALIKE)
+    return np.asarray(numbers[themes])
+
+
+def _fitting(themes: Array, evidence: Evidence) -> Array:
+    return np.where(evidence.fit(themes) >= _LEAST_FIT, themes, NO_THEME)
+
+
+def _coherent(themes: Array, evidence: Evidence) -> Array:
+    """The posts that fit nowhere else gather in a loose theme, which is about nothing."""
+    is_loose = np.bincount(themes, evidence.fit(themes)) < _LOOSE * np.bincount(themes)
+    return np.where(is_loose[themes], NO_THEME, themes)
+
+
+def _with_repeated_answers(themes: Array, evidence: Evidence, copies: Array) -> Array:
+    """A text that outnumbers the other texts of its theme leaves it, with its rewordings.
+
+    To the graph it is one post, so it would be counted under whatever lies nearest.
+    """
+    found, sizes = themes.copy(), np.bincount(themes)
+    sizes[NO_THEME] = 0
+    for post in descending(copies)[: np.count_nonzero(copies)]:
+        if found[post] == themes[post] and copies[post] >= sizes[themes[post]]:
+            itself = np.arange(len(themes)) == post
+            alike = evidence.cosines_with(members_of(itself))[:, 0] >= _SAME_ANSWER
+            found[itself | (alike & (found == themes))] = len(sizes) + post
+    return found
+
+
+def _with_strays(themes: Array, evidence: Evidence, copies: Array) -> Array:
+    """A post without a theme joins one that it plainly fits, unless that is mostly one text."""
+    members = members_of(themes)
+    members *= 2 * (copies[:, None] * members).max(axis=0) < copies @ members
+    bar = np.full((len(themes), 1), _JOINING_FIT)
+    nearest = np.hstack([bar, evidence.cosines_with(members)]).argmax(axis=1)
+    return np.where(themes == NO_THEME, nearest, themes)
+
+
+def _large_enough(themes: Array, repeated: Array | bool = False) -> Array:
+    """A theme needs 1.2 ∛N posts: 3 of 15, 7 of 200, 21 of 5,000. A much repeated text will do."""
+    fewest = 1.2 * np.cbrt(len(themes))
+    large = (np.bincount(themes)[themes] >= fewest) | np.isin(themes, themes[repeated])
+    return np.where(large, themes, NO_THEME)

@@ -1,0 +1,194 @@
+"""Heads each theme in its writers' words: a clause that most would agree with, or a subject.
+
+The heading is the candidate that is most like the theme's posts, of those that they bear out.
+`docs/quality.md` says on which ratings the numbers here were chosen.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+from itertools import chain, combinations, compress
+from typing import NamedTuple
+
+import numpy as np
+import regex
+
+from fairsumm_lib.algebra.vectors import one_thread
+from fairsumm_lib.outputs.themes import OTHER, Members
+from fairsumm_lib.tables.arrays import Array, Ragged, descending
+from fairsumm_lib.text.word_classes import classes_of
+from fairsumm_lib.text.words import words_of
+from fairsumm_lib.themes.candidates import MOST_CHARACTERS, clauses, subjects
+from fairsumm_lib.themes.sampled import Sampled
+from fairsumm_lib.themes.support import Judge, Support
+
+# Candidates come from so many of a theme's most typical posts.
+_SOURCES = 150
+# What it adds to a candidate's likeness that all writers have its very words, or it is a clause.
+_USAGE_BONUS = 0.1
+_CLAUSE_BONUS = 0.08
+# So many of each kind are judged, and so many subjects are tried in pairs.
+_JUDGED = 20
+_PAIRED = 5
+# The share of a theme that must have each word of a subject or a clause, or a synonym.
+_SUBJECT_SUPPORT = 0.15
+_CLAUSE_SUPPORT = 0.22
+# Shares of a theme: enough to dispute a clause, and to bear out one that is hard to judge.
+_DIVIDED = 0.27
+_MOST = 0.6
+_NEARLY_ALL = 0.8
+_TYPICAL_CLAUSES = 4
+
+_STORY = regex.compile(r"(?i)^(?:i|my)\b|\d")
+_WORD = regex.compile(r"\w+")
+_INNER_WORD = regex.compile(r"(?<=\w[ ,'’-]+|#)\w+")
+
+
+def headings(
+    sampled: Sampled, members: Members, count: int, shown: Array, *, statements: bool = True
+) -> list[str]:
+    """For "other" and each theme, all different. Only posts that are `shown` lend their words."""
+    found = [OTHER]
+    with one_thread():
+        judge = Judge(sampled)
+        for number in range(1, count):
+            rows = np.flatnonzero((members.theme == number) & shown)
+            theme = _Theme(sampled, judge, rows[descending(members.fit[rows])])
+            texts = theme.options(statements)
+            taken = [heading.casefold() for heading in found]
+            found.append(next((t for t in texts if t.casefold() not in taken), f"Theme {number}"))
+    return found
+
+
+class _Candidate(NamedTuple):
+    text: str
+    terms: tuple[int, ...]
+    # The share of the sources' rows that have these very words.
+    usage: float
+    score: float = 0
+
+
+class _Theme:
+    def __init__(self, sampled: Sampled, judge: Judge, rows: Array) -> None:
+        self._judge, self._rows, sources = judge, rows, rows[:_SOURCES]
+        self._texts: list[str] = sampled.texts.take(sources).to_pylist()
+        self._languages: list[str] = sampled.sample.language.take(sources).to_pylist()
+        self._copies = sampled.sample.copies[sources]
+        self._language = max(sorted(set(self._languages)), key=self._languages.count, default="en")
+        self._is_english = self._language == "en"
+        self._forms = Counter(
+            word for text in self._texts for word in _INNER_WORD.findall(text[:MOST_CHARACTERS])
+        )
+
+    def options(self, statements: bool) -> Iterator[str]:
+        """The possible headings, best first."""
+        named = self._subjects()
+        whole = _best_first(named + (self._statements(named) if statements else []))
+        for each in _best_first([*whole, *self._pairs(named, whole)]):
+            yield self._cased(each.text)
+
+    def _statements(self, named: list[_Candidate]) -> list[_Candidate]:
+        """The clauses that most would agree with. None is, where the writers are divided."""
+        found = self._found(clauses, fewest=1)
+        # A question heads only a theme of questions.
+        asks = sum("?" in text for text in self._texts) > _DIVIDED * len(self._texts)
+        found = [each for each in found if asks or not each.text.endswith("?")]
+        found = self._scored(found, _CLAUSE_BONUS)[:_JUDGED]
+        support = self._judge.support(_terms(found), self._rows)
+        agreed = self._borne_out(found, support) & (asks | _undisputed(found, support))
+        # In "the food was so-so", nothing but the subject is borne out.
+        nouns = {each.terms[0] for each in named if len(each.terms) == 1}
+        agreed &= (support.words > 1) | np.array([nouns.isdisjoint(e.terms) for e in found], bool)
+        return [each for each, ok in zip(found, agreed, strict=True) if ok or each.usage > 0.5]
+
+    def _borne_out(self, found: list[_Candidate], support: Support) -> Array:
+        """Most posts have a clause's words. In English fewer will do, but not for one writer's
+        story, nor for a verdict such as "the keyboard is great" without the tone of nearly all."""
+        is_story = np.array([bool(_STORY.search(each.text)) for each in found], bool)
+        is_verdict = np.array(["J" in classes_of(each.text.split()) for each in found], bool)
+        is_safe = self._is_english & ~is_story & (~is_verdict | (support.same_tone >= _NEARLY_ALL))
+        return np.asarray(support.least >= np.where(is_safe, _CLAUSE_SUPPORT, _MOST))
+
+    def _subjects(self) -> list[_Candidate]:
+        """Recurring noun phrases of enough posts, negated if most of those negate them."""
+        found = self._scored(self._found(subjects, fewest=2))[:_JUDGED]
+        support = self._judge.support(_terms(found), self._rows)
+        is_true = np.where(support.negative, support.negating > _DIVIDED, support.negating <= 0.5)
+        return list(compress(found, is_true & (support.least >= _SUBJECT_SUPPORT)))
+
+    def _pairs(self, named: list[_Candidate], whole: list[_Candidate]) -> Iterator[_Candidate]:
+        """Two subjects, or else the `whole` candidate in which writers join them."""
+        best = [each for each in named if each.text[0] != "#"][:_PAIRED]
+        joiner = " and " if self._is_english else " / "
+        pairs = [
+            _Candidate(a.text + joiner + b.text, a.terms + b.terms, b.usage)
+            for a, b in combinations(sorted(best, key=lambda each: -each.usage), 2)
+            if _go_together(a.text, b.text)
+        ]
+        for pair in self._scored(pairs):
+            joined = (each for each in whole if set(pair.terms) <= set(each.terms))
+            yield next(joined, pair)._replace(score=pair.score)
+
+    def _cased(self, heading: str) -> str:
+        """With a capital at the start, and elsewhere only where the writers mostly have one."""
+
+        def usual(word: str) -> str:
+            forms = [word.lower(), word.title(), word]
+            return max(forms if self._is_english else forms[::-1], key=self._forms.__getitem__)
+
+        heading = _WORD.sub(lambda word: usual(word[0]), heading)
+        heading = regex.sub(r"\bi\b", "I", heading) if self._is_english else heading
+        # "iPhone" keeps its small first letter.
+        return heading if heading[1:2].isupper() else heading[0].upper() + heading[1:]
+
+    def _found(self, extract: Callable[[str, str], Iterator[str]], fewest: int) -> list[_Candidate]:
+        """What `extract` finds in at least `fewest` rows, and may be printed."""
+        uses = Counter[str]()
+        for text, language, copies in zip(self._texts, self._languages, self._copies, strict=True):
+            uses.update(dict.fromkeys(extract(text, language), copies))
+        words = {found: words_of(found) for found in uses}
+        term_of = self._judge.printable([*{*chain(*words.values())}], self._language, self._rows)
+        spellings: dict[tuple[int, ...], Counter[str]] = defaultdict(Counter)
+        for found, rows in uses.items():
+            spellings[tuple(term_of.get(word, -1) for word in words[found])][found] = rows
+        return [
+            _Candidate(_usual_spelling(own), terms, own.total() / self._copies.sum())
+            for terms, own in spellings.items()
+            if terms and -1 not in terms and own.total() >= fewest
+        ]
+
+    def _scored(self, found: list[_Candidate], bonus: float = 0) -> list[_Candidate]:
+        likeness = self._judge.likeness(_terms(found), self._rows)
+        return _best_first(
+            [
+                each._replace(score=alike + _USAGE_BONUS * each.usage**0.5 + bonus)
+                for each, alike in zip(found, likeness, strict=True)
+            ]
+        )
+
+
+def _undisputed(found: list[_Candidate], support: Support) -> Array:
+    """Few posts negate a clause's words or have the opposite tone, and no typical clause negates.
+    If the clause itself negates, most must."""
+    has_rival = support.negative[:_TYPICAL_CLAUSES].any() & (_terms(found).lengths > 1)
+    affirmed = (support.negating <= _DIVIDED) & ~has_rival
+    agreed = np.where(support.negative, support.negating > _MOST, affirmed)
+    return np.asarray(agreed & (support.other_tone <= _DIVIDED))
+
+
+def _best_first(found: list[_Candidate]) -> list[_Candidate]:
+    return sorted(found, key=lambda each: -round(each.score, 4))
+
+
+def _terms(found: list[_Candidate]) -> Ragged:
+    return Ragged.of_lists([each.terms for each in found])
+
+
+def _usual_spelling(spellings: Counter[str]) -> str:
+    """The commonest, where a plural counts more: "Schools" is a subject, and "School" a place."""
+    return max(spellings, key=lambda text: spellings[text] * (3 if text.endswith("s") else 1))
+
+
+def _go_together(one: str, other: str) -> bool:
+    """Whether two subjects make a short heading that repeats nothing, as "Bus and buses" would."""
+    starts = [word[:3] for word in f"{one} {other}".lower().split()]
+    return len(set(starts)) == len(starts) <= 4
