@@ -29,17 +29,17 @@ _FILLER = regex.compile(
     r"|in my (?:opinion|view))[\s,]+)+"
     r"|(?:と思(?:います|う)|,?\s+(?:please|though|too|as well))$"
 )
-# A clause that starts so leans on another.
+# A clause that starts or ends so leans on another, or was cut out of a quotation.
 _DEPENDENT = regex.compile(
     r"(?i)(?:that|which|who|if|when|while|unless|although|though|as|or|whether|then|even|especially"
-    r"|dass|weil|wenn|denn|что|если|чтобы)\b"
+    r"|dass|weil|wenn|denn|что|если|чтобы)\b|.*\b(?:just|so|very|really|and|or)$|.* ['’]"
 )
 _PLAIN = regex.compile(r"[\w$£€¿](?:[\w $£€%'’、/]|(?<=\w)(?:-|[.,](?=\d))(?=\w))*[?？]?")
 
 # As patterns of the letters of `classes_of`.
 _STATEMENT = regex.compile(r"[DJP]*[NSG][^V]*V.+")
 # A fragment starts or ends in the middle of a phrase, or is a mere list of words.
-_FRAGMENT = regex.compile(r"I.+|.+D|.*(?:DJ|[NV]I)|[NJG]{4}|[^DIS.]{5,}")
+_FRAGMENT = regex.compile(r"V|I.+|.+D|.*(?:DJ|[NV]I)|[NJG]{4}|[^DIS.]{5,}")
 _NOUN_PHRASE = regex.compile(r"[JPNG]{0,2}N(?:ID?[JN]?[NG])?|[JN]G|G[ID][JN]?N")
 _INNER_WORDS = ("of", "for", "in", "on", "at", "with", "the")
 _WORD = r"\p{L}[\p{L}\p{M}\d]*(?:['’-]\w+)*"
@@ -54,7 +54,7 @@ def clauses(text: str, language: str) -> Iterator[str]:
     """Short sentences, and in English the parts of a sentence that can stand alone."""
     for sentence in _sentences(text):
         yield from _as_heading(sentence, language)
-        parts = _CLAUSE_END.split(sentence) if language == "en" else []
+        parts = _parts(sentence) if language == "en" else []
         for part in parts if len(parts) > 1 else []:
             for clause in _as_heading(part, language):
                 if _STATEMENT.fullmatch(classes_of(clause.split())):
@@ -84,6 +84,18 @@ def _sentences(text: str) -> list[str]:
     return [*whole, last]
 
 
+def _parts(sentence: str) -> list[str]:
+    """An "and" starts a part only where a statement follows; else it goes on with a list."""
+    parts: list[str] = []
+    for part in _CLAUSE_END.split(sentence):
+        first, *rest = part.split() or [""]
+        if parts and first == "and" and not _STATEMENT.fullmatch(classes_of(rest)):
+            parts[-1] += f" {part}"
+        else:
+            parts.append(part)
+    return parts
+
+
 def _as_heading(piece: str, language: str) -> list[str]:
     """The piece without its tags and fillers, or nothing if it cannot stand alone."""
     words = _FILLER.sub("", _AROUND.sub("", piece)).replace("#", "").split()
@@ -98,10 +110,12 @@ def _as_heading(piece: str, language: str) -> list[str]:
 
 
 def _noun_phrases(words: list[str]) -> Iterator[str]:
-    """Those that no noun follows. One that is denied takes its denial along: "zero tolerance"."""
+    """Those that cut no compound or name. One that is denied takes its denial along: "zero tolerance"."""
     classes, lower = classes_of(words) + ".", [word.lower() for word in words]
     empty = [(len(w) < 2 or w in stop_words("en")) and w not in _INNER_WORDS for w in lower]
     for first in range(len(words)):
+        if first and not empty[first - 1] and " ".join(words[first - 1 : first + 1]).istitle():
+            continue
         start = first - 1 if first and lower[first - 1] in ("no", "zero") else first
         for end in range(first + 1, len(words) + 1):
             if empty[end - 1] or end - first > 6:

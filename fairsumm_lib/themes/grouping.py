@@ -10,7 +10,7 @@ from fairsumm_lib.themes.evidence import Evidence, members_of
 
 MOST_THEMES = 40
 # The mixture's κ. A higher one gives more themes, and less steady ones.
-CONCENTRATION = 5.0
+CONCENTRATION = 6.0
 # Centres with this cosine are one.
 _SAME_CENTRE = 0.7
 # The mixture starts from so many posts, and runs so many rounds.

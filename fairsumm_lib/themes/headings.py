@@ -26,18 +26,23 @@ _SOURCES = 150
 # What it adds to a candidate's likeness that all writers have its very words, or it is a clause.
 _USAGE_BONUS = 0.1
 _CLAUSE_BONUS = 0.08
+# What it adds to a clause that all posts have each of its words.
+_SUPPORT_BONUS = 0.15
 # So many of each kind are judged, and so many subjects are tried in pairs.
 _JUDGED = 20
 _PAIRED = 5
-# The share of a theme that must have each word of a subject or a clause, or a synonym.
-_SUBJECT_SUPPORT = 0.15
-_CLAUSE_SUPPORT = 0.22
+# The share of a theme that must have each word of its heading, or a synonym.
+_LEAST_SUPPORT = 0.14
 # Shares of a theme: enough to dispute a clause, and to bear out one that is hard to judge.
 _DIVIDED = 0.27
 _MOST = 0.6
 _NEARLY_ALL = 0.8
-_TYPICAL_CLAUSES = 4
+# A typical clause has this score. So many of the best may contradict no heading.
+_TYPICAL = 0.6
+_TYPICAL_CLAUSES = 6
 
+# In the letters of `classes_of`: "the room was very small", or "great food".
+_VERDICT = regex.compile(r"V\.*J(?![NJ])|^\.*J")
 _STORY = regex.compile(r"(?i)^(?:i|my)\b|\d")
 _WORD = regex.compile(r"\w+")
 _INNER_WORD = regex.compile(r"(?<=\w[ ,'’-]+|#)\w+")
@@ -62,7 +67,8 @@ def headings(
 class _Candidate(NamedTuple):
     text: str
     terms: tuple[int, ...]
-    # The share of the sources' rows that have these very words.
+    # The number and share of the sources' rows that have these very words.
+    rows: int
     usage: float
     score: float = 0
 
@@ -82,9 +88,11 @@ class _Theme:
     def options(self, statements: bool) -> Iterator[str]:
         """The possible headings, best first."""
         named = self._subjects()
-        whole = _best_first(named + (self._statements(named) if statements else []))
-        for each in _best_first([*whole, *self._pairs(named, whole)]):
-            yield self._cased(each.text)
+        said = _best_first(self._statements(named)) if statements else []
+        # Two subjects are more like the posts than one, but are no reason to pass over a clause.
+        leading = [each for each in said if not named or each.score >= named[0].score]
+        rest = _best_first([*said, *named, *self._pairs(named, _best_first(said + named))])
+        return (self._cased(each.text) for each in leading + rest)
 
     def _statements(self, named: list[_Candidate]) -> list[_Candidate]:
         """The clauses that most would agree with. None is, where the writers are divided."""
@@ -94,33 +102,41 @@ class _Theme:
         found = [each for each in found if asks or not each.text.endswith("?")]
         found = self._scored(found, _CLAUSE_BONUS)[:_JUDGED]
         support = self._judge.support(_terms(found), self._rows)
-        agreed = self._borne_out(found, support) & (asks | _undisputed(found, support))
+        agreed = self._borne_out(found, support) & (asks | _undisputed(support))
         # In "the food was so-so", nothing but the subject is borne out.
         nouns = {each.terms[0] for each in named if len(each.terms) == 1}
-        agreed &= (support.words > 1) | np.array([nouns.isdisjoint(e.terms) for e in found], bool)
-        return [each for each, ok in zip(found, agreed, strict=True) if ok or each.usage > 0.5]
+        is_bare = [not nouns.isdisjoint(each.terms) and each.rows == 1 for each in found]
+        agreed &= (support.words > 1) | ~np.array(is_bare, bool)
+        return [
+            each._replace(score=each.score + _SUPPORT_BONUS * least)
+            for each, least, ok in zip(found, support.least, agreed, strict=True)
+            if ok or each.usage > 0.5
+        ]
 
     def _borne_out(self, found: list[_Candidate], support: Support) -> Array:
-        """Most posts have a clause's words. In English fewer will do, but not for one writer's
-        story, nor for a verdict such as "the keyboard is great" without the tone of nearly all."""
+        """Most posts have a clause's words. For a typical English one fewer will do, unless it is
+        one writer's story, or a verdict that lacks the tone of nearly all."""
         is_story = np.array([bool(_STORY.search(each.text)) for each in found], bool)
-        is_verdict = np.array(["J" in classes_of(each.text.split()) for each in found], bool)
-        is_safe = self._is_english & ~is_story & (~is_verdict | (support.same_tone >= _NEARLY_ALL))
-        return np.asarray(support.least >= np.where(is_safe, _CLAUSE_SUPPORT, _MOST))
+        classes = [classes_of(each.text.split()) for each in found]
+        is_verdict = np.array([bool(_VERDICT.search(each)) for each in classes], bool)
+        is_typical = np.array([each.score >= _TYPICAL for each in found], bool)
+        is_safe = self._is_english & is_typical & ~is_story
+        is_safe &= ~is_verdict | (support.same_tone >= _NEARLY_ALL)
+        return np.asarray(support.least >= np.where(is_safe, _LEAST_SUPPORT, _MOST))
 
     def _subjects(self) -> list[_Candidate]:
         """Recurring noun phrases of enough posts, negated if most of those negate them."""
-        found = self._scored(self._found(subjects, fewest=2))[:_JUDGED]
+        found = self._scored(self._found(subjects, max(2, self._copies.sum() // 30)))[:_JUDGED]
         support = self._judge.support(_terms(found), self._rows)
         is_true = np.where(support.negative, support.negating > _DIVIDED, support.negating <= 0.5)
-        return list(compress(found, is_true & (support.least >= _SUBJECT_SUPPORT)))
+        return list(compress(found, is_true & (support.least >= _LEAST_SUPPORT)))
 
     def _pairs(self, named: list[_Candidate], whole: list[_Candidate]) -> Iterator[_Candidate]:
         """Two subjects, or else the `whole` candidate in which writers join them."""
         best = [each for each in named if each.text[0] != "#"][:_PAIRED]
         joiner = " and " if self._is_english else " / "
         pairs = [
-            _Candidate(a.text + joiner + b.text, a.terms + b.terms, b.usage)
+            _Candidate(a.text + joiner + b.text, a.terms + b.terms, b.rows, b.usage)
             for a, b in combinations(sorted(best, key=lambda each: -each.usage), 2)
             if _go_together(a.text, b.text)
         ]
@@ -151,7 +167,7 @@ class _Theme:
         for found, rows in uses.items():
             spellings[tuple(term_of.get(word, -1) for word in words[found])][found] = rows
         return [
-            _Candidate(_usual_spelling(own), terms, own.total() / self._copies.sum())
+            _Candidate(_usual_spelling(own), terms, own.total(), own.total() / self._copies.sum())
             for terms, own in spellings.items()
             if terms and -1 not in terms and own.total() >= fewest
         ]
@@ -166,13 +182,14 @@ class _Theme:
         )
 
 
-def _undisputed(found: list[_Candidate], support: Support) -> Array:
-    """Few posts negate a clause's words or have the opposite tone, and no typical clause negates.
-    If the clause itself negates, most must."""
-    has_rival = support.negative[:_TYPICAL_CLAUSES].any() & (_terms(found).lengths > 1)
-    affirmed = (support.negating <= _DIVIDED) & ~has_rival
-    agreed = np.where(support.negative, support.negating > _MOST, affirmed)
-    return np.asarray(agreed & (support.other_tone <= _DIVIDED))
+def _undisputed(support: Support) -> Array:
+    """No typical clause contradicts it, and few posts negate its words or have the opposite tone.
+    If it negates, so must most typical clauses or most posts."""
+    typical = slice(_TYPICAL_CLAUSES)
+    unrivalled = ~support.conflicts[typical].any(axis=0)
+    affirmed = unrivalled & (np.maximum(support.negating, support.other_tone) <= _DIVIDED)
+    denied = unrivalled & (2 * support.negative[typical].sum() > len(support.negative[typical]))
+    return np.where(support.negative, denied | (support.negating > _MOST), affirmed)
 
 
 def _best_first(found: list[_Candidate]) -> list[_Candidate]:

@@ -32,6 +32,8 @@ class Support:
     # Whether it negates a word, and the share that negates one of its words.
     negative: Array
     negating: Array
+    # Texts × texts: whether one negates a word that the other affirms.
+    conflicts: Array
     # The shares with its tone and with the opposite one; both 0 if it has none.
     same_tone: Array
     other_tone: Array
@@ -88,12 +90,15 @@ class Judge:
         same[words, np.arange(len(words))] = True
         by_word = shares @ ((self._holds[rows] @ csr_array(same)).toarray() > 0)
         negated = self._present(posts.where(self._stances.denied(posts))) @ csr_array(same)
+        denied = self._present(texts.where(self._stances.denied(texts)))[:, words].toarray() * has
+        contradicts = denied @ (has - denied).T > 0
         tones = np.outer(self._stances.views(posts).tone, self._stances.views(texts).tone)
         return Support(
             least=np.where(has, by_word, 1).min(axis=1, initial=1),
             words=has.sum(axis=1),
             negative=texts.sums(self._stances.denied(texts)) > 0,
             negating=shares @ (negated @ has.T > 0),
+            conflicts=contradicts | contradicts.T,
             same_tone=shares @ (tones > 0),
             other_tone=shares @ (tones < 0),
         )

@@ -55,7 +55,7 @@ def test_only_what_a_change_reaches_is_computed_again(run, posts):
     assert computed(run(refresh="labels")) == ["labels", *STAGES[5:]]
     assert computed(run(refresh="similarity")) == STAGES[2:]
     assert computed(run(themes=3)) == STAGES[4:]
-    assert computed(run(clusters=3)) == []
+    assert computed(run(clusters=3)) == ["report"]
     write_settled(FRAME[1::2], posts / "1.csv")
     assert computed(run()) == STAGES
 

@@ -27,6 +27,7 @@ def heading_of(texts, others=PARKS, **options):
         ("I think the lift is broken.", "en", {"the lift is broken"}),
         ("RT @a: Roads are closed! #storm http://t.co/x", "en", {"Roads are closed"}),
         ("Because of the rain. If it is late.", "en", set()),
+        ("Trams are good for shops and schools", "en", {"Trams are good for shops and schools"}),
         ("The bridge is clo…", "en", set()),
         ("Don't cut buses and taxes go up", "en", {"Don't cut buses and taxes go up"}),
         ("Fares rose, but buses are rare", "en", {"buses are rare"}),
