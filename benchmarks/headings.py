@@ -4,6 +4,7 @@ python benchmarks/headings.py sheet.txt               # write the sheet
 python benchmarks/headings.py sheet.txt ratings.txt   # count lines such as "12 F"
 """
 
+import html
 import re
 import sys
 from pathlib import Path
@@ -32,19 +33,15 @@ def inputs() -> dict[str, pd.Series]:
 
     patients = pd.read_csv(SHARED / "coded" / "patients.csv")
     patients = patients[patients["FFT answer"] != "Did not answer"]
-    question = patients["FFT question"].value_counts().index[2]
-    remesh = pd.read_csv(SHARED / "remesh" / "right_to_assemble_verbatim_map.csv", skiprows=8)
-    answers = [texts for _, texts in remesh.groupby("Question Text")["Thought Text"]]
-    metoo = (SHARED / "fairsumm" / "METOO" / "input.txt").read_text("utf-8").splitlines()
-    events = ("LA_airport", "NY_train", "Australia", "Savar")
+    question = patients["FFT question"].value_counts().index[3]
+    xml = (SHARED / "coded" / "restaurants.xml").read_text("utf-8")
+    reviews = pd.Series(re.findall("<text>(.*?)</text>", xml)[1500:]).map(html.unescape)
+    events = ("Queensland", "Bohol", "Lac_Megantic", "Colorado_wildfires", "Venezuela")
     return {
         "Patients": patients["FFT answer"][patients["FFT question"] == question],
-        **{f"Remesh {n}": answers[n] for n in (2, 5)},
-        "METOO": pd.Series([line.split("<||>")[2] for line in metoo]),
+        "Restaurants": reviews,
         **{name: event(name) for name in events},
-        **{f"Banking77 {n}": coded_sets.banking77()[n].text for n in (3, 4)},
-        **{f"ArgKP {n}": coded_sets.argkp()[n].text for n in (7, 14, 22)},
-        **{f"Opinosis {n}": coded_sets.opinosis()[n].text for n in (4, 6)},
+        **{f"ArgKP {n}": coded_sets.argkp()[n].text for n in (1, 6, 10, 16, 20, 23)},
     }
 
 
