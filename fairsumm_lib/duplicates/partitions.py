@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.tables.arrays import Array, column
+from fairsumm_lib.tables.arrays import Array, column, run_starts
 from fairsumm_lib.tables.table import Table
 
 # A search of this many hashes takes about 150 MB.
@@ -44,7 +44,8 @@ class Partition(NamedTuple):
             kept = np.flatnonzero(marks & among(at) if among else marks)
             rows.append(kept + start)
             hashes.append(own[kept])
-        numbers = pc.dictionary_encode(pa.array(np.concatenate(hashes))).indices.to_numpy()
-        repeats = np.bincount(numbers) > 1
-        kept = repeats[numbers]
-        return np.concatenate(rows)[kept], (np.cumsum(repeats) - 1)[numbers[kept]]
+        found = np.concatenate(hashes)
+        ordered = np.sort(found)
+        repeated = pa.array(np.unique(ordered[~run_starts(ordered)]))
+        numbers = pc.index_in(found, repeated).fill_null(-1).to_numpy()
+        return np.concatenate(rows)[numbers >= 0], numbers[numbers >= 0]

@@ -27,7 +27,9 @@ def _visible(texts: pa.Array, own: Marks | None) -> tuple[pa.Array, pa.Array]:
     tests = [(marks.clear, marks) for marks in _KINDS]
     if own:
         tests.insert(1, (own.possible, own))
-    rows = np.arange(len(texts))
+    # Most posts have no marks, and one pass over them tells so.
+    marked = pc.match_substring_regex(texts, "|".join(f"(?:{pattern})" for pattern, _ in tests))
+    rows = np.flatnonzero(marked.fill_null(False).to_numpy(zero_copy_only=False))
     changed: dict[int, str] = {}
     for pattern, marks in tests:
         suspects = texts.take(rows)

@@ -14,7 +14,7 @@ CONCENTRATION = 6.0
 # Centres with this cosine are one.
 _SAME_CENTRE = 0.7
 # The mixture starts from so many posts, and runs so many rounds.
-_STARTING_POSTS = 2_000
+_STARTING_POSTS = 1_000
 _ROUNDS = 60
 # A post's cosine with the rest of its theme must reach this, and the second to join late.
 _LEAST_FIT = 0.1
@@ -83,11 +83,14 @@ def _mixture(embeddings: Array, concentration: float) -> Array:
     points = embeddings[linked]
     start = points[:_STARTING_POSTS]
     shares = members_of(_linked(start, 1 - 1 / concentration))
-    centres, weights = unit_rows(shares.T @ start), shares.sum(axis=0)
+    sums, weights = shares.T @ start, shares.sum(axis=0)
     for _ in range(_ROUNDS):
-        shares = _responsibilities(points, centres, weights, concentration)
-        centres, weights = unit_rows(shares.T @ points), shares.sum(axis=0)
-    merged = shares @ members_of(_linked(centres, _SAME_CENTRE))
+        shares = _responsibilities(points, unit_rows(sums), weights, concentration)
+        sums, weights = shares.T @ points, shares.sum(axis=0)
+        # Centres that have met never part, and would only cost time.
+        met = members_of(_linked(sums, 0.98))
+        sums, weights = met.T @ sums, weights @ met
+    merged = shares @ met @ members_of(_linked(sums, _SAME_CENTRE))
     themes[linked] = merged.argmax(axis=1) + 1
     return themes
 

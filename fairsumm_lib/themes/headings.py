@@ -22,7 +22,7 @@ from fairsumm_lib.themes.sampled import Sampled
 from fairsumm_lib.themes.support import Judge, Support
 
 # Candidates come from so many of a theme's most typical posts.
-_SOURCES = 150
+_SOURCES = 64
 # What it adds to a candidate's likeness that all writers have its very words, or it is a clause.
 _USAGE_BONUS = 0.1
 _CLAUSE_BONUS = 0.08

@@ -86,10 +86,14 @@ class Judge:
         # whose stop lists also hold verbs and verdicts.
         counts = self._content[words] | ~self._is_ascii[words]
         has *= counts | (has @ counts == 0)[:, None]
-        same = self._meanings @ self._meanings[words].T >= _SYNONYMS
-        same[words, np.arange(len(words))] = True
-        by_word = shares @ ((self._holds[rows] @ csr_array(same)).toarray() > 0)
-        negated = self._present(posts.where(self._stances.denied(posts))) @ csr_array(same)
+        # Terms × words. Only the terms of the theme can matter.
+        holds, same = self._holds[rows], np.zeros((len(self._used), len(words)), np.float32)
+        theirs = np.unique(holds.indices)
+        same[theirs] = self._meanings[theirs] @ self._meanings[words].T >= _SYNONYMS
+        same[words, np.arange(len(words))] = 1
+        by_word = shares @ (holds @ same > 0)
+
+        negated = self._present(posts.where(self._stances.denied(posts))) @ same
         denied = self._present(texts.where(self._stances.denied(texts)))[:, words].toarray() * has
         contradicts = denied @ (has - denied).T > 0
         tones = np.outer(self._stances.views(posts).tone, self._stances.views(texts).tone)

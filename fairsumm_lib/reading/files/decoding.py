@@ -86,10 +86,14 @@ def _wide(start: bytes) -> str | None:
 
 
 def _bad_bytes(source: Source, codec: str) -> int:
-    genuine = codecs.getincrementaldecoder(codec)("ignore")
-    replacing = codecs.getincrementaldecoder(codec)("replace")
-    total = sum(len(replacing.decode(c)) - len(genuine.decode(c)) for c in chunks(source))
-    return total + len(replacing.decode(b"", True)) - len(genuine.decode(b"", True))
+    def length(errors: str) -> int:
+        return sum(map(len, codecs.iterdecode(chunks(source), codec, errors)))
+
+    try:
+        length("strict")
+    except UnicodeDecodeError:
+        return length("replace") - length("ignore")
+    return 0
 
 
 def _guess(source: Source, bad: int) -> Encoding:
