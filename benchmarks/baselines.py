@@ -13,6 +13,7 @@ import re
 import statistics
 import sys
 import time
+from collections import Counter
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -76,7 +77,9 @@ def with_ours(method: str, texts: list[str]) -> Run:
     )
     summary = summaries(request, space)[0].picks()["text"].to_pylist()
     marks.append(("end", time.perf_counter()))
-    spent = {stage: end - start for (stage, start), (_, end) in pairwise(marks)}
+    spent = Counter[str]()
+    for (stage, start), (_, end) in pairwise(marks):
+        spent[stage] += end - start
     whole = sum(spent.values())
     return Run(whole - spent["themes"] - spent["evaluate"], whole, summary)
 

@@ -81,6 +81,13 @@ def bowling_green() -> pd.DataFrame:
     return _input(rows["comment-body"], [set()] * len(rows))
 
 
+def remesh() -> list[pd.DataFrame]:
+    """An input for each question."""
+    rows = pd.read_csv(SHARED / "remesh" / "right_to_assemble_verbatim_map.csv", skiprows=8)
+    answers = (texts.dropna() for _, texts in rows.groupby("Question Text")["Thought Text"])
+    return [_input(texts, [set()] * len(texts)) for texts in answers]
+
+
 def claritin() -> pd.DataFrame:
     lines = (SHARED / "fairsumm" / "Claritin" / "input.txt").read_text(errors="replace").split("\n")
     return _input(pd.Series([line.split("<||>")[2] for line in lines]), [set()] * len(lines))

@@ -9,14 +9,11 @@ from typing import Any
 import coded_sets
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 from measuring import print_table
 from sklearn.metrics import adjusted_mutual_info_score, adjusted_rand_score
 
 from fairsumm_lib import summarize
 from fairsumm_lib.report.trend import entry_of, trend_of
-from fairsumm_lib.text.word_vectors import word_vectors
-from fairsumm_lib.text.words import words_of
 
 K = 10
 DRAWS, RERUNS, SHUFFLES = 5, 20, 100
@@ -86,17 +83,19 @@ def against_codes(names: Sequence[str], **options: Any) -> None:
 
 def stability() -> None:
     rows = []
-    for name, posts in (
-        ("Bowling Green", coded_sets.bowling_green()),
-        ("Claritin", coded_sets.claritin()),
-    ):
-        before, row = coded(posts), dict[str, object](Data=name)
-        for title, count in (("One post removed", 1), ("2% removed", round(0.02 * len(posts)))):
-            fewer = (posts.drop(posts.sample(count, random_state=n).index) for n in range(DRAWS))
-            pairs = (before.merge(coded(rest), on="id") for rest in fewer)
-            agreement = [adjusted_rand_score(both.theme_x, both.theme_y) for both in pairs]
-            row[title] = figure(float(np.mean(agreement)))
-        rows.append(row)
+    for name, inputs in {
+        "Bowling Green": [coded_sets.bowling_green()],
+        "Claritin": [coded_sets.claritin()],
+        "Remesh": coded_sets.remesh(),
+        **{name: load()[:4] for name, load in SETS.items()},
+    }.items():
+        agreement = []
+        for posts in inputs:
+            before = coded(posts)
+            for seed in range(DRAWS):
+                both = before.merge(coded(posts.sample(frac=0.98, random_state=seed)), on="id")
+                agreement.append(adjusted_rand_score(both.theme_x, both.theme_y))
+        rows.append({"Data": name, "2% removed": figure(float(np.mean(agreement)))})
     print_table(rows)
 
 
@@ -120,15 +119,14 @@ def codebooks() -> None:
 
 
 def bertopic() -> None:
-    """BERTopic's defaults on WordLlama's vectors. The picks are its largest topics' examples."""
+    """BERTopic's defaults, with its usual model. The picks are its largest topics' examples."""
     from bertopic import BERTopic
 
     def run(posts: pd.DataFrame) -> pd.DataFrame:
         texts = posts.text.tolist()
-        vectors = np.array([word_vectors(pa.array(words_of(t))).mean(axis=0) for t in texts])
-        model = BERTopic(language=None)
+        model = BERTopic()
         model.umap_model.random_state = 0
-        topics, _ = model.fit_transform(texts, vectors)
+        topics, _ = model.fit_transform(texts)
         shown = [docs for topic, docs in sorted(model.representative_docs_.items()) if topic >= 0]
         picks = [docs[rank] for rank in range(3) for docs in shown if rank < len(docs)][:K]
         themes = ["other" if topic < 0 else str(topic) for topic in topics]

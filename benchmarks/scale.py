@@ -1,7 +1,7 @@
 """Time and memory from 10⁴ posts up, each target beside its yardstick.
 
 python benchmarks/scale.py            # the targets, on both generators
-python benchmarks/scale.py --peers    # also apricot and sumy, and what a shortlist loses
+python benchmarks/scale.py --peers    # also BERTopic, sumy, apricot, and what a shortlist loses
 """
 
 import argparse
@@ -18,7 +18,7 @@ from measuring import SHARED, Measured, fairsumm, measure, peaks, print_table
 
 K = 50
 # The largest input on which each peer is tried, and the largest for a search without a shortlist.
-MOST = {"apricot": 10**5, "sumy": 10**4, "unlisted": 10**6}
+MOST = {"BERTopic": 10**4, "apricot": 10**5, "sumy": 10**4, "unlisted": 10**6}
 
 
 def yardstick(texts: list[str]) -> None:
@@ -41,13 +41,20 @@ def sumy(texts: list[str]) -> None:
     with_sumy(RIVALS["sumbasic"][0], texts)
 
 
+def bertopic(texts: list[str]) -> None:
+    """With its defaults, which download sentence-transformers/all-MiniLM-L6-v2."""
+    from bertopic import BERTopic
+
+    BERTopic().fit_transform(texts)
+
+
 def peer(name: str, file: str) -> float:
     """Seconds for texts that are already in memory."""
     import sklearn.feature_extraction.text  # noqa: F401
 
     texts = pd.read_csv(file, keep_default_na=False).text.tolist()
     start = time.perf_counter()
-    {"yardstick": yardstick, "apricot": apricot, "sumy": sumy}[name](texts)
+    {"yardstick": yardstick, "apricot": apricot, "sumy": sumy, "BERTopic": bertopic}[name](texts)
     return time.perf_counter() - start
 
 
@@ -68,7 +75,11 @@ def by_stage(file: str) -> dict[str, str]:
         summaries(Request.of(file, Settings()), Workspace(announce=mark))
         mark("end")
     spans = zip(marks, marks[1:], strict=False)  # noqa: RUF007
-    return {start[0]: str(Measured(end[1] - start[1], end[2], "")) for start, end in spans}
+    stages: dict[str, Measured] = {}
+    for (stage, start, _), (_, end, memory) in spans:
+        before = stages.get(stage, Measured(0, 0, ""))
+        stages[stage] = Measured(before.seconds + end - start, max(before.gigabytes, memory), "")
+    return {stage: str(found) for stage, found in stages.items()}
 
 
 def shortlist_loss(file: str) -> dict[str, str]:
@@ -164,7 +175,7 @@ def main(sizes: list[int], peers: bool, folder: Path) -> None:
             if before:
                 growth = ours.seconds / before.seconds, ours.gigabytes / before.gigabytes
                 row["Growth of time, memory"] = "{:.1f}, {:.1f}".format(*growth)
-            for name in ("apricot", "sumy") if peers and kind == "varied" else ():
+            for name in ("BERTopic", "sumy", "apricot") if peers and kind == "varied" else ():
                 if size <= MOST[name]:
                     found = in_a_process("peer", name, file)
                     row[name] = found._replace(seconds=found.result)

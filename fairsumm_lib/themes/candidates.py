@@ -110,7 +110,7 @@ def _as_heading(piece: str, language: str) -> list[str]:
 
 
 def _noun_phrases(words: list[str]) -> Iterator[str]:
-    """Those that cut no compound or name. One that is denied takes its denial along: "zero tolerance"."""
+    """Those that cut no compound or name, and keep their denial: "zero tolerance"."""
     classes, lower = classes_of(words) + ".", [word.lower() for word in words]
     empty = [(len(w) < 2 or w in stop_words("en")) and w not in _INNER_WORDS for w in lower]
     for first in range(len(words)):
