@@ -21,11 +21,15 @@ _LETTERS_READ = 300
 _FEWEST_LETTERS = 5
 # More than this in common is a form letter.
 _MOST_WORDS = 40
-_DEMAND = re.compile(r"(?i)\b(?:should|must|urge|want|need|save|keep)\b")
+_LINE_END = re.compile(r"\s*\n\s*|(?<=[.!?])(?<!\bNo\.) +")
+_VIEW = re.compile(
+    rf"{TAKES_A_SIDE.pattern}|(?i:\b(?:should|must|urge|want|need|save|keep|love|like|hate)\b)"
+)
+_NUMBER_SIGN = re.compile(r"(?i)\bno\.? ?(?=\S*\d)")
 
 
 def shared_lines(content: Content, marks: Fingerprints, run: Map) -> list[str]:
-    """The lines that over half of the different letters have, but for any that states a view."""
+    """The lines or sentences that over half of the different letters have, but for views."""
     posts = marks.post
     bar = min(1, 2 * _LETTERS_READ / len(posts)) * (2**64 - 1)
     rows = np.flatnonzero(posts <= bar)
@@ -36,9 +40,7 @@ def shared_lines(content: Content, marks: Fingerprints, run: Map) -> list[str]:
         passages[post][family] = text
     # Copies of one letter share every line.
     letters = {frozenset(own): "".join(own.values()) for own in passages.values()}
-    counts = Counter(
-        line for text in letters.values() for line in {*map(str.strip, text.splitlines())}
-    )
+    counts = Counter(line for text in letters.values() for line in {*_LINE_END.split(text.strip())})
     least = max(_FEWEST_LETTERS, len(letters) // 2 + 1)
     # A single word would be blanked wherever it stands.
     lines = sorted(
@@ -46,7 +48,7 @@ def shared_lines(content: Content, marks: Fingerprints, run: Map) -> list[str]:
     )
     if sum(len(words_of(line)) for line in lines) > _MOST_WORDS:
         return []
-    return [line for line in lines if not (TAKES_A_SIDE.search(line) or _DEMAND.search(line))]
+    return [line for line in lines if not _VIEW.search(_NUMBER_SIGN.sub("", line))]
 
 
 def without(lines: list[str], content: Content, space: Workspace) -> Content:

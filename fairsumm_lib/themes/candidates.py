@@ -22,6 +22,7 @@ _CLAUSE_END = regex.compile(
 # What a platform or a tagging writer puts around a sentence.
 _TAG = regex.compile(r"\b[RM]T\b|via\s+@\w+|[@#]\w+|(?:https?://|www\.)\S*")
 _AROUND = regex.compile(rf"^(?:{_TAG.pattern}|[^\w$£€¿])+|(?:{_TAG.pattern}|[^\w?？%…])+$")
+_EMOJI_ALONE = regex.compile(r"^\s*(\p{Extended_Pictographic}\W{0,5}?)\s*$")
 _CUT_SHORT = regex.compile(r"(?:\.\.\.|…)\s*(?:http\S*)?$")
 _FILLER = regex.compile(
     r"(?i)^(?:(?:and|but|because|since|so|as(?= it| they)|also|overall|however|please"
@@ -32,7 +33,7 @@ _FILLER = regex.compile(
 # A clause that starts or ends so leans on another, or was cut out of a quotation.
 _DEPENDENT = regex.compile(
     r"(?i)(?:that|which|who|if|when|while|unless|although|though|as|or|whether|then|even|especially"
-    r"|dass|weil|wenn|denn|что|если|чтобы)\b|.*\b(?:just|so|very|really|and|or)$|.* ['’]"
+    r"|dass|weil|wenn|denn|что|если|чтобы)\b|.*\b(?:just|so|very|really|and|or)$|.* (?:['’]|(?-i:[b-z])$)"
 )
 _PLAIN = regex.compile(r"[\w$£€¿](?:[\w $£€%'’、/]|(?<=\w)(?:-|[.,](?=\d))(?=\w))*[?？]?")
 
@@ -52,6 +53,7 @@ _JAPANESE_NOUN = regex.compile(
 
 def clauses(text: str, language: str) -> Iterator[str]:
     """Short sentences, and in English the parts of a sentence that can stand alone."""
+    yield from _EMOJI_ALONE.findall(text)
     for sentence in _sentences(text):
         yield from _as_heading(sentence, language)
         parts = _parts(sentence) if language == "en" else []

@@ -35,8 +35,8 @@ def read_codebook(path: str) -> list[Code]:
         old = codes.get(name.casefold(), Code(name, "", []))
         both = " ".join(dict.fromkeys([old.description, description])).strip()
         codes[name.casefold()] = Code(old.name, both, old.examples + examples)
-    codes.pop(OTHER, None)
-    if not 0 < len(codes) <= MOST_THEMES_ASKED:
+    has_other = codes.pop(OTHER, None)
+    if not (codes or has_other) or len(codes) > MOST_THEMES_ASKED:
         raise InputError(
             f"--themes {without_secrets(path)} names {len(codes):,} themes. Give from 1 to "
             f"{MOST_THEMES_ASKED}, one in each row, under the heading 'name'."

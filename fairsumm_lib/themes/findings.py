@@ -1,5 +1,7 @@
 """What the result says of each theme: its heading, words and examples, and who raises it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pyarrow as pa
 
@@ -22,6 +24,7 @@ _STRINGS = pa.list_(pa.string())
 def describe_themes(inputs: Prepared, space: Workspace) -> ThemeFindings:
     posts, themes, cells = inputs.posts, inputs.themes, inputs.labels.rows.cell
     sampled = Sampled.load(posts.content, inputs.features, inputs.graph, space.map)
+    sampled = replace(sampled, writers=posts.first_passages()[sampled.sample.row])
     members = themes.members.take(sampled.sample.row, space.map)
     shown = ~np.isin(sampled.sample.family, np.array(inputs.edits.excluded, np.uint64))
     key_terms = _key_terms(sampled, members, themes.count, shown)

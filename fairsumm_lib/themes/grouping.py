@@ -11,8 +11,8 @@ from fairsumm_lib.themes.evidence import Evidence, members_of
 MOST_THEMES = 40
 # The mixture's κ. A higher one gives more themes, and less steady ones.
 CONCENTRATION = 6.0
-# Centres with this cosine are one.
-_SAME_CENTRE = 0.7
+# Centres are one if κ times their cosine distance is under this.
+_SAME_CENTRE = 1.8
 # The mixture starts from so many posts, and runs so many rounds.
 _STARTING_POSTS = 1_000
 _ROUNDS = 60
@@ -33,28 +33,30 @@ _CHANCE_TO_REAL = (0.6, 1.0)
 
 def group(embeddings: Array, evidence: Evidence, copies: Array) -> Array:
     """Each post's theme, from 1 and by falling size, or `NO_THEME`."""
-    themes = _small_ones_merged(_mixture(embeddings, CONCENTRATION), evidence)
+    fewest = _fewest(len(copies))
+    themes = _small_ones_merged(_mixture(embeddings, CONCENTRATION), evidence, fewest)
     themes = _coherent(_fitting(themes, evidence), evidence)
-    repeated = copies >= max(_FEWEST_COPIES, REPEATED_SHARE * copies.sum())
-    themes = _with_repeated_answers(themes, evidence, copies * repeated)
-    themes = by_size(_large_enough(themes, repeated))
-    themes = _with_strays(themes, evidence, copies)
-    themes = by_size(themes, copies)
+    themes = _large_or_repeated(themes, evidence, copies, fewest)
+    themes = by_size(_with_strays(themes, evidence, copies), copies)
     return np.where(themes <= MOST_THEMES, themes, NO_THEME)
 
 
 def group_into(count: int, embeddings: Array, evidence: Evidence, copies: Array) -> Array:
     """The same with `count` themes, or as near to that as the posts allow."""
-    for concentration in CONCENTRATION * 1.5 ** np.arange(8):
-        themes = by_size(_large_enough(_mixture(embeddings, concentration), copies > 1))
+    fewest = min(_fewest(len(copies)), max(2, len(copies) / count / 3))
+    themes = np.full(len(copies), NO_THEME)
+    for concentration in CONCENTRATION * 2.0 ** np.arange(8):
+        found = _fitting(_mixture(embeddings, concentration), evidence)
+        themes = max(themes, _large_or_repeated(found, evidence, copies, fewest), key=np.max)
         if themes.max() >= count:
             break
     if themes.max() > count:
         members = members_of(themes)
         centres = [unit_rows(members.T @ embeddings), evidence.means(members)]
-        tree = linkage(np.hstack(centres), "ward")
-        themes = np.append(NO_THEME, cut_tree(tree, count)[:, 0] + 1)[themes]
-    return by_size(_fitting(themes, evidence), copies)
+        themes = np.append(NO_THEME, cut_tree(linkage(np.hstack(centres), "ward"), count) + 1)[
+            themes
+        ]
+    return by_size(_with_strays(themes, evidence, copies), copies)
 
 
 def strength(fit: Array) -> float:
@@ -88,9 +90,9 @@ def _mixture(embeddings: Array, concentration: float) -> Array:
         shares = _responsibilities(points, unit_rows(sums), weights, concentration)
         sums, weights = shares.T @ points, shares.sum(axis=0)
         # Centres that have met never part, and would only cost time.
-        met = members_of(_linked(sums, 0.98))
+        met = members_of(_linked(sums, 1 - 0.1 / concentration))
         sums, weights = met.T @ sums, weights @ met
-    merged = shares @ met @ members_of(_linked(sums, _SAME_CENTRE))
+    merged = shares @ met @ members_of(_linked(sums, 1 - _SAME_CENTRE / concentration))
     themes[linked] = merged.argmax(axis=1) + 1
     return themes
 
@@ -109,9 +111,9 @@ def _linked(rows: Array, cosine: float) -> Array:
     return np.asarray(fcluster(linkage(rows, "average", "cosine"), 1 - cosine, "distance"))
 
 
-def _small_ones_merged(themes: Array, evidence: Evidence) -> Array:
+def _small_ones_merged(themes: Array, evidence: Evidence, fewest: float) -> Array:
     """A few posts in nearly the same words have no other neighbours, whatever their subject."""
-    small = np.setdiff1d(themes[_large_enough(themes) == NO_THEME], [NO_THEME])
+    small = np.setdiff1d(themes[np.bincount(themes)[themes] < fewest], [NO_THEME])
     if len(small) < 2:
         return themes
     numbers = np.arange(themes.max() + 1)
@@ -130,19 +132,22 @@ def _coherent(themes: Array, evidence: Evidence) -> Array:
     return np.where(is_loose[themes], NO_THEME, themes)
 
 
-def _with_repeated_answers(themes: Array, evidence: Evidence, copies: Array) -> Array:
-    """A text that outnumbers the other texts of its theme leaves it, with its rewordings.
+def _large_or_repeated(themes: Array, evidence: Evidence, copies: Array, fewest: float) -> Array:
+    """The themes with enough posts, or with a much repeated text.
 
-    To the graph it is one post, so it would be counted under whatever lies nearest.
+    To the graph that text is one post, and would be counted under whatever lies nearest. So if it
+    outnumbers the other texts of its theme, it leaves it, with its rewordings.
     """
+    repeated = copies >= max(_FEWEST_COPIES, REPEATED_SHARE * copies.sum())
     found, sizes = themes.copy(), np.bincount(themes)
     sizes[NO_THEME] = 0
-    for post in descending(copies)[: np.count_nonzero(copies)]:
+    for post in descending(copies)[: np.count_nonzero(repeated)]:
         if found[post] == themes[post] and copies[post] >= sizes[themes[post]]:
             itself = np.arange(len(themes)) == post
             alike = evidence.cosines_with(members_of(itself))[:, 0] >= _SAME_ANSWER
             found[itself | (alike & (found == themes))] = len(sizes) + post
-    return found
+    is_kept = (np.bincount(found)[found] >= fewest) | np.isin(found, found[repeated])
+    return by_size(np.where(is_kept, found, NO_THEME))
 
 
 def _with_strays(themes: Array, evidence: Evidence, copies: Array) -> Array:
@@ -154,8 +159,6 @@ def _with_strays(themes: Array, evidence: Evidence, copies: Array) -> Array:
     return np.where(themes == NO_THEME, nearest, themes)
 
 
-def _large_enough(themes: Array, repeated: Array | bool = False) -> Array:
-    """A theme needs 1.2 ∛N posts: 3 of 15, 7 of 200, 21 of 5,000. A much repeated text will do."""
-    fewest = 1.2 * np.cbrt(len(themes))
-    large = (np.bincount(themes)[themes] >= fewest) | np.isin(themes, themes[repeated])
-    return np.where(large, themes, NO_THEME)
+def _fewest(size: int) -> float:
+    """The posts that a theme needs: 3 of 15, 7 of 200, and 21 of 5,000."""
+    return float(1.2 * np.cbrt(size))

@@ -133,6 +133,9 @@ class _Theme:
 
     def _pairs(self, named: list[_Candidate], whole: list[_Candidate]) -> Iterator[_Candidate]:
         """Two subjects, or else the `whole` candidate in which writers join them."""
+        # Only in these languages are subjects known to be nouns.
+        if self._language not in ("en", "de", "ja"):
+            return
         best = [each for each in named if each.text[0] != "#"][:_PAIRED]
         joiner = " and " if self._is_english else " / "
         pairs = [
@@ -184,12 +187,11 @@ class _Theme:
 
 def _undisputed(support: Support) -> Array:
     """No typical clause contradicts it, and few posts negate its words or have the opposite tone.
-    If it negates, so must most typical clauses or most posts."""
-    typical = slice(_TYPICAL_CLAUSES)
-    unrivalled = ~support.conflicts[typical].any(axis=0)
+    If it negates, so must most posts."""
+    unrivalled = ~support.conflicts[:_TYPICAL_CLAUSES].any(axis=0)
     affirmed = unrivalled & (np.maximum(support.negating, support.other_tone) <= _DIVIDED)
-    denied = unrivalled & (2 * support.negative[typical].sum() > len(support.negative[typical]))
-    return np.where(support.negative, denied | (support.negating > _MOST), affirmed)
+    denied = (support.negating > _MOST) | (unrivalled & (support.denying >= _NEARLY_ALL))
+    return np.where(support.negative, denied, affirmed)
 
 
 def _best_first(found: list[_Candidate]) -> list[_Candidate]:

@@ -7,7 +7,7 @@ import pyarrow as pa
 from fairsumm_lib.outputs.features import Features, Lexicon
 from fairsumm_lib.outputs.posts import Content
 from fairsumm_lib.outputs.themes import Graph, Known, Sample
-from fairsumm_lib.tables.arrays import Ragged
+from fairsumm_lib.tables.arrays import Array, Ragged
 from fairsumm_lib.tables.shards import Map
 
 
@@ -16,6 +16,8 @@ class Sampled:
     sample: Sample
     texts: pa.Array
     terms: Ragged
+    # For each row, a number that the passages of one post share.
+    writers: Array
     known: Known
     lexicon: Lexicon
     features: Features
@@ -26,4 +28,4 @@ class Sampled:
         texts = posts.texts.take(graph.sample.row, run, "text").text
         terms = features.terms.take(graph.sample.row, run).terms
         lexicon = features.lexicon.in_memory()
-        return Sampled(graph.sample, texts, terms, graph.known, lexicon, features)
+        return Sampled(graph.sample, texts, terms, graph.sample.row, graph.known, lexicon, features)

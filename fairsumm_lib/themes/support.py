@@ -32,6 +32,8 @@ class Support:
     # Whether it negates a word, and the share that negates one of its words.
     negative: Array
     negating: Array
+    # For all texts: the share that negates anything.
+    denying: float
     # Texts × texts: whether one negates a word that the other affirms.
     conflicts: Array
     # The shares with its tone and with the opposite one; both 0 if it has none.
@@ -47,6 +49,7 @@ class Judge:
         standard = np.arange(len(lexicon))
         standard[known.term] = known.standard
         self._terms, self._copies = sampled.terms.mapped(standard), sampled.sample.copies
+        self._writers = np.unique(sampled.writers, return_inverse=True)[1]
         self._lexicon, self._stances = lexicon, sampled.features.stances()
         # All that follows has a row or column for each term that the sample uses.
         self._used = np.unique(self._terms.values)
@@ -62,9 +65,11 @@ class Judge:
         self._centred = unit_rows(self._posts - self._centre)
 
     def printable(self, words: list[str], language: str, rows: Array) -> dict[str, int]:
-        """The words' terms, but for swearing, misspellings, and what one of the rows alone says,
+        """The words' terms, but for swearing, misspellings, and what one writer alone says,
         such as a name."""
-        alone = self._content & (self._copies[rows] @ self._holds[rows] < 2)
+        holds = self._holds[rows]
+        of_writer = Ragged.of_matrix(self._writers[rows, None]).counts(len(self._writers)).T @ holds
+        alone = self._content & ((of_writer > 0).sum(axis=0) + (self._copies[rows] - 1) @ holds < 2)
         allowed, spelt = self._used[~self._noise & ~alone], pa.array(words, pa.string())
         stems = languages.terms_of(spelt, languages.named(language))
         by_stem = pc.index_in(stems, self._lexicon.term.take(allowed))
@@ -102,6 +107,7 @@ class Judge:
             words=has.sum(axis=1),
             negative=texts.sums(self._stances.denied(texts)) > 0,
             negating=shares @ (negated @ has.T > 0),
+            denying=float(shares @ (posts.sums(self._stances.negates[posts.values]) > 0)),
             conflicts=contradicts | contradicts.T,
             same_tone=shares @ (tones > 0),
             other_tone=shares @ (tones < 0),

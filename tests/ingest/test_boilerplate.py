@@ -4,7 +4,7 @@ from crowds import crowd
 
 from fairsumm_lib import summarize
 
-LINE = "Re: Hearing on the harbour and waterfront plan (file HW-17, second round)"
+LINE = "Re: Hearing on the harbour and waterfront plan (Docket No. HW-17)."
 OWN = [f"{text.capitalize()}." for text in crowd({"a": 40}, words=(4, 6)).text]
 
 
@@ -17,7 +17,7 @@ def sizes(result):
 
 
 @pytest.mark.parametrize("split", [None, "sentences"])
-@pytest.mark.parametrize("form", ["{own}\n{line}", "{line}\n\n{own}"])
+@pytest.mark.parametrize("form", ["{own}\n{line}", "{line}\n\n{own}", "{line} {own}"])
 def test_a_line_of_most_letters_is_no_theme_and_no_campaign(form, split):
     letters = [form.format(own=own, line=LINE) for own in OWN[:30]] + OWN[30:]
     result = result_of(letters, split=split)

@@ -63,3 +63,9 @@ def test_a_codebook_of_bare_names_leaves_the_rest_in_other(recoded):
 def test_a_row_without_a_name_is_refused(recoded):
     with pytest.raises(InputError, match="has no name"):
         recoded(pd.DataFrame({"name": ["Buses", ""], "description": ["", "rain"]}), index=False)
+
+
+def test_the_file_of_a_result_without_themes_can_be_given_back(tmp_path):
+    frame = pd.DataFrame({"text": ["Zebra migration", "Quantum flute"]})
+    summarize(frame).save(tmp_path)
+    assert set(summarize(frame, themes=tmp_path / "themes.csv").coded.theme) == {"other"}

@@ -31,6 +31,10 @@ def test_themes_merge_whole_down_to_the_number_asked_for():
     assert (found == found[:, :1]).all() and set(found[:, 0]) == {1, 2, 3}
 
 
+def test_a_repeated_text_is_one_of_the_themes_asked_for():
+    assert grouped([0] * 9 + [1], copies=[1] * 9 + [25], count=2) == [2] * 9 + [1]
+
+
 def test_numbers_have_no_gaps():
     assert by_size(np.array([7, 0, 3, 7, 0, 0])).tolist() == [1, 0, 2, 1, 0, 0]
 
@@ -50,12 +54,16 @@ def themes_of(counts):
 
 def test_misspellings_join_the_word_that_was_meant():
     wrong = {"Ecomony": 5, "Econamic": 4, "Econmy": 1}
-    themes = themes_of({"Economy": 30, **wrong, "Immigration": 25, "Imigration": 4, "Health": 20})
+    slips = {"Parking": 20, "parkng": 1, "praking": 1}
+    themes = themes_of(
+        {"Economy": 30, **slips, **wrong, "Immigration": 25, "Imigration": 4, "Health": 20}
+    )
     assert set(themes[["Economy", *wrong]]) == {"Economy"}
     assert set(themes[["Immigration", "Imigration"]]) == {"Immigration"}
+    assert set(themes[list(slips)]) == {"Parking"}
 
 
-@pytest.mark.parametrize("answer", ["москва", "Everything", "Parking"])
+@pytest.mark.parametrize("answer", ["москва", "Everything", "Parking", "👍"])
 def test_what_half_the_writers_gave_is_the_top_theme(answer):
     others = ["омск", "тула", "пермь", "сочи"] if answer == "москва" else crowd({"a": 20}).text
     assert themes_of({answer: 20, **dict.fromkeys(others, 1)})[answer] == answer.title()

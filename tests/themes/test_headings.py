@@ -149,3 +149,17 @@ def test_excluding_a_post_renames_no_other_theme(sample):
 def test_an_excluded_post_lends_no_heading():
     texts = ["The ferry is always late", *(f"Late ferry {n} times" for n in ("two", "six", "ten"))]
     assert "always" not in heading_of(texts, exclude=["0"])
+
+
+def test_a_refusal_does_not_head_those_who_are_in_favour():
+    against = ["Do not build the ferry dock", "Do not build the ferry dock here"]
+    favour = ["Build the ferry dock, it brings work", "A ferry dock would be good"]
+    assert "not" not in heading_of(against + favour).split()
+
+
+def test_a_name_in_several_sentences_of_one_post_heads_nothing():
+    ends = ("ignores the ferry", "ignores the ferry timetable", "ignores our late ferry")
+    letter = " ".join(f"Marek Dudek {end}." for end in ends)
+    frame = pd.DataFrame({"text": [letter, "The ferry is old", "Paint the ferry", *PARKS]})
+    labels = [t["label"] for t in summarize(frame, split="sentences").to_dict()["themes"]]
+    assert len(labels) > 2 and not any("Dudek" in label for label in labels)
