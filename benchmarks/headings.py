@@ -4,7 +4,6 @@ python benchmarks/headings.py sheet.txt               # write the sheet
 python benchmarks/headings.py sheet.txt ratings.txt   # count lines such as "12 F"
 """
 
-import html
 import re
 import sys
 from pathlib import Path
@@ -33,15 +32,16 @@ def inputs() -> dict[str, pd.Series]:
 
     patients = pd.read_csv(SHARED / "coded" / "patients.csv")
     patients = patients[patients["FFT answer"] != "Did not answer"]
-    question = patients["FFT question"].value_counts().index[3]
-    xml = (SHARED / "coded" / "restaurants.xml").read_text("utf-8")
-    reviews = pd.Series(re.findall("<text>(.*?)</text>", xml)[1500:]).map(html.unescape)
-    events = ("Queensland", "Bohol", "Lac_Megantic", "Colorado_wildfires", "Venezuela")
+    question = patients["FFT question"].value_counts().index[4]
+    polis = pd.read_csv(SHARED / "polis" / "comments.csv")
+    events = ("Philipinnes", "Typhoon_Pablo", "Manila", "Guatemala", "Costa_Rica")
     return {
         "Patients": patients["FFT answer"][patients["FFT question"] == question],
-        "Restaurants": reviews,
+        "Bowling Green, rejected": polis.query("moderated == -1")["comment-body"],
         **{name: event(name) for name in events},
-        **{f"ArgKP {n}": coded_sets.argkp()[n].text for n in (1, 6, 10, 16, 20, 23)},
+        **{f"ArgKP {n}": coded_sets.argkp()[n].text for n in (4, 8, 12, 18)},
+        # Other neighbours than in the inputs of 15 categories, and so other themes.
+        "Banking77": coded_sets.banking77(size=35)[0].text,
     }
 
 

@@ -33,7 +33,8 @@ _FILLER = regex.compile(
 # A clause that starts or ends so leans on another, or was cut out of a quotation.
 _DEPENDENT = regex.compile(
     r"(?i)(?:that|which|who|if|when|while|unless|although|though|as|or|whether|then|even|especially"
-    r"|dass|weil|wenn|denn|что|если|чтобы)\b|.*\b(?:just|so|very|really|and|or)$|.* (?:['’]|(?-i:[b-z])$)"
+    r"|dass|weil|wenn|denn|что|если|чтобы)\b"
+    r"|.*\b(?:just|so|very|really|and|or)$|.* (?:['’]|(?-i:[b-z])$)"
 )
 _PLAIN = regex.compile(r"[\w$£€¿](?:[\w $£€%'’、/]|(?<=\w)(?:-|[.,](?=\d))(?=\w))*[?？]?")
 
