@@ -14,8 +14,6 @@ from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import counted
 from fairsumm_lib.reading.columns.times import parse_moment
 from fairsumm_lib.report.terms import harmless
-from fairsumm_lib.settings import DEFAULT_STORE
-from fairsumm_lib.store.disk import Folder
 from fairsumm_lib.store.keys import series_key
 from fairsumm_lib.store.periods import Periods
 from fairsumm_lib.store.store import Store
@@ -37,7 +35,7 @@ def backfill(job: Job) -> int:
         raise InputError(f"{schedule} has no past slot in that range. Check --from and --to.")
     job = job.as_run()
     check_options(job)
-    periods = Periods(Store(Folder(job["store"] or DEFAULT_STORE)), name_of(job))
+    periods = Periods(Store.at(job["store"]), name_of(job))
     series, redo = series_key(job.settings), bool(job["refresh"])
     wanted = [
         slot

@@ -9,7 +9,7 @@ import pyarrow as pa
 from fairsumm.cli import terminal
 from fairsumm.cli.config import Job
 from fairsumm.service.server import connection
-from fairsumm_lib.erasure.finding import Found, check_found, posts_in
+from fairsumm_lib.erasure.finding import check_found, posts_in
 from fairsumm_lib.erasure.plan import Plan, plan
 from fairsumm_lib.errors import InputError, NoPosts
 from fairsumm_lib.ingest.read import FileSettings, read
@@ -17,8 +17,6 @@ from fairsumm_lib.outputs.posts import File
 from fairsumm_lib.phrases import counted, listed, shown
 from fairsumm_lib.report.terms import harmless
 from fairsumm_lib.request import Request
-from fairsumm_lib.settings import DEFAULT_STORE
-from fairsumm_lib.store.disk import Folder
 from fairsumm_lib.store.store import Store
 from fairsumm_lib.tables.shards import MemoryShard, map_in_threads
 
@@ -37,7 +35,7 @@ def forget(*jobs: Job) -> None:
         raise InputError("Say what to erase: --post ID or --writer NAME.")
     stores: dict[Store, list[Job]] = {}
     for job in jobs:
-        stores.setdefault(Store(Folder(job["store"] or DEFAULT_STORE)), []).append(job)
+        stores.setdefault(Store.at(job["store"]), []).append(job)
     for store in stores:
         store.check_exists()
     dry_run = bool(jobs[0]["dry_run"])
@@ -90,7 +88,8 @@ def _inputs(jobs: Sequence[Job]) -> list[pa.Table]:
                 errors.append(error)
         if not files:
             raise errors[0]
-        tables.extend(_posts(files))
+        for file in files:
+            tables.extend(map(posts_in, zip(file.rows.shards, file.texts.shards, strict=True)))
         return files[:1]
 
     for job in (job for job in jobs if job["input"]):
@@ -101,13 +100,8 @@ def _inputs(jobs: Sequence[Job]) -> list[pa.Table]:
     return tables
 
 
-def _posts(files: Sequence[File]) -> Iterator[pa.Table]:
-    for file in files:
-        yield from map(posts_in, zip(file.rows.shards, file.texts.shards, strict=True))
-
-
 def _described(plan: Plan, dry_run: bool) -> Iterator[str]:
-    found: Found = plan.found
+    found = plan.found
     verb = "Would erase" if dry_run else "Erasing"
     yield f"{verb} {counted(len(found.posts), 'post')} from {plan.store.folder.shown()}:"
     for name, texts in sorted(found.posts.items())[:_POSTS_SHOWN]:

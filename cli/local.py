@@ -72,7 +72,6 @@ def train(job: Job) -> None:
 
 def clean(*jobs: Job) -> None:
     from fairsumm_lib.store.clean import clean as clean_store
-    from fairsumm_lib.store.disk import Folder
     from fairsumm_lib.store.store import Store
 
     job = jobs[0]
@@ -81,7 +80,7 @@ def clean(*jobs: Job) -> None:
         raise InputError(f"--keep cannot be {keep}: it should be 0 or more.")
     age = parse_span(job["older_than"]) if job["older_than"] else None
     for path in dict.fromkeys(each["store"] or DEFAULT_STORE for each in jobs):
-        done = clean_store(Store(Folder(path)), keep, age, bool(job["dry_run"]))
+        done = clean_store(Store.at(path), keep, age, bool(job["dry_run"]))
         if job["dry_run"]:
             print(*done.files, sep="\n")
         verb = "Would remove" if job["dry_run"] else "Removed"

@@ -226,15 +226,10 @@ def parser(all_options: bool = False) -> argparse.ArgumentParser:
     forget.add_argument(
         "--writer", metavar="NAME", action="append", help="A value of --author. May repeat."
     )
-    forget.add_argument(
-        "--dry-run", action="store_true", help="List what would go, and delete nothing."
-    )
-    forget.add_argument("--store", metavar="PATH", help=f"Default: {DEFAULT_STORE}.")
     forget.add_argument("--out", metavar="DIR", help="A further folder of results to search.")
     _fields(forget, ReadSettings)
 
     clean = verb("clean", "remove old runs, and the cached stages that only they need", "")
-    clean.add_argument("--store", metavar="PATH", help=f"Default: {DEFAULT_STORE}.")
     clean.add_argument(
         "--config", metavar="FILE.toml", help="Read the store's path from this file."
     )
@@ -244,9 +239,11 @@ def parser(all_options: bool = False) -> argparse.ArgumentParser:
     clean.add_argument(
         "--older-than", metavar="SPAN", help="Also keep runs younger than this, such as 30d."
     )
-    clean.add_argument(
-        "--dry-run", action="store_true", help="List what would go, and delete nothing."
-    )
+    for deleting in (forget, clean):
+        deleting.add_argument(
+            "--dry-run", action="store_true", help="List what would go, and delete nothing."
+        )
+        deleting.add_argument("--store", metavar="PATH", help=f"Default: {DEFAULT_STORE}.")
     return root
 
 

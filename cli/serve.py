@@ -13,7 +13,6 @@ from fairsumm.service.server import Server, connection
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import without_secrets
 from fairsumm_lib.settings import DEFAULT_STORE
-from fairsumm_lib.store.disk import Folder
 from fairsumm_lib.store.store import Store
 
 _PORT = 4200
@@ -62,7 +61,7 @@ def _checked(job: Job) -> Schedule | None:
         # A folder that is still empty may well fill up before the first run.
         request = check_options(job, may_be_empty=True)
         warnings = rehearse(request, job["on_bad_file"] != "fail") if request else []
-        with Store(Folder(job["store"])).in_use():
+        with Store.at(job["store"]).in_use():
             pass
     except InputError as error:
         raise InputError(f"In the job {job['name']}: {error}" if job["name"] else error) from None

@@ -12,6 +12,7 @@ from pydantic import Field
 from fairsumm.flows import parameters as p
 from fairsumm.tasks import studies as tasks
 from fairsumm.tasks.artifacts import show_study
+from fairsumm.tasks.files import Reader
 from fairsumm.tasks.parameters import job_name, merged
 from fairsumm.tasks.session import Finished, Session, failing_plainly, scheduled_time, session
 from fairsumm.tasks.stages import Tasks
@@ -40,10 +41,11 @@ Plan = Annotated[
 class _TaskRunner(Runner):
     def __init__(self, current: Session) -> None:
         super().__init__(current.cache.space)
-        self._session, self._cache = current, current.cache
+        self._forgotten, self._cache = current.forgotten, current.cache
 
     def prepare(self, request: Request) -> Prepared:
-        ((files, scope),) = request.parts(self._session.reader(request), self.space.map)
+        reader = Reader(self._cache, "", request, self._forgotten, skips=False)
+        ((files, scope),) = request.parts(reader, self.space.map)
         return prepare(Tasks(self._cache), request, files, scope)
 
     def trials(

@@ -86,7 +86,7 @@ def _digest(
         request = current.request(input, settings)
         to = replace(to, inputs=Inputs.of(request.sources, request.settings))
         to.check(several=settings.several)
-        reader = current.reader(request, role.run.job, skips)
+        reader = Reader(current.cache, role.run.job, request, current.forgotten, skips)
         parts = list(_reported(current.cache, request, reader, history_of(role.run, series)))
     except NoPosts as empty:
         # A time range in which nobody wrote is no fault; filters that drop every row are.

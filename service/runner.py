@@ -21,12 +21,12 @@ from prefect.runner import Runner
 from prefect.types.entrypoint import EntrypointType
 
 from fairsumm.flows.summary import summary
-from fairsumm.service.server import Server, close_killed_runs
+from fairsumm.service.server import Server
 from fairsumm.service.slots import Served, Tell
 from fairsumm.tasks.alerts import STOPPING
 from fairsumm.tasks.delivery import recipient_of
 from fairsumm.tasks.session import SERVE_PID
-from fairsumm.tasks.upkeep import everything
+from fairsumm.tasks.upkeep import close_killed, everything
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import without_secrets
 
@@ -137,7 +137,7 @@ async def _watch(jobs: list[Served], stop: asyncio.Event, tell: Tell) -> None:
             pass
 
     while not stop.is_set():
-        await _in_thread(attempt, "Prefect", close_killed_runs)
+        await _in_thread(attempt, "Prefect", close_killed)
         for job in jobs:
             await _in_thread(attempt, f"Job {job.name}", job.see_to)
         await _sleep(stop)

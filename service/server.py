@@ -12,7 +12,6 @@ import urllib.request
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.store.locks import locked
@@ -62,6 +61,8 @@ class Server:
         from prefect import get_client
         from prefect.settings import PREFECT_API_URL, temporary_settings
 
+        from fairsumm.tasks.upkeep import close_killed
+
         deadline = time.monotonic() + _START_SECONDS
         while self.process and not _answers(self.api):
             if self.process.poll() is not None or time.monotonic() > deadline:
@@ -81,20 +82,12 @@ class Server:
                 )
             try:
                 with get_client(sync_client=True) as client:
-                    close_killed_runs(client)
+                    close_killed(client)
                 yield
             except httpx.HTTPError as error:
                 raise _explained(error, self.api) from None
             finally:
                 _flush()
-
-
-def close_killed_runs(client: Any) -> None:
-    from fairsumm.tasks.alerts import alert
-    from fairsumm.tasks.upkeep import close_killed
-
-    for run in close_killed(client):
-        alert(None, run, run.state)  # type: ignore[arg-type]
 
 
 def _explained(error: Exception, api: str) -> Exception:

@@ -16,7 +16,6 @@ from fairsumm.tasks.delivery import send
 from fairsumm.tasks.role import CATCH_UP
 from fairsumm.tasks.upkeep import UNFINISHED, runs_where
 from fairsumm_lib.phrases import counted
-from fairsumm_lib.store.disk import Folder
 from fairsumm_lib.store.periods import Periods
 from fairsumm_lib.store.store import Store
 
@@ -44,7 +43,7 @@ class Served:
 
     @property
     def periods(self) -> Periods:
-        return Periods(Store(Folder(self.parameters["store"])), self.name)
+        return Periods(Store.at(self.parameters["store"]), self.name)
 
     def take_over(self, client: SyncPrefectClient, deployment: UUID) -> None:
         """Clear away what the last `serve` left, however it was stopped."""

@@ -4,11 +4,9 @@ The cache is the store's own, not Prefect's result storage: a record there is ch
 tables that it names, is written atomically, and works on any fsspec URL.
 """
 
-import operator
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
-from functools import partial
 from typing import Generic, NamedTuple, TypeVar, TypeVarTuple
 
 from fairsumm.tasks.ledger import ORDER, Ledger
@@ -38,13 +36,13 @@ def following(stage: str) -> set[str]:
 class Cache:
     def __init__(self, store: Store, run: Map, at_once: int, refresh: str) -> None:
         self.store, self.space, self.ledger = store, Workspace(store.keep, run), Ledger()
-        self.at_once, self._refreshed = at_once, following(refresh)
+        self.at_once, self.refreshed = at_once, following(refresh)
 
     def get(
         self, stage: str, kind: type[Kind], key: str, compute: Callable[[], Kind]
     ) -> Made[Kind]:
         with self.ledger.timing(stage) as record:
-            if not self.refreshes(stage) and (stored := self.store.recall(key, self.space.map)):
+            if stage not in self.refreshed and (stored := self.store.recall(key, self.space.map)):
                 made = Made(kind.put_together(*stored), cached=True)
             else:
                 made = Made(compute(), cached=False)
@@ -52,12 +50,6 @@ class Cache:
                 record["cached"] = False
         self.ledger.keys.append(key)
         return made
-
-    def refreshes(self, stage: str) -> bool:
-        return stage in self._refreshed
-
-    def on_one_worker(self, function: Callable[[*Arguments], T], *arguments: *Arguments) -> T:
-        return self.space.map(operator.call, [partial(function, *arguments)])[0]  # type: ignore[no-any-return]
 
     def together(self, function: Callable[[T], R], items: Sequence[T]) -> list[R]:
         """Calls tasks side by side, as many at once as there are workers."""

@@ -99,7 +99,7 @@ class Reader:
         cache, ledger = self.cache, self.cache.ledger
         deciding = [self.job, settings, self.skips, self.edited, self.forgotten]
         key = patiently(lambda: cache_key("spans", deciding))
-        known = {} if cache.refreshes("ingest") else load_spans(cache.store, key)
+        known = {} if "ingest" in cache.refreshed else load_spans(cache.store, key)
         versions = {source.name: version_of(source) for source in self.sources}
         spans = {name: known[version] for name, version in versions.items() if version in known}
 

@@ -13,7 +13,7 @@ from prefect.exceptions import ObjectNotFound
 from fairsumm.tasks.parameters import job_name, paths_in, settings_in
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.ingest.scope import time_range
-from fairsumm_lib.settings import DEFAULT_STORE, PATH_SETTINGS, public
+from fairsumm_lib.settings import PATH_SETTINGS, public
 from fairsumm_lib.store.disk import Folder
 from fairsumm_lib.store.periods import Periods
 from fairsumm_lib.store.runs import Run
@@ -58,7 +58,7 @@ def role_of(flow_run: FlowRun) -> Role:
     as_of = min(time_range(settings_in(given), slot).until or slot, slot)
     experiment = bool(given.get("experiment") or (own and _differ(given, own)))
     return Role(
-        Run(Store(_store(given)), job, as_of, experiment=experiment),
+        Run(Store.at(given.get("store")), job, as_of, experiment=experiment),
         flow_run.deployment_id is not None,
         flow_run.auto_scheduled or CATCH_UP in flow_run.tags,
         [Folder(own[name]).root for name in ("out", "coded") if own.get(name)],
@@ -76,13 +76,9 @@ def _job_parameters(flow_run: FlowRun, job: str) -> dict[str, Any] | None:
             return None if own else deployment.parameters
         served = client.read_deployment_by_name(f"{FLOW}/{job}")
         is_live = served.last_polled and datetime.now(UTC) - served.last_polled < _QUIET
-        same = _store(served.parameters) == _store(flow_run.parameters)
-        return served.parameters if is_live and not served.paused and same else None
+        theirs, ours = (Store.at(each.parameters.get("store")) for each in (served, flow_run))
+        return served.parameters if is_live and not served.paused and theirs == ours else None
     return None
-
-
-def _store(parameters: Mapping[str, Any]) -> Folder:
-    return Folder(parameters.get("store") or DEFAULT_STORE)
 
 
 def _differ(given: Mapping[str, Any], own: Mapping[str, Any]) -> bool:

@@ -17,7 +17,6 @@ from prefect.runtime import flow_run
 from prefect.states import Failed
 
 from fairsumm.tasks.cache import Cache
-from fairsumm.tasks.files import Reader
 from fairsumm.tasks.parameters import paths_in
 from fairsumm.tasks.stage_task import patiently
 from fairsumm.tasks.upkeep import label_this_run
@@ -70,9 +69,6 @@ class Session:
                 f"There are no input files outside the store {folder.shown()}. Check the input."
             )
         return replace(request, sources=sources)
-
-    def reader(self, request: Request, job: str = "", skips: bool = False) -> Reader:
-        return Reader(self.cache, job, request, self.forgotten, skips)
 
     def save(self, run: Run, files: Mapping[str, bytes], destination: Destination) -> str:
         """Keep the run in the store, and return the path of its folder."""

@@ -1,6 +1,8 @@
 """The tasks of the studies."""
 
+import operator
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from prefect import task
@@ -23,9 +25,8 @@ def trials(
 ) -> Made[Trials]:
     """Here it is the batches that are spread over the workers, not the shards."""
     key, space = cache_key(function.__name__, [inputs, settings]), Workspace(cache.space.keep)
-    return cache.get(
-        "trials", Trials, key, lambda: cache.on_one_worker(function, inputs, settings, space)
-    )
+    work = partial(function, inputs, settings, space)
+    return cache.get("trials", Trials, key, lambda: cache.space.map(operator.call, [work])[0])
 
 
 @task(

@@ -18,6 +18,7 @@ from prefect.exceptions import ObjectNotFound
 from prefect.runtime import flow_run
 from prefect.states import Crashed
 
+from fairsumm.tasks.alerts import alert
 from fairsumm.tasks.artifacts import rewrite
 from fairsumm_lib.store.clean import Retention
 from fairsumm_lib.store.runs import Run
@@ -53,13 +54,12 @@ def label_this_run(run: Run | None) -> None:
         client.update_flow_run_labels(UUID(flow_run.id), labels)
 
 
-def close_killed(client: SyncPrefectClient) -> list[FlowRun]:
-    """A killed `fairsumm run` cannot say so itself. Returns the runs that are now Crashed."""
-    killed = [run for run in runs_where(client, state=UNFINISHED) if _is_killed(run)]
-    for run in killed:
+def close_killed(client: SyncPrefectClient) -> None:
+    """A killed `fairsumm run` cannot say so itself, to the server or to its recipients."""
+    for run in filter(_is_killed, runs_where(client, state=UNFINISHED)):
         run.state = Crashed(message="Its process was killed.")
         client.set_flow_run_state(run.id, run.state, force=True)
-    return killed
+        alert(None, run, run.state)
 
 
 def _is_killed(run: FlowRun) -> bool:

@@ -12,6 +12,7 @@ import pyarrow as pa
 from fairsumm_lib.erasure.finding import Found, Passes, find, plain_ids, posts_of
 from fairsumm_lib.erasure.traces import Traces, strings_in, unique
 from fairsumm_lib.outputs.themes import NO_THEME
+from fairsumm_lib.reading.files.folders import RECEIPTS, WRITTEN
 from fairsumm_lib.report.files import RESULT_FILES
 from fairsumm_lib.report.ownership import Receipts, bears_our_marks, results_in
 from fairsumm_lib.store.clean import CACHE_FILE, CACHE_FOLDERS
@@ -21,10 +22,7 @@ from fairsumm_lib.store.periods import Periods
 from fairsumm_lib.store.runs import KeptRun, kept_runs, latest_run
 from fairsumm_lib.store.store import Store, table_name
 
-_RESULT = re.compile(
-    r"((\d\d[\w-]*/)?(result|summary|report|dropped|themes(-\d+)?)|comparison|noise|reproduction)"
-    r"\.(json|csv|parquet|html|md|png)"
-)
+_RESULT = re.compile(rf"(\d\d[\w-]*/)?({WRITTEN.pattern})")
 # The fields of results and of the history that take their words from posts.
 _FROM_POSTS = {
     "selected": ("text", "excerpt", "examples"),
@@ -50,10 +48,8 @@ class Plan:
         """The cache goes last. Should this be cut short, the posts can be found again."""
         self.found.forgotten.save(self.store)
         for folder, names in self.copies.items():
-            for name in names:
-                folder.remove(name)
-        for name in (*(name for kept in self.runs for name in kept.names), *self.history):
-            self.store.folder.remove(name)
+            folder.remove(*names)
+        self.store.folder.remove(*(n for kept in self.runs for n in kept.names), *self.history)
         for job in {kept.run.job for kept in self.runs}:
             _mend(self.store, job, {kept.run.id for kept in self.runs})
         _empty_cache(self.store, self.found.forgotten)
@@ -129,7 +125,7 @@ def _remaining(passes: Passes, forgotten: Forgotten) -> Iterator[list[str]]:
 
 def _results_in(folder: Folder) -> list[str]:
     """The files that fairsumm wrote there, edited or not. Those of 1.0.0 have no receipts."""
-    written = Receipts(folder, ".fairsumm-files.json").digests
+    written = Receipts(folder, RECEIPTS).digests
     parts = [f"{r['folder']}/" for r in results_in(folder.read("result.json")) if "folder" in r]
     older = (part + name for part in ("", *parts) for name in RESULT_FILES)
     names = {*written, *(name for name in older if bears_our_marks(folder, name))}
@@ -168,8 +164,7 @@ def _mend(store: Store, job: str, removed: set[str]) -> None:
     """Point `latest` at a run that is left, and let a backfill make the removed ones again."""
     if latest_run(store, job) is None:
         left = [k for k in kept_runs(store, job) if not (k.is_empty or k.run.experiment)]
-        for name in ("latest", "latest.json"):
-            store.folder.remove(f"runs/{job}/{name}")
+        store.folder.remove(f"runs/{job}/latest", f"runs/{job}/latest.json")
         if left:
             left[0].run.become_latest()
     periods = Periods(store, job)

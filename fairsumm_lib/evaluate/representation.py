@@ -50,14 +50,6 @@ class _Picks(NamedTuple):
     hidden: Array
 
 
-class _Readers(NamedTuple):
-    """What turns a post's terms into its TF-IDF vector, its embedding and its view."""
-
-    idf: Array
-    embed: Embedder
-    stances: Stances
-
-
 class _Part(NamedTuple):
     coding: Coding
     closeness: Array
@@ -79,9 +71,8 @@ def represent(inputs: Prepared, selection: Selection, space: Workspace) -> Repre
     families, terms = copies.family[picks], terms.take(np.arange(len(picks)))
     embeddings, views = embed(terms, families), stances.views(terms)
     about = _Picks(columns, matrix, families, members.theme[picks], embeddings, views, hidden)
-    readers = _Readers(idf, embed, stances)
     parts = space.map(
-        partial(_in_shard, space.keep, readers, about, len(inputs.labels.cells)),
+        partial(_in_shard, space.keep, idf, embed, stances, about, len(inputs.labels.cells)),
         features.terms.parts,
         inputs.labels.rows.parts,
         members.parts,
@@ -104,7 +95,9 @@ def represent(inputs: Prepared, selection: Selection, space: Workspace) -> Repre
 
 def _in_shard(
     keep: Keep,
-    readers: _Readers,
+    idf: Array,
+    embed: Embedder,
+    stances: Stances,
     about: _Picks,
     cell_count: int,
     shard: Terms,
@@ -114,7 +107,7 @@ def _in_shard(
 ) -> _Part:
     columns, picks, families, own_themes, own_embeddings, own_views, hidden = about
     k, cells, themes, family = len(families), labels.cell, members.theme, copies.family
-    terms, (idf, embed, stances) = shard.terms, readers
+    terms = shard.terms
     vectors = tfidf(terms, idf)[:, columns]
     embeddings = embed(terms, family)
     nearest, score = np.zeros(len(cells), np.int32), np.zeros(len(cells))

@@ -8,7 +8,7 @@ import numpy as np
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.fairness.apportion import Bounds, largest_remainders, without_adverse_impact
 from fairsumm_lib.fairness.target import Target
-from fairsumm_lib.fairness.verdicts import adversely_impacted, judge
+from fairsumm_lib.fairness.verdicts import four_fifths, judge
 from fairsumm_lib.tables.arrays import Array
 
 # Each allocation costs one greedy search, and several attributes multiply their numbers.
@@ -96,7 +96,7 @@ def _bounds(target: Target, members: Array, capacity: Array, k: int) -> list[Bou
     ends = [largest_remainders(rest, claims, capacity[free]) for rest in rests]
     if target.notion == "no-adverse-impact" and rests[0] == rests[1]:
         # Beside quotas the rest is shared in proportion, unless that fails the rule.
-        search = free.all() or adversely_impacted(ends[0], claims).any()
+        search = free.all() or (ends[0] < four_fifths(ends[0], claims)).any()
         if search and (found := without_adverse_impact(rests[0], claims, capacity[free])):
             return [with_rest(*bounds) for bounds in found]
     return [with_rest(np.minimum(*ends), np.maximum(*ends))]

@@ -52,10 +52,6 @@ def four_fifths(counts: Array, sizes: Array) -> Array:
     return np.asarray(-(-4 * counts[top] * sizes // (5 * sizes[top])))
 
 
-def adversely_impacted(counts: Array, sizes: Array) -> Array:
-    return np.asarray(counts < four_fifths(counts, sizes))
-
-
 def paper_tests(groups: Groups, counts: Array, k: int, shares: str) -> dict[str, Array]:
     """The paper's three tests, whatever was asked for: True where a group passes."""
     return {

@@ -5,6 +5,7 @@ import re
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.outputs.groups import UNLABELLED
@@ -79,14 +80,10 @@ def _bins(rules: Sequence[str]) -> dict[str, list[float]]:
 
 
 def _number(text: str) -> float:
-    try:
-        return (
-            number
-            if math.isfinite(number := float(re.sub(r",(?=\d\d?$)", ".", text.strip())))
-            else math.nan
-        )
-    except ValueError:
-        return math.nan
+    with suppress(ValueError):
+        if math.isfinite(number := float(re.sub(r",(?=\d\d?$)", ".", text.strip()))):
+            return number
+    return math.nan
 
 
 def _band(value: str, edges: list[float], attribute: str) -> str:

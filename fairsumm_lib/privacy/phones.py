@@ -1,6 +1,7 @@
 """Phone numbers in a text whose country is not known."""
 
 import re
+from contextlib import suppress
 
 _MONEY = r"[$£€¥₹]|\b(?:USD|EUR|GBP|CHF|euros?|dollars?|pounds?|pesos?|kr)\b"
 _AMOUNT = r"\d+(?:[ .,]\d{3}(?!\d))*(?:[.,]\d\d?)?"
@@ -92,9 +93,7 @@ def _is_phone(match: re.Match[str]) -> bool:
     import phonenumbers
 
     for region in _REGIONS:
-        try:
+        with suppress(phonenumbers.NumberParseException):
             if phonenumbers.is_valid_number(phonenumbers.parse(digits, region)):
                 return True
-        except phonenumbers.NumberParseException:
-            continue
     return False

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from fairsumm_lib.reading.cells import SPACES, strings
 from fairsumm_lib.reading.grid import Grid, Marks
 from fairsumm_lib.reading.platforms import reddit, slack, web_pages
+from fairsumm_lib.tables.arrays import flags
 
 # The first whose marks a text has is the one that it was written in.
 _KINDS = (web_pages.HTML, slack.MARKS, reddit.MARKS, web_pages.ENTITIES)
@@ -29,19 +30,16 @@ def _visible(texts: pa.Array, own: Marks | None) -> tuple[pa.Array, pa.Array]:
         tests.insert(1, (own.possible, own))
     # Most posts have no marks, and one pass over them tells so.
     marked = pc.match_substring_regex(texts, "|".join(f"(?:{pattern})" for pattern, _ in tests))
-    rows = np.flatnonzero(marked.fill_null(False).to_numpy(zero_copy_only=False))
+    rows = np.flatnonzero(flags(marked.fill_null(False)))
     changed: dict[int, str] = {}
     for pattern, marks in tests:
         suspects = texts.take(rows)
-        found = pc.match_substring_regex(suspects, pattern).fill_null(False)
-        is_found = found.to_numpy(zero_copy_only=False)
-        for row, text in zip(
-            rows[is_found].tolist(), suspects.filter(found).to_pylist(), strict=True
-        ):
+        found = flags(pc.match_substring_regex(suspects, pattern).fill_null(False))
+        for row, text in zip(rows[found].tolist(), suspects.filter(found).to_pylist(), strict=True):
             plain = marks.remove(text.replace(web_pages.EXCEL_RETURN, ""))
             if plain.strip(SPACES) != text.strip(SPACES):
                 changed[row] = plain
-        rows = rows[~is_found]
+        rows = rows[~found]
     if not changed:
         return texts, pa.nulls(len(texts), pa.string())
     mask = np.zeros(len(texts), bool)

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairsumm_lib.reading.cells import TICK, VECTOR, is_blank, trimmed, trimmed_or_null
-from fairsumm_lib.reading.columns.choose import Columns, choose_columns, named_groups, wording_of
+from fairsumm_lib.reading.columns.choose import Columns, choose_columns, named_groups
 from fairsumm_lib.reading.columns.multi import splitter_of
 from fairsumm_lib.reading.columns.names import question_of
 from fairsumm_lib.reading.columns.non_answers import are_non_answers
@@ -177,7 +177,7 @@ class _Reader:
             [],
             [group.is_multi for group in groups],
             self.question,
-            [wording_of(self.grid, group) for group in groups],
+            [None if g.position is None else question_of(self.grid, g.position) for g in groups],
         )
 
     def notices(self) -> list[str]:

@@ -16,7 +16,7 @@ from posixpath import basename, dirname, splitext
 
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import without_secrets
-from fairsumm_lib.reading.files.folders import files_under, own_output
+from fairsumm_lib.reading.files.folders import RECEIPTS, files_under, own_output
 from fairsumm_lib.reading.files.streams import Source, file_system, lasting_faults
 from fairsumm_lib.report.coded import WRITERS
 from fairsumm_lib.report.files import RESULT_FILES, THEMES_FILE
@@ -25,7 +25,6 @@ from fairsumm_lib.report.summary import Summary
 from fairsumm_lib.settings import PATH_SETTINGS, Settings
 from fairsumm_lib.store.disk import Folder, temporary_name
 
-_RECEIPTS = ".fairsumm-files.json"
 _PART = re.compile(r"\d\d[\w-]*")
 _OF_A_RESULT = re.compile(
     rf"({_PART.pattern}/)?({'|'.join(map(re.escape, RESULT_FILES))}|themes(-\d+)?\.csv)"
@@ -79,7 +78,7 @@ class Destination:
         """`several` says that there will be a folder for each summary, as there was last time."""
         if self.out:
             with _writing(self.out, "--out"):
-                receipts = _receipts(Folder(self.out), _RECEIPTS)
+                receipts = _receipts(Folder(self.out), RECEIPTS)
                 parts = _earlier_parts(receipts.folder) if several else []
                 for name in (*names, *(f"{part}/{n}" for part in parts for n in RESULT_FILES)):
                     self._check(receipts, name, "--out")
@@ -94,7 +93,7 @@ class Destination:
             return []
         folder = Folder(self.out)
         with _writing(self.out, "--out"), _alone_in(folder):
-            receipts = Receipts(folder, _RECEIPTS)
+            receipts = Receipts(folder, RECEIPTS)
             names = {
                 name: self._themes_name(receipts, name) if basename(name) == THEMES_FILE else name
                 for name in files

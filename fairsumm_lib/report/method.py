@@ -56,10 +56,9 @@ def answer_rate(result: Document) -> str:
     """Empty if everyone answered."""
     facts = result["input"]
     silent = facts["dropped"].get("non_answer", 0) + facts["dropped"].get("empty_text", 0)
-    copies = facts["dropped"].get("duplicate", 0) + facts["dropped"].get("near_duplicate", 0)
     if not silent:
         return ""
-    rate = percent(1 - silent / (silent + facts["kept"] + copies))
+    rate = percent(1 - silent / (silent + total_posts(result)))
     return f"{rate} answered; {silent:,} left it blank or wrote a non-answer such as “n/a”."
 
 

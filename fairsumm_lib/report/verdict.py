@@ -129,8 +129,7 @@ def fairness_rows(result: Judged) -> list[dict[str, str]]:
         if "expected_true" in group:
             row["Expected true"] = f"{group['expected_true']:.1f}"
         if any(each["rule"] != "none" for each in groups):
-            row |= {"Due": due(group) or "–"}
-            row |= {"Verdict": mark(group)}
+            row |= {"Due": due(group) or "–", "Verdict": mark(group)}
         rows.append(row)
     return rows
 

@@ -1,7 +1,7 @@
 """The three ways to make a method fair: in, before and after its own work."""
 
-from abc import ABC, abstractmethod
 from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 
@@ -21,29 +21,16 @@ from fairsumm_lib.tables.arrays import Array, descending
 _DEPTH_FACTOR = 4
 
 
-class Chooser(ABC):
-    @abstractmethod
+class Chooser(Protocol):
+    """An `Objective` is one too. That is FairSumm's approach, which optimises under the quotas."""
+
     def fill(self, filling: Filling) -> None: ...
 
-    @abstractmethod
     def value(self, picks: list[int]) -> float:
         """Higher is better; it decides between allocations."""
 
 
-class Maximizing(Chooser):
-    """FairSumm's approach: the constraint is part of the optimisation."""
-
-    def __init__(self, objective: Objective) -> None:
-        self.objective = objective
-
-    def fill(self, filling: Filling) -> None:
-        self.objective.fill(filling)
-
-    def value(self, picks: list[int]) -> float:
-        return self.objective.value(picks)
-
-
-class InOrder(Chooser):
+class InOrder:
     """The best posts of a ranking that the quotas allow."""
 
     def __init__(self, order: Array) -> None:
@@ -56,7 +43,7 @@ class InOrder(Chooser):
         return float((1 / np.log2(2 + self.ranks[picks])).sum())
 
 
-class Classwise(Chooser):
+class Classwise:
     """ClasswiseSumm: each cell is summarized as if it were the whole input."""
 
     def __init__(self, pool: Pool, settings: SelectSettings) -> None:
@@ -115,5 +102,5 @@ def chooser_for(pool: Pool, settings: SelectSettings, approach: str, k: int) -> 
     if approach == "classwise":
         return Classwise(pool, settings)
     if approach == "constrained" and method.kind == "objective":
-        return Maximizing(method.load()(pool.corpus, settings, k))
+        return method.load()(pool.corpus, settings, k)  # type: ignore[no-any-return]
     return InOrder(ranking(pool.corpus, settings, k))

@@ -82,4 +82,4 @@ def within_budget(chooser: Chooser, posts: Candidates, fairness: Target, max_wor
 
 
 def _heard(summary: Choice, posts: Candidates) -> int:
-    return int((posts.groups.count(posts.cells[summary.picks]) > 0).sum())
+    return int((posts.counts(summary.picks) > 0).sum())

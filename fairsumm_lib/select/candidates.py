@@ -39,6 +39,10 @@ class Candidates:
         """No summary is longer than this."""
         return int(min(self.families.max(), self.sources.max())) + 1
 
+    def counts(self, picks: list[int]) -> Array:
+        """How many of these posts each group has."""
+        return self.groups.count(self.cells[picks])
+
     def earning(self, k: int) -> list[int]:
         """The campaigns that earn one of k places."""
         # Rounding must not cost a text that exactly earns its place.

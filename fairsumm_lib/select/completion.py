@@ -87,7 +87,8 @@ class Completion:
         """The posts that cannot be admitted either, given that this one was not."""
         kind = self._kind[post]
         same_cell = self._cell == self._cell[kind]
-        if not self._free[kind] and self._solve_with_any(same_cell) is not None:
+        least, low = self._taken, self._low
+        if not self._free[kind] and self._solve(self._length, least, low, same_cell) is not None:
             return np.asarray(self._kind == kind)
         longer = self._length >= self._length[kind] if self._free[kind] else True
         return np.asarray((same_cell & longer)[self._kind])
@@ -153,9 +154,6 @@ class Completion:
             return None
         plan[fitting[0]] -= 1
         return plan
-
-    def _solve_with_any(self, kinds: Array) -> Array | None:
-        return self._solve(self._length, self._taken, self._low, one_more_of=kinds)
 
     def _solve(
         self, cost: Array, least: Array, low: Array, one_more_of: Array | None = None

@@ -39,8 +39,8 @@ def load_pool(
     rows, cells = rows[order], cells[order]
     corpus = load_corpus(inputs, rows, run)
     authors = sources = np.arange(len(rows))
-    if posts.layout.has_authors:
-        hashes = posts.rows.take(rows, run, "author").author_hashes()
+    if eligible.authors is not None:
+        hashes = eligible.authors[rows]
         _, first, codes = np.unique(hashes, return_index=True, return_inverse=True)
         authors = np.where(hashes == 0, authors, first[codes])
     if posts.layout.split:

@@ -40,7 +40,7 @@ def solve(chooser: Chooser, posts: Candidates, target: Target, k: int) -> Choice
         raise InputError(_conflict(posts, target, k))
     if size < k:
         return solve(chooser, posts, target, size)
-    found = posts.groups.count(posts.cells[best.picks]) if best else None
+    found = posts.counts(best.picks) if best else None
     counts = binding.closest_counts(
         target, options[0] if found is None else Quotas(k, found, found)
     )
@@ -53,8 +53,7 @@ def solve(chooser: Chooser, posts: Candidates, target: Target, k: int) -> Choice
 
 def failing(choice: Choice, posts: Candidates, target: Target) -> int:
     """How many groups do not get their due."""
-    counts = posts.groups.count(posts.cells[choice.picks])
-    return int((~judge(target, counts, len(choice.picks)).fair).sum())
+    return int((~judge(target, posts.counts(choice.picks), len(choice.picks)).fair).sum())
 
 
 def best_of(
@@ -87,7 +86,7 @@ def _filled(
 
 
 def _conflict(posts: Candidates, fairness: Target, k: int) -> str:
-    pinned = posts.groups.count(posts.cells[posts.pins])
+    pinned = posts.counts(posts.pins)
     if len(posts.pins) > k:
         return f"{len(posts.pins)} posts are pinned, but -k is {k}. Raise -k or pin fewer."
     if np.bincount(posts.authors[posts.pins], minlength=1).max() > posts.author_cap:

@@ -11,10 +11,11 @@ from fairsumm_lib.fairness.quotas import allocations, within_reach
 from fairsumm_lib.fairness.shortfalls import shortfalls
 from fairsumm_lib.fairness.target import Target
 from fairsumm_lib.fairness.verdicts import Verdicts, judge
+from fairsumm_lib.methods.objective import Objective
 from fairsumm_lib.outputs.selection import Picks, Places, Prepared, Selection
 from fairsumm_lib.registry import METHODS
 from fairsumm_lib.select import shortlist
-from fairsumm_lib.select.approaches import Chooser, InOrder, Maximizing, chooser_for
+from fairsumm_lib.select.approaches import Chooser, InOrder, chooser_for
 from fairsumm_lib.select.budget import likely_size, within_budget
 from fairsumm_lib.select.campaigns import find_campaigns
 from fairsumm_lib.select.eligible import find_eligible
@@ -39,7 +40,7 @@ def select(
 
     verdicts, asked = selector.verdicts(summary), selector.asked
     places = {"low": summary.quotas.low, "high": summary.quotas.high, **vars(verdicts)}
-    valued = isinstance(selector.chooser, Maximizing)
+    valued = isinstance(selector.chooser, Objective)
     return Selection(
         picks=picks(summary),
         unconstrained=picks(free),
@@ -107,7 +108,7 @@ class Selector:
             if not (self._lenient and self._target.explicit):
                 raise
             summary = self._solve(self.chooser, replace(self._target, explicit=Explicit()))
-        size, counts = len(summary.picks), posts.groups.count(posts.cells[summary.picks])
+        size, counts = len(summary.picks), posts.counts(summary.picks)
         notices = shortfalls(self.asked, self.verdicts(summary), counts, posts.capacity, size)
         if size < self._wanted and not self.settings.max_words:
             why = "the input has no more distinct posts"
@@ -126,8 +127,7 @@ class Selector:
         return summary, notices
 
     def verdicts(self, choice: Choice) -> Verdicts:
-        posts = self.pool.candidates
-        return judge(self.asked, posts.groups.count(posts.cells[choice.picks]), len(choice.picks))
+        return judge(self.asked, self.pool.candidates.counts(choice.picks), len(choice.picks))
 
     def unconstrained(self) -> Choice:
         """What the method would choose with no regard to groups."""

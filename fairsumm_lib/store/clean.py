@@ -4,7 +4,7 @@ import os
 import re
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -63,7 +63,8 @@ def clean(store: Store, keep: int, older_than: timedelta | None, dry_run: bool) 
             sizes = store.folder.listing("runs")
             files = {name: sizes[name][0] for name in names if name in sizes}
             files |= _unused(store, [kept for kept in runs if kept not in old], alone)
-            _remove(store, [] if dry_run else files)
+            if not dry_run:
+                store.folder.remove(*files)
     except BlockingIOError:
         raise InputError("A run is using the store. Clean it when the run has ended.") from None
     return Cleaning(sorted(f"{kept.run.job}/{kept.run.id}" for kept in old), files)
@@ -76,10 +77,10 @@ def clean_job(current: Run, retention: Retention) -> None:
         kept_runs(store, current.job),
         lambda place, kept: kept.run.id == current.id or retention.keeps(place, kept.run.as_of),
     )
-    _remove(store, (name for kept in old for name in kept.names))
+    store.folder.remove(*(name for kept in old for name in kept.names))
     # While another run uses the cache, it is left for the next time.
     with suppress(BlockingIOError), store.lock("use", wait=False) as alone:
-        _remove(store, _unused(store, kept_runs(store), alone))
+        store.folder.remove(*_unused(store, kept_runs(store), alone))
 
 
 def _expired(runs: list[KeptRun], keeps: Callable[[int, KeptRun], bool]) -> list[KeptRun]:
@@ -108,11 +109,6 @@ def _unused(store: Store, runs: list[KeptRun], alone: bool) -> dict[str, int]:
         if (CACHE_FILE.fullmatch(name) and name not in needed) or f"/{TEMPORARY}" in name
         if alone or changed < time.time() - _GRACE_SECONDS
     }
-
-
-def _remove(store: Store, names: Iterable[str]) -> None:
-    for name in names:
-        store.folder.remove(name)
 
 
 def _latest(store: Store, job: str) -> set[str | None]:

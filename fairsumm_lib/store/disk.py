@@ -109,18 +109,19 @@ class Folder:
                 }
         return {}
 
-    def remove(self, name: str) -> None:
-        """Delete a file, if it is there, and the folders that this leaves empty."""
-        if self.remote:
-            with self._remote(name) as (system, path), suppress(FileNotFoundError):
-                system.rm_file(path)
-            return
-        with suppress(FileNotFoundError):
-            os.remove(self.path(name))
-        with suppress(OSError):
-            while "/" in name:
-                name = name.rpartition("/")[0]
-                os.rmdir(self.path(name))
+    def remove(self, *names: str) -> None:
+        """Delete those of the files that are there, and the folders that this leaves empty."""
+        for name in names:
+            if self.remote:
+                with self._remote(name) as (system, path), suppress(FileNotFoundError):
+                    system.rm_file(path)
+                continue
+            with suppress(FileNotFoundError):
+                os.remove(self.path(name))
+            with suppress(OSError):
+                while "/" in name:
+                    name = name.rpartition("/")[0]
+                    os.rmdir(self.path(name))
 
     def _put(self, name: str, content: bytes) -> None:
         with self._remote(name) as (system, path):

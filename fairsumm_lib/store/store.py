@@ -14,6 +14,7 @@ from xxhash import xxh3_128_hexdigest
 
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.reading.files.folders import STORE_MARKER
+from fairsumm_lib.settings import DEFAULT_STORE
 from fairsumm_lib.store.disk import Folder
 from fairsumm_lib.store.locks import locked
 from fairsumm_lib.tables.output import Output, Tables
@@ -81,6 +82,10 @@ def contents(output: Output) -> dict[str, Any]:
 @dataclass(frozen=True)
 class Store:
     folder: Folder
+
+    @staticmethod
+    def at(path: str | None) -> "Store":
+        return Store(Folder(path or DEFAULT_STORE))
 
     @contextmanager
     def in_use(self) -> Iterator["Store"]:

@@ -22,6 +22,7 @@ from fairsumm_lib.settings import Options, Settings
 from fairsumm_lib.settings.section import Name, Path, only
 from fairsumm_lib.settings.summary import LabelSettings
 from fairsumm_lib.studies.matching import entries_of, match
+from fairsumm_lib.studies.trials import scorer_for
 from fairsumm_lib.tables.shards import Workspace
 
 if TYPE_CHECKING:
@@ -108,10 +109,7 @@ def audit(
         "input": accounts.facts(),
         **request.context(*read.notices, *labels.notices, *notices),  # type: ignore[typeddict-item]
     }
-    if settings.references:
-        from fairsumm_lib.evaluate.rouge import Rouge, read_references
-
-        rouge = Rouge(read_references(settings.references), settings.rouge_references)
+    if rouge := scorer_for(settings):
         facts["rouge"] = {
             "references": len(rouge.references),
             "combine": settings.rouge_references,

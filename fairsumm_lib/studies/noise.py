@@ -19,11 +19,10 @@ from fairsumm_lib.settings.summary import EvaluateSettings, LabelSettings, Selec
 from fairsumm_lib.studies.noise_chart import noise_chart
 from fairsumm_lib.studies.runner import Runner, Trials
 from fairsumm_lib.studies.study import Study
-from fairsumm_lib.studies.trials import Row, judge, scorer_for
+from fairsumm_lib.studies.trials import SCORES, Row, judge, scorer_for
 from fairsumm_lib.tables.shards import Workspace
 from fairsumm_lib.themes.stage import find_opinions
 
-_SCORES = ("rouge1_recall", "rouge1_f", "rouge2_recall", "rouge2_f")
 _TRIALS_IN_A_TASK = 50
 
 
@@ -96,7 +95,7 @@ def _summarized(rate: float, trials: list[Row]) -> Row:
     series = {
         f"selected:{name}": [t["counts"][name] for t in trials] for name in trials[0]["counts"]
     }
-    series |= {score: [t[score] for t in trials] for score in _SCORES if score in trials[0]}
+    series |= {score: [t[score] for t in trials] for score in SCORES.values() if score in trials[0]}
     row: Row = {"error_rate": rate, "trials": len(trials)}
     for name, values in series.items():
         mean = float(np.mean(values))

@@ -17,15 +17,9 @@ from fairsumm_lib.studies.data_sets import DataSet
 from fairsumm_lib.studies.noise import noise
 from fairsumm_lib.studies.runner import Runner
 from fairsumm_lib.studies.study import LEGEND, Study
-from fairsumm_lib.studies.trials import Row, TrialSettings, rows_of, run_trials
+from fairsumm_lib.studies.trials import SCORES, Row, TrialSettings, rows_of, run_trials
 
 NOT_RUN = "not run"
-_SCORES = {
-    "R1 recall": "rouge1_recall",
-    "R1 F": "rouge1_f",
-    "R2 recall": "rouge2_recall",
-    "R2 F": "rouge2_f",
-}
 # Rows that the paper does not have: method, then notion.
 _EXTRA = [
     *((name, "none") for name, method in METHODS.items() if method.control),
@@ -151,11 +145,11 @@ def _beside(printed: dict[str, str], ours: Row) -> Row:
         "noise": float(printed.get("noise", 0)),
         "counts": "/".join(f"{count:g}" for count in ours.get("counts", {}).values()) or None,
         "marks": "/".join(ours["marks"].values()) if "marks" in ours else None,
-        **{key: ours.get(key) for key in _SCORES.values()},
+        **{key: ours.get(key) for key in SCORES.values()},
         **{f"printed_{key}": printed.get(key) or None for key in ("counts", "marks")},
         **{
             f"printed_{key}": float(printed[key]) if key in printed else None
-            for key in _SCORES.values()
+            for key in SCORES.values()
         },
         "error": ours.get("error"),
     }
@@ -186,6 +180,6 @@ def _shown(row: Row) -> Row:
         "counts": both(counts(""), counts("printed_")),
         **{
             t: both(score(row[key]) or "–", score(row[f"printed_{key}"]))
-            for t, key in _SCORES.items()
+            for t, key in SCORES.items()
         },
     }

@@ -16,6 +16,13 @@ if TYPE_CHECKING:
     from fairsumm_lib.evaluate.rouge import Rouge
 
 Row = dict[str, Any]
+# The scores that studies show, by their headings.
+SCORES = {
+    "R1 recall": "rouge1_recall",
+    "R1 F": "rouge1_f",
+    "R2 recall": "rouge2_recall",
+    "R2 F": "rouge2_f",
+}
 
 
 class TrialSettings(SelectSettings, EvaluateSettings):
@@ -84,13 +91,7 @@ def shown_counts(row: Row) -> Row:
     """Each group's count with the paper's marks, then the main scores, for people to read."""
     if "error" in row:
         return {"note": row["error"]}
-    scores = {
-        "R1 recall": "rouge1_recall",
-        "R1 F": "rouge1_f",
-        "R2 recall": "rouge2_recall",
-        "R2 F": "rouge2_f",
-    }
     return {
         **{name: f"{count:g}{row['marks'][name]}" for name, count in row["counts"].items()},
-        **{title: f"{row[key]:.3f}" for title, key in scores.items() if key in row},
+        **{title: f"{row[key]:.3f}" for title, key in SCORES.items() if key in row},
     }

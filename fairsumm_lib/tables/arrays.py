@@ -150,10 +150,8 @@ class Ragged:
 
     def take(self, rows: Array) -> "Ragged":
         lengths = np.take(self.lengths, rows)
-        starts = starts_of(lengths)
-        index = np.repeat(np.take(self.starts, rows) - starts[:-1], lengths)
-        index += np.arange(starts[-1])
-        return Ragged(starts, np.take(self.values, index))
+        index = spans(np.take(self.starts, rows), lengths)
+        return Ragged(starts_of(lengths), np.take(self.values, index))
 
     def where(self, keep: Array) -> "Ragged":
         """The same rows, holding only the values marked in `keep`."""

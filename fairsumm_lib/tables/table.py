@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from functools import partial
+from itertools import pairwise
 from typing import Generic, Self, TypeVar
 
 import numpy as np
@@ -32,10 +33,7 @@ class Table:
 
     @classmethod
     def cut_like(cls, other: "Table", table: pa.Table, keep: Keep) -> Self:
-        cuts = [
-            table.slice(at, end - at)
-            for at, end in zip(other.starts[:-1], other.starts[1:], strict=True)
-        ]
+        cuts = [table.slice(at, end - at) for at, end in pairwise(other.starts)]
         return cls(map_in_threads(keep, cuts))
 
     def __len__(self) -> int:
@@ -53,8 +51,6 @@ class Table:
 
     def load(self, *columns: str) -> pa.Table:
         """The named columns, or all."""
-        if len(self.shards) == 1:
-            return self.shards[0].load(*columns)
         return pa.concat_tables(map_in_threads(lambda shard: shard.load(*columns), self.shards))
 
     def in_memory(self) -> Self:

@@ -14,7 +14,6 @@ from fairsumm_lib.reading.columns.names import (
     label,
     matching,
     positions_of,
-    question_of,
 )
 from fairsumm_lib.reading.columns.where import Filter, conditions_of, filters_of
 from fairsumm_lib.reading.grid import Grid
@@ -147,7 +146,3 @@ def choose_columns(
     if single.get("embeddings", -1) in (*others, *(group.position for group in groups)):
         raise InputError("The column of --embeddings cannot serve another option too.")
     return Columns(single, groups, [label(names, at) for at in candidates], filters, notices)
-
-
-def wording_of(grid: Grid, group: Group) -> str | None:
-    return None if group.position is None else question_of(grid, group.position)

@@ -9,7 +9,7 @@ from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import counted
 from fairsumm_lib.reading.files import limits
 from fairsumm_lib.reading.files.codepages import NAMES, likeliest_code_page
-from fairsumm_lib.reading.files.streams import Source, chunks, first_bytes
+from fairsumm_lib.reading.files.streams import Source, all_bytes, chunks, first_bytes
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
@@ -160,8 +160,5 @@ def first_text(source: Source, encoding: Encoding, size: int) -> str:
 
 
 def whole_text(source: Source, encoding: Encoding) -> str:
-    data = bytearray()
-    for chunk in _utf8_chunks(source, encoding):
-        data += chunk
-        limits.check_whole(source.name, len(data))
+    data = all_bytes(source, _utf8_chunks(source, encoding))
     return data.decode(errors="replace").lstrip("\ufeff").removesuffix("\x1a")

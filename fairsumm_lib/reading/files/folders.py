@@ -12,7 +12,7 @@ REFERENCES_FOLDER = "Test_Summaries"
 AUTHORS_INPUT = "input.txt"
 STORE_MARKER = "fairsumm-store.json"
 RECEIPTS = ".fairsumm-files.json"
-_WRITTEN = re.compile(
+WRITTEN = re.compile(
     r"result\.json|report\.html|(summary|dropped)\.(csv|parquet|md)|themes(-\d+)?\.csv"
     r"|(comparison|noise|reproduction)\.(csv|parquet|json|md|png)"
 )
@@ -84,8 +84,7 @@ def written_files(paths: Collection[str]) -> set[str]:
     return {
         path
         for path, folder, name in places
-        if (folder in folders and _WRITTEN.fullmatch(name))
-        or f"{folder}.{name}.fairsumm" in present
+        if (folder in folders and WRITTEN.fullmatch(name)) or f"{folder}.{name}.fairsumm" in present
     }
 
 

@@ -63,7 +63,7 @@ def is_remote(path: str) -> bool:
 
 
 def is_web(path: str) -> bool:
-    return is_remote(path) and web.is_web(expanded(path))
+    return is_remote(path) and expanded(path).lower().startswith(("http://", "https://"))
 
 
 def expanded(url: str) -> str:
@@ -126,8 +126,13 @@ def open_raw(source: Source) -> Iterator[IO[bytes]]:
             file = system.open(path, "rb")
         else:
             file = open(source.path, "rb")  # noqa: SIM115
-        with file:
-            yield file
+        try:
+            with file:
+                yield file
+        except Exception as error:
+            if compression.is_damage(error):
+                raise _damaged(source) from None
+            raise
 
 
 def _open_member(source: Source, member: str) -> IO[bytes]:
@@ -211,14 +216,14 @@ class _Counted(io.RawIOBase):
 
 
 def raw_chunks(source: Source) -> Iterator[bytes]:
-    with open_raw(source) as file, _damage_named(source):
+    with open_raw(source) as file:
         while chunk := file.read(CHUNK_BYTES):
             yield chunk
 
 
 def chunks(source: Source, size: int | None = None) -> Generator[bytes, None, None]:
     """The unpacked bytes, in pieces."""
-    with open_raw(source) as file, _damage_named(source):
+    with open_raw(source) as file:
         start = file.read(compression.SIGNATURE_BYTES)
         raw = _Counted(start, file)
         stream, total = compression.unpacked(start, raw), 0
@@ -231,24 +236,15 @@ def chunks(source: Source, size: int | None = None) -> Generator[bytes, None, No
             yield chunk
 
 
-@contextmanager
-def _damage_named(source: Source) -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:
-        if compression.is_damage(error):
-            raise _damaged(source) from None
-        raise
-
-
 def first_bytes(source: Source, size: int) -> bytes:
     with closing(chunks(source, size)) as pieces:
         return next(pieces, b"")
 
 
-def all_bytes(source: Source) -> bytes:
+def all_bytes(source: Source, pieces: Iterator[bytes] | None = None) -> bytes:
+    """The unpacked bytes, or the `pieces` that were made of them."""
     data = bytearray()
-    for chunk in chunks(source):
+    for chunk in pieces or chunks(source):
         data += chunk
         limits.check_whole(source.name, len(data))
     return bytes(data)

@@ -9,10 +9,6 @@ from urllib.parse import quote, unquote, urlsplit
 _SILENCE_SECONDS = 120
 
 
-def is_web(url: str) -> bool:
-    return url.lower().startswith(("http://", "https://"))
-
-
 def download(url: str, into: IO[bytes]) -> None:
     from urllib.request import Request, urlopen
 
