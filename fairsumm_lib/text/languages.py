@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 import Stemmer
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.tables.arrays import Array
+from fairsumm_lib.tables.arrays import Array, flags
 from fairsumm_lib.text.stop_words import SOCIAL, UNSPACED_LANGUAGES, languages, stop_words
 from fairsumm_lib.text.words import Words, unify
 
@@ -121,8 +121,7 @@ def _by_letters(vocabulary: pa.Array, script: str) -> str:
 
 
 def _in_script(vocabulary: pa.Array, script: str) -> Array:
-    found = pc.match_substring_regex(vocabulary, f"^[{script}]")
-    return np.array(found.to_numpy(zero_copy_only=False))
+    return flags(pc.match_substring_regex(vocabulary, f"^[{script}]"))
 
 
 @cache
@@ -189,5 +188,4 @@ def _stems(words: pa.Array, language: str) -> pa.Array:
 
 
 def _among(vocabulary: pa.Array, words: frozenset[str]) -> Array:
-    found = pc.is_in(vocabulary, pa.array(list(words), pa.string()))
-    return np.array(found.to_numpy(zero_copy_only=False))
+    return flags(pc.is_in(vocabulary, pa.array(list(words), pa.string())))

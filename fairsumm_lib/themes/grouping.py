@@ -53,9 +53,8 @@ def group_into(count: int, embeddings: Array, evidence: Evidence, copies: Array)
     if themes.max() > count:
         members = members_of(themes)
         centres = [unit_rows(members.T @ embeddings), evidence.means(members)]
-        themes = np.append(NO_THEME, cut_tree(linkage(np.hstack(centres), "ward"), count) + 1)[
-            themes
-        ]
+        merged = cut_tree(linkage(np.hstack(centres), "ward"), count)
+        themes = np.append(NO_THEME, merged + 1)[themes]
     return by_size(_with_strays(themes, evidence, copies), copies)
 
 

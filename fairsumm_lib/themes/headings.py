@@ -31,13 +31,12 @@ _SUPPORT_BONUS = 0.15
 # So many of each kind are judged, and so many subjects are tried in pairs.
 _JUDGED = 20
 _PAIRED = 5
-# The share of a theme that must have each word of its heading or a synonym, and the same for a
-# clause that is hard to judge.
-_LEAST_SUPPORT = 0.1
-_FIRM_SUPPORT = 0.4
-# Shares of a theme: enough to dispute a clause, and to vouch for its tone or its negation.
-_DIVIDED = 0.27
-_MOST = 0.65
+# The share of a theme that must have each word of its heading, or a synonym.
+_LEAST_SUPPORT = 0.14
+# Shares of a theme: enough to dispute a clause, and to bear out one that is hard to judge.
+_DIVIDED = 0.2
+_MOST = 0.6
+_NEARLY_ALL = 0.8
 # A typical clause has this score. So many of the best may contradict no heading.
 _TYPICAL = 0.6
 _TYPICAL_CLAUSES = 6
@@ -115,15 +114,15 @@ class _Theme:
         ]
 
     def _borne_out(self, found: list[_Candidate], support: Support) -> Array:
-        """Many posts have a clause's words. For a typical English one fewer will do, unless it is
-        one writer's story, or a verdict that lacks the tone of most."""
+        """Most posts have a clause's words. For a typical English one fewer will do, unless it is
+        one writer's story, or a verdict that lacks the tone of nearly all."""
         is_story = np.array([bool(_STORY.search(each.text)) for each in found], bool)
         classes = [classes_of(each.text.split()) for each in found]
         is_verdict = np.array([bool(_VERDICT.search(each)) for each in classes], bool)
         is_typical = np.array([each.score >= _TYPICAL for each in found], bool)
         is_safe = self._is_english & is_typical & ~is_story
-        is_safe &= ~is_verdict | (support.same_tone > _MOST)
-        return np.asarray(support.least >= np.where(is_safe, _LEAST_SUPPORT, _FIRM_SUPPORT))
+        is_safe &= ~is_verdict | (support.same_tone >= _NEARLY_ALL)
+        return np.asarray(support.least >= np.where(is_safe, _LEAST_SUPPORT, _MOST))
 
     def _subjects(self) -> list[_Candidate]:
         """Recurring noun phrases of enough posts, negated if most of those negate them."""
@@ -191,7 +190,7 @@ def _undisputed(support: Support) -> Array:
     If it negates, so must most posts."""
     unrivalled = ~support.conflicts[:_TYPICAL_CLAUSES].any(axis=0)
     affirmed = unrivalled & (np.maximum(support.negating, support.other_tone) <= _DIVIDED)
-    denied = (support.negating > _MOST) | (unrivalled & (support.denying > _MOST))
+    denied = (support.negating > _MOST) | (unrivalled & (support.denying >= _NEARLY_ALL))
     return np.where(support.negative, denied, affirmed)
 
 
