@@ -13,6 +13,8 @@ from fairsumm_lib.tables.arrays import flags
 
 # The first whose marks a text has is the one that it was written in.
 _KINDS = (web_pages.HTML, slack.MARKS, reddit.MARKS, web_pages.ENTITIES)
+# Every clear mark holds one of these, and most posts hold none.
+_SIGNS = rf"[<&*~\]]|{web_pages.EXCEL_RETURN}"
 
 
 def visible(texts: pa.ChunkedArray, grid: Grid) -> tuple[pa.Array, pa.Array]:
@@ -28,8 +30,7 @@ def _visible(texts: pa.Array, own: Marks | None) -> tuple[pa.Array, pa.Array]:
     tests = [(marks.clear, marks) for marks in _KINDS]
     if own:
         tests.insert(1, (own.possible, own))
-    # Most posts have no marks, and one pass over them tells so.
-    marked = pc.match_substring_regex(texts, "|".join(f"(?:{pattern})" for pattern, _ in tests))
+    marked = pc.match_substring_regex(texts, f"{_SIGNS}|{own.possible}" if own else _SIGNS)
     rows = np.flatnonzero(flags(marked.fill_null(False)))
     changed: dict[int, str] = {}
     for pattern, marks in tests:

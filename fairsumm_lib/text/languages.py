@@ -172,12 +172,12 @@ def terms_of(vocabulary: pa.Array, spoken: Languages) -> pa.Array:
     terms = pc.binary_join_element_wise(NO_CONTENT, vocabulary, "")
     for place, code in enumerate(spoken.possible):
         content = (language == place) & ~empty & ~_among(vocabulary, stop_words(code))
-        stems = _stems(vocabulary.filter(content), code)
+        stems = stems_of(vocabulary.filter(content), code)
         terms = pc.replace_with_mask(terms, pa.array(content), stems)
     return terms
 
 
-def _stems(words: pa.Array, language: str) -> pa.Array:
+def stems_of(words: pa.Array, language: str) -> pa.Array:
     try:
         stemmer = Stemmer.Stemmer("porter" if language == "en" else language, 0)
     except KeyError:

@@ -1,6 +1,7 @@
 """The parts of a post that could head a theme: its short clauses, and its subjects."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import regex
 
@@ -23,6 +24,7 @@ _CLAUSE_END = regex.compile(
 _TAG = regex.compile(r"\b[RM]T\b|via\s+@\w+|[@#]\w+|(?:https?://|www\.)\S*")
 _AROUND = regex.compile(rf"^(?:{_TAG.pattern}|[^\w$£€¿])+|(?:{_TAG.pattern}|[^\w?？%…])+$")
 _EMOJI_ALONE = regex.compile(r"^\s*(\p{Extended_Pictographic}\W{0,5}?)\s*$")
+_HASHTAG = regex.compile(r"#\p{L}\w+")
 _CUT_SHORT = regex.compile(r"(?:\.\.\.|…)\s*(?:http\S*)?$")
 _FILLER = regex.compile(
     r"(?i)^(?:(?:and|but|because|since|so|as(?= it| they)|also|overall|however|please"
@@ -70,7 +72,7 @@ def clauses(text: str, language: str) -> Iterator[str]:
 def subjects(text: str, language: str) -> Iterator[str]:
     """Hashtags, and noun phrases as far as each language shows them."""
     for sentence in _sentences(text):
-        yield from regex.findall(r"#\p{L}\w+", sentence)
+        yield from _HASHTAG.findall(sentence)
         sentence = _TAG.sub(",", sentence)
         if _UNSPACED.search(sentence):
             yield from _JAPANESE_NOUN.findall(sentence) if language == "ja" else []
@@ -79,6 +81,7 @@ def subjects(text: str, language: str) -> Iterator[str]:
             yield from _noun_phrases(words) if language == "en" else _content_runs(words, language)
 
 
+@lru_cache(maxsize=128)
 def _sentences(text: str) -> list[str]:
     """The last may be cut short, here or by a platform. It then loses its half word."""
     *whole, last = _SENTENCE_END.split(readable(text[:MOST_CHARACTERS]))
@@ -115,7 +118,8 @@ def _as_heading(piece: str, language: str) -> list[str]:
 def _noun_phrases(words: list[str]) -> Iterator[str]:
     """Those that cut no compound or name, and keep their denial: "zero tolerance"."""
     classes, lower = classes_of(words) + ".", [word.lower() for word in words]
-    empty = [(len(w) < 2 or w in stop_words("en")) and w not in _INNER_WORDS for w in lower]
+    stop = stop_words("en")
+    empty = [(len(w) < 2 or w in stop) and w not in _INNER_WORDS for w in lower]
     for first in range(len(words)):
         if first and not empty[first - 1] and " ".join(words[first - 1 : first + 1]).istitle():
             continue

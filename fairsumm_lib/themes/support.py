@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from fairsumm_lib.algebra.vectors import unit_rows
 from fairsumm_lib.tables.arrays import Array, Ragged, flags
-from fairsumm_lib.text import languages
+from fairsumm_lib.text.languages import stems_of
 from fairsumm_lib.text.stop_words import is_noise
 from fairsumm_lib.text.word_classes import is_english
 from fairsumm_lib.text.word_vectors import word_vectors
@@ -71,7 +71,7 @@ class Judge:
         of_writer = Ragged.of_matrix(self._writers[rows, None]).counts(len(self._writers)).T @ holds
         alone = self._content & ((of_writer > 0).sum(axis=0) + (self._copies[rows] - 1) @ holds < 2)
         allowed, spelt = self._used[~self._noise & ~alone], pa.array(words, pa.string())
-        stems = languages.terms_of(spelt, languages.named(language))
+        stems = stems_of(spelt, language)
         by_stem = pc.index_in(stems, self._lexicon.term.take(allowed))
         found = pc.coalesce(pc.index_in(spelt, self._lexicon.word.take(allowed)), by_stem)
         places = zip(words, found.to_pylist(), strict=True)
