@@ -21,8 +21,10 @@ from fairsumm_lib.themes.candidates import MOST_CHARACTERS, clauses, subjects
 from fairsumm_lib.themes.sampled import Sampled
 from fairsumm_lib.themes.support import Judge, Support
 
-# Candidates come from so many of a theme's most typical posts.
+# Candidates come from so many of a theme's most typical posts. Reading them is slow, so many
+# themes share the second number.
 _SOURCES = 64
+_ALL_SOURCES = 1_200
 # What it adds to a candidate's likeness that all writers have its very words, or it is a clause.
 _USAGE_BONUS = 0.1
 _CLAUSE_BONUS = 0.08
@@ -52,12 +54,12 @@ def headings(
     sampled: Sampled, members: Members, count: int, shown: Array, *, statements: bool = True
 ) -> list[str]:
     """For "other" and each theme, all different. Only posts that are `shown` lend their words."""
-    found = [OTHER]
+    found, sources = [OTHER], int(np.clip(_ALL_SOURCES / count, _SOURCES / 2, _SOURCES))
     with one_thread():
         judge = Judge(sampled)
         for number in range(1, count):
             rows = np.flatnonzero((members.theme == number) & shown)
-            theme = _Theme(sampled, judge, rows[descending(members.fit[rows])])
+            theme = _Theme(sampled, judge, rows[descending(members.fit[rows])], sources)
             texts = theme.options(statements)
             taken = [heading.casefold() for heading in found]
             found.append(next((t for t in texts if t.casefold() not in taken), f"Theme {number}"))
@@ -74,8 +76,8 @@ class _Candidate(NamedTuple):
 
 
 class _Theme:
-    def __init__(self, sampled: Sampled, judge: Judge, rows: Array) -> None:
-        self._judge, self._rows, sources = judge, rows, rows[:_SOURCES]
+    def __init__(self, sampled: Sampled, judge: Judge, rows: Array, read: int) -> None:
+        self._judge, self._rows, sources = judge, rows, rows[:read]
         self._texts: list[str] = sampled.texts.take(sources).to_pylist()
         self._languages: list[str] = sampled.sample.language.take(sources).to_pylist()
         self._copies = sampled.sample.copies[sources]
