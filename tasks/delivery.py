@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from prefect import State, get_run_logger, task
@@ -47,7 +48,9 @@ def recipients_of(addresses: Sequence[str]) -> tuple[list[Recipient], list[str]]
 def send(periods: Periods, addresses: Sequence[str]) -> list[str]:
     """One attempt at all that is waiting. Returns the reasons for what failed."""
     recipients, faults = recipients_of(addresses)
-    return faults + send_waiting(periods, recipients, are_all=not faults)
+    # A signal between a message and its record would have it sent twice. It cannot reach a thread.
+    with ThreadPoolExecutor(1) as pool:
+        return faults + pool.submit(send_waiting, periods, recipients, not faults).result()
 
 
 @task(task_run_name="deliver", cache_policy=NO_CACHE, persist_result=False)
