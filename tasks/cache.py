@@ -12,7 +12,7 @@ from typing import Generic, NamedTuple, TypeVar, TypeVarTuple
 from fairsumm.tasks.ledger import ORDER, Ledger
 from fairsumm_lib.store.store import Store
 from fairsumm_lib.tables.output import Output
-from fairsumm_lib.tables.shards import Map, Workspace
+from fairsumm_lib.tables.shards import Map, Workspace, map_in_threads
 
 Kind = TypeVar("Kind", bound=Output)
 Arguments = TypeVarTuple("Arguments")
@@ -61,4 +61,5 @@ class Cache:
             return [future.result() for future in futures]
         finally:
             # After Ctrl-C, a thread that waits for Dask ends only once the client is closed.
-            pool.shutdown(wait=False, cancel_futures=True)
+            # Any other must end before the flow does, or Prefect fails to report its task.
+            pool.shutdown(wait=self.space.map is map_in_threads, cancel_futures=True)
