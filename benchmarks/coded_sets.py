@@ -3,7 +3,9 @@
 Each input is a DataFrame with `id`, `text`, perhaps `group`, and `codes`: a set, maybe empty.
 """
 
+from collections import Counter
 from functools import cache
+from xml.etree import ElementTree
 
 import pandas as pd
 from measuring import SHARED
@@ -11,6 +13,17 @@ from measuring import SHARED
 CATEGORIES_PER_INPUT = 15
 NOT_ENGLISH = ("Costa_Rica", "Guatemala", "Italy", "Venezuela", "Brazil", "Sardinia", "Spain")
 _NO_TYPE = ("Not labeled", "Not applicable")
+# Of the sets with several codes for one answer: the most answers, and the share that a code needs.
+ANSWERS = 1_500
+LEAST_SHARE = 0.03
+_TRAFFIC = {
+    "Autoverkehr": "motorized transport",
+    "Radverkehr": "cycling",
+    "Fußverkehr": "walking",
+    "Bus und Bahn": "public transport (local)",
+    "Lieferverkehr": "commercial transport",
+    "Parken": "stationary traffic (parking)",
+}
 
 
 def _input(texts: pd.Series, codes: list[set[str]], **columns: list[str]) -> pd.DataFrame:
@@ -91,3 +104,56 @@ def remesh() -> list[pd.DataFrame]:
 def claritin() -> pd.DataFrame:
     lines = (SHARED / "fairsumm" / "Claritin" / "input.txt").read_text(errors="replace").split("\n")
     return _input(pd.Series([line.split("<||>")[2] for line in lines]), [set()] * len(lines))
+
+
+def _common_codes(texts: list[str], codes: list[set[str]]) -> pd.DataFrame:
+    uses = Counter(code for own in codes for code in own)
+    names = sorted(code for code, count in uses.items() if count >= LEAST_SHARE * len(codes))
+    posts = _input(pd.Series(texts), [own.intersection(names) for own in codes])
+    posts.attrs["names"] = names
+    return posts
+
+
+@cache
+def restaurants() -> pd.DataFrame:
+    sentences = ElementTree.parse(SHARED / "coded" / "restaurants.xml").findall("sentence")[
+        :ANSWERS
+    ]
+    codes = [
+        {each.attrib["category"] for each in sentence.iter("aspectCategory")}
+        - {"anecdotes/miscellaneous"}
+        for sentence in sentences
+    ]
+    return _common_codes([sentence.findtext("text", "") for sentence in sentences], codes)
+
+
+@cache
+def laptops() -> pd.DataFrame:
+    """Whole reviews. A code is a part, or an attribute of the whole laptop."""
+    texts, codes = [], []
+    for review in ElementTree.parse(SHARED / "coded" / "laptops.xml").findall("Review"):
+        texts.append(" ".join(each.text or "" for each in review.iter("text")))
+        pairs = (each.attrib["category"].lower().split("#") for each in review.iter("Opinion"))
+        names = {attribute if part == "laptop" else part for part, attribute in pairs}
+        codes.append({name.replace("_", " ") for name in names - {"general", "miscellaneous"}})
+    return _common_codes(texts, codes)
+
+
+@cache
+def patients() -> pd.DataFrame:
+    rows = pd.read_csv(SHARED / "coded" / "patients.csv", low_memory=False)
+    ticked = rows.loc[:, "Not assigned":].drop(columns=["Not assigned", "Labelling not possible"])
+    ticked = ticked.apply(pd.to_numeric, errors="coerce") == 1
+    ticked = ticked[ticked.any(axis=1) & rows["FFT answer"].notna()].sample(ANSWERS, random_state=0)
+    codes = [set(ticked.columns[row]) for row in ticked.to_numpy()]
+    return _common_codes(rows["FFT answer"][ticked.index].tolist(), codes)
+
+
+@cache
+def ottensen() -> pd.DataFrame:
+    rows = pd.read_csv(SHARED / "coded" / "ottensen.csv")
+    codes = [
+        {name for name, column in _TRAFFIC.items() if row[column] == 1}
+        for _, row in rows.iterrows()
+    ]
+    return _common_codes((rows.title + "\n" + rows.text.fillna("")).tolist(), codes)

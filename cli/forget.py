@@ -17,6 +17,7 @@ from fairsumm_lib.outputs.posts import File
 from fairsumm_lib.phrases import counted, listed, shown
 from fairsumm_lib.report.terms import harmless
 from fairsumm_lib.request import Request
+from fairsumm_lib.settings.meaning import USERS_FILES
 from fairsumm_lib.store.store import Store
 from fairsumm_lib.tables.shards import MemoryShard, map_in_threads
 
@@ -71,7 +72,8 @@ def _wait_for_runs(store: Store, locks: ExitStack) -> None:
 
 
 def _copies(jobs: Sequence[Job]) -> list[dict[str, str]]:
-    return [job.given("out", "coded") for job in jobs]
+    given = (job.given("out", "coded", *USERS_FILES) for job in jobs)
+    return [{name: path for name, path in own.items() if isinstance(path, str)} for own in given]
 
 
 def _inputs(jobs: Sequence[Job]) -> list[pa.Table]:
@@ -114,4 +116,7 @@ def _described(plan: Plan, dry_run: bool) -> Iterator[str]:
     yield from (f"  {kept.run.name}" for kept in plan.runs)
     for folder, names in plan.copies.items():
         yield f"In {folder.shown()}, until the next run: {', '.join(names)}"
+    if plan.users_files:
+        yield "Your own files that hold its text, and stay as they are. Take it out of them:"
+        yield from (f"  {path}" for path in plan.users_files)
     yield f"Entries of the history: {len(plan.history):,}. All cached stages go too."

@@ -52,9 +52,10 @@ _EXAMPLES = {
 _MOST_NEEDED = {
     "inspect": "sheet header encoding delimiter join on where format",
     "summarize": (
-        "text group k fairness quota themes by join on where weight exclude redact out coded"
+        "text group k fairness quota themes checked by join on where weight exclude title redact "
+        "out coded"
     ),
-    "run": "text group k fairness themes window out config store name notify refresh",
+    "run": "text group k fairness themes checked window out config store name notify refresh",
     "serve": "text group k window cron timezone notify retain out config store port",
     "backfill": "config name from to cron timezone text group k window out store",
     "forget": "post writer dry_run config store id author",
@@ -261,7 +262,7 @@ def _destination(verb: argparse.ArgumentParser, coded: bool) -> None:
         verb.add_argument(
             "--coded",
             metavar="FILE",
-            help="Write every post with its group, theme and pick to this .csv or .parquet file.",
+            help="Write every post with its themes to this .csv or .parquet file, for checking.",
         )
     verb.add_argument(
         "--overwrite",

@@ -27,6 +27,7 @@ _STEPS = {
     "clustering": "Clustering",
     "themes": "Finding themes",
     "labels": "Sorting into groups",
+    "coding": "Coding posts",
     "select": "Choosing posts",
     "evaluate": "Checking the summary",
     "report": "Writing the report",

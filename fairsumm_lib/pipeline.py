@@ -1,8 +1,8 @@
 """The stages in order. The flows run the same wiring, with each step as a cached task.
 
-read ── ingest ─┬─ labels ───────────────────┐
-                └─ similarity ─┬─ clustering ┼─ select ── evaluate ── report
-                               └─ themes ────┘
+read ── ingest ─┬─ labels ─────────────────────────┐
+                └─ similarity ─┬─ clustering ──────┼─ select ── evaluate ── report
+                               └─ themes ── coding ┘
 """
 
 from collections.abc import Callable, Iterator
@@ -19,6 +19,7 @@ from fairsumm_lib.ingest.stage import ingest
 from fairsumm_lib.labels.stage import label
 from fairsumm_lib.outputs.posts import Edits, File
 from fairsumm_lib.outputs.selection import Prepared
+from fairsumm_lib.outputs.themes import Checks
 from fairsumm_lib.registry import METHODS
 from fairsumm_lib.report.summary import Summary
 from fairsumm_lib.request import Input, Request, blaming
@@ -26,12 +27,13 @@ from fairsumm_lib.result import Result
 from fairsumm_lib.select.stage import select
 from fairsumm_lib.settings import Options, Settings
 from fairsumm_lib.settings.meaning import (
+    CheckSettings,
     ClusterSettings,
     GraphSettings,
     SimilaritySettings,
     ThemeSettings,
 )
-from fairsumm_lib.settings.section import Name, only
+from fairsumm_lib.settings.section import Name, Seeded, only
 from fairsumm_lib.settings.summary import (
     EditSettings,
     EvaluateSettings,
@@ -41,6 +43,9 @@ from fairsumm_lib.settings.summary import (
 from fairsumm_lib.similarity.stage import featurize
 from fairsumm_lib.tables.output import Output
 from fairsumm_lib.tables.shards import Workspace
+from fairsumm_lib.themes.checks import Uncoded, place_checks
+from fairsumm_lib.themes.codebook import make_codebook
+from fairsumm_lib.themes.coding import code_posts
 from fairsumm_lib.themes.findings import describe_themes
 from fairsumm_lib.themes.sampling import link_posts
 from fairsumm_lib.themes.stage import find_opinions, find_themes
@@ -49,7 +54,14 @@ Questions: TypeAlias = list[str] | tuple[str, ...]
 Kind = TypeVar("Kind", bound=Output)
 Arguments = TypeVarTuple("Arguments")
 # A step is a stage of its own, but for these.
-_PART_OF = {"graph": "themes", "opinions": "labels", "edits": "select", "headings": "evaluate"}
+_PART_OF = {
+    "graph": "themes",
+    "opinions": "labels",
+    "codebook": "coding",
+    "checks": "coding",
+    "edits": "select",
+    "counts": "evaluate",
+}
 
 
 @overload
@@ -70,15 +82,16 @@ def summarize(posts: Input, /, **options: Any) -> Result | list[Result]:
     The options are those of the command line and of `Settings`, such as `text="comment"`,
     `group="gender"`, `k=50`, `fairness="equal"` or `quota={"female": (20, 30)}`. `method` may also
     be a function that takes a list of texts and returns a score for each, and `encoder` one that
-    returns a vector for each.
+    returns a vector for each. `checked` may be a DataFrame.
 
     Returns a `Result`, or a list of them with `by` or with a list as `text`. Raises `InputError`
     if the input or the options need fixing.
     """
     scorer = options["method"] if callable(options.get("method")) else None
     encoder = options.pop("encoder") if callable(options.get("encoder")) else None
+    checked = options.pop("checked") if hasattr(options.get("checked"), "columns") else None
     settings = Settings.parse({**options, "method": "scores"} if scorer else options)
-    request = replace(Request.of(posts, settings, scorer=scorer), encoder=encoder)
+    request = replace(Request.of(posts, settings, scorer=scorer), encoder=encoder, checked=checked)
     found = summaries(request, Workspace())
     results = [Result(summary, request.settings, request.sources) for summary in found]
     return results if settings.by or isinstance(options.get("text"), list | tuple) else results[0]
@@ -123,10 +136,10 @@ def summary_of(
         inputs = prepare(run, request, files, scope, METHODS[settings.method].clustered)
         choose = partial(select, scorer=request.scorer)
         chosen = run("select", choose, inputs, only(settings, SelectSettings))
-        found = run("headings", describe_themes, inputs)
+        found = run("counts", describe_themes, inputs, only(settings, Seeded))
         own = only(settings, EvaluateSettings)
         evaluation = run("evaluate", evaluate, inputs, found, chosen, own)
-    return Summary(inputs.posts, inputs.labels, evaluation, request.context(*notices))
+    return Summary(inputs, evaluation, request.context(*notices))
 
 
 def prepare(
@@ -143,9 +156,19 @@ def prepare(
     clusters = run("clustering", cluster, content, features, wanted)
     link = partial(link_posts, encoder=request.encoder)
     graph = run("graph", link, content, features, only(settings, GraphSettings))
-    themes = run("themes", find_themes, content, features, graph, only(settings, ThemeSettings))
+    count = settings.themes if isinstance(settings.themes, int) else None
+    found = run("themes", find_themes, graph, count)
     opinions = None
     if settings.derive_groups == "opinion":
         opinions = run("opinions", find_opinions, content, features, graph)
     labels = run("labels", label, posts, opinions, only(settings, LabelSettings))
-    return Prepared(posts, labels, features, clusters, graph, themes, edits)
+    propose = partial(make_codebook, checked=request.checked)
+    codebook = run(
+        "codebook", propose, posts, features, graph, found, edits, only(settings, ThemeSettings)
+    )
+    uncoded, checks = Uncoded(features, graph, found, codebook), Checks.none()
+    if request.checks is not None:
+        place = partial(place_checks, checked=request.checked)
+        checks = run("checks", place, files, posts, labels, uncoded, only(settings, CheckSettings))
+    themes = run("coding", code_posts, content, *uncoded, checks)
+    return Prepared(posts, labels, features, clusters, graph, codebook, checks, themes, edits)

@@ -8,6 +8,9 @@ from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from fairsumm_lib import __version__
+from fairsumm_lib.codebooks.checks import Given, read_checks
+from fairsumm_lib.codebooks.codes import read_codes
+from fairsumm_lib.codebooks.parts import Part, strays
 from fairsumm_lib.duplicates.edits import check_ids
 from fairsumm_lib.errors import InputError, NoPosts
 from fairsumm_lib.fairness.explicit import check_names
@@ -43,9 +46,14 @@ class Request:
     settings: Settings
     scope: Scope
     notices: list[str]
-    # Functions that a Python caller gave as `method` and `encoder`. Settings hold only JSON.
+    # What a Python caller gave as `method`, `encoder` and `checked`. Settings hold only JSON.
     scorer: Scorer | None = None
     encoder: Encoder | None = None
+    checked: "pd.DataFrame | None" = None
+
+    @property
+    def checks(self) -> "Given | None":
+        return self.settings.checked if self.checked is None else self.checked
 
     @staticmethod
     def of(
@@ -93,6 +101,7 @@ class Request:
             for text in asked
             if answered and text not in answered
         )
+        parts: list[tuple[list[File], Scope]] = []
         for text in answered or list(asked)[:1]:
             files, own = asked[text], scopes[text]
             split = split_by_part(files, own, run) if settings.by else [own]
@@ -101,8 +110,18 @@ class Request:
                 names = counted(len(silent), "value") if settings.redact else listed(silent)
                 asking = f" {shown(own.question)}" if own.question else ""
                 self.notices.append(f"Nobody answered{asking} under {names} of --by.")
-            for each in split:
-                yield files, each
+            parts += [(files, each) for each in split]
+        if settings.several:
+            self._check_parts([Part(s.title, s.part, model_file(f).layout) for f, s in parts])
+        yield from parts
+
+    def _check_parts(self, parts: Sequence[Part]) -> None:
+        if isinstance(self.settings.themes, str):
+            named = [code.part for code in read_codes(self.settings.themes)]
+            self.notices.extend(strays("--themes", named, parts))
+        if self.checks is not None:
+            named = [entry.part for entry in read_checks(self.checks).checked]
+            self.notices.extend(strays("--checked", named, parts))
 
     def _scope_of(self, text: str | None, files: list[File]) -> Scope:
         settings, model = self.settings, model_file(files)

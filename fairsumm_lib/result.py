@@ -42,8 +42,8 @@ class Result:
 
     @property
     def coded(self) -> "pd.DataFrame":
-        """Every row that counts in the shares: `id`, `file`, `row`, `group`, `text`, `theme`, and
-        the id of the `pick` that stands for it, if any."""
+        """Every row that counts in the shares, with its `themes`. Fill in `checked` by
+        `check_order`, and give it to `summarize` as `checked`, for corrected shares."""
         return _frame(pa.concat_tables(self._summary.coded()))
 
     @property

@@ -97,10 +97,14 @@ def _digest(
         if reader and reader.left_out:
             raise reader.nothing_usable() from None
         facts = {**nothing_new(empty, settings, scope), "stages": ledger.take_stages()}
-        return Digest([], [facts], {"result.json": json_text(facts).encode()}, series, [], to)
+        return Digest(
+            [], [facts], {"result.json": json_text(facts).encode()}, series, [], to, settings
+        )
     request.check_quotas([part.summary.evaluation for part in parts])
     skipped = [masked(each) if settings.redact else each for each in reader.skipped]
-    return Digest(parts, [part.facts for part in parts], output_files(parts), series, skipped, to)
+    return Digest(
+        parts, [part.facts for part in parts], output_files(parts), series, skipped, to, settings
+    )
 
 
 def _reported(

@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 from itertools import groupby
 
 import pyarrow.compute as pc
 
 from fairsumm.tasks.cache import Cache, Made
 from fairsumm.tasks.stage_task import patiently, stage_task
+from fairsumm_lib.codebooks.checks import read_checks
 from fairsumm_lib.duplicates.ids import without_suffix
 from fairsumm_lib.errors import InputError, StillWriting
 from fairsumm_lib.ingest.read import FileSettings
@@ -38,7 +40,11 @@ class Reader:
     ) -> None:
         self.cache, self.job, self.scope, self.forgotten = cache, job, request.scope, forgotten
         self.sources = [each for each in request.sources if isinstance(each, Source)]
+        # The ids of posts that are needed even from outside the time range.
         self.edited = [name.strip() for name in (*request.settings.pin, *request.settings.exclude)]
+        if request.checks is not None and (self.scope.since or self.scope.until):
+            checks = patiently(partial(read_checks, request.checks)).checked
+            self.edited += [entry.id for entry in checks if not entry.text]
         # Whether a bad file or row is left out, or fails the run.
         self.skips = skips
         # By each file's name: why it is left out, which of its rows are, and that it is still open.

@@ -22,6 +22,7 @@ from fairsumm_lib.report.ownership import results_in
 from fairsumm_lib.report.terms import harmless
 from fairsumm_lib.report.trend import entry_of
 from fairsumm_lib.report.verdict import verdict
+from fairsumm_lib.settings import Settings
 from fairsumm_lib.store.disk import Folder
 from fairsumm_lib.store.history import record
 from fairsumm_lib.store.runs import Run
@@ -42,6 +43,7 @@ class Digest:
     series: str
     skipped: list[str]
     destination: Destination
+    settings: Settings
 
 
 def publish(current: Session, role: Role, digest: Digest, notify: list[str]) -> Finished:
@@ -51,7 +53,9 @@ def publish(current: Session, role: Role, digest: Digest, notify: list[str]) -> 
         to = digest.destination if parts else Destination()
         is_held = superseded and not run.experiment and _holds_later(to, run.as_of)
         to = Destination() if is_held else to
-        finished = Finished(digest.results, current.save(run, digest.files, to), [])
+        finished = Finished(
+            digest.results, current.save(run, digest.files, to, digest.settings), []
+        )
         if parts and not run.experiment:
             record(run, digest.series, [entry_of(part.summary.document()) for part in parts])
             if not superseded:

@@ -27,6 +27,7 @@ from fairsumm_lib.reading.files.sources import Source
 from fairsumm_lib.report.destination import Destination
 from fairsumm_lib.request import Request
 from fairsumm_lib.settings import Settings
+from fairsumm_lib.settings.meaning import USERS_FILES
 from fairsumm_lib.store.disk import Folder
 from fairsumm_lib.store.forgotten import Forgotten
 from fairsumm_lib.store.runs import Run
@@ -70,10 +71,18 @@ class Session:
             )
         return replace(request, sources=sources)
 
-    def save(self, run: Run, files: Mapping[str, bytes], destination: Destination) -> str:
+    def save(
+        self,
+        run: Run,
+        files: Mapping[str, bytes],
+        destination: Destination,
+        settings: Settings | None = None,
+    ) -> str:
         """Keep the run in the store, and return the path of its folder."""
         paths = {"out": destination.out, "coded": destination.coded}
-        copies = {name: without_secrets(Folder(path).root) for name, path in paths.items() if path}
+        paths |= {name: getattr(settings, name, None) for name in USERS_FILES}
+        named = {name: path for name, path in paths.items() if path and isinstance(path, str)}
+        copies = {name: without_secrets(Folder(path).root) for name, path in named.items()}
         run.save(files, self.cache.ledger.keys, copies)
         self.cache.ledger.show_progress(finished=True)
         get_run_logger().info("Saved in %s", folder := self.store.folder.shown(run.name))

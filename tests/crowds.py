@@ -50,3 +50,46 @@ def counts(result):
 
 def ids(result):
     return list(result.posts.id)
+
+
+POINTS = {
+    "Buses": ["The bus is late", "Bus fares are too high", "We need more buses"],
+    "Parks": ["The park is full of litter", "Plant trees in the park", "The park needs benches"],
+    "Housing": ["Social housing is damp", "Build affordable housing", "Housing costs too much"],
+    "Libraries": [
+        "Keep the library open",
+        "The library needs new books",
+        "Library fines are unfair",
+    ],
+}
+_PLACES = "alder ash birch brook cedar cliff dale dune elm ford glen grove holt isle larch lea moor"
+_PLACES += " nook oak quay ridge tarn vale wold"
+
+
+def answers(size, seed=0, points=(1, 1, 2), weights=None):
+    """Model-written answers that make some of the `POINTS`, which `truth` names."""
+    rng, rows = random.Random(seed), []
+    for number in range(size):
+        own = list(dict.fromkeys(rng.choices(list(POINTS), weights, k=rng.choice(points))))
+        places = (" ".join(rng.sample(_PLACES.split(), 3)) for _ in own)
+        said = (f"{rng.choice(POINTS[n])} near {at}." for n, at in zip(own, places, strict=True))
+        rows.append({"id": f"a{seed}-{number}", "text": " ".join(said), "truth": "; ".join(own)})
+    return pd.DataFrame(rows)
+
+
+def codebook(folder, names=POINTS, **columns):
+    pd.DataFrame({"name": list(names), **columns}).to_csv(folder / "mine.csv", index=False)
+    return folder / "mine.csv"
+
+
+def sets(cells):
+    return cells.map(lambda cell: set(cell.split("; ")) - {"other"})
+
+
+def filled(coded, truth, turns):
+    """The coded file after its first `turns` were checked. `truth` is by id."""
+    return coded.assign(checked=coded.id.map(truth).where(coded.check_order <= turns))
+
+
+def themes_in(result):
+    return pd.DataFrame(result.to_dict()["themes"]).set_index("label")

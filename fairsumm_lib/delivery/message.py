@@ -6,10 +6,11 @@ from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
 from fairsumm_lib.outputs.document import Document, Pick
+from fairsumm_lib.report import counts
 from fairsumm_lib.report.findings import sections
 from fairsumm_lib.report.method import accounting
 from fairsumm_lib.report.ownership import results_in
-from fairsumm_lib.report.terms import byline, has_groups, headline, shown_text
+from fairsumm_lib.report.terms import byline, harmless, has_groups, headline, shown_text
 from fairsumm_lib.report.verdict import verdict
 from fairsumm_lib.store.periods import Period
 from fairsumm_lib.store.runs import KeptRun
@@ -40,7 +41,8 @@ class Message:
 def digest(kept: KeptRun, period: Period) -> Message:
     """Made from the run's own files, so that it can be sent again days later."""
     results: list[Any] = results_in(kept.read("result.json"))
-    subject = _subject(kept.run.job, kept.run.as_of)
+    title = " ".join(harmless(results[0]["settings"].get("title") or "").split())
+    subject = _subject(title or kept.run.job, kept.run.as_of)
     if kept.is_empty:
         return Message(f"{subject}: nothing new", "info", [Line("text", results[0]["notices"][0])])
     lines = [Line("warning", each) for each in period.skipped]
@@ -80,9 +82,11 @@ def _summary(result: Document) -> list[Line]:
     lines.append(Line("text" if result["fair"] else "warning", verdict(result)))
     for theme in sections(result, result.get("trend")):
         if theme["picks"] or theme["trend"]:
-            lines.append(Line("heading", theme["heading"], f"{theme['share']:.0%}"))
+            interval = f" {theme['extent']}" if counts.interval(theme["theme"]) else ""
+            lines.append(Line("heading", theme["heading"], f"{theme['share']:.0%}{interval}"))
             lines += [_quote(pick, result) for pick in theme["picks"]]
-    return [*lines, Line("text", accounting(result))]
+    trust = f"{counts.trust(result, with_advice=False)} {counts.SEVERAL}"
+    return [*lines, Line("text", trust), Line("text", accounting(result))]
 
 
 def _quote(pick: Pick, result: Document) -> Line:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from posixpath import basename, dirname
@@ -9,12 +10,17 @@ from typing import Any
 
 import pyarrow as pa
 
+from fairsumm_lib.codebooks.sheet import Sheet
 from fairsumm_lib.erasure.finding import Found, Passes, find, plain_ids, posts_of
 from fairsumm_lib.erasure.traces import Traces, strings_in, unique
+from fairsumm_lib.errors import InputError
 from fairsumm_lib.outputs.themes import NO_THEME
+from fairsumm_lib.phrases import without_secrets
 from fairsumm_lib.reading.files.folders import RECEIPTS, WRITTEN
+from fairsumm_lib.reading.files.sources import find_sources
 from fairsumm_lib.report.files import RESULT_FILES
 from fairsumm_lib.report.ownership import Receipts, bears_our_marks, results_in
+from fairsumm_lib.settings.meaning import USERS_FILES
 from fairsumm_lib.store.clean import CACHE_FILE, CACHE_FOLDERS
 from fairsumm_lib.store.disk import TEMPORARY, Folder
 from fairsumm_lib.store.forgotten import Forgotten
@@ -26,7 +32,7 @@ _RESULT = re.compile(rf"(\d\d[\w-]*/)?({WRITTEN.pattern})")
 # The fields of results and of the history that take their words from posts.
 _FROM_POSTS = {
     "selected": ("text", "excerpt", "examples"),
-    "themes": ("words", "quote", "examples"),
+    "themes": ("words", "quote", "excerpt", "examples"),
     "campaigns": ("text",),
     "groups": ("distinctive_terms", "terms_in_summary"),
 }
@@ -41,6 +47,8 @@ class Plan:
     history: list[str]
     # Files of --out and --coded, by their folder.
     copies: dict[Folder, list[str]]
+    # The user's codebooks and checks that hold any of it. They are only named.
+    users_files: list[str]
     # The keys of `elsewhere` whose text has a trace.
     elsewhere: set[str]
 
@@ -71,7 +79,7 @@ def plan(
     copies: Iterable[Mapping[str, str]],
     elsewhere: Mapping[str, str],
 ) -> Plan:
-    """`copies` names further `out` and `coded` paths; `elsewhere` has texts that Prefect holds."""
+    """`copies` has further paths, as `Run.save` takes them; `elsewhere` has Prefect's texts."""
 
     def passes() -> Iterator[pa.Table]:
         for name in _records(store):
@@ -91,8 +99,11 @@ def plan(
         if (table := store.read_table(name)) is not None
     }
     in_others = {key: traces.quotations([text]) for key, text in elsewhere.items()}
+    in_sheets = {name: traces.quotations(cells) for name, cells in _sheets(copies)}
     in_results = (each.candidates for each in (*in_runs, *in_outs.values()))
-    candidates = set[str]().union(*in_results, *in_history.values(), *in_others.values())
+    candidates = set[str]().union(
+        *in_results, *in_history.values(), *in_others.values(), *in_sheets.values()
+    )
     identifying = unique(candidates, _remaining(passes, found.forgotten))
 
     def is_tainted(each: _Shown) -> bool:
@@ -110,8 +121,19 @@ def plan(
         [kept for kept, each in zip(runs, in_runs, strict=True) if is_tainted(each)],
         [name for name, runs_of_words in in_history.items() if runs_of_words & identifying],
         files,
+        [name for name, quoted in in_sheets.items() if quoted & (identifying | traces.posts)],
         {key for key, runs_of_words in in_others.items() if runs_of_words & identifying},
     )
+
+
+def _sheets(copies: Sequence[Mapping[str, str]]) -> Iterator[tuple[str, list[str]]]:
+    """The path and the cells of each codebook and file of checks that can still be read."""
+    for path in sorted({each[key] for each in copies for key in USERS_FILES if each.get(key)}):
+        with suppress(InputError, OSError):
+            for source in find_sources([path])[0]:
+                sheet = Sheet.read(source)
+                cells = (cell for column in sheet.columns for cell in column.unique().to_pylist())
+                yield without_secrets(source.path), [*sheet.header, *cells]
 
 
 def _records(store: Store) -> list[str]:

@@ -8,10 +8,8 @@ from fairsumm_lib.outputs.selection import Prepared
 from fairsumm_lib.tables.arrays import Array, run_starts
 from fairsumm_lib.tables.shards import Map
 
-# Fewer rows, or a smaller share, hardly move a group's places.
-_FEWEST_ROWS, _LEAST_SHARE = 5, 0.02
-# Many people write "Yes" or "Too expensive" without having agreed on it.
-_FEWEST_WORDS = 3
+# A smaller share hardly moves a group's places.
+_LEAST_SHARE = 0.02
 _MOST_NAMED = 10
 
 
@@ -20,13 +18,12 @@ def large_campaigns(
 ) -> tuple[list[Campaign], Array]:
     """The campaigns from the largest down, and each group's share of the rows outside them."""
     posts, cells, mass = inputs.posts, inputs.labels.rows.cell, inputs.posts.mass()
-    family, rows = posts.content.copies.family, posts.sent_by_many()
+    family, rows = posts.content.copies.family, posts.in_campaigns()
     rows = rows[cells[rows] >= 0]
     heads = np.flatnonzero(run_starts(family[rows]))
     sizes = np.diff(heads, append=len(rows))
     masses = np.diff(np.append(0, np.cumsum(mass[rows]))[np.append(heads, len(rows))])
-    large = (sizes >= _FEWEST_ROWS) & (masses >= _LEAST_SHARE * groups.cell_mass.sum())
-    large &= posts.content.texts.length[rows[heads]] >= _FEWEST_WORDS
+    large = masses >= _LEAST_SHARE * groups.cell_mass.sum()
 
     campaigns: list[Campaign] = []
     firsts, sent = posts.first_passages(), np.zeros(len(cells), bool)

@@ -6,7 +6,6 @@ import numpy as np
 import pyarrow as pa
 
 from fairsumm_lib.algebra.vectors import inverse_document_frequency
-from fairsumm_lib.outputs.evaluation import Coding
 from fairsumm_lib.outputs.selection import Prepared
 from fairsumm_lib.tables.arrays import Array, Ragged
 from fairsumm_lib.tables.shards import Map
@@ -32,23 +31,26 @@ _POOR_START_LEAVES = 0.7
 _REPEAT_LEAVES = 0.3
 
 
-def best_passages(inputs: Prepared, picks: Array, coding: Coding, run: Map) -> list[str]:
-    """Each pick's text or, if it is long, the part that says most of what its theme says."""
+def best_passages(inputs: Prepared, picks: Array, under: Array, run: Map) -> list[str]:
+    """Each pick's text or, if it is long, the part that says most of the theme it is `under`."""
     content, features = inputs.posts.content, inputs.features
     found = content.texts.take(picks, run, "text", "length")
     texts = found.text.to_pylist()
     texts = [(body(text) if inputs.posts.layout.split else text).strip() for text in texts]
     if not len(long := np.flatnonzero(found.length > LONG_POST)):
         return texts
-    crowd, themes, terms = features.crowd(), coding.theme, features.terms.take(picks, run).terms
+    crowd, terms = features.crowd(), features.terms.take(picks, run).terms
+    main, themes = inputs.themes.members.theme, inputs.themes.members.themes
     weights = inverse_document_frequency(crowd.frequency, crowd.size) * crowd.content
     shown: set[bytes] = set()
-    for theme in np.unique(themes[picks[long]]):
-        rows = content.sample(_SAMPLE, among=(themes == theme) & content.copies.counted)
+    for theme in np.unique(under[long]):
+        raises = (main == theme) | (themes.sums(themes.values == theme) > 0)
+        rows = content.sample(_SAMPLE, among=raises & content.copies.counted)
         holders = features.terms.take(rows, run).terms.counts(len(weights)).indices
-        # Less one, since a word of this post alone says nothing of the theme.
-        worth = weights * (np.bincount(holders, minlength=len(weights)) - 0.9).clip(0.01)
-        for at in long[themes[picks[long]] == theme]:
+        # What is usual anywhere says nothing of the theme, nor does a word of this post alone.
+        usual = 0.9 + len(rows) * crowd.frequency / crowd.size * (2 * len(rows) < crowd.size)
+        worth = weights * (np.bincount(holders, minlength=len(weights)) - usual).clip(0.01)
+        for at in long[under[long] == theme]:
             texts[at] = _shortened(_best_run(texts[at], terms[at], worth, shown))
     return texts
 

@@ -23,14 +23,15 @@ def describe_picks(
     rows, marks = posts.rows.take(picks, run), inputs.labels.rows.take(picks, run).load()
     found = posts.content.texts.take(np.concatenate([picks, *seen.examples]), run)
     ends = np.cumsum([0, *map(len, seen.examples)])
-    cells, theme, stood_for = all_cells[picks], seen.coding.theme[picks], seen.coding.pick
+    cells, stood_for = all_cells[picks], seen.coding.pick
+    theme = inputs.themes.members.take(picks, run, "theme").theme
     similar = groups.tally(all_cells, posts.once(stood_for), len(picks))
     similar[cells, np.arange(len(picks))] -= 1
     family = posts.content.copies.family
     is_copy = (stood_for >= 0) & (family == family[picks][stood_for])
     copies = groups.tally(all_cells, posts.once(np.where(is_copy, stood_for, -1)), len(picks))
     texts = posts.whole_texts(picks, run)
-    passages = best_passages(inputs, picks, seen.coding, run)
+    passages = best_passages(inputs, picks, theme, run)
     excerpts = [
         None if own == text.strip() else own for own, text in zip(passages, texts, strict=True)
     ]

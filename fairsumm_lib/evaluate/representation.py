@@ -44,6 +44,7 @@ class _Picks(NamedTuple):
     vectors: Array
     families: Array
     themes: Array
+    is_checked: Array
     embeddings: Array
     views: Views
     # Families that an editor excluded, which must not return as examples.
@@ -70,7 +71,8 @@ def represent(inputs: Prepared, selection: Selection, space: Workspace) -> Repre
     embed, stances = inputs.graph.embedder(), features.stances()
     families, terms = copies.family[picks], terms.take(np.arange(len(picks)))
     embeddings, views = embed(terms, families), stances.views(terms)
-    about = _Picks(columns, matrix, families, members.theme[picks], embeddings, views, hidden)
+    own = members.take(picks, space.map, "theme", "check")
+    about = _Picks(columns, matrix, families, own.theme, own.check >= 0, embeddings, views, hidden)
     parts = space.map(
         partial(_in_shard, space.keep, idf, embed, stances, about, len(inputs.labels.cells)),
         features.terms.parts,
@@ -84,12 +86,12 @@ def represent(inputs: Prepared, selection: Selection, space: Workspace) -> Repre
     rows += np.repeat(copies.starts[:-1], [len(part.examples[0]) for part in parts])
     order = np.lexsort((exact, -score))
     order = order[np.sort(np.unique(family[order], return_index=True)[1])]
-    own = matrix[:, : len(picks)].astype(np.float64)
+    fair = matrix[:, : len(picks)].astype(np.float64)
     return Representation(
         coding=Coding.joined(part.coding for part in parts),
         closeness=np.sum([part.closeness for part in parts], axis=0) / _MILLION,
         examples=[rows[order[pick[order] == at][:EXAMPLES]] for at in range(len(picks))],
-        between=own.T @ own,
+        between=fair.T @ fair,
     )
 
 
@@ -105,9 +107,9 @@ def _in_shard(
     members: Members,
     copies: Copies,
 ) -> _Part:
-    columns, picks, families, own_themes, own_embeddings, own_views, hidden = about
+    columns, picks, families, own_themes, own_checked, own_embeddings, own_views, hidden = about
     k, cells, themes, family = len(families), labels.cell, members.theme, copies.family
-    terms = shard.terms
+    terms, is_checked = shard.terms, members.check >= 0
     vectors = tfidf(terms, idf)[:, columns]
     embeddings = embed(terms, family)
     nearest, score = np.zeros(len(cells), np.int32), np.zeros(len(cells))
@@ -117,7 +119,9 @@ def _in_shard(
         wording, near = vectors[block] @ picks, embeddings[block] @ own_embeddings.T
         best[block] = np.column_stack([wording[:, :k].max(axis=1), wording[:, k:].max(axis=1)])
         in_theme = (themes[block, None] == own_themes) & (own_themes != NO_THEME)
-        alike = (in_theme & (near >= NEAR)) | (wording[:, :k] >= SAME_WORDS)
+        # Where a person put the two apart, their words do not bring them together.
+        is_open = in_theme | ~(is_checked[block, None] | own_checked)
+        alike = (in_theme & (near >= NEAR)) | (is_open & (wording[:, :k] >= SAME_WORDS))
         rows = np.flatnonzero(alike.any(axis=1))
         agree = alike[rows] & ~stances.views(terms.take(at + rows)).opposed(own_views)
         scores = (1 + near[rows] + wording[rows, :k]) * agree
@@ -126,7 +130,7 @@ def _in_shard(
     nearest[is_copy] = np.argsort(families)[np.searchsorted(np.sort(families), family[is_copy])]
     close = (score > 0) | is_copy
     included = cells >= 0
-    coding = pa.table({"theme": themes, "pick": np.where(close & included, nearest, -1)})
+    coding = pa.table({"pick": np.where(close & included, nearest, -1)})
 
     # Whole numbers add up the same in any order.
     closeness = [

@@ -6,6 +6,7 @@ import pyarrow as pa
 from fairsumm_lib.algebra.vectors import one_thread
 from fairsumm_lib.evaluate.accounts import Accounts
 from fairsumm_lib.evaluate.campaigns import large_campaigns
+from fairsumm_lib.evaluate.excerpts import LONG_POST, best_passages
 from fairsumm_lib.evaluate.expected import expected_true
 from fairsumm_lib.evaluate.picks import describe_picks
 from fairsumm_lib.evaluate.representation import Representation, represent
@@ -54,6 +55,7 @@ def evaluate(
         "unconstrained": groups.count(cells[free]),
         "unconstrained_share": groups.count(cells[free]) / len(free),
         "share_without_campaigns": uncampaigned,
+        "mean_words": found.words_by_group,
         "word_share": groups.total(words) / words.sum(),
         "coverage": coverage[:, 0],
         "unconstrained_coverage": coverage[:, 1],
@@ -70,12 +72,14 @@ def evaluate(
         "wordings": posts.layout.wordings,
         "campaigns": campaigns,
         "differences": found.differences,
+        "set_aside": found.set_aside,
+        "checks": found.checks,
         "effective_size": found.effective_size,
         "fair": chosen.fair,
         "input": {**accounts.facts(), "languages": inputs.features.languages},
-        "common_words": common_words(crowd),
+        "common_words": common_words(inputs, crowd, space.map),
         "measures": _measures(seen, chosen, accounts, int(words.sum())),
-        "notices": [*inputs.notices, *chosen.notices],
+        "notices": [*inputs.notices, *found.notices, *chosen.notices],
     }
     if labels.inference:
         marks = labels.rows.take(picks, space.map).load()
@@ -105,9 +109,20 @@ def _themes(inputs: Prepared, found: ThemeFindings, picks: Array, space: Workspa
     of_picks = inputs.themes.members.take(picks, space.map).theme
     terms = inputs.features.terms.take(picks, space.map).terms
     mentions = [np.count_nonzero(terms.sums(terms.values == term)) for term in found.themes.term]
-    table = found.themes.load().drop_columns("term")
+    table = found.themes.load().drop_columns(["term", "quote_row"])
+    table = table.append_column("excerpt", _excerpts(inputs, found, space))
     table = table.append_column("selected", [np.bincount(of_picks, minlength=len(table))])
     return table.append_column("mentions", [mentions])
+
+
+def _excerpts(inputs: Prepared, found: ThemeFindings, space: Workspace) -> pa.Array:
+    """The part of each theme's quote that makes its point, if the quote is long."""
+    quotes, rows = found.themes.load("quote")["quote"].to_pylist(), found.themes.quote_row
+    long = np.flatnonzero([bool(quote and len(quote.split()) > LONG_POST) for quote in quotes])
+    passages = dict(
+        zip(long.tolist(), best_passages(inputs, rows[long], long, space.map), strict=True)
+    )
+    return pa.array([passages.get(number) for number in range(len(quotes))], pa.string())
 
 
 def _measures(seen: Representation, chosen: Selection, accounts: Accounts, words: int) -> Measures:

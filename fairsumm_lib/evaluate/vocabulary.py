@@ -1,14 +1,18 @@
 """Each group's most distinctive words, and which of them the summary holds."""
 
+from functools import partial
+
 import numpy as np
 
 from fairsumm_lib.algebra.crowd import Crowd
 from fairsumm_lib.algebra.distinctive import distinctive_terms
 from fairsumm_lib.outputs.document import CommonWords
-from fairsumm_lib.outputs.features import COMMON_WORDS
+from fairsumm_lib.outputs.features import COMMON_WORDS, Terms
 from fairsumm_lib.outputs.groups import Groups
+from fairsumm_lib.outputs.posts import Rows
 from fairsumm_lib.outputs.selection import Prepared
 from fairsumm_lib.tables.arrays import Array, descending
+from fairsumm_lib.tables.hashing import mix
 from fairsumm_lib.tables.shards import Map
 
 # A word that a sample of this size misses is too rare to describe a group.
@@ -18,12 +22,33 @@ _TERMS = 10
 _MOST_GROUPS = 100
 
 
-def common_words(crowd: Crowd) -> CommonWords:
+def common_words(inputs: Prepared, crowd: Crowd, run: Map) -> CommonWords:
     """How many posts hold each of the commonest words. A word of one post is left out."""
-    terms = np.flatnonzero(crowd.content & (crowd.frequency > 1))
-    terms = terms[descending(crowd.frequency[terms])[:COMMON_WORDS]]
-    counts = zip(crowd.words.take(terms).to_pylist(), crowd.frequency[terms].tolist(), strict=True)
-    return {"posts": crowd.size, "words": dict(counts)}
+    frequency, size = crowd.frequency, crowd.size
+    if inputs.posts.layout.has_authors:
+        frequency, size = _by_writers(inputs, len(frequency), run)
+    terms = np.flatnonzero(crowd.content & (frequency > 1))
+    terms = terms[descending(frequency[terms])[:COMMON_WORDS]]
+    counts = zip(crowd.words.take(terms).to_pylist(), frequency[terms].tolist(), strict=True)
+    return {"posts": size, "words": dict(counts)}
+
+
+def _by_writers(inputs: Prepared, width: int, run: Map) -> tuple[Array, int]:
+    """One post of each writer counts, or one of them could make a theme rise."""
+    posts, content, terms = inputs.posts, inputs.posts.content, inputs.features.terms
+    authors, firsts = (
+        np.concatenate(run(Rows.author_hashes, posts.rows.parts)),
+        posts.first_passages(),
+    )
+    rows = np.flatnonzero(content.copies.counted & (authors != 0))
+    rows = rows[np.argsort(mix(content.copies.exact[rows]))]
+    chosen = firsts[rows[np.unique(authors[rows], return_index=True)[1]]]
+    rows = np.flatnonzero(content.copies.counted & ((authors == 0) | np.isin(firsts, chosen)))
+    return np.sum(run(partial(_holders, width), terms.parts, terms.split(rows)), axis=0), len(rows)
+
+
+def _holders(width: int, shard: Terms, rows: Array) -> Array:
+    return np.bincount(shard.terms.take(rows).counts(width).indices, minlength=width)
 
 
 def distinctive_columns(

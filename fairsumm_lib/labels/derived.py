@@ -4,7 +4,7 @@ import numpy as np
 
 from fairsumm_lib.labels.attribute import Attribute, from_names
 from fairsumm_lib.outputs.posts import Posts, Texts
-from fairsumm_lib.outputs.themes import Themes
+from fairsumm_lib.outputs.themes import Opinions
 from fairsumm_lib.tables.arrays import Array
 from fairsumm_lib.tables.shards import Workspace
 from fairsumm_lib.text.words import readable
@@ -14,11 +14,11 @@ _NEUTRAL = 0.05
 
 
 def derive(
-    posts: Posts, opinions: Themes | None, space: Workspace
+    posts: Posts, opinions: Opinions | None, space: Workspace
 ) -> tuple[list[Attribute], list[str]]:
     """Groups by opinion if such themes are given, and otherwise by sentiment."""
     if opinions:
-        attribute = from_names("opinion", opinions.names, opinions.members.theme)
+        attribute = from_names("opinion", opinions.names, opinions.themes.members.theme)
         source = "clusters of what posts say"
     else:
         codes = np.concatenate(space.map(_sentiments, posts.content.texts.parts))

@@ -15,7 +15,7 @@ from fairsumm_lib.labels.given import given_attributes
 from fairsumm_lib.outputs.groups import JOINER, UNLABELLED
 from fairsumm_lib.outputs.labels import Cells, Inference, Labels, RowLabels
 from fairsumm_lib.outputs.posts import Posts
-from fairsumm_lib.outputs.themes import Themes
+from fairsumm_lib.outputs.themes import Opinions
 from fairsumm_lib.phrases import counted, listed
 from fairsumm_lib.reading.cells import TICK
 from fairsumm_lib.settings.summary import LabelSettings
@@ -25,7 +25,7 @@ from fairsumm_lib.tables.shards import Workspace
 
 def label(
     posts: Posts,
-    opinions: Themes | None,
+    opinions: Opinions | None,
     settings: LabelSettings,
     space: Workspace,
     trial: int = 0,

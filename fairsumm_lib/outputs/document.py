@@ -64,6 +64,8 @@ class Group(JudgedGroup):
     unconstrained_share: float
     share_without_campaigns: float
     word_share: float
+    # In an answer of the input, on average.
+    mean_words: float
     coverage: float
     unconstrained_coverage: float
     distinctive_terms: list[str]
@@ -78,12 +80,16 @@ class Theme(TypedDict):
     selected: int
     mentions: int
     rows_by_group: list[int]
-    # The weighted share of writers who raise it: of all, and of each group, with 95% intervals.
+    # The weighted share of answers that raise it, and where the true share lies, at 95%.
     share: float
+    share_low: NotRequired[float | None]
+    share_high: NotRequired[float | None]
+    # The same for each group's writers. Without `share_low`, the intervals cover only chance.
     share_by_group: list[float]
     low_by_group: list[float]
     high_by_group: list[float]
     quote: NotRequired[str | None]
+    excerpt: NotRequired[str | None]
     examples: NotRequired[list[str]]
     description: NotRequired[str | None]
 
@@ -98,6 +104,22 @@ class Difference(TypedDict):
     others_share: float
     # After correction for all comparisons.
     p: float
+
+
+class SetAside(TypedDict):
+    """A gap that is beyond chance, but comes of a "campaign", of "length" or of an "own_name"."""
+
+    theme: int
+    group: int
+    reason: str
+
+
+class CheckFacts(TypedDict):
+    # The different answers that were checked, and those of them that came up in the random order.
+    checked: int
+    random: int
+    # The share of the latter to which the coder gave just the right themes; None if they are few.
+    agreement: float | None
 
 
 class Campaign(TypedDict):
@@ -179,6 +201,8 @@ class Findings(Verdict):
     campaigns: list[Campaign]
     # The clearest first.
     differences: list[Difference]
+    set_aside: NotRequired[list[SetAside]]
+    checks: NotRequired[CheckFacts]
     # With `--weight`, the number of equally weighted rows that would be as precise.
     effective_size: float | None
     measures: Measures

@@ -12,7 +12,6 @@ from fairsumm_lib.tables.table import Table, numbers
 class Coding(Table):
     """One row for each row of `Posts`."""
 
-    theme = numbers()
     # The place in the summary of the pick that stands for the row, or -1.
     pick = numbers()
 

@@ -20,6 +20,9 @@ from fairsumm_lib.text.spelling import canonical
 
 # Enough for any statistic of words, so a sample of long texts stops short of its size.
 _MOST_WORDS_SAMPLED = 2_000_000
+# Many people write "Yes" or "Too expensive" without having agreed on it.
+_CAMPAIGN_WORDS = 3
+_CAMPAIGN_ROWS = 5
 
 
 class Rows(Table):
@@ -312,6 +315,14 @@ class Posts(Output):
         halves = np.append(0, reached)[firsts[rows]] + np.bincount(firsts, words)[firsts[rows]] / 2
         usual = sizes[order][np.searchsorted(reached, halves)]
         return np.asarray(rows[(usual > 1) & (sizes[rows] <= 2 * usual)])
+
+    def in_campaigns(self) -> Array:
+        """Of `sent_by_many`, the rows of texts that are too common and too long for chance."""
+        rows = self.sent_by_many()
+        heads = np.flatnonzero(run_starts(self.content.copies.family[rows]))
+        sizes = np.diff(heads, append=len(rows))
+        is_long = self.content.texts.length[rows[heads]] >= _CAMPAIGN_WORDS
+        return np.asarray(rows[np.repeat((sizes >= _CAMPAIGN_ROWS) & is_long, sizes)])
 
     def speakers(self, cells: Array) -> Array:
         """For each row, the row that speaks for it: the best copy in its cell, or -1 without one.

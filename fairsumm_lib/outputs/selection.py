@@ -6,7 +6,7 @@ from fairsumm_lib.outputs.clusters import Clusters
 from fairsumm_lib.outputs.features import Features
 from fairsumm_lib.outputs.labels import Labels
 from fairsumm_lib.outputs.posts import Edits, Posts
-from fairsumm_lib.outputs.themes import Graph, Themes
+from fairsumm_lib.outputs.themes import Checks, Codebook, Graph, Themes
 from fairsumm_lib.tables.output import Output
 from fairsumm_lib.tables.table import Table, numbers, values
 
@@ -20,12 +20,14 @@ class Prepared:
     features: Features
     clusters: Clusters
     graph: Graph
+    codebook: Codebook
+    checks: Checks
     themes: Themes
     edits: Edits
 
     @property
     def notices(self) -> list[str]:
-        stages = (self.posts, self.labels, self.features, self.edits)
+        stages = (self.posts, self.labels, self.features, self.codebook, self.checks, self.edits)
         return [notice for stage in stages for notice in stage.notices]
 
 

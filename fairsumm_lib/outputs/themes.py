@@ -1,12 +1,13 @@
 """The outputs of the themes stage."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
+import pyarrow as pa
 
 from fairsumm_lib.algebra.projection import Projection
 from fairsumm_lib.algebra.vectors import GRID, on_grid
-from fairsumm_lib.outputs.document import Difference
+from fairsumm_lib.outputs.document import CheckFacts, Difference, SetAside
 from fairsumm_lib.tables.arrays import Array, Ragged, find
 from fairsumm_lib.tables.output import Output
 from fairsumm_lib.tables.table import Table, lists, numbers, values
@@ -14,6 +15,9 @@ from fairsumm_lib.tables.table import Table, lists, numbers, values
 # The number and name of the theme for posts that fit no other.
 NO_THEME = 0
 OTHER = "other"
+# Chances are stored as whole numbers up to this, and from the second on a theme counts as raised.
+CERTAIN = 250
+LIKELY = 100
 
 
 class Sample(Table):
@@ -93,26 +97,114 @@ class Graph(Output):
         return Embedder(sampled, Projection(known.term, known.weight, known.coefficients.matrix()))
 
 
+class SampleThemes(Table):
+    """One row for each row of the `Sample`."""
+
+    theme = numbers()
+
+
+@dataclass(frozen=True)
+class Found(Output):
+    """The themes that the sample falls into, before anyone names them."""
+
+    sampled: SampleThemes
+
+
+@dataclass(frozen=True)
+class Codebook(Output):
+    """The themes that posts are coded by. Each list has an item for each, without "other"."""
+
+    names: list[str]
+    descriptions: list[str]
+    examples: list[list[str]]
+    # The rows of the `Sample` that must get it, for being given as examples.
+    quoted: list[list[int]]
+    # For each found theme, from `NO_THEME` on: the number that it has here, or `NO_THEME`.
+    kept: list[int]
+    # Earlier names, each with the numbers of the themes that claim it.
+    aliases: dict[str, list[int]]
+    # Whether a person gave the themes, and gave them for every summary of the run.
+    is_given: bool
+    is_shared: bool = False
+    notices: list[str] = field(default_factory=list)
+
+
+class Judgements(Table):
+    """One row for each check."""
+
+    # Its row of `Posts`; or -1, and the text of a post that is not among them.
+    row = numbers()
+    text = values()
+    # The right themes, the main one first, and those that were added since.
+    themes = lists()
+    unasked = lists()
+    # Whether it came up in a random order, as far as is known.
+    is_typical = numbers()
+
+    def marks(self, count: int) -> tuple[Array, Array]:
+        """Checks × themes, without `NO_THEME`: whether it is right, and whether it was asked."""
+        right, unasked = (each.counts(1 + count).toarray() for each in (self.themes, self.unasked))
+        return right[:, 1:] > 0, unasked[:, 1:] == 0
+
+    def main(self) -> Array:
+        themes = self.themes
+        firsts = np.append(themes.values, NO_THEME)[themes.starts[:-1]]
+        return np.where(themes.lengths > 0, firsts, NO_THEME)
+
+
+JUDGEMENTS = pa.schema(
+    {
+        "row": pa.int64(),
+        "text": pa.string(),
+        "themes": pa.list_(pa.int16()),
+        "unasked": pa.list_(pa.int16()),
+        "is_typical": pa.bool_(),
+    }
+)
+
+
+@dataclass(frozen=True)
+class Checks(Output):
+    judgements: Judgements
+    notices: list[str]
+
+    @staticmethod
+    def none(*notices: str) -> "Checks":
+        return Checks(Judgements.of(JUDGEMENTS.empty_table()), list(notices))
+
+
 class Members(Table):
     """One row for each row of `Posts`."""
 
+    # Its main theme, and from 0 to 100 how good an example of that it is.
     theme = numbers()
-    # From 0 to 100: how good an example of its theme the post is.
     fit = numbers()
+    # All its themes, the main one first. Empty for `NO_THEME`.
+    themes = lists()
+    # The row of `Judgements` that binds it, or -1.
+    check = numbers()
+    # Only with checks: for each theme, the coder's chance that the row raises it, times `CERTAIN`.
+    # It is what the coder would say had the row not been checked.
+    chances = lists()
 
 
 @dataclass(frozen=True)
 class Themes(Output):
-    """Each post's theme."""
+    """Each post's themes."""
 
     members: Members
     # With `NO_THEME`.
     count: int
-    # By number, if the themes are named already, as a codebook's are; else empty.
-    names: list[str]
-    descriptions: list[str | None]
     # From 0 to 1: how sure it is that the themes are more than chance.
     strength: float
+
+
+@dataclass(frozen=True)
+class Opinions(Output):
+    """A few broad themes that serve as groups, and their names, from `NO_THEME` on."""
+
+    themes: Themes
+    names: list[str]
 
 
 class ThemeRows(Table):
@@ -121,6 +213,8 @@ class ThemeRows(Table):
     label = values()
     # The lexicon row of its most distinctive word, or -1.
     term = numbers()
+    # The row of `Posts` that is its quote, or -1.
+    quote_row = numbers()
 
 
 @dataclass(frozen=True)
@@ -128,5 +222,9 @@ class ThemeFindings(Output):
     """What is said of the themes, whichever posts are picked."""
 
     themes: ThemeRows
+    checks: CheckFacts
     differences: list[Difference]
+    set_aside: list[SetAside]
+    words_by_group: list[float]
     effective_size: float | None
+    notices: list[str]

@@ -18,6 +18,8 @@ from fairsumm_lib.text.words import words_of
 
 D = TypeVar("D", Document, AuditDocument)
 _OURS = ("digest", "version", "time_range")
+# These name themes as the redacted result does, and the seal must still fit them.
+_OUR_COLUMNS = ("themes", "checked", "not_checked_for", "seal")
 _WORD_LISTS = ("words", "distinctive_terms", "terms_in_summary")
 # These spell out values of the writers' attributes.
 _REVEALING_SETTINGS = ("quota", "merge", "bins", "where")
@@ -54,6 +56,8 @@ def redacted(document: D, exposure: Exposure) -> D:
             after |= {
                 key: list(filter(is_safe, before[key])) for key in _WORD_LISTS if key in after
             }
+            if (after.get("excerpt") or "") not in (after.get("quote") or ""):
+                after["excerpt"] = None
             if kind == "themes" and not is_safe(before["label"]):
                 after["label"] = f"Theme {before['number']}"
     for group, alias in zip(result["groups"], exposure["aliases"], strict=True):
@@ -83,6 +87,8 @@ def masked_rows(table: pa.Table) -> pa.Table:
         if field.name == "id":
             ids = list(map(_masked_id, table["id"].to_pylist(), table["row"].to_pylist()))
             table = table.set_column(at, field, pa.array(ids, field.type))
+        elif field.name in _OUR_COLUMNS:
+            continue
         elif pa.types.is_string(field.type) or pa.types.is_large_string(field.type):
             encoded = table[at].combine_chunks().dictionary_encode()
             texts = pa.array(map(masked, encoded.dictionary.to_pylist()), field.type)

@@ -36,7 +36,7 @@ class Reported:
     def files(self) -> dict[str, bytes]:
         summary = self.summary
         return {
-            THEMES_FILE: csv_bytes(theme_rows(summary.document())),
+            THEMES_FILE: csv_bytes(theme_rows(summary)),
             **_files(summary.picks(), summary.dropped(), self.report.html, self.facts),
         }
 
@@ -58,6 +58,7 @@ def output_files(parts: Sequence[Reported]) -> dict[str, bytes]:
     documents = [part.summary.document() for part in parts]
     articles, folders = [part.report.article for part in parts], [each["folder"] for each in listed]
     page = render_page(documents, articles, folders)
+    files[THEMES_FILE] = csv_bytes([row for part in parts for row in theme_rows(part.summary)])
     return files | _files(pa.concat_tables(posts), dropped, page, listed)
 
 

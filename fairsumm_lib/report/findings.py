@@ -8,6 +8,7 @@ from fairsumm_lib.outputs.document import Campaign, Difference, Document, Pick, 
 from fairsumm_lib.outputs.groups import UNLABELLED
 from fairsumm_lib.outputs.themes import NO_THEME
 from fairsumm_lib.phrases import counted
+from fairsumm_lib.report import counts
 from fairsumm_lib.report.terms import (
     group_names,
     has_groups,
@@ -23,17 +24,15 @@ THEMES = "Main themes"
 DIFFERENCES = "Where groups differ"
 QUOTES = "In their own words"
 CAMPAIGNS = "Texts that many sent"
-ESTIMATES = (
-    "Themes and their counts are automatic estimates: a post counts under one theme only, "
-    "and some are in the wrong one."
-)
-SHARES_RULE = "Under each theme: the share of each group that raises it, with its 95% interval."
 SIMILAR = "A quote's similar posts are found automatically, and need not all agree with it."
+_SUBJECTS = "Only subjects were compared, not the sides that people take on them."
 TYPICAL = "a typical post; no pick is from this theme"
 WITHHELD = "[withheld by the editor]"
 # What a first screen has room for.
 _MAIN_THEMES = 8
 _MAIN_DIFFERENCES = 4
+# A theme with a smaller share is folded away.
+_SMALL = 0.02
 # The shares of more groups than this, under every theme, would bury the quotes.
 FEW_GROUPS = 6
 # A smaller change of a group's share is at most one place in fifty.
@@ -41,7 +40,7 @@ _NOTABLE_SHIFT = 0.02
 # So many words are named for being in this share of the posts.
 _MAIN_WORDS = 3
 _WIDESPREAD = 0.25
-# Below this, evaluate/differences.py compares nothing.
+# Below this, themes/differences.py compares nothing.
 _FEWEST_COMPARED = 10
 
 
@@ -53,7 +52,10 @@ class Section(TypedDict):
     trend: str
     # The title with the trend.
     heading: str
+    # Beside its share: the interval, or else the number of posts.
+    extent: str
     size: str
+    is_small: bool
     group_shares: str
     contrasts: list[str]
     picks: list[Pick]
@@ -86,12 +88,17 @@ class Findings:
         self.sections = sections(result, trend)
         named = [each for each in self.sections if each["theme"]["number"] != NO_THEME]
         self.main_themes, self.smaller_themes = named[:_MAIN_THEMES], named[_MAIN_THEMES:]
+        self.open_sections = [each for each in self.sections if not each["is_small"]]
+        self.folded_sections = [each for each in self.sections if each["is_small"]]
+        self.about_folded = _about_folded(self.folded_sections)
         # The share of a full bar, and what a chart of the main themes leaves out.
         self.largest_share = max((each["share"] for each in named), default=0) or 1
         self.beyond = _beyond(result, len(self.smaller_themes))
         self.main_contrasts = main_contrasts(result)
         self.about_differences = about_differences(result) if has_groups(result) else ""
-        self.cautions = [ESTIMATES, *_cautions(result)]
+        self.about_gaps = counts.about_gaps(result)
+        self.shares_rule = _shares_rule(result)
+        self.cautions = [f"{counts.trust(result)} {counts.SEVERAL}", *_cautions(result)]
         self.without_campaigns = _without_campaigns(result)
 
 
@@ -112,13 +119,17 @@ def _section(theme: Theme, trend: str, result: Document) -> Section:
     name = other if number == NO_THEME else theme["label"]
     picks = [pick for pick in result["selected"] if pick["theme_number"] == number]
     weighted = " weighted" if result["effective_size"] else ""
+    interval = counts.interval(theme)
+    extent = f"({interval})" if interval else f"· {counted(theme['rows'], 'post')}"
     return {
         "theme": theme,
         "title": name,
         "share": theme["share"],
         "trend": trend,
         "heading": f"{name} ({trend})" if trend else name,
-        "size": f"{percent(theme['share'])}{weighted} · {counted(theme['rows'], 'post')}",
+        "extent": f"({interval})" if interval else f"{theme['rows']:,}",
+        "size": f"{percent(theme['share'])}{weighted} {extent}",
+        "is_small": theme["share"] < _SMALL and number != NO_THEME and not trend,
         "group_shares": _group_shares(theme, result),
         "contrasts": [
             str(_contrast(d, result)) for d in result["differences"] if d["theme"] == number
@@ -126,6 +137,20 @@ def _section(theme: Theme, trend: str, result: Document) -> Section:
         "picks": sorted(picks, key=lambda pick: -pick["similar"]),
         "typical": None if picks or number == NO_THEME else theme.get("quote"),
     }
+
+
+def _about_folded(small: list[Section]) -> str:
+    picks = sum(len(each["picks"]) for each in small)
+    quotes = f", with {counted(picks, 'quote')}" if picks else ""
+    return f"{counted(len(small), 'theme')} of under {percent(_SMALL)}{quotes}" if small else ""
+
+
+def _shares_rule(result: Document) -> str:
+    whose = "writers, each counted once," if result["settings"].get("author") else "posts"
+    rule = f"Under each theme is the share of each group's {whose} that raise it"
+    if counts.any_corrected(result):
+        return f"{rule}, with a 95% interval that covers both chance and errors of coding."
+    return f"{rule}, as rough as the counts."
 
 
 def _beyond(result: Document, smaller: int) -> str:
@@ -138,18 +163,21 @@ def _beyond(result: Document, smaller: int) -> str:
 def across_themes(result: Document) -> str:
     """Answers often make several points, so what most of them say may head no theme."""
     common, asked = result["common_words"], (title(result) or "").casefold()
+    whose = "writers" if result["settings"].get("author") else "posts"
     said: list[str] = []
     for word, count in common["words"].items():
         if count < max(_WIDESPREAD * common["posts"], _FEWEST_COMPARED) or len(said) == _MAIN_WORDS:
             break
         headed = sum(t["rows"] for t in result["themes"] if word[:5] in t["label"].casefold())
         if count >= 2 * headed and word[:5] not in asked and word not in VAGUE:
-            said.append(f"“{word}” ({percent(count / common['posts'])} of posts)")
+            said.append(f"“{word}” ({percent(count / common['posts'])} of {whose})")
     return f"Across themes: {', '.join(said)}." if said and len(result["themes"]) > 1 else ""
 
 
 def interval(theme: Theme, group: int) -> str:
-    return f"{100 * theme['low_by_group'][group]:.0f}–{100 * theme['high_by_group'][group]:.0f}"
+    """Without checks it would cover only chance, and pass for more."""
+    ends = theme["low_by_group"][group], theme["high_by_group"][group]
+    return counts.span(*ends) if counts.is_corrected(theme) else ""
 
 
 def marked(theme: Theme, result: Document) -> dict[int, str]:
@@ -166,7 +194,8 @@ def _group_shares(theme: Theme, result: Document) -> str:
         return ""
     marks = marked(theme, result)
     return " · ".join(
-        f"{name} {marks.get(at, '')}{percent(theme['share_by_group'][at])} ({interval(theme, at)})"
+        f"{name} {marks.get(at, '')}{percent(theme['share_by_group'][at])}"
+        + (f" ({interval(theme, at)})" if counts.is_corrected(theme) else "")
         for at, name in enumerate(group_names(result))
     )
 
@@ -221,11 +250,11 @@ def about_differences(result: Document) -> str:
     if count := len(result["differences"]):
         more = count - len(main_contrasts(result))
         rest = f" {more:,} more {'is' if more == 1 else 'are'} marked below."
-        return f"Only gaps too large for chance are shown.{rest if more else ''}"
+        return f"Only gaps too large for chance are shown.{rest if more else ''} {_SUBJECTS}"
     sizes = [group["rows"] for group in result["groups"] if group["name"] != UNLABELLED]
     if len(result["themes"]) == 1 or max(sizes, default=0) < _FEWEST_COMPARED:
         return "There are too few posts or themes to compare the groups."
-    return "No difference between the groups stands out: the gaps are small, or could be chance."
+    return f"No theme is clearly raised more by one group. {_SUBJECTS}"
 
 
 def who_wrote(result: Document, places: list[int]) -> str:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from zlib import crc32
 
 from fairsumm_lib.outputs.document import Document
-from fairsumm_lib.report import findings, method, terms, verdict
+from fairsumm_lib.report import counts, findings, method, terms, verdict
 
 if TYPE_CHECKING:
     from jinja2 import Environment
@@ -49,7 +49,8 @@ def _scale(result: Document) -> float:
     highs = [
         high
         for theme in result["themes"][1:]
-        for high, size in zip(theme["high_by_group"], sizes, strict=True)
+        for ends in [theme["high_by_group" if counts.is_corrected(theme) else "share_by_group"]]
+        for high, size in zip(ends, sizes, strict=True)
         if size >= least
     ]
     return min(1.0, (int(10 * max(highs, default=1)) + 1) / 10)
@@ -72,7 +73,8 @@ def _environment() -> "Environment":
         # Labels, headings and notices hold users' text too.
         finalize=lambda value: terms.harmless(value) if type(value) is str else value,
     )
-    environment.globals |= {"terms": terms, "findings": findings, "fair": verdict, "method": method}
+    environment.globals |= {"terms": terms, "findings": findings, "counts": counts}
+    environment.globals |= {"fair": verdict, "method": method}
     environment.filters |= {
         "percent": terms.percent,
         "number": "{:,}".format,

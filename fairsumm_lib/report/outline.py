@@ -6,7 +6,7 @@ from itertools import count
 from typing import Any, Literal, NamedTuple
 
 from fairsumm_lib.outputs.document import Document, Pick
-from fairsumm_lib.report import findings, terms
+from fairsumm_lib.report import counts, findings, terms
 from fairsumm_lib.report.findings import Findings
 
 BLOCK = "█"
@@ -30,8 +30,8 @@ def outline(
     """If `ranked`, the picks stand in the summary's own order, and not under their themes."""
     found, numbers = Findings(result, trend), count(1)
 
-    def quote(pick: Pick) -> Line:
-        about = [terms.byline(pick, result)] if terms.has_groups(result) else []
+    def quote(pick: Pick, *theme: str) -> Line:
+        about = [*theme, terms.byline(pick, result)] if terms.has_groups(result) else [*theme]
         about += findings.pick_notes(pick)
         about += [f"+{pick['similar']:,} similar"] if pick["similar"] else []
         about += [f"id {pick['id']}"] if with_ids else []
@@ -44,14 +44,22 @@ def outline(
         lines.append(Line("caution", "\n".join(map(str, findings.contrasts(result)))))
     else:
         with_shares = 1 < len(result["groups"]) <= findings.FEW_GROUPS
-        lines.append(Line("note", findings.SHARES_RULE if with_shares else ""))
-        for each in found.sections:
+        lines.append(Line("note", found.shares_rule if with_shares else ""))
+        for each in found.open_sections:
             notes = [each["group_shares"]] if with_shares else each["contrasts"]
             lines.append(Line("theme", each["heading"], each["size"]))
             lines += [Line("note", note) for note in notes]
             lines += map(quote, each["picks"])
             if each["typical"]:
-                lines.append(Line("quote", terms.quoted(each["typical"]), findings.TYPICAL))
+                text = terms.quoted(each["typical"], each["theme"].get("excerpt"))
+                lines.append(Line("quote", text, findings.TYPICAL))
+        if small := found.folded_sections:
+            sizes = (f"{each['heading']} ({terms.percent(each['share'])})" for each in small)
+            lines += [
+                Line("theme", "Smaller themes", found.about_folded),
+                Line("note", " · ".join(sizes)),
+            ]
+            lines += [quote(pick, each["title"]) for each in small for pick in each["picks"]]
     if any(pick["similar"] for pick in result["selected"]):
         lines.append(Line("caution", findings.SIMILAR))
     if result["campaigns"]:
@@ -68,10 +76,12 @@ def _first_screen(found: Findings) -> Iterator[Line]:
         yield Line("heading", findings.THEMES)
         for each in found.main_themes:
             bar = BLOCK * math.ceil(_LONGEST_BAR * each["share"] / found.largest_share)
-            yield Line("bar", each["heading"], terms.percent(each["share"]), bar)
+            interval = f" {each['extent']}" if counts.interval(each["theme"]) else ""
+            yield Line("bar", each["heading"], terms.percent(each["share"]) + interval, bar)
         yield Line("note", found.beyond)
     if found.about_differences:
         yield Line("heading", findings.DIFFERENCES)
         yield from (Line("item", str(each)) for each in found.main_contrasts)
         yield Line("note" if found.main_contrasts else "text", found.about_differences)
+        yield Line("text", " ".join(found.about_gaps))
     yield Line("caution", " ".join(found.cautions))

@@ -70,8 +70,10 @@ def headline(result: Document) -> str:
 
 
 def title(result: Document) -> str | None:
-    """What the summary is about, if that is known."""
+    """What the summary is about, if that is known. Several share the `--title` of their run."""
     part, question = result["part"], result["question"]
+    if not part and (given := result["settings"].get("title")):
+        return str(given)
     if part and question and question not in part:
         return f"{question} · {part}"
     return part or question

@@ -13,7 +13,7 @@ import pyarrow as pa
 from fairsumm_lib.outputs.document import Document
 from fairsumm_lib.outputs.features import COMMON_WORDS
 from fairsumm_lib.outputs.themes import NO_THEME
-from fairsumm_lib.report.terms import group_label
+from fairsumm_lib.report.terms import group_label, total_posts
 from fairsumm_lib.text import languages
 
 Facts = Mapping[str, Any]
@@ -41,7 +41,7 @@ def entry_of(result: Document) -> dict[str, Any]:
     return {
         "part": result["part"],
         "input_digest": result["input"]["digest"],
-        "rows": sum(theme["rows"] for theme in result["themes"]),
+        "rows": total_posts(result),
         "fair": result["fair"],
         "groups": [
             {

@@ -33,7 +33,15 @@ DEFAULT_STORE = ".fairsumm"
 # Settings that name a file or folder. Cache keys hold its digest.
 PATH_SETTINGS = ("join", "infer_from", "weights", "references", *MEANING_PATHS)
 StageName = Literal[
-    "ingest", "labels", "similarity", "clustering", "themes", "select", "evaluate", "report"
+    "ingest",
+    "labels",
+    "similarity",
+    "clustering",
+    "themes",
+    "coding",
+    "select",
+    "evaluate",
+    "report",
 ]
 
 

@@ -1,14 +1,19 @@
 """The settings of similarity, clusters and themes."""
 
 from collections.abc import Callable
-from typing import Any, Literal, TypeAlias, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict
 
 from pydantic import field_validator
 
-from fairsumm_lib.settings.section import Path, Section, Seeded, Text, option
+from fairsumm_lib.settings.section import Path, Seeded, Text, option
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # The settings here that name a file or folder.
-MEANING_PATHS = ("vectors", "encoder", "themes")
+MEANING_PATHS = ("vectors", "encoder", "themes", "checked")
+# Those that a user keeps, and that may quote posts.
+USERS_FILES = ("themes", "checked")
 MOST_THEMES_ASKED = 200
 # Takes texts, and returns a vector for each.
 Encoder: TypeAlias = Callable[[list[str]], Any]
@@ -40,7 +45,15 @@ class GraphSettings(SimilaritySettings):
     )
 
 
-class ThemeSettings(Section):
+class CheckSettings(Seeded):
+    """Themes and similarity"""
+
+    checked: Text | None = option(
+        None, "FILE", "Answers whose themes you checked, such as a filled-in file of --coded."
+    )
+
+
+class ThemeSettings(CheckSettings):
     """Themes and similarity"""
 
     themes: int | Text | None = option(
@@ -64,3 +77,4 @@ class MeaningOptions(TypedDict, total=False):
     encoder: Path | Encoder | None
     clusters: int
     themes: int | Path | None
+    checked: "Path | pd.DataFrame | None"

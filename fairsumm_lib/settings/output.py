@@ -2,16 +2,18 @@
 
 from typing import TypedDict
 
-from fairsumm_lib.settings.section import Section, option
+from fairsumm_lib.settings.section import Section, Text, option
 
 
 class OutputSettings(Section):
     """Publishing"""
 
+    title: Text | None = option(None, "TEXT", "The title of the report and of its message.")
     redact: bool = option(
         False, None, "Mask e-mail addresses, phones, handles, links and small groups' labels."
     )
 
 
 class OutputOptions(TypedDict, total=False):
+    title: str | None
     redact: bool

@@ -67,9 +67,9 @@ def _setting(name: str, value: Any) -> object:
 
 
 def series_key(settings: Section) -> str:
-    """A job's runs form one history if only their time range and paths differ. Defaults are left
-    out, so that an option in a later release does not start a new one."""
-    apart = {"since", "until", *PATH_SETTINGS}
+    """A job's runs form one history if only their time range, title and paths differ. Defaults
+    are left out, so that an option in a later release does not start a new one."""
+    apart = {"since", "until", "title", *PATH_SETTINGS}
     return digest_of_json(settings.model_dump(mode="json", exclude_defaults=True, exclude=apart))[
         :16
     ]

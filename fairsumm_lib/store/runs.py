@@ -39,7 +39,8 @@ class Run:
     ) -> None:
         """Write the run's folder, which appears whole or not at all.
 
-        `copies` has the paths of `out` and `coded`, so that `forget` can follow the posts there.
+        `copies` has the paths of `out`, `coded`, `themes` and `checked`, so that `forget` can
+        follow the posts there.
         """
         folder = self.store.folder
         record = {

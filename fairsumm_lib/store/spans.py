@@ -31,7 +31,7 @@ class Span:
     first: datetime | None
     last: datetime | None
     posts: int
-    # Whether it has an id that is pinned or excluded, which a run needs whatever its range.
+    # Whether it has an id that is pinned, excluded or checked, and so is needed in any range.
     edited: bool
     # The facts of its `File`, and the names of its tables.
     facts: dict[str, Any]

@@ -1,96 +1,117 @@
-"""Reads the user's own themes from a CSV file or a spreadsheet."""
+"""The themes that a summary is coded by: the user's, those of their checks, or the found ones."""
 
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
 
-from fairsumm_lib.errors import InputError
-from fairsumm_lib.outputs.themes import OTHER
-from fairsumm_lib.phrases import listed, shown, without_secrets
-from fairsumm_lib.reading.files.sources import find_sources
-from fairsumm_lib.reading.formats.detect import open_grid
-from fairsumm_lib.reading.formats.header import Hints
-from fairsumm_lib.reading.grid import Grid
-from fairsumm_lib.settings.meaning import MOST_THEMES_ASKED
-from fairsumm_lib.settings.reading import ReadSettings
+import numpy as np
 
-_NAME = ("name", "theme", "theme name", "code", "label", "category", "topic", "key point")
-_DESCRIPTION = ("description", "definition")
-_EXAMPLE = "example"
+from fairsumm_lib.algebra.vectors import one_thread
+from fairsumm_lib.codebooks.cells import names_in
+from fairsumm_lib.codebooks.checks import CheckFile, Given, read_checks
+from fairsumm_lib.codebooks.codes import Code, merged, read_codes
+from fairsumm_lib.codebooks.parts import Part
+from fairsumm_lib.outputs.features import Features
+from fairsumm_lib.outputs.posts import Edits, Posts
+from fairsumm_lib.outputs.themes import NO_THEME, OTHER, Codebook, Found, Graph
+from fairsumm_lib.settings.meaning import ThemeSettings
+from fairsumm_lib.tables.arrays import Array, descending
+from fairsumm_lib.tables.shards import Workspace
+from fairsumm_lib.text.spelling import canonical
+from fairsumm_lib.themes.evidence import Evidence
+from fairsumm_lib.themes.headings import headings
+from fairsumm_lib.themes.sampled import Sampled
 
-
-@dataclass(frozen=True)
-class Code:
-    name: str
-    description: str
-    examples: list[str]
-
-
-def read_codebook(path: str) -> list[Code]:
-    """Rows that share a name are one theme. A row named "other" is left out: it always exists."""
-    try:
-        rows = _rows(_open(path))
-    except InputError as error:
-        raise InputError(f"--themes: {error}") from None
-    codes: dict[str, Code] = {}
-    for name, description, examples in rows:
-        old = codes.get(name.casefold(), Code(name, "", []))
-        both = " ".join(dict.fromkeys([old.description, description])).strip()
-        codes[name.casefold()] = Code(old.name, both, old.examples + examples)
-    has_other = codes.pop(OTHER, None)
-    if not (codes or has_other) or len(codes) > MOST_THEMES_ASKED:
-        raise InputError(
-            f"--themes {without_secrets(path)} names {len(codes):,} themes. Give from 1 to "
-            f"{MOST_THEMES_ASKED}, one in each row, under the heading 'name'."
-        )
-    return list(codes.values())
+# Three examples among so many most typical posts of a found theme show that it is meant.
+_TYPICAL = 10
+# More examples would hardly change what the coder makes of a theme.
+_MOST_EXAMPLES = 20
 
 
-def _open(path: str) -> Grid:
-    sources, _ = find_sources([path])
-    if len(sources) > 1:
-        raise InputError(f"give one file; {without_secrets(path)} holds {len(sources)}.")
-    return open_grid(sources[0], ReadSettings.model_construct(), Hints())
-
-
-def _rows(grid: Grid) -> list[tuple[str, str, list[str]]]:
-    """Each row's name, description and examples."""
-    lines = []
-    for batch in grid.read(range(len(grid.columns))):
-        for row in batch.to_pylist():
-            if row["fault"]:
-                raise InputError(f"row {row['row']} of {grid.name} cannot be read: {row['fault']}.")
-            lines.append([_cell(row[str(at)]) for at in range(len(grid.columns))])
-    header = grid.columns
-    if not grid.has_header and lines and set(map(_key, lines[0])) & set(_NAME):
-        header = lines.pop(0)
-    keys = list(map(_key, header))
-    name = next((keys.index(key) for key in _NAME if key in keys), None)
-    if name is None and len(keys) > 1:
-        raise InputError(
-            f"{grid.name} has no column 'name'. Its columns are {listed(header)}; put 'name' above "
-            "the themes, and 'description' and 'examples' above those if you have them."
-        )
-    if name is None and grid.has_header and keys and keys[0].removesuffix("s") not in _NAME:
-        # A bare list: its first line is a theme too.
-        lines.insert(0, [header[0].strip()])
-    rows = []
-    for cells in filter(any, lines):
-        if not cells[name or 0]:
-            content = shown(next(filter(None, cells)))
-            raise InputError(
-                f"the row of {grid.name} with {content} has no name. Name or delete it."
+def make_codebook(
+    posts: Posts,
+    features: Features,
+    graph: Graph,
+    found: Found,
+    edits: Edits,
+    settings: ThemeSettings,
+    space: Workspace,
+    checked: "Given | None" = None,
+) -> Codebook:
+    """`checked` is a table that a Python caller gave in place of a file."""
+    sampled, part = Sampled.load(posts.content, features, graph, space.map), Part.of(posts)
+    notices = []
+    if isinstance(settings.themes, str):
+        if rows := part.codes(read_codes(settings.themes)):
+            return replace(_given(rows, sampled, found), is_shared=not any(r.part for r in rows))
+        notices.append("--themes has no themes for this part, so they were found in its posts.")
+    sampled = replace(sampled, writers=posts.first_passages()[sampled.sample.row])
+    shown = ~np.isin(sampled.sample.family, np.array(edits.excluded, np.uint64))
+    codebook = headed(sampled, found, shown)
+    if (checked := settings.checked if checked is None else checked) is not None:
+        rows = _checked_themes(read_checks(checked), part)
+        if not {canonical(row.name) for row in rows} <= {OTHER, *map(canonical, codebook.names)}:
+            # No example binds, or a checked one would vouch for the coder.
+            codebook = replace(_given(rows, sampled, found), quoted=[])
+            notices.append(
+                "The themes are those of --checked, which are not the ones found now. To name "
+                "others, give --themes."
             )
-        about = " ".join(cell for key, cell in zip(keys, cells, strict=True) if key in _DESCRIPTION)
-        given = (cell for key, cell in zip(keys, cells, strict=True) if key.startswith(_EXAMPLE))
-        examples = [line.strip() for cell in given for line in cell.splitlines() if line.strip()]
-        rows.append((" ".join(cells[name or 0].split()), about.strip(), examples))
-    return rows
+    return replace(codebook, notices=notices)
 
 
-def _key(column: str) -> str:
-    return column.strip().casefold().replace("_", " ")
+def headed(sampled: Sampled, found: Found, shown: Array, statements: bool = True) -> Codebook:
+    """The found themes, with headings from the posts that may be `shown`."""
+    themes = found.sampled.theme
+    names = headings(sampled, themes, _fit(sampled, themes), shown, statements=statements)
+    return Codebook(names, [""] * len(names), [], [], list(range(1 + len(names))), {}, False)
 
 
-def _cell(value: str | None) -> str:
-    """Without the apostrophe that keeps a spreadsheet from taking a text for a formula."""
-    text = (value or "").strip()
-    return text[1:] if text.startswith(("'=", "'+", "'-", "'@")) else text
+def _given(rows: Sequence[Code], sampled: Sampled, found: Found) -> Codebook:
+    codes, other = merged(rows)
+    aliases: dict[str, list[int]] = defaultdict(list)
+    for number, code in enumerate([other, *codes]):
+        for alias in dict.fromkeys(code.aliases):
+            aliases[alias].append(number)
+    quoted = sampled.quoted([code.examples for code in codes])
+    return Codebook(
+        names=[code.name for code in codes],
+        descriptions=[code.description for code in codes],
+        examples=[code.examples[:_MOST_EXAMPLES] for code in codes],
+        quoted=quoted,
+        kept=_kept(quoted, sampled, found.sampled.theme),
+        aliases=dict(aliases),
+        is_given=True,
+    )
+
+
+def _kept(quoted: list[list[int]], sampled: Sampled, themes: Array) -> list[int]:
+    """A row of `themes.csv` is known by its examples, whatever it is called now. If another row
+    quotes that theme too, the analyst has split it."""
+    kept, fit = [NO_THEME], _fit(sampled, themes)
+    for theme in range(1, themes.max() + 1):
+        rows = np.flatnonzero(themes == theme)
+        typical = set(rows[descending(fit[rows])[:_TYPICAL]].tolist())
+        votes = Counter(at for at, own in enumerate(quoted, 1) for row in own if row in typical)
+        claims = [at for at, count in votes.items() if count >= min(3, len(rows))]
+        kept.append(claims[0] if len(claims) == 1 else NO_THEME)
+    return kept
+
+
+def _fit(sampled: Sampled, themes: Array) -> Array:
+    with one_thread():
+        return Evidence.stored_in(sampled.sample).fit(themes)
+
+
+def _checked_themes(file: CheckFile, part: Part) -> list[Code]:
+    """The themes of a coded file, each with its posts as examples. Found themes change as the input
+    grows, and the checks would be lost with them."""
+    entries = part.entries(file.listed + file.checked)
+    own = [entry for entry in entries if entry.part or not part.title]
+    keys = dict.fromkeys((entry.part, entry.codebook) for entry in own)
+    codes = {canonical(name): Code(name) for key in keys for name in file.names.get(key, [])}
+    for entry in own:
+        main = canonical(next(names_in(entry.themes, codes), OTHER))
+        if main in codes and entry.text:
+            codes[main].examples.append(entry.text)
+    return list(codes.values())

@@ -1,162 +1,234 @@
-"""Gives each post of the sample one of the user's themes, or none."""
+"""Gives every post its themes: the coder's, as the checks teach it, and a checked post's own."""
 
-from collections import Counter
-from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
-from scipy.sparse import csr_array
 
-from fairsumm_lib.algebra.projection import known_only
-from fairsumm_lib.algebra.vectors import inverse_document_frequency, unit_rows
-from fairsumm_lib.outputs.themes import NO_THEME
-from fairsumm_lib.tables.arrays import Array, Ragged, descending
-from fairsumm_lib.text import languages
-from fairsumm_lib.text.word_vectors import word_vectors
-from fairsumm_lib.text.words import split_at_spaces, tokenize, words_of
-from fairsumm_lib.themes.codebook import Code
-from fairsumm_lib.themes.evidence import STOP_WORD, Evidence, members_of, vector_weights
+from fairsumm_lib.algebra.projection import Projection
+from fairsumm_lib.algebra.vectors import one_thread
+from fairsumm_lib.outputs.features import Features, Terms
+from fairsumm_lib.outputs.posts import Content, Copies
+from fairsumm_lib.outputs.themes import (
+    LIKELY,
+    NO_THEME,
+    Checks,
+    Codebook,
+    Found,
+    Graph,
+    Judgements,
+    Members,
+    SampleValues,
+    Themes,
+)
+from fairsumm_lib.tables.arrays import Array, Ragged, descending, starts_of
+from fairsumm_lib.tables.shards import Keep, Map, Workspace
+from fairsumm_lib.themes.coder import Coder, Coding, leading
+from fairsumm_lib.themes.evidence import Evidence, members_of
+from fairsumm_lib.themes.grouping import strength
 from fairsumm_lib.themes.sampled import Sampled
+from fairsumm_lib.themes.teaching import MOST_TAUGHT, Examples, Lesson, teach
 
-# What a description, and all examples together, count beside a name.
-_DESCRIPTION, _EXAMPLES = 1.0, 1.5
-# What finding a theme's own words in a post counts beside the likeness of their vectors.
-_OWN_WORDS = 0.7
-# A post's score is this much its neighbours', and the rest its own.
-_FROM_NEIGHBOURS, _SPREADING_ROUNDS = 0.75, 10
-_LEARNING_ROUNDS = 2
-# A post needs this score, of its own or with its neighbours', to be given a theme.
-_LEAST_SCORE = 0.03
-# It also needs this share of the square of its neighbourhood's fit to a theme that was found: a
-# close-knit subject that the codebook lacks belongs in "other".
-_SHARE_OF_FOUND = 0.65
-# With these scores, a post leaves a kept theme for an added one, and a deleted one for any other.
-_CLEAR_SCORE, _VERY_CLEAR_SCORE = 0.3, 0.5
-# With this one, it leaves "other" for an added theme.
-_FAIR_SCORE = 0.15
-# Examples that are among so many most typical posts of a found theme show that it is meant.
-_TYPICAL = 10
+# A post outside the sample needs this score for its main theme, where a sure member would have 1.
+_LEAST_SCORE = 0.2
+# What a further theme counts in that score.
+_FURTHER = 0.7
+# One in so many posts of the sample is held out, to learn what score a further theme needs.
+_HELD_OUT = 4
 
 
-def apply_codebook(
-    codes: Sequence[Code], sampled: Sampled, evidence: Evidence, found: Array
-) -> Array:
-    """Each post's theme from 1, in the codebook's order. `found` has its theme without one."""
-    ends, found_fit = sampled.sample.neighbours, evidence.fit(found)
-    links = csr_array((sampled.sample.links.values, ends.values, ends.starts), (len(ends),) * 2)
-    raw = _scores(codes, sampled)
-    # A broad name is a little like every post, and must not win them all for that.
-    given = _standard(raw / np.sqrt(np.maximum(raw.std(axis=0), 1e-6)))
-    scores, fitting = _spread(given, links), np.maximum(raw, _spread(raw, links))
-    own = _spread(found_fit[:, None], links)[:, 0]
-    fits = fitting.max(axis=1) >= np.maximum(_LEAST_SCORE, _SHARE_OF_FOUND * own**2)
-    for _ in range(_LEARNING_ROUNDS):
-        # The posts that a theme has won so far show how writers really put it.
-        sure = np.where(fits, scores.argmax(axis=1) + 1, NO_THEME)
-        learned = evidence.cosines_with(members_of(sure, len(codes)))
-        scores = _spread(given + _standard(learned), links)
-    best = scores.argmax(axis=1)
-    fit = fitting[np.arange(len(best)), best]
-    themes = np.where(fits, best + 1, NO_THEME)
-
-    quoted = _quoted(codes, sampled.texts)
-    kept = _kept(quoted, found, found_fit)
-    if kept.any():
-        # Only a theme that the analyst added can take posts from one that they kept, and the posts
-        # of a deleted theme go elsewhere only if they clearly fit there.
-        added, before = ~np.isin(themes, kept), kept[found]
-        deleted = (before == NO_THEME) & (found != NO_THEME)
-        moves = added & (fit >= np.where(before == NO_THEME, _FAIR_SCORE, _CLEAR_SCORE))
-        themes = np.where(moves | (deleted & (fit >= _VERY_CLEAR_SCORE)), themes, before)
-    for number, rows in enumerate(quoted, 1):
-        themes[rows] = number
-    return themes
+def code_posts(
+    posts: Content,
+    features: Features,
+    graph: Graph,
+    found: Found,
+    codebook: Codebook,
+    checks: Checks,
+    space: Workspace,
+) -> Themes:
+    sampled, judged = Sampled.load(posts, features, graph, space.map), checks.judgements.in_memory()
+    size, count = len(sampled.sample), len(codebook.names)
+    outside = judged.text.filter(judged.row < 0).to_pylist()
+    with one_thread():
+        coder = Coder.of(sampled, found, codebook, outside)
+        coding = coder.code()
+        own = Coding(*(each[:size] for each in coding))
+        fit = Evidence.stored_in(sampled.sample).fit(own.main)
+        untaught = _Untaught.of(coder, own, fit, graph.whole, with_scores=len(judged) > 0)
+        taught = None
+        if len(judged):
+            others = Coding(*(each[size:] for each in coding))
+            taught = _Taught.of(posts, coder, untaught, others, judged, space.map)
+        assign = partial(_assign, space.keep, untaught, taught)
+        parts = space.map(
+            assign, features.terms.parts, posts.copies.parts, posts.copies.starts[:-1]
+        )
+    return Themes(Members.joined(parts), 1 + count, strength(fit))
 
 
-def _standard(scores: Array) -> Array:
-    return np.asarray(scores / max(scores.std(), 1e-6))
+@dataclass(frozen=True)
+class _Untaught:
+    """The coding of any post: looked up if it is in the sample, and else estimated by its words."""
+
+    # Each family's row in `coding` and `fit`.
+    sample: SampleValues
+    coding: Coding
+    fit: Array
+    # To a score for "other" and each theme, and then perhaps `Coding.scores`.
+    projection: Projection | None
+    further_score: float
+
+    @staticmethod
+    def of(coder: Coder, coding: Coding, fit: Array, whole: bool, with_scores: bool) -> "_Untaught":
+        sampled, count = coder.sampled, coding.raised.shape[1]
+        sample = SampleValues(sampled.sample.family, np.arange(len(fit)))
+        if whole or not count:
+            return _Untaught(sample, coding, _relative(fit, coding.main), None, 1)
+        known, targets = sampled.known, members_of(coding.main + 1, 1 + count)
+        targets[:, 1:] = np.maximum(targets[:, 1:], _FURTHER * coding.raised)
+        vectors = coder.wording.vectors[coder.wording.places[known.term]]
+        fitted = partial(Projection.fit, known.term, known.weight, vectors)
+
+        # As many further themes as the coder gives, or a large input would have fewer of them.
+        held = np.arange(len(fit)) % _HELD_OUT == 0
+        trial = fitted(sampled.terms.take(np.flatnonzero(~held)), targets[~held])
+        scores = trial(sampled.terms.take(np.flatnonzero(held)))
+        is_main = members_of(_main(scores), count) > 0
+        rest = np.append(1, np.sort(scores[:, 1:][~is_main])[::-1])
+        missing = np.clip(coding.raised[held].sum() - is_main.sum(), 0, len(rest) - 1)
+        projection = fitted(sampled.terms, np.hstack([targets, coding.scores][: 1 + with_scores]))
+        further = max(float(rest[missing]), _LEAST_SCORE / 2)
+        return _Untaught(sample, coding, _relative(fit, coding.main), projection, further)
+
+    def __call__(self, terms: Ragged, families: Array) -> tuple[Coding, Array]:
+        size, count = len(families), self.coding.raised.shape[1]
+        main, fit = np.full(size, NO_THEME), np.zeros(size)
+        raised, scores = np.zeros((size, count), bool), np.zeros((size, count), np.float32)
+        if self.projection:
+            estimates, more = np.hsplit(self.projection(terms), [1 + count])
+            scores[:, : more.shape[1]] = more
+            raised, main = estimates[:, 1:] >= self.further_score, _main(estimates)
+            main = leading(main, raised, estimates[:, 1:], stays=main != NO_THEME)
+            raised[main != NO_THEME, main[main != NO_THEME] - 1] = True
+            fit = estimates[np.arange(size), main].clip(0, 1) * (main != NO_THEME)
+        at = self.sample.over(np.full(size, -1), families)
+        estimated: list[Array] = [main, raised, scores, fit]
+        for values, known in zip(estimated, (*self.coding, self.fit), strict=True):
+            values[at >= 0] = known[at[at >= 0]]
+        return Coding(main, raised, scores), fit
 
 
-def _spread(scores: Array, links: csr_array) -> Array:
-    both = links + links.T
-    walk = both / np.maximum(both.sum(axis=1), 1e-9)[:, None]
-    spread = scores
-    for _ in range(_SPREADING_ROUNDS):
-        spread = (1 - _FROM_NEIGHBOURS) * scores + _FROM_NEIGHBOURS * (walk @ spread)
-    return spread
+@dataclass(frozen=True)
+class _Taught:
+    lesson: Lesson
+    # As in `Wording`.
+    places: Array
+    # The chances of the families that taught it, had each been left out.
+    left_out: SampleValues
+    # The check that binds each checked family, and each checked row.
+    of_family: SampleValues
+    of_row: SampleValues
+    # Checks × themes.
+    truth: Array
+    is_asked: Array
+    main: Array
+
+    @staticmethod
+    def of(
+        posts: Content,
+        coder: Coder,
+        untaught: _Untaught,
+        outside: Coding,
+        judged: Judgements,
+        run: Map,
+    ) -> "_Taught":
+        count, places = len(coder.codebook.names), coder.wording.places
+        truth, is_asked = judged.marks(count)
+        inside = np.flatnonzero(judged.row >= 0)
+        families = posts.copies.family[judged.row[inside]]
+        # Of a family's checks, the first speaks for the copies that have none.
+        distinct, firsts = np.unique(families, return_index=True)
+        taught = descending(judged.is_typical[inside[firsts]] * 1)[:MOST_TAUGHT]
+        terms = coder.sampled.features.terms.take(judged.row[inside[firsts[taught]]], run).terms
+        coding = untaught(terms, distinct[taught])[0]
+
+        others = np.arange(len(outside.main))[::-1][: MOST_TAUGHT - len(taught)]
+        checks = np.append(inside[firsts[taught]], np.flatnonzero(judged.row < 0)[others])
+        size = len(coder.sampled.sample)
+        examples = Examples(
+            words=Ragged.concat([terms.mapped(places), coder.posts.take(size + others)]),
+            raised=np.vstack([coding.raised, outside.raised[others]]),
+            scores=np.vstack([coding.scores, outside.scores[others]]),
+            truth=truth[checks],
+            is_asked=is_asked[checks],
+            is_typical=judged.is_typical[checks],
+        )
+        lesson, left_out = teach(coder.wording, coder.posts, examples)
+        return _Taught(
+            lesson,
+            places,
+            SampleValues(distinct[taught], left_out[: len(taught)]),
+            SampleValues(distinct, inside[firsts]),
+            SampleValues(judged.row[inside], inside),
+            truth,
+            is_asked | truth,
+            judged.main(),
+        )
+
+    def __call__(
+        self, coding: Coding, terms: Ragged, families: Array, start: int
+    ) -> tuple[Coding, Array]:
+        """With chances as its scores, and the check that binds each row."""
+        chances = self.lesson.chances(terms.mapped(self.places), coding.raised, coding.scores)
+        chances = self.left_out.over(chances, families)
+        check = self.of_family.over(np.full(len(families), -1, np.int32), families)
+        check = self.of_row.over(check, start + np.arange(len(families)))
+
+        raised, main, bound = chances >= LIKELY, coding.main.copy(), check >= 0
+        own = check[bound]
+        raised[bound] = np.where(self.is_asked[own], self.truth[own], raised[bound])
+        main[bound] = self.main[own]
+        stays = (raised * members_of(main, raised.shape[1])).sum(axis=1) > 0
+        return Coding(leading(main, raised, chances, stays), raised, chances), check
 
 
-def _scores(codes: Sequence[Code], sampled: Sampled) -> Array:
-    """Posts × codes: how like each post is to what the codebook says, above the average post."""
-    parts = [
-        (at, weight, text)
-        for at, code in enumerate(codes)
-        for weight, text in [
-            (1.0, code.name.replace("_", " ")),
-            (_DESCRIPTION, code.description),
-            *((_EXAMPLES / len(code.examples), example) for example in code.examples),
-        ]
-        if text
-    ]
-    owners, weights, texts = zip(*parts, strict=True)
-    words = tokenize(split_at_spaces(pa.array(texts)))[0]
-    features, known, lexicon = sampled.features, sampled.known, sampled.lexicon
-    stems = languages.terms_of(words.vocabulary, languages.named(features.languages[0]))
-    same = pc.index_in(stems, lexicon.term.take(known.term)).fill_null(-1).to_numpy()
-    frequency = np.append(lexicon.frequency[known.term], 1)[same]
-    idf = inverse_document_frequency(frequency, features.size)
-
-    vectors = word_vectors(words.vocabulary)
-    word_weights = vector_weights(vectors, idf)
-    vectors, theirs = unit_rows(vectors), unit_rows(word_vectors(lexicon.word.take(known.standard)))
-    held, said = known_only(known.term, sampled.terms), words.ids.counts(len(stems)).sign()
-    of_posts = unit_rows(held.counts(len(known)).sign() * known.weight @ theirs)
-    mean = of_posts.mean(axis=0)
-    of_parts = unit_rows(said * word_weights @ vectors)
-    alike = unit_rows(of_posts - mean) @ unit_rows(of_parts - mean).T
-
-    closest = _closest(held, theirs, vectors, same)
-    empty = pc.starts_with(stems, languages.NO_CONTENT).to_numpy(zero_copy_only=False)
-    # A word of many themes tells little about which one a post belongs to.
-    specific = idf * np.where(empty, STOP_WORD, 1) / np.sqrt(said.sum(axis=0))
-    worded = (closest - closest.mean(axis=0)) @ unit_rows(csr_array(said * specific)).T
-    mix = members_of(np.array(owners) + 1) * np.array(weights)[:, None]
-    return np.asarray((alike + _OWN_WORDS * worded) @ (mix / mix.sum(axis=0)))
+def _main(scores: Array) -> Array:
+    return np.where(scores.max(axis=1) >= _LEAST_SCORE, scores.argmax(axis=1), NO_THEME)
 
 
-def _closest(posts: Ragged, theirs: Array, vectors: Array, same: Array) -> Array:
-    """Posts × words: how nearly each post holds each word, from 0 to 1."""
-    closest, filled = np.zeros((len(posts), len(vectors)), np.float32), posts.lengths > 0
-    for word, vector in enumerate(vectors):
-        near = np.square(np.maximum(theirs @ vector, 0))
-        if same[word] >= 0:
-            near[same[word]] = 1
-        closest[filled, word] = np.maximum.reduceat(near[posts.values], posts.starts[:-1][filled])
-    return closest
+def _relative(fit: Array, themes: Array) -> Array:
+    """Against the best of the theme, so that a broad theme has good examples too."""
+    best = np.zeros(themes.max() + 1)
+    np.maximum.at(best, themes, fit)
+    shares = np.divide(fit, best[themes], out=np.ones(len(fit)), where=best[themes] > 0)
+    return np.asarray(np.maximum(shares, 0) * (themes != NO_THEME))
 
 
-def _quoted(codes: Sequence[Code], texts: pa.Array) -> list[list[int]]:
-    """For each code, the posts that it gives as examples."""
-    if not any(code.examples for code in codes):
-        return [[] for _ in codes]
-    rows = {tuple(words_of(text)): row for row, text in enumerate(texts.to_pylist())}
-    keys = ([tuple(words_of(example)) for example in code.examples] for code in codes)
-    return [[rows[key] for key in own if key in rows] for own in keys]
-
-
-def _kept(quoted: list[list[int]], themes: Array, fit: Array) -> Array:
-    """For each found theme, the code that the analyst kept it as, or `NO_THEME`.
-
-    A row of `themes.csv` is known by its examples, whatever it is called now. If another code
-    quotes that theme too, the analyst has split it.
-    """
-    kept = np.full(themes.max() + 1, NO_THEME)
-    for theme in range(1, themes.max() + 1):
-        rows = np.flatnonzero(themes == theme)
-        typical = set(rows[descending(fit[rows])[:_TYPICAL]].tolist())
-        votes = Counter(at for at, own in enumerate(quoted) for row in own if row in typical)
-        claims = [at for at, count in votes.items() if count >= min(3, len(rows))]
-        if len(claims) == 1:
-            kept[theme] = claims[0] + 1
-    return kept
+def _assign(
+    keep: Keep,
+    untaught: _Untaught,
+    taught: _Taught | None,
+    shard: Terms,
+    copies: Copies,
+    start: int,
+) -> Members:
+    terms, families = shard.terms, copies.family
+    coding, fit = untaught(terms, families)
+    check, more = np.full(len(fit), -1, np.int32), {}
+    if taught:
+        before = coding.main
+        coding, check = taught(coding, terms, families, start)
+        # The fit was that to another theme.
+        fit = np.where(coding.main == before, fit, 0.25 * (coding.main != NO_THEME))
+        more = {"chances": Ragged.of_matrix(coding.scores).to_arrow()}
+    rows, columns = np.nonzero(coding.raised)
+    order = np.argsort(2 * rows + (columns + 1 != coding.main[rows]), kind="stable")
+    themes = Ragged(starts_of(coding.raised.sum(axis=1)), (columns[order] + 1).astype(np.int16))
+    table = {
+        "theme": coding.main.astype(np.int16),
+        "fit": np.rint(100 * fit).astype(np.int8),
+        "themes": themes.to_arrow(),
+        "check": check,
+    }
+    return Members.of(pa.table(table | more), keep)

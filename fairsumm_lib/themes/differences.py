@@ -1,126 +1,196 @@
 """Who says what: each group's share of writers who raise a theme, and the real differences."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 from scipy.special import gammaln
 
-from fairsumm_lib.outputs.document import Difference
+from fairsumm_lib.outputs.document import Difference, SetAside
 from fairsumm_lib.outputs.groups import UNLABELLED, Groups
-from fairsumm_lib.outputs.posts import Posts, Rows
 from fairsumm_lib.outputs.themes import NO_THEME
-from fairsumm_lib.tables.arrays import Array, run_starts
+from fairsumm_lib.tables.arrays import Array
 from fairsumm_lib.tables.shards import Map
+from fairsumm_lib.text.stop_words import stop_words
+from fairsumm_lib.text.word_classes import is_english
+from fairsumm_lib.text.words import words_of
+from fairsumm_lib.themes.shares import Z_95, Answers, Share, Shares
 
 # The chance that a report calls out any difference where there is none. It is stricter than the
 # usual 5%, because effective sizes are only estimates.
 _ALPHA = 0.02
 # Writers on each side of a comparison, and writers who raise the theme on the higher side.
-_FEWEST_COMPARED, _FEWEST_RAISING = 10, 5
+_FEWEST_COMPARED = 10
+_FEWEST_RAISING = 5
 # Among a million posts the least gap is beyond chance. One that matters is at least this ratio.
 _LEAST_RATIO = 1.25
-_Z_95 = 1.959964
+
+
+class _Side(NamedTuple):
+    """A group, or the writers whom it is compared with."""
+
+    everyone: Share
+    without_campaigns: Share
+    # In an answer, on average.
+    words: float
+
+
+class _Test(NamedTuple):
+    difference: Difference
+    # The p of the gap as it stands, and then as each objection leaves it.
+    plain: float
+    objections: dict[str, float]
 
 
 @dataclass(frozen=True)
 class Said:
-    """All by cell."""
+    """Here each writer counts once, however many posts they wrote."""
 
     groups: Groups
-    # Cells × themes: the writers who raise each, and their summed weight.
-    rows: Array
-    mass: Array
-    # The sum of each author's squared weight, from which effective sizes follow.
-    squares: Array
+    everyone: Shares
+    without_campaigns: Shares
+    # By cell: the summed weights, and those times the answers' words.
+    weights: Array
+    words: Array
 
     @staticmethod
-    def of(
-        posts: Posts, groups: Groups, cells: Array, themes: Array, count: int, run: Map
-    ) -> "Said":
-        if posts.layout.split:
-            # A writer is under "other" only if none of their passages has a theme.
-            firsts = posts.first_passages()
-            has_theme = (np.bincount(firsts, themes != NO_THEME) > 0)[firsts]
-            themes = posts.once(np.where(has_theme & (themes == NO_THEME), -1, themes))
-        return Said(
-            groups,
-            groups.tally(cells, themes, count),
-            groups.tally(cells, themes, count, posts.mass()),
-            _squares(posts, groups, cells, run),
-        )
-
-    @property
-    def effective_size(self) -> float:
-        """Kish's (1965): as many equally weighted writers would be as precise."""
-        return float(float(self.groups.cell_mass.sum()) ** 2 / self.squares.sum())
+    def of(answers: Answers, by_post: Shares, run: Map) -> "Said":
+        posts, weights = answers.inputs.posts, answers.once_each()
+        everyone = by_post if weights is answers.mass else Shares(answers, weights, run)
+        firsts = posts.first_passages()
+        is_sent = np.isin(answers.rows, firsts[posts.in_campaigns()])
+        apart = Shares(answers, weights * ~is_sent, run) if is_sent.any() else everyone
+        words = weights * np.bincount(firsts, posts.content.texts.length)[answers.rows]
+        groups = answers.inputs.labels.groups()
+        return Said(groups, everyone, apart, answers.by_cell(weights), answers.by_cell(words))
 
     def columns(self) -> dict[str, list[object]]:
-        """The keys of `Theme` that count its writers."""
-        share, size = self._within()
-        low, high = wilson(share, size)
+        """The keys of `Theme` with each group's share."""
+        own = [self.everyone.among(self.groups.holds(at)) for at in range(len(self.groups.names))]
+        share = np.array([each.share for each in own])
+        low, high = wilson(
+            share, np.array([_size(each, (each.share + 0.01) / 1.02) for each in own])
+        )
         return {
-            "rows": self.rows.sum(axis=0).tolist(),
-            "rows_by_group": self.groups.total(self.rows).T.tolist(),
-            "share": (self.mass.sum(axis=0) / self.groups.cell_mass.sum()).tolist(),
             "share_by_group": share.T.tolist(),
             "low_by_group": low.T.tolist(),
             "high_by_group": high.T.tolist(),
         }
 
-    def differences(self) -> list[Difference]:
-        """Each group against all other labelled writers, by Fisher's exact test and Holm's rule."""
-        groups, tested = self.groups, list[Difference]()
-        shares, sizes = self._within()
+    def differences(self, headings: Sequence[str]) -> tuple[list[Difference], list[SetAside]]:
+        """Each group against all other labelled writers, by Fisher's exact test and Holm's rule.
+
+        Also gives the gaps that would pass, but for a reason that is no view of the group.
+        """
+        tests = [test for pair in self._pairs() for test in self._tests(*pair, headings)]
+        strict = [max(test.plain, *test.objections.values()) for test in tests]
+        found = _surviving(strict)
+        aside: list[SetAside] = [
+            {
+                "theme": tests[at].difference["theme"],
+                "group": tests[at].difference["group"],
+                "reason": max(tests[at].objections, key=tests[at].objections.__getitem__),
+            }
+            for at in _surviving([test.plain for test in tests])
+            if at not in found
+        ]
+        return [{**tests[at].difference, "p": p} for at, p in found.items()], aside
+
+    def _pairs(self) -> Iterator[tuple[int, Array, list[int]]]:
+        """A group, the cells that it is compared with, and all named groups of its attribute."""
+        groups = self.groups
         for members, multi in zip(groups.members, groups.multi, strict=True):
             named = [group for group in members.tolist() if groups.names[group] != UNLABELLED]
             labelled = groups.of_cell.sums(np.isin(groups.of_cell.values, named)) > 0
             # Of two groups, the second's test would only mirror the first's.
-            mirrored = len(named) == 2 and not multi
-            for group in named[:1] if mirrored else named:
-                others = labelled & ~groups.holds(group)
-                if sizes[group, 0] < _FEWEST_COMPARED or not others.any():
-                    continue
-                mass = float(groups.cell_mass[others].sum())
-                rest, size = (
-                    self.mass[others].sum(axis=0) / mass,
-                    mass**2 / self.squares[others].sum(),
-                )
-                for theme in range(NO_THEME + 1, len(rest) if size >= _FEWEST_COMPARED else 0):
-                    sides = [(shares[group, theme], sizes[group, 0]), (rest[theme], size)]
-                    if mirrored and sides[0] < sides[1]:
-                        tested.append(_compared(theme, named[1], *sides[::-1]))
-                    else:
-                        tested.append(_compared(theme, group, *sides))
-        return _surviving(tested)
+            for group in named[:1] if len(named) == 2 and not multi else named:
+                yield group, labelled & ~groups.holds(group), named
 
-    def _within(self) -> tuple[Array, Array]:
-        """Groups × themes of shares, and a column of the groups' effective sizes."""
-        total = self.groups.total
-        mass = total(self.groups.cell_mass).astype(float)[:, None]
-        return total(self.mass) / mass, (mass**2 / total(self.squares)[:, None]).round(6)
+    def _side(self, cells: Array) -> _Side:
+        words = float(self.words[cells].sum() / max(self.weights[cells].sum(), 1))
+        return _Side(self.everyone.among(cells), self.without_campaigns.among(cells), words)
+
+    def _tests(
+        self, group: int, others: Array, named: list[int], headings: Sequence[str]
+    ) -> Iterator[_Test]:
+        own, rest = self._side(self.groups.holds(group)), self._side(others)
+        if min(own.everyone.size, rest.everyone.size) < _FEWEST_COMPARED:
+            return
+        mirrored = len(named) == 2 and not self.groups.overlapping[group]
+        for theme in range(NO_THEME + 1, len(headings)):
+            is_lower = own.everyone.share[theme] < rest.everyone.share[theme]
+            high, low = (rest, own) if is_lower else (own, rest)
+            subject, first, second = (
+                (named[1], rest, own) if mirrored and is_lower else (group, own, rest)
+            )
+            difference: Difference = {
+                "theme": theme,
+                "group": subject,
+                "share": float(first.everyone.share[theme]),
+                "others_share": float(second.everyone.share[theme]),
+                "p": 1.0,
+            }
+            plain = _p(high.everyone, low.everyone, theme)
+            objections = {"own_name": 0.0}
+            if plain <= _ALPHA:
+                objections = {
+                    "own_name": float(
+                        any(_names(self.groups.names[g], headings[theme]) for g in named)
+                    ),
+                    "campaign": _p(high.without_campaigns, low.without_campaigns, theme),
+                    "length": _p(high.everyone, low.everyone, theme, _more_said(high, low, theme)),
+                }
+            yield _Test(difference, plain, objections)
 
 
-def _squares(posts: Posts, groups: Groups, cells: Array, run: Map) -> Array:
-    if not (posts.layout.has_authors or posts.layout.weighted):
-        return groups.cell_rows.astype(float)
-    rows = np.flatnonzero(posts.once(cells) >= 0)
-    weights, own = posts.mass()[rows], cells[rows]
-    if posts.layout.has_authors:
-        # One writer's posts are not independent; together they count as one, of their weight.
-        authors = np.concatenate(run(Rows.author_hashes, posts.rows.parts))[rows]
-        order = np.lexsort((authors, own))
-        heads = np.flatnonzero(run_starts(own[order], authors[order]) | (authors[order] == 0))
-        weights, own = np.add.reduceat(weights[order], heads), own[order][heads]
-    # Sorted, so that the rounding of the sum does not depend on the order of the rows.
-    order = np.argsort(weights)
-    return np.bincount(own[order], np.square(weights[order].astype(float)))
+def _more_said(high: _Side, low: _Side, theme: int) -> float:
+    """How many times as much the one side says: in words, or in other themes, if that is more."""
+
+    def points(side: _Side) -> float:
+        rates = -np.log1p(-side.everyone.share.clip(0, 0.99))
+        # The tenth keeps a few rare themes from deciding.
+        return float(np.delete(rates, [NO_THEME, theme]).sum() + 0.1)
+
+    return max(1, high.words / low.words, points(high) / points(low))
+
+
+def _names(group: str, heading: str) -> bool:
+    """Whether the heading has the group's name, also in a run such as "#unitedairlines"."""
+    own, words = words_of(group), words_of(heading)
+    name = "".join(own)
+    if len(name) < 3 or set(own) <= stop_words("en"):
+        return False
+    runs = ("".join(words[at : at + len(own)]) for at in range(len(words)))
+    coined = pa.array(words, pa.string()).filter(~is_english(pa.array(words, pa.string())))
+    opens = len(name) > 4 and any(word.startswith(name) for word in coined.to_pylist())
+    return opens or name in runs
+
+
+def _size(writers: Share, share: Array) -> Array:
+    """As many writers, coded without error, would tell such a share as precisely."""
+    return np.asarray(1 / (1 / max(writers.size, 1e-9) + writers.variance / (share * (1 - share))))
+
+
+def _p(high: Share, low: Share, theme: int, times: float = 1) -> float:
+    """Of the first raising it more than saying so many `times` as much would explain."""
+    if min(high.size, low.size) < _FEWEST_COMPARED:
+        return 1.0
+    shares = 1 - (1 - high.share[theme]) ** (1 / times), low.share[theme]
+    usual = np.clip((high.share + low.share) / 2, 0.01, 0.99)
+    sizes = [round(float(_size(side, usual)[theme])) for side in (high, low)]
+    hits = [round(share * size) for share, size in zip(shares, sizes, strict=True)]
+    if shares[0] < _LEAST_RATIO * shares[1] or hits[0] < _FEWEST_RAISING:
+        return 1.0
+    return fisher(hits[0], sizes[0], hits[1], sizes[1])
 
 
 def wilson(share: Array, size: Array) -> tuple[Array, Array]:
     """The 95% score interval (Wilson 1927), which stays sound for small groups and rare themes."""
-    pull = _Z_95**2 / size
+    pull = Z_95**2 / size
     middle = (share + pull / 2) / (1 + pull)
-    margin = _Z_95 * np.sqrt(share * (1 - share) / size + pull / (4 * size)) / (1 + pull)
+    margin = Z_95 * np.sqrt(share * (1 - share) / size + pull / (4 * size)) / (1 + pull)
     return (middle - margin).clip(0, share), (middle + margin).clip(share, 1)
 
 
@@ -138,27 +208,11 @@ def fisher(hits: int, size: int, other_hits: int, other_size: int) -> float:
     return min(1.0, 2 * float(np.exp(logs - ways(size + other_size, hits + other_hits)).sum()))
 
 
-def _compared(
-    theme: int, group: int, own: tuple[float, float], rest: tuple[float, float]
-) -> Difference:
-    (low, _), (high, size) = sorted((own, rest))
-    matters = high >= _LEAST_RATIO * low and round(high * size) >= _FEWEST_RAISING
-    counts = [count for share, n in (own, rest) for count in (round(share * round(n)), round(n))]
-    p = fisher(*counts) if matters else 1.0
-    return {
-        "theme": theme,
-        "group": group,
-        "share": float(own[0]),
-        "others_share": float(rest[0]),
-        "p": p,
-    }
-
-
-def _surviving(tested: list[Difference]) -> list[Difference]:
-    found: list[Difference] = []
-    for place, each in enumerate(sorted(tested, key=lambda each: each["p"])):
-        corrected = max(each["p"] * (len(tested) - place), found[-1]["p"] if found else 0)
-        if corrected > _ALPHA:
+def _surviving(chances: Sequence[float]) -> dict[int, float]:
+    """By Holm's rule: the places of the tests that pass, clearest first, with corrected p."""
+    found, highest = {}, 0.0
+    for rank, at in enumerate(sorted(range(len(chances)), key=chances.__getitem__)):
+        if (highest := max(highest, chances[at] * (len(chances) - rank))) > _ALPHA:
             break
-        found.append({**each, "p": float(f"{corrected:.3g}")})
+        found[at] = float(f"{highest:.3g}")
     return found

@@ -19,6 +19,8 @@ _ROUNDS = 60
 # A post's cosine with the rest of its theme must reach this, and the second to join late.
 _LEAST_FIT = 0.1
 _JOINING_FIT = 0.15
+# With this one, a post of another theme counts towards the size that a theme needs.
+_FURTHER_FIT = 0.5
 # A theme with a lower mean of that cosine is loose.
 _LOOSE = 0.21
 # Groups too small for a theme merge if their mean vectors have this cosine.
@@ -112,13 +114,20 @@ def _linked(rows: Array, cosine: float) -> Array:
 
 def _small_ones_merged(themes: Array, evidence: Evidence, fewest: float) -> Array:
     """A few posts in nearly the same words have no other neighbours, whatever their subject."""
-    small = np.setdiff1d(themes[np.bincount(themes)[themes] < fewest], [NO_THEME])
+    small = np.setdiff1d(themes[_raising(themes, evidence)[themes] < fewest], [NO_THEME])
     if len(small) < 2:
         return themes
     numbers = np.arange(themes.max() + 1)
     means = evidence.means(members_of(themes)[:, small - 1])
     numbers[small] = len(numbers) + _linked(means, _ALIKE)
     return np.asarray(numbers[themes])
+
+
+def _raising(themes: Array, evidence: Evidence) -> Array:
+    """Each theme's posts, and those of others that plainly make its point too."""
+    members = members_of(themes)
+    is_further = (evidence.cosines_with(members) >= _FURTHER_FIT) & (members.sum(axis=0) > 2)
+    return np.append(0, np.maximum(members, is_further).sum(axis=0))
 
 
 def _fitting(themes: Array, evidence: Evidence) -> Array:
@@ -144,8 +153,8 @@ def _large_or_repeated(themes: Array, evidence: Evidence, copies: Array, fewest:
         if found[post] == themes[post] and copies[post] >= sizes[themes[post]]:
             itself = np.arange(len(themes)) == post
             alike = evidence.cosines_with(members_of(itself))[:, 0] >= _SAME_ANSWER
-            found[itself | (alike & (found == themes))] = len(sizes) + post
-    is_kept = (np.bincount(found)[found] >= fewest) | np.isin(found, found[repeated])
+            found[itself | (alike & (found == themes))] = max(len(sizes), found.max() + 1)
+    is_kept = (_raising(found, evidence)[found] >= fewest) | np.isin(found, found[repeated])
     return by_size(np.where(is_kept, found, NO_THEME))
 
 

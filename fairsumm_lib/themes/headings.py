@@ -13,7 +13,7 @@ import numpy as np
 import regex
 
 from fairsumm_lib.algebra.vectors import one_thread
-from fairsumm_lib.outputs.themes import OTHER, Members
+from fairsumm_lib.outputs.themes import OTHER
 from fairsumm_lib.tables.arrays import Array, Ragged, descending
 from fairsumm_lib.text.word_classes import classes_of
 from fairsumm_lib.text.words import words_of
@@ -51,19 +51,20 @@ _INNER_WORD = regex.compile(r"(?<=\w[ ,'’-]+|#)\w+")
 
 
 def headings(
-    sampled: Sampled, members: Members, count: int, shown: Array, *, statements: bool = True
+    sampled: Sampled, themes: Array, fit: Array, shown: Array, *, statements: bool = True
 ) -> list[str]:
-    """For "other" and each theme, all different. Only posts that are `shown` lend their words."""
+    """For each theme, all different. Only posts that are `shown` lend their words."""
+    count = 1 + int(themes.max())
     found, sources = [OTHER], int(np.clip(_ALL_SOURCES / count, _SOURCES / 2, _SOURCES))
     with one_thread():
         judge = Judge(sampled)
         for number in range(1, count):
-            rows = np.flatnonzero((members.theme == number) & shown)
-            theme = _Theme(sampled, judge, rows[descending(members.fit[rows])], sources)
+            rows = np.flatnonzero((themes == number) & shown)
+            theme = _Theme(sampled, judge, rows[descending(fit[rows])], sources)
             texts = theme.options(statements)
             taken = [heading.casefold() for heading in found]
             found.append(next((t for t in texts if t.casefold() not in taken), f"Theme {number}"))
-    return found
+    return found[1:]
 
 
 class _Candidate(NamedTuple):

@@ -1,5 +1,6 @@
 """The sample in memory, with its texts and terms."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pyarrow as pa
@@ -9,6 +10,7 @@ from fairsumm_lib.outputs.posts import Content
 from fairsumm_lib.outputs.themes import Graph, Known, Sample
 from fairsumm_lib.tables.arrays import Array, Ragged
 from fairsumm_lib.tables.shards import Map
+from fairsumm_lib.text.words import LINK, words_of
 
 
 @dataclass(frozen=True)
@@ -29,3 +31,17 @@ class Sampled:
         terms = features.terms.take(graph.sample.row, run).terms
         lexicon = features.lexicon.in_memory()
         return Sampled(graph.sample, texts, terms, graph.sample.row, graph.known, lexicon, features)
+
+    def quoted(self, examples: Sequence[Sequence[str]]) -> list[list[int]]:
+        """For each list of texts, the rows that hold one of them."""
+        if not any(examples):
+            return [[] for _ in examples]
+        rows = {_plain_words(text): row for row, text in enumerate(self.texts.to_pylist())}
+        return [[rows[key] for key in map(_plain_words, own) if key in rows] for own in examples]
+
+
+def _plain_words(text: str) -> tuple[str, ...]:
+    """Its words, without those that `--redact` masks and the masks."""
+    words = words_of(text)
+    plain = [w for w in words if w[0] != "@" and w not in (LINK, "link", "handle")]
+    return tuple(plain or words or [text])

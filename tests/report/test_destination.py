@@ -135,7 +135,10 @@ def test_coded_holds_every_row_of_every_part(name, read, parts, tmp_path):
         destination.check()
         destination.write_coded(parts)
     coded = read(destination.coded)
-    assert list(coded) == ["part", "id", "file", "row", "group", "text", "theme", "pick"]
+    assert list(coded) == [
+        *("part", "id", "file", "row", "group", "text", "theme", "pick", "weight"),
+        *("check_order", "themes", "checked", "not_checked_for", "seal"),
+    ]
     assert dict(zip(coded.text, coded.part, strict=True)) == dict(
         zip(POSTS.text, POSTS.ask, strict=True)
     )

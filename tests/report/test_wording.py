@@ -70,7 +70,7 @@ def test_findings_come_first_then_quotes_then_fairness(sample, forms):
     for text in forms(result):
         first, _, rest = text.partition("In their own words")
         assert themes[0]["title"] in first
-        assert "automatic estimates" in first
+        assert "Counts are rough" in first
         differences = first.partition("Where groups differ")[2]
         assert clearest.theme in differences
         assert terms.percent(clearest.share) in differences
@@ -94,7 +94,7 @@ def test_new_and_rising_themes_are_marked(sample, capsys):
 def test_no_difference_is_told_apart_from_no_test(forms):
     frame = crowd({"a": 30, "b": 30}).assign(group=["a", "b"] * 30)
     for text in forms(summarize(frame, k=4).to_dict()):
-        assert "No difference between the groups stands out" in text
+        assert "No theme is clearly raised more by one group" in text
     derived = summarize(frame[["text"]], derive_groups="opinion", k=4).to_dict()
     assert findings.about_differences(derived).startswith("Not tested")
 

@@ -1,17 +1,18 @@
 import pandas as pd
 import pytest
+from crowds import sets
 
 from fairsumm_lib import InputError, summarize
 
 
 @pytest.fixture(scope="module")
 def first(sample, tmp_path_factory):
-    """Each post's theme, and the rows of themes.csv."""
+    """Each post's themes, and the rows of themes.csv."""
     result, folder = summarize(sample, group="area", k=5), tmp_path_factory.mktemp("first")
     result.save(folder)
-    return result.coded.set_index("id").theme, pd.read_csv(
-        folder / "themes.csv", dtype=str
-    ).set_index("name")
+    return result.coded.set_index("id"), pd.read_csv(folder / "themes.csv", dtype=str).set_index(
+        "name"
+    )
 
 
 @pytest.fixture
@@ -26,12 +27,12 @@ def recoded(sample, tmp_path):
 
 def test_unchanged_themes_give_the_same_coding(first, recoded):
     before, rows = first
-    assert (recoded(rows).theme == before).all()
+    assert recoded(rows).equals(before)
 
 
 @pytest.mark.parametrize("saving", [{"encoding": "utf-8-sig"}, {"sep": ";", "encoding": "cp1252"}])
 def test_themes_are_renamed_merged_deleted_and_added(first, recoded, saving):
-    before, rows = first
+    before, raised, rows = first[0].theme, sets(first[0].themes), first[1]
     lanes, floods, street = (
         next(name for name in rows.index if word in name.lower())
         for word in ("cycle", "flood", "high street")
@@ -43,7 +44,7 @@ def test_themes_are_renamed_merged_deleted_and_added(first, recoded, saving):
     after = coded.theme
     assert set(after[before == "Parking charges"]) == {"Café parking"}
     assert set(after[before.isin([street, lanes])]) == {"Roads"}
-    assert (after[before == floods] == "other").mean() > 0.8
+    assert set(after[raised == {floods}]) == {"other"}
     # A post that is given as an example of another theme stays there.
     free = ~coded.text.isin(rows.examples.str.split("\n").explode())
     assert (after[free & coded.text.str.contains("youth club")] == "Youth club").mean() > 0.6

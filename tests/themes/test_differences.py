@@ -1,11 +1,19 @@
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
+import pyarrow as pa
 import pytest
-from crowds import TOPICS, crowd, inputs_of
+from crowds import TOPICS, answers, codebook, crowd, inputs_of
 from scipy import stats
 
 from fairsumm_lib import summarize
+from fairsumm_lib.outputs.themes import Members, Themes
+from fairsumm_lib.report.files import Reported
+from fairsumm_lib.report.trend import entry_of, trend_of
 from fairsumm_lib.tables.shards import map_in_threads
 from fairsumm_lib.themes.differences import Said, fisher, wilson
+from fairsumm_lib.themes.shares import Answers, Shares
 
 
 @pytest.mark.parametrize(
@@ -28,12 +36,14 @@ def test_chance_is_seldom_called_a_difference(options):
         w=random.lognormal(0, 0.8, 400), author=np.arange(400) // 10
     )
     inputs = inputs_of(frame, group="group", **options)
-    groups, cells = inputs.labels.groups(), inputs.labels.rows.cell
 
     def called():
         themes = random.integers(0, 6, 400)
         themes = themes[np.arange(400) // 10] if "author" in options else themes
-        return bool(Said.of(inputs.posts, groups, cells, themes, 6, map_in_threads).differences())
+        members = Members.of(pa.table({"themes": [[t] if t else [] for t in themes.tolist()]}))
+        answers = Answers.of(replace(inputs, themes=Themes(members, 6, 1)), 0, map_in_threads)
+        said = Said.of(answers, Shares(answers, answers.mass, map_in_threads), map_in_threads)
+        return bool(said.differences(["other", *"vwxyz"])[0])
 
     assert sum(called() for _ in range(100)) <= 5
 
@@ -58,3 +68,79 @@ def test_a_planted_difference_is_found_unless_one_writer_makes_it():
     assert first["share"] == pytest.approx(coded[frame.group == "b"].mean())
     assert first["others_share"] == pytest.approx(coded[frame.group == "a"].mean())
     assert summarize(frame, group="group", author="author", k=5).to_dict()["differences"] == []
+
+
+def sides(east, west):
+    frame = pd.concat([east.assign(side="east"), west.assign(side="west")], ignore_index=True)
+    return frame.assign(id=frame.index, who=frame.get("who", frame.id).fillna(frame.id))
+
+
+def compared(frame, folder, **options):
+    options = {"group": "side", "themes": codebook(folder), **options}
+    result = summarize(frame.drop(columns="truth"), text="text", k=4, **options)
+    facts = result.to_dict()
+    found = {
+        (facts["themes"][each["theme"]]["label"], facts["groups"][each["group"]]["name"])
+        for each in facts["differences"]
+    }
+    return found, Reported.of(result._summary).report.markdown
+
+
+def singles(size, seed, weights=None):
+    return answers(size, seed, points=(1,), weights=weights)
+
+
+def test_a_campaign_makes_no_difference_and_is_named(tmp_path):
+    east = singles(150, 0)
+    found, report = compared(sides(east.loc[[*range(150), *[0] * 200]], singles(150, 1)), tmp_path)
+    assert not found
+    assert "is gone without the texts that many sent" in report
+
+
+def test_one_writer_neither_makes_nor_hides_a_difference(tmp_path):
+    one = singles(200, 2, (0, 0, 1, 0)).assign(who="one", channel=[*"abcde"] * 40)
+    even = sides(pd.concat([singles(150, 0), one]), singles(150, 1))
+    even["channel"] = even.channel.fillna(pd.Series([*"abcde"] * 100))
+    assert not compared(even, tmp_path, author="who", group=["side", "channel"])[0]
+    masked = sides(singles(150, 0, (1, 1, 5, 1)), pd.concat([singles(150, 1, (3, 3, 1, 3)), one]))
+    assert ("Housing", "east") in compared(masked, tmp_path, author="who")[0]
+
+
+@pytest.mark.parametrize("split", [None, "sentences"])
+def test_longer_answers_make_no_difference_but_hide_no_large_one(tmp_path, split):
+    frame = sides(answers(150, 0, points=(3,)), singles(150, 1))
+    found, report = compared(frame, tmp_path, split=split)
+    assert not found
+    assert "east writes more than west" in report
+    frame = sides(answers(300, 0, (3,), (1, 1, 3, 1)), singles(300, 1, (8, 8, 1, 8)))
+    assert ("Housing", "east") in compared(frame, tmp_path, split=split)[0]
+
+
+@pytest.mark.parametrize(
+    ("airline", "heading", "is_finding"),
+    [
+        ("United", "#unitedairlines", False),
+        ("Virgin America", "Flying Virgin America", False),
+        ("East", "Easter flights", True),
+    ],
+)
+def test_a_group_that_names_itself_is_no_finding(tmp_path, airline, heading, is_finding):
+    frame = sides(singles(150, 0, (5, 1, 1, 1)), singles(150, 1, (1, 3, 3, 3)))
+    frame["side"] = frame.side.replace("east", airline)
+    (tmp_path / "own").mkdir()
+    themes = codebook(tmp_path / "own", [heading], description="bus buses")
+    found, report = compared(frame, tmp_path, themes=themes)
+    assert bool(found) == is_finding
+    assert ("a group's own name" in report) != is_finding
+
+
+def test_one_writer_makes_no_theme_rise(tmp_path):
+    def document(frame, **options):
+        frame = frame.drop(columns="truth")
+        return summarize(frame, text="text", k=4, themes=codebook(tmp_path), **options).to_dict()
+
+    before, after = (singles(200, seed).assign(who=lambda f: f.id) for seed in (0, 1))
+    after = pd.concat([after, singles(200, 2, (0, 0, 0, 1)).assign(who="one")])
+    for options, rises in (({}, True), ({"author": "who"}, False)):
+        trend = trend_of(document(after, **options), [entry_of(document(before, **options))])
+        assert bool(trend["rising_themes"] + trend["new_themes"]) == rises

@@ -1,0 +1,88 @@
+"""How far the counts can be trusted, and why a gap between groups is no finding."""
+
+from fairsumm_lib.outputs.document import Document, Theme
+from fairsumm_lib.outputs.themes import NO_THEME
+from fairsumm_lib.phrases import counted
+from fairsumm_lib.report.terms import group_names, joined, percent
+
+SEVERAL = "An answer can raise several themes, so shares may add up to more than 100%."
+ROUGH = "Counts are rough: they are automatic, and can be wrong by ten points or more."
+_HOW = (
+    "For corrected shares with intervals, check about 100 answers in the file of --coded, and give "
+    "it to --checked."
+)
+# A group whose answers are so many times as long as another's is said to write more.
+_LONGER = 1.5
+_FEWEST_WRITERS = 10
+
+
+def is_corrected(theme: Theme) -> bool:
+    return theme.get("share_low") is not None
+
+
+def any_corrected(result: Document) -> bool:
+    return any(map(is_corrected, result["themes"]))
+
+
+def span(low: float, high: float) -> str:
+    return f"{100 * low:.0f}–{100 * high:.0f}"
+
+
+def interval(theme: Theme) -> str:
+    """Empty unless checks corrected the share, and left any doubt."""
+    low, high = theme.get("share_low"), theme.get("share_high")
+    return "" if low is None or high is None or high - low < 1e-9 else span(low, high)
+
+
+def trust(result: Document, with_advice: bool = True) -> str:
+    checks = result.get("checks") or {"checked": 0, "random": 0, "agreement": None}
+    if not any_corrected(result):
+        few = f"The checks of {counted(checks['checked'], 'answer')} do not yet correct them."
+        return " ".join([ROUGH, *[few] * bool(checks["checked"]), *[_HOW] * with_advice])
+    if any(map(interval, result["themes"])):
+        chosen = checks["checked"] - checks["random"]
+        said = (
+            f"{counted(checks['random'], 'answer')} were checked at random"
+            f"{f', and {chosen:,} more by choice' if chosen else ''}. Shares are corrected by the "
+            "random checks, and the true share lies within the brackets, at 95% confidence."
+        )
+    else:
+        said = "Every answer was checked, so the shares are exact."
+    said += (
+        f" The coder gave just the right themes to {percent(checks['agreement'] or 0)} of them, "
+        "each judged without its own check."
+    )
+    named = result["themes"][NO_THEME + 1 :]
+    if rough := [f"“{theme['label']}”" for theme in named if not is_corrected(theme)]:
+        said += f" Still rough, for want of checks: {joined(rough)}."
+    return said
+
+
+def about_gaps(result: Document) -> list[str]:
+    """Who writes more, and the gaps that are not called differences."""
+    said = _longer(result)
+    for reason, why in {
+        "campaign": "is gone without the texts that many sent, as in a campaign",
+        "length": "is no more than longer answers explain",
+        "own_name": "comes of a group's own name",
+    }.items():
+        own = [e for e in result.get("set_aside", []) if e["reason"] == reason]
+        shown = {each["theme"] for each in result["differences"]}
+        numbers = dict.fromkeys(each["theme"] for each in own if each["theme"] not in shown)
+        if themes := [f"“{result['themes'][number]['label']}”" for number in numbers]:
+            said.append(f"The gap on {joined(themes)} {why}, so it is no finding.")
+    return said
+
+
+def _longer(result: Document) -> list[str]:
+    by_attribute: dict[str, list[tuple[float, str]]] = {}
+    for group, name in zip(result["groups"], group_names(result), strict=True):
+        if group["texts"] >= _FEWEST_WRITERS and "mean_words" in group:
+            by_attribute.setdefault(group["attribute"], []).append((group["mean_words"], name))
+    ends = ((max(own), min(own)) for own in by_attribute.values())
+    return [
+        f"On average {long} writes more than {short} ({most:.0f} words to {least:.0f}), and longer "
+        "answers raise more themes."
+        for (most, long), (least, short) in ends
+        if most >= _LONGER * least
+    ]

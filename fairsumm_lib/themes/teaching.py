@@ -1,0 +1,146 @@
+"""What checks teach the coder: a ridge regression on what it got wrong, by words and their parts.
+
+Ridge gives in closed form what it would have said of each check had that been left out. Shares
+and the rate of agreement rest on those figures, so no check vouches for itself.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from scipy.sparse import csr_array
+from scipy.special import expit
+
+from fairsumm_lib.algebra.vectors import inverse_document_frequency, unit_rows
+from fairsumm_lib.outputs.themes import CERTAIN
+from fairsumm_lib.tables.arrays import Array, Ragged, starts_of
+from fairsumm_lib.themes.wording import Wording
+
+# The work grows with the cube of this. Further checks still bind and correct the shares.
+MOST_TAUGHT = 2_000
+# What counts in the likeness of two posts, with a ridge penalty of 1: their words' vectors, their
+# runs of three to five letters, their lengths, and being posts at all.
+_VECTORS = 0.8
+_LETTERS = 2.6
+_LENGTH = 0.35
+_CONSTANT = 0.35
+# The score of a theme that the coder gave.
+_GIVEN = 0.8
+# A score's chance is one half at the first, and rises with the second.
+_MIDDLE = 0.45
+_SLOPE = 7
+
+
+@dataclass(frozen=True)
+class Examples:
+    """Checked posts. All but the first and last are posts × themes."""
+
+    words: Ragged
+    # What the coder said.
+    raised: Array
+    scores: Array
+    # What is right, where the person was asked.
+    truth: Array
+    is_asked: Array
+    # An answer that the analyst chose says nothing of how common a theme is.
+    is_typical: Array
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """A post's score is the coder's, plus a row of `table` for each of its words."""
+
+    weights: Array
+    table: Array
+    # For each theme: what is added to all posts, and for the logarithm of their length.
+    offset: Array
+    by_length: Array
+    # How far the coder's scores are to be trusted above its decisions, from 0 to 1.
+    trust: float
+
+    def chances(self, words: Ragged, raised: Array, scores: Array) -> Array:
+        posts, lengths = _features(words, self.weights)
+        learned = posts @ self.table + self.offset + np.outer(lengths, self.by_length)
+        return _chances(_prior(raised, scores, self.trust) + learned)
+
+
+def teach(wording: Wording, usual: Ragged, examples: Examples) -> tuple[Lesson, Array]:
+    """Also gives each example's chances without itself. `usual` posts set the centre."""
+    posts, lengths = _features(examples.words, wording.weights)
+    others, other_lengths = _features(usual, wording.weights)
+    centre, usual_length = others.mean(axis=0), other_lengths.mean()
+    letters = _letter_runs(wording.words)
+
+    def like(words: Array) -> Array:
+        """From columns of words' weights to each word's likeness with them."""
+        by_vectors = wording.vectors @ (wording.vectors.T @ words)
+        return np.asarray(_VECTORS * by_vectors + _LETTERS * (letters @ (letters.T @ words)))
+
+    vectors, runs = posts @ wording.vectors, posts @ letters
+    kernel = _VECTORS * vectors @ vectors.T + _LETTERS * (runs @ runs.T).toarray()
+    with_centre = like(centre)
+    kernel += centre @ with_centre - np.add.outer(posts @ with_centre, posts @ with_centre)
+    general = np.column_stack([np.ones(len(lengths)), lengths - usual_length])
+    seen = general * examples.is_typical[:, None]
+    amounts = np.array([_CONSTANT, _LENGTH])
+    kernel = kernel + seen * amounts @ seen.T + np.eye(len(kernel))
+
+    trust = _trust(kernel, examples)
+    prior = _prior(examples.raised, examples.scores, trust)
+    duals, left_out = _solved(kernel, examples.truth - prior, examples.is_asked)
+    effects = amounts[:, None] * (seen.T @ duals)
+    table = like(posts.T @ duals - np.outer(centre, duals.sum(axis=0)))
+    offset = effects[0] - usual_length * effects[1] - centre @ table
+    lesson = Lesson(wording.weights, table.astype(np.float32), offset, effects[1], trust)
+    return lesson, _chances(prior + left_out + (general - seen) @ effects)
+
+
+def _solved(kernel: Array, errors: Array, is_asked: Array) -> tuple[Array, Array]:
+    """The dual weights, and each error as the other examples predict it."""
+    duals, left_out = np.zeros(errors.shape), np.zeros(errors.shape)
+    patterns, of_theme = np.unique(is_asked, axis=1, return_inverse=True)
+    for number, rows in enumerate(patterns.T):
+        themes = of_theme.ravel() == number
+        inverse, own = np.linalg.inv(kernel[np.ix_(rows, rows)]), np.ix_(rows, themes)
+        duals[own] = inverse @ errors[own]
+        left_out[:, themes] = kernel[:, rows] @ duals[own]
+        left_out[own] = errors[own] - duals[own] / np.diag(inverse)[:, None]
+    return duals, left_out
+
+
+def _trust(kernel: Array, examples: Examples) -> float:
+    """By generalised least squares on the typical examples, pulled a little towards 0."""
+    own = np.ix_(examples.is_typical, examples.is_asked[examples.is_typical].all(axis=0))
+    decided = _GIVEN * examples.raised[own]
+    gaps = examples.scores[own] - decided
+    solved = np.linalg.solve(kernel[np.ix_(examples.is_typical, examples.is_typical)], gaps)
+    slope = (solved * (examples.truth[own] - decided)).sum() / ((solved * gaps).sum() + 0.5)
+    return float(np.clip(slope, 0, 1))
+
+
+def _prior(raised: Array, scores: Array, trust: float) -> Array:
+    return np.asarray(np.float32((1 - trust) * _GIVEN) * raised + trust * scores)
+
+
+def _chances(scores: Array) -> Array:
+    return np.asarray(np.rint(CERTAIN * expit(_SLOPE * (scores - _MIDDLE))), np.uint8)
+
+
+def _features(words: Ragged, weights: Array) -> tuple[csr_array, Array]:
+    """Unit rows of the posts' words, and the logarithm of their number."""
+    held = words.where(words.values >= 0).counts(len(weights)).sign()
+    return unit_rows(csr_array(held * np.maximum(weights, 1e-6))), np.log1p(np.diff(held.indptr))
+
+
+def _letter_runs(words: pa.Array) -> csr_array:
+    """A unit row of TF-IDF for each word. It ties "Radweg" to "Fahrrad", and slips to words."""
+    runs = [
+        [word[at : at + size] for size in (3, 4, 5) for at in range(len(word) - size + 1)]
+        for word in (f" {each[:30]} " for each in words.to_pylist())
+    ]
+    encoded = pc.dictionary_encode(pa.array([run for own in runs for run in own], pa.string()))
+    starts = starts_of(np.array(list(map(len, runs)), np.int64))
+    counts = Ragged(starts, encoded.indices.to_numpy()).counts(len(encoded.dictionary))
+    idf = 1 + inverse_document_frequency(counts.sign().sum(axis=0), len(runs))
+    return csr_array(unit_rows(csr_array(counts * idf)))
