@@ -103,6 +103,7 @@ def print_results(results: Sequence[Document], form: str | None) -> None:
         for pick in result["selected"]
     ]
     if not print_data(form, results if several else results[0], rows):
+        _say(settings.get("title") or "" if several else "", "bold")
         for result in results:
             if result["selected"]:
                 _print_findings(result)

@@ -11,7 +11,7 @@ from fairsumm_lib.text.spelling import canonical
 
 # As a check, it confirms the themes that the coder gave.
 OK = "ok"
-_SEAL = re.compile(r"v(\d+)-([0-9a-f]{4})-([0-9a-f]{4})")
+_SEAL = re.compile(r"v(\d+)-([0-9a-f]{4})-([0-9a-f]{4})([0-9a-f]{4})")
 
 
 def joined(names: Iterable[str]) -> str:
@@ -37,24 +37,43 @@ def names_in(cell: str, known: Collection[str]) -> Iterator[str]:
         del pieces[: end + 1]
 
 
+def spellings_of(name: str, known: Iterable[str]) -> list[str]:
+    """The canonical names that this one may be, if a code page turned letters into "?"."""
+    pattern = re.compile(re.escape(canonical(name)).replace(r"\?", "."))
+    return [each for each in known if pattern.fullmatch(each) or pattern.fullmatch(_ss(each))]
+
+
+def _ss(name: str) -> str:
+    """Case folding makes two letters of "ß"."""
+    return name.replace("ss", "ß")
+
+
 class Seal(NamedTuple):
     version: str
-    # Checksums of the names of all themes, and of the row's `themes`.
+    # Checksums of the names of all themes, of the row's `themes`, and of their ASCII letters.
     codebook: str
     themes: str
+    letters: str
 
     @staticmethod
     def of(codebook: str, themes: str) -> "Seal":
-        return Seal(str(FORMAT_VERSION), codebook, checksum([themes]))
+        letters = re.sub(r"[^ -~]|\?", "", themes)
+        return Seal(str(FORMAT_VERSION), codebook, checksum([themes]), checksum([letters]))
 
     @staticmethod
     def parse(cell: str) -> "Seal":
         """All blank if the cell is none."""
-        return Seal(*match.groups()) if (match := _SEAL.fullmatch(cell)) else Seal("", "", "")
+        return Seal(*match.groups()) if (match := _SEAL.fullmatch(cell)) else Seal("", "", "", "")
+
+    def fits(self, themes: str) -> bool:
+        """Whether the cell is as it was written, but for letters that a code page lacks."""
+        now = Seal.of(self.codebook, themes)
+        return self.themes in ("", now.themes) or ("?" in themes and self.letters == now.letters)
 
     def __str__(self) -> str:
-        return f"v{self.version}-{self.codebook}-{self.themes}"
+        return f"v{self.version}-{self.codebook}-{self.themes}{self.letters}"
 
 
 def checksum(texts: Iterable[str]) -> str:
-    return f"{crc32(chr(10).join(sorted(map(canonical, texts))).encode()) & 0xFFFF:04x}"
+    lines = "\n".join(sorted(map(canonical, texts)))
+    return f"{crc32(lines.encode()) & 0xFFFF:04x}"

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.codebooks.cells import OK, Seal, as_check, checksum, names_in
+from fairsumm_lib.codebooks.cells import OK, Seal, as_check, names_in
 from fairsumm_lib.codebooks.sheet import Sheet, blaming, refuse_newer
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.outputs.themes import OTHER
@@ -28,7 +28,7 @@ Given: TypeAlias = "str | pd.DataFrame"
 # So many unchecked rows of each part are enough to tell what a theme's name stood for.
 _LISTED = 5_000
 # The columns of a coded file that may hold a theme's name without being a check.
-_OWN = ("part", "id", "file", "group", "text", "theme", "themes", "checked", "not checked for")
+_OWN = ("part", "id", "file", "group", "text", "theme", "themes", "checked")
 
 
 class Entry(NamedTuple):
@@ -115,6 +115,8 @@ def _checks_in(sheet: Sheet) -> CheckFile:
     for line, each, edit, id, row, text, checked, unasked, turn in zip(*cells, strict=True):
         coding = codings[each]
         themes = edit or coding.themes or coding.theme
+        if edit and checked and canonical(checked) != OK:
+            checked = _settled(checked, edit, coding, known, f"row {line} of {sheet.name}")
         entry = Entry(
             sheet.name,
             line,
@@ -152,7 +154,7 @@ class _Coding(NamedTuple):
 
     @property
     def is_broken(self) -> bool:
-        return Seal.parse(self.seal).themes not in ("", checksum([self.themes]))
+        return not Seal.parse(self.seal).fits(self.themes)
 
     @property
     def agrees(self) -> bool:
@@ -171,6 +173,22 @@ class _Coding(NamedTuple):
         if canonical(self.theme) == OK and OK not in known:
             return self.themes
         return "; ".join([self.theme, *list(names_in(self.themes, known))[1:]])
+
+
+def _settled(checked: str, edit: str, coding: _Coding, known: set[str], place: str) -> str:
+    """For a row that has both a check and an edit. A check from an earlier round gives way."""
+
+    def themes(cell: str) -> set[str]:
+        return set(map(canonical, names_in(cell, known)))
+
+    if themes(checked) == themes(edit):
+        return checked
+    if Seal.parse(coding.seal).fits(checked) and Seal.parse(coding.seal).version:
+        return edit
+    raise InputError(
+        f"{place} has {shown(checked)} under 'checked', but its themes were edited to "
+        f"{shown(edit)}. Make the two agree."
+    )
 
 
 def _names(codings: Collection[_Coding], file: str) -> dict[tuple[str, str], list[str]]:

@@ -123,8 +123,7 @@ class Codebook(Output):
     kept: list[int]
     # Earlier names, each with the numbers of the themes that claim it.
     aliases: dict[str, list[int]]
-    # Whether a person gave the themes, and gave them for every summary of the run.
-    is_given: bool
+    # Whether it serves every summary of the run.
     is_shared: bool = False
     notices: list[str] = field(default_factory=list)
 

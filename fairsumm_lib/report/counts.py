@@ -39,6 +39,8 @@ def trust(result: Document, with_advice: bool = True) -> str:
     if not any_corrected(result):
         few = f"The checks of {counted(checks['checked'], 'answer')} do not yet correct them."
         return " ".join([ROUGH, *[few] * bool(checks["checked"]), *[_HOW] * with_advice])
+    named = result["themes"][NO_THEME + 1 :]
+    rough = [f"“{theme['label']}”" for theme in named if not is_corrected(theme)]
     if any(map(interval, result["themes"])):
         chosen = checks["checked"] - checks["random"]
         said = (
@@ -47,13 +49,12 @@ def trust(result: Document, with_advice: bool = True) -> str:
             "random checks, and the true share lies within the brackets, at 95% confidence."
         )
     else:
-        said = "Every answer was checked, so the shares are exact."
+        said = f"Every answer was checked, so {'some' if rough else 'the'} shares are exact."
     said += (
         f" The coder gave just the right themes to {percent(checks['agreement'] or 0)} of them, "
         "each judged without its own check."
     )
-    named = result["themes"][NO_THEME + 1 :]
-    if rough := [f"“{theme['label']}”" for theme in named if not is_corrected(theme)]:
+    if rough:
         said += f" Still rough, for want of checks: {joined(rough)}."
     return said
 

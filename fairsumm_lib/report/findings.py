@@ -156,7 +156,8 @@ def _shares_rule(result: Document) -> str:
 def _beyond(result: Document, smaller: int) -> str:
     said = [f"{counted(smaller, 'smaller theme')} below."] if smaller else []
     if (other := result["themes"][NO_THEME])["rows"]:
-        said.append(f"{percent(other['share'])} of posts fit no theme.")
+        interval = f" ({counts.interval(other)})" if counts.interval(other) else ""
+        said.append(f"{percent(other['share'])}{interval} of posts fit no theme.")
     return " ".join([*said, across_themes(result)]).strip()
 
 

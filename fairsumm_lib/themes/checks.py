@@ -1,5 +1,6 @@
 """Turns the file of `--checked` into the themes and rows of one summary."""
 
+from collections import Counter
 from collections.abc import Sequence
 from functools import cache
 from itertools import compress
@@ -79,14 +80,23 @@ def place_checks(
         for entry, row in placed
     ]
     names = Names(uncoded.codebook, file, checks, set(compress(checks, is_typical)), coded)
+    themes = list(map(names.checked, checks))
     columns = {
         "row": [row for _, row in placed],
         "text": [entry.text if row < 0 else None for entry, row in placed],
-        "themes": list(map(names.checked, checks)),
+        "themes": themes,
         "unasked": list(map(names.unasked, checks)),
         "is_typical": is_typical,
     }
     table = pa.table(columns, JUDGEMENTS)
+    inside = (
+        (row, own) for row, own in zip(table["row"].to_pylist(), themes, strict=True) if row >= 0
+    )
+    versions = Counter(text for text, _ in {(family[row], frozenset(own)) for row, own in inside})
+    if differing := sum(count > 1 for count in versions.values()):
+        notices.append(
+            f"Copies of {counted(differing, 'text')} have different checks, and each keeps its own."
+        )
     return Checks(Judgements.of(table, space.keep), [*file.notices, *notices, *names.notices])
 
 
@@ -101,7 +111,7 @@ def _placed(
     rest = [entry for entry, rows in zip(entries, found, strict=True) if not rows]
     bare = [entry.id for entry in rest if not entry.text]
     texts = dict(zip(bare, texts_of(bare, files, posts.part, run) if bare else [], strict=True))
-    lost = [id for id, text in texts.items() if text == ""]
+    lost = [id for id in bare if texts[id] == ""]
     if len(lost) == len(entries) and "outside_time_range" not in posts.reasons:
         raise InputError(
             f"--checked names no post of the input; its first id is {lost[0]!r}. Give the same "
@@ -118,12 +128,12 @@ def _placed(
     if lost:
         notices.append(
             f"Left aside {counted(len(lost), 'check')} without text, whose id is that of no answer "
-            f"or of several: {listed(lost, 5)}."
+            f"or of several: {listed(list(dict.fromkeys(lost)), 5)}."
         )
     if outside:
         notices.append(
-            f"{counted(len(outside), 'check')} of other posts than these taught the coder, and "
-            "cannot vouch for these shares."
+            f"{counted(len(outside), 'check')} matched no text here. Such checks teach the coder, "
+            "and cannot vouch for these shares."
         )
     # By their texts' hashes, so that the order of rows makes no difference.
     exact, ids = posts.content.copies.exact, posts.fingerprints.id

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from fairsumm_lib.algebra.vectors import one_thread
-from fairsumm_lib.codebooks.cells import names_in
+from fairsumm_lib.codebooks.cells import names_in, spellings_of
 from fairsumm_lib.codebooks.checks import CheckFile, Given, read_checks
 from fairsumm_lib.codebooks.codes import Code, merged, read_codes
 from fairsumm_lib.codebooks.parts import Part
@@ -50,12 +50,13 @@ def make_codebook(
     codebook = headed(sampled, found, shown)
     if (checked := settings.checked if checked is None else checked) is not None:
         rows = _checked_themes(read_checks(checked), part)
-        if not {canonical(row.name) for row in rows} <= {OTHER, *map(canonical, codebook.names)}:
+        now = [canonical(name) for name in (OTHER, *codebook.names)]
+        if not all(spellings_of(row.name, now) for row in rows):
             # No example binds, or a checked one would vouch for the coder.
             codebook = replace(_given(rows, sampled, found), quoted=[])
             notices.append(
-                "The themes are those of --checked, which are not the ones found now. To name "
-                "others, give --themes."
+                "The themes are those of --checked, which are not the ones found now. To use "
+                "others, give a file of them to --themes."
             )
     return replace(codebook, notices=notices)
 
@@ -64,7 +65,7 @@ def headed(sampled: Sampled, found: Found, shown: Array, statements: bool = True
     """The found themes, with headings from the posts that may be `shown`."""
     themes = found.sampled.theme
     names = headings(sampled, themes, _fit(sampled, themes), shown, statements=statements)
-    return Codebook(names, [""] * len(names), [], [], list(range(1 + len(names))), {}, False)
+    return Codebook(names, [""] * len(names), [], [], list(range(1 + len(names))), {})
 
 
 def _given(rows: Sequence[Code], sampled: Sampled, found: Found) -> Codebook:
@@ -81,7 +82,6 @@ def _given(rows: Sequence[Code], sampled: Sampled, found: Found) -> Codebook:
         quoted=quoted,
         kept=_kept(quoted, sampled, found.sampled.theme),
         aliases=dict(aliases),
-        is_given=True,
     )
 
 
@@ -106,8 +106,7 @@ def _fit(sampled: Sampled, themes: Array) -> Array:
 def _checked_themes(file: CheckFile, part: Part) -> list[Code]:
     """The themes of a coded file, each with its posts as examples. Found themes change as the input
     grows, and the checks would be lost with them."""
-    entries = part.entries(file.listed + file.checked)
-    own = [entry for entry in entries if entry.part or not part.title]
+    own = part.entries(file.listed + file.checked)
     keys = dict.fromkeys((entry.part, entry.codebook) for entry in own)
     codes = {canonical(name): Code(name) for key in keys for name in file.names.get(key, [])}
     for entry in own:

@@ -70,9 +70,11 @@ class Said:
         """The keys of `Theme` with each group's share."""
         own = [self.everyone.among(self.groups.holds(at)) for at in range(len(self.groups.names))]
         share = np.array([each.share for each in own])
-        low, high = wilson(
-            share, np.array([_size(each, (each.share + 0.01) / 1.02) for each in own])
-        )
+        low, high = wilson(share, np.array([[each.size] for each in own]))
+        # Chance and errors of coding add up in their squares.
+        coding = Z_95 * np.sqrt([each.variance for each in own])
+        low = (share - np.hypot(share - low, coding)).clip(0)
+        high = (share + np.hypot(high - share, coding)).clip(max=1)
         return {
             "share_by_group": share.T.tolist(),
             "low_by_group": low.T.tolist(),
@@ -94,7 +96,8 @@ class Said:
                 "reason": max(tests[at].objections, key=tests[at].objections.__getitem__),
             }
             for at in _surviving([test.plain for test in tests])
-            if at not in found
+            # An objection that only just tips the scales explains nothing.
+            if strict[at] > _ALPHA
         ]
         return [{**tests[at].difference, "p": p} for at, p in found.items()], aside
 
@@ -132,7 +135,9 @@ class Said:
                 "others_share": float(second.everyone.share[theme]),
                 "p": 1.0,
             }
-            plain = _p(high.everyone, low.everyone, theme)
+            # A few odd checks in one group must not make a gap that the coding does not show.
+            coded = _p(_as_coded(high.everyone), _as_coded(low.everyone), theme)
+            plain = max(_p(high.everyone, low.everyone, theme), coded)
             objections = {"own_name": 0.0}
             if plain <= _ALPHA:
                 objections = {
@@ -143,6 +148,10 @@ class Said:
                     "length": _p(high.everyone, low.everyone, theme, _more_said(high, low, theme)),
                 }
             yield _Test(difference, plain, objections)
+
+
+def _as_coded(writers: Share) -> Share:
+    return writers._replace(share=writers.coded, variance=0 * writers.variance)
 
 
 def _more_said(high: _Side, low: _Side, theme: int) -> float:

@@ -73,7 +73,8 @@ def describe_themes(inputs: Prepared, settings: Seeded, space: Workspace) -> The
 
 
 def _about_fit(inputs: Prepared, other: float) -> list[str]:
-    if not (inputs.codebook.is_given and inputs.codebook.names) or other <= _BAD_FIT:
+    codebook = inputs.codebook
+    if set(range(1, len(codebook.names) + 1)) <= set(codebook.kept) or other <= _BAD_FIT:
         return []
     return [
         f"The codebook fits badly: {other:.0%} of the answers raise none of its themes, and are "
@@ -92,11 +93,14 @@ def _about_order(answers: Answers) -> list[str]:
     )
     said = []
     if not is_done[1:].all():
-        following = f"Turn {is_done[1:].argmin() + 1:,} of check_order is next."
+        following = (
+            f"Turn {is_done[1:].argmin() + 1:,} of check_order is next; take it from a new --coded "
+            "file if the input or --seed has changed."
+        )
         if chosen := facts["checked"] - facts["random"]:
             said.append(
-                f"{counted(chosen, 'check')} lie beyond the first gap in the random order, so they "
-                f"bind and teach, but correct no share. {following}"
+                f"The random order has a gap before {counted(chosen, 'check')}. Such checks bind "
+                f"and teach, but correct no share. {following}"
             )
         elif facts["agreement"] is None and facts["random"] < FEWEST_CHECKS + answers.order.heavy:
             said.append(f"Intervals need at least {FEWEST_CHECKS} random checks. {following}")

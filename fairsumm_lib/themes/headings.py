@@ -206,8 +206,10 @@ def _terms(found: list[_Candidate]) -> Ragged:
 
 
 def _usual_spelling(spellings: Counter[str]) -> str:
-    """The commonest, where a plural counts more: "Schools" is a subject, and "School" a place."""
-    return max(spellings, key=lambda text: spellings[text] * (3 if text.endswith("s") else 1))
+    """The commonest, or its plural: "Schools" is a subject, and "School" a place."""
+    usual = max(spellings, key=spellings.__getitem__)
+    plurals = (usual + "s", usual + "es", usual[:-1] + "ies")
+    return next((each for each in plurals if 3 * spellings[each] > spellings[usual]), usual)
 
 
 def _go_together(one: str, other: str) -> bool:

@@ -1,11 +1,11 @@
 """What the names in checks mean, after themes were renamed, merged, deleted or added."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from difflib import get_close_matches
 
 import numpy as np
 
-from fairsumm_lib.codebooks.cells import checksum, names_in
+from fairsumm_lib.codebooks.cells import checksum, names_in, spellings_of
 from fairsumm_lib.codebooks.checks import CheckFile, Entry
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.outputs.themes import NO_THEME, OTHER, Codebook
@@ -18,11 +18,15 @@ Coded = Callable[[], tuple[list[Entry], Array]]
 
 # How alike a misspelt name is to the right one, by `difflib`.
 _MISSPELT = 0.85
-# A name that is gone became a new theme if their posts correlate so, and with no other by the
-# second share of that. It joined an old theme if that has the third share of its posts.
-_RENAMED = 0.25
-_RIVAL = 0.7
+# A new theme is the heir of names that are gone if the coder gave them this share of its posts, or
+# the checks, which differ more, the second.
+_INHERITED = 0.35
+_INHERITED_BY_CHECKS = 0.25
+# The share of a name's posts that an heir needs at least, and that an old theme needs to be one.
+_RELATED = 0.1
 _ABSORBED = 0.8
+# A further new theme was split off from a name that had this share of its posts.
+_SPLIT_OFF = 0.5
 # A bare table does not say which themes there were. One that it never names is new if the coder
 # gives it to so many of the random checks.
 _OVERLOOKED = 5
@@ -38,42 +42,28 @@ class Names:
         coded: Coded,
     ) -> None:
         self._names, self._coded = [OTHER, *codebook.names], coded
+        self._seal = checksum(codebook.names)
         self.notices: list[str] = []
-        aliases = {canonical(name): own for name, own in codebook.aliases.items()}
-        # The checks of a theme that was split in two say nothing of either half.
-        self._numbers = {
-            name: own[0] if len(own) == 1 else NO_THEME for name, own in aliases.items()
-        }
-        self._numbers |= {canonical(name): number for number, name in enumerate(self._names)}
+        self._numbers = _declared(codebook)
 
         # Rows that were coded together were checked for the same themes.
         batches = {_batch(entry): list(file.names.get(_batch(entry), [])) for entry in checks}
-        listed_names = {canonical(name) for names in batches.values() for name in names}
-        self._known = {*self._numbers, *listed_names}
+        self._listed = {canonical(name) for names in batches.values() for name in names}
+        self._known = {*self._numbers, *self._listed}
         first_uses: dict[str, Entry] = {}
         for entry in checks:
             for name in names_in(entry.checked, self._known):
-                first_uses.setdefault(name, entry)
+                first_uses.setdefault(canonical(name), entry)
                 batches[_batch(entry)].append(name)
         used = {canonical(name): name for names in batches.values() for name in names}
-        new = sorted(set(range(1, len(self._names))) - {self._numbers.get(name) for name in used})
-        is_same = all(seal == checksum(codebook.names) for _, seal in batches)
-        for key, name in used.items():
-            if key not in self._numbers:
-                is_listed = key in listed_names
-                number = self._meaning(name, is_listed, [] if is_same else new, is_same)
-                if number is None and not is_listed:
-                    raise self._unknown(name, first_uses[name])
-                self._numbers[key] = number or NO_THEME
+        self._follow(used, first_uses, any(seal != self._seal for _, seal in batches))
 
         self._added: dict[tuple[str, str], set[int]] = {}
         for batch, names in batches.items():
-            absent = set(range(1, len(self._names))) - {self._numbers[canonical(n)] for n in names}
-            if batch[1] == checksum(codebook.names):
-                absent = set()
-            elif batch not in file.names:
-                absent = self._overlooked(absent, typical)
-            self._added[batch] = absent
+            absent = set() if batch[1] == self._seal else self._unnamed(map(canonical, names))
+            self._added[batch] = (
+                absent if batch in file.names else self._overlooked(absent, typical)
+            )
         if added := sorted(set().union(*self._added.values())):
             self.notices.append(
                 f"The checks were made without {listed([self._names[n] for n in added])}, so they "
@@ -91,42 +81,77 @@ class Names:
         numbers = (self._numbers.get(canonical(name)) for name in names_in(cell, self._known))
         return list(dict.fromkeys(filter(None, numbers)))
 
-    def _meaning(self, name: str, is_listed: bool, new: list[int], is_same: bool) -> int | None:
-        close = get_close_matches(canonical(name), self._numbers, 2, _MISSPELT)
-        if len(close) == 1 and (not is_listed or self._numbers[close[0]] in new):
-            number: int | None = self._numbers[close[0]]
-        else:
-            number = None if is_same else self._successor(canonical(name), new, is_listed)
-        if number is not None:
-            self.notices.append(
-                f"The checks name {shown(name)}, which is taken for {shown(self._names[number])}. "
-                "If that is wrong, list it in --themes under 'also_called' of the right theme."
-            )
-        elif is_listed:
-            self.notices.append(
-                f"The checks name {shown(name)}, which is taken as deleted. If it was renamed or "
-                "merged, list it in --themes under 'also_called' of its new theme."
-            )
-        return number
+    def _unnamed(self, keys: Iterable[str]) -> set[int]:
+        return set(range(1, len(self._names))) - {self._numbers.get(key) for key in keys}
 
-    def _successor(self, name: str, new: list[int], is_listed: bool) -> int | None:
-        """The theme that has the posts of this name now, if one plainly does."""
+    def _follow(self, used: dict[str, str], first_uses: dict[str, Entry], changed: bool) -> None:
+        """Numbers each name in use. Unless the codebook `changed`, only slips are mended."""
+        current = list(map(canonical, self._names))
+        for key in used.keys() - self._numbers.keys():
+            if "?" in key and len(meant := spellings_of(key, self._numbers)) == 1:
+                self._numbers[key] = self._numbers[meant[0]]
+                current.append(key)
+        new = self._unnamed(used) if changed else set()
+        guessed = [key for key in used if key not in self._numbers]
+        heirs = self._heirs(guessed, new) if changed else {}
+        for key in guessed:
+            number = self._respelt(key, new) or heirs.get(key)
+            if number is None and (key not in self._listed or "??" in key):
+                raise self._unknown(used[key], first_uses.get(key))
+            self._numbers[key] = number or NO_THEME
+
+        added = self._unnamed(used) if changed else set()
+        for key, name in used.items():
+            theme = self._names[self._numbers[key]]
+            if key not in current and self._numbers[key] and self._was_split(key, added):
+                self._numbers[key] = NO_THEME
+                self.notices.append(f"The checks name {shown(name)}, which is taken as split.")
+            elif key in guessed:
+                taken = f"for {shown(theme)}" if self._numbers[key] else "as deleted"
+                self.notices.append(
+                    f"The checks name {shown(name)}, which is taken {taken}. If that is wrong, "
+                    "list it in --themes under 'also_called' of its theme, or of 'other'."
+                )
+            elif key not in current and self._numbers[key] and canonical(theme) in used:
+                self.notices.append(f"The checks of {shown(name)} count for {shown(theme)} too.")
+
+    def _respelt(self, key: str, new: set[int]) -> int | None:
+        close = get_close_matches(key, self._numbers, 2, _MISSPELT)
+        numbers = {self._numbers[each] for each in close}
+        is_plain = len(numbers) == 1 and (key not in self._listed or numbers <= new)
+        return numbers.pop() if is_plain else None
+
+    def _overlap(self, key: str) -> tuple[Array, Array]:
+        """By number: the share of the name's posts that each theme has, and the share of each
+        theme's posts, beyond chance, that had the name."""
         entries, raised = self._coded()
-        cells = (names_in(entry.checked or entry.themes, self._known) for entry in entries)
-        had = np.array([name in map(canonical, names) for names in cells])
-        if had.sum() < 2 or had.all() or not raised.shape[1]:
-            return None
-        within, overall = raised[had].mean(axis=0), raised.mean(axis=0)
-        odds = had.mean() / (1 - had.mean()) / np.maximum(overall * (1 - overall), 1e-9)
-        correlation = (within - overall) * np.sqrt(odds)
-        ranked = sorted(new, key=lambda number: -correlation[number - 1])
-        best, second, *_ = [*(correlation[number - 1] for number in ranked), 0, 0]
-        if best >= _RENAMED and second < _RIVAL * best:
-            return ranked[0]
-        is_absorbed = is_listed and within.max() >= _ABSORBED
-        if is_absorbed and correlation[within.argmax()] >= _RENAMED:
-            return int(within.argmax()) + 1
-        return None
+        cells = (names_in(entry.themes or entry.checked, self._known) for entry in entries)
+        had = np.array([key in map(canonical, names) for names in cells])
+        both = np.append(0, raised[had].sum(axis=0)) * (had.sum() > 1)
+        own = both / np.maximum(np.append(0, raised.sum(axis=0)), 1)
+        return both / max(had.sum(), 1), (own - had.mean()) / max(1 - had.mean(), 1e-9)
+
+    def _heirs(self, keys: list[str], new: set[int]) -> dict[str, int]:
+        """For each name that is gone, the theme that plainly has its posts now, if any."""
+        likely: dict[str, tuple[int, float]] = {}
+        for key in keys:
+            taken, own = self._overlap(key)
+            is_open = np.isin(np.arange(len(own)), list(new)) | (taken >= _ABSORBED) * (
+                key in self._listed
+            )
+            scores = taken * own * (is_open & (np.minimum(taken, own) >= _RELATED))
+            if scores.any():
+                likely[key] = int(scores.argmax()), float(own[scores.argmax()])
+        return {
+            key: number
+            for key, (number, _) in likely.items()
+            if number not in new
+            or sum(share for heir, share in likely.values() if heir == number)
+            >= (_INHERITED if key in self._listed else _INHERITED_BY_CHECKS)
+        }
+
+    def _was_split(self, key: str, added: set[int]) -> bool:
+        return bool(added) and bool((self._overlap(key)[1][sorted(added)] >= _SPLIT_OFF).any())
 
     def _overlooked(self, absent: set[int], typical: Collection[Entry]) -> set[int]:
         if not absent or len(typical) < _OVERLOOKED or 2 * len(absent) >= len(self._names):
@@ -135,12 +160,32 @@ class Names:
         counts = raised[[entry in typical for entry in entries]].sum(axis=0)
         return {number for number in absent if counts[number - 1] >= _OVERLOOKED}
 
-    def _unknown(self, name: str, entry: Entry) -> InputError:
-        return InputError(
-            f"--checked: {entry.place} names {shown(name)}, which is no theme. The themes are "
-            f"{listed(self._names[1:])}. Mend the name; or in the file of --themes, add the theme, "
-            "or list the name under 'also_called' of the one it became, or of 'other'."
+    def _unknown(self, name: str, entry: Entry | None) -> InputError:
+        fix = (
+            "Mend the name; or in the file of --themes, add the theme, or list the name under "
+            "'also_called' of the one it became, or of 'other'."
         )
+        return InputError(
+            f"--checked: {entry.place if entry else 'the file'} names {shown(name)}, which is no "
+            f"theme. The themes are {listed(self._names[1:])}. "
+            + ("Its letters were lost: save the file as CSV UTF-8." if "??" in name else fix)
+        )
+
+
+def _declared(codebook: Codebook) -> dict[str, int]:
+    """The number of each name and earlier name. One that two themes claim was split."""
+    numbers = {
+        canonical(n): own[0] if len(own) == 1 else NO_THEME for n, own in codebook.aliases.items()
+    }
+    for number, name in enumerate([OTHER, *codebook.names]):
+        if numbers.get(canonical(name)) not in (None, NO_THEME, number):
+            raise InputError(
+                f"--themes: {shown(name)} is one theme's name and another's 'also_called', so the "
+                "checks could mean either. Give the theme a name that no check has used."
+            )
+        numbers[canonical(name)] = number
+    # As the report heads it.
+    return {"other topics": NO_THEME} | numbers
 
 
 def _batch(entry: Entry) -> tuple[str, str]:

@@ -30,9 +30,11 @@ _FINENESS = 720_720
 
 
 class Share(NamedTuple):
-    """Of some writers. The first two have an item for each theme, from `NO_THEME` on."""
+    """Of some writers. All but the last have an item for each theme, from `NO_THEME` on."""
 
     share: Array
+    # Before any correction.
+    coded: Array
     # Of the coding error; 0 without a correction.
     variance: Array
     # Kish's (1965): as many equally weighted writers would be as precise.
@@ -163,13 +165,13 @@ class Shares:
             self._coded[cells].sum(axis=0) / max(total, 1),
             np.zeros(len(self._is_corrected)),
         )
+        coded = share
         if total and self._is_corrected.any():
             corrected, error, below, above = self._corrected(cells)
             share = np.where(self._is_corrected, corrected, share)
             variance = self._is_corrected * (error + (np.maximum(below, above) / Z_95) ** 2)
-        return Share(
-            share, variance, round(float(total**2 / max(self._squares[cells].sum(), 1)), 6)
-        )
+        size = round(float(total**2 / max(self._squares[cells].sum(), 1)), 6)
+        return Share(share, coded, variance, size)
 
     def interval(self) -> tuple[Array, Array]:
         """Where each theme's share of all answers lies, at 95%; NaN without enough checks."""
@@ -222,6 +224,8 @@ class Shares:
         share = (self._expected[cells].sum(axis=0) + known + rest * own_mean) / total
 
         squares = np.square(_by_turn(random, checked.turn)).sum(axis=0)
+        own_squares = np.square(_by_turn(random * (errors - mean), checked.turn)).sum(axis=0)
+        spread = np.maximum(spread, own_squares / np.maximum(squares + borrowed * usual**2, 1))
         of_mean = rest**2 * (squares + borrowed * usual**2) / drawn**2
         of_rest = np.maximum(self._light_squares[cells].sum() - squares, 0) * (rest > 0)
         below = self._expected_heavy[cells].sum(axis=0) - (heavy * checked.chances).sum(axis=0)

@@ -258,3 +258,29 @@ def test_a_flow_leaves_the_users_files_alone(verb, name, cli, monkeypatch):
     refusals.append(cli(verb, "posts", "--out", "."))
     assert [(status, "did not write" in err) for status, _, err in refusals] == [(2, True)] * 2
     assert (Path(name).read_text(), Path(".fairsumm/tables").exists()) == ("My own", False)
+
+
+def test_a_changed_check_reruns_only_coding_and_what_follows(result_of):
+    write_days([1, 2])
+    Path("own.csv").write_text("name\nBuses\nParks\n")
+    job = ["run", "posts", "-k", 4, "--themes", "own.csv", "--title", "Town plan"]
+    result_of(*job)
+    for theme in ("Buses", "Parks"):
+        Path("checks.csv").write_text(f"id,checked\n{FRAME.id.iloc[0]},{theme}\n")
+        with webhook() as hook:
+            result = result_of(*job, "--checked", "checks.csv", "--notify", hook.url)
+        assert computed(result) == ["coding", "select", "evaluate", "report"]
+    assert hook.messages[0]["title"].startswith("Town plan, ")
+    assert "Counts are rough" in hook.messages[0]["message"]
+    assert "<title>Town plan<" in Path(".fairsumm/runs/posts/latest/report.html").read_text("utf-8")
+
+
+def test_checks_without_texts_are_followed_into_files_outside_the_window(result_of):
+    write_days([1, 2, 3])
+    Path("own.csv").write_text("name\nBuses\nParks\n")
+    FRAME[["id"]][:5].assign(checked="Parks").to_csv("checks.csv", index=False)
+    job = [*DAILY, *until(3), "--themes", "own.csv", "--checked", "checks.csv"]
+    result_of("run", *DAILY, *until(2))
+    flow, local = result_of("run", *job), result_of("summarize", *job)
+    assert flow["themes"] == local["themes"]
+    assert any("5 checks matched no text" in notice for notice in flow["notices"])

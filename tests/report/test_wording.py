@@ -5,11 +5,12 @@ from html import unescape
 
 import pandas as pd
 import pytest
-from crowds import crowd
+from crowds import answers, codebook, crowd
 
 from fairsumm.cli import terminal
 from fairsumm_lib import audit, summarize
 from fairsumm_lib.report import findings, html, markdown, terms, verdict
+from fairsumm_lib.report.files import Reported
 
 
 @pytest.fixture
@@ -136,3 +137,14 @@ def test_the_price_of_fairness_is_the_figure_in_the_json():
     result = summarize(crowd({"a": 20, "b": 10}), k=4).to_dict()
     result["measures"]["price_of_fairness"] = 0.123
     assert "The price of fairness is 12%" in html.render_article(result)
+
+
+def test_small_themes_are_folded_away_with_their_quotes(tmp_path):
+    posts = pd.concat(
+        [answers(200, points=(1,), weights=(1, 1, 1, 0)), answers(2, 1, (1,), (0, 0, 0, 1))]
+    )
+    result = summarize(posts, text="text", id="id", k=5, pin="a1-0", themes=codebook(tmp_path))
+    report = Reported.of(result._summary).report
+    shown, _, folded = report.article.partition("1 theme of under 2%, with 1 quote")
+    assert posts.text.iloc[-2] in folded and posts.text.iloc[-2] not in shown
+    assert posts.text.iloc[-2] in report.markdown.partition("Smaller themes")[2]

@@ -143,11 +143,13 @@ def test_an_edit_of_the_coders_own_columns_is_a_check(run, column):
         (lambda c: c, "holds no checks"),
         (lambda c: c.assign(pick="Parks"), "column 'pick'.*Move checks"),
         (lambda c: filled(c, TRUTH, 5).assign(mine="ok"), "column 'mine'"),
+        (lambda c: c.assign(checked=["ok", *[""] * 199], not_checked_for="ok"), "Move checks"),
+        (lambda c: c.assign(checked="Parks", themes="Buses; Housing"), "Make the two agree"),
         (lambda c: c.drop(columns="checked"), "no column 'checked'"),
         (lambda c: c.assign(checked="Schools"), "'Schools', which is no theme"),
         (lambda c: c[["id"]].assign(checked="ok"), "no themes to confirm"),
         (lambda c: pd.DataFrame({"id": ["1.2E+18"], "checked": "Parks"}), "names no post"),
-        (lambda c: filled(c, TRUTH, 5).assign(seal="v9-0000-0000"), "format version 9"),
+        (lambda c: filled(c, TRUTH, 5).assign(seal="v9-0000-00000000"), "format version 9"),
     ],
 )
 def test_a_file_that_cannot_be_understood_is_refused(run, spoil, message):
@@ -200,7 +202,7 @@ def test_checks_of_an_earlier_period_teach_but_do_not_vouch(run, columns):
     result = run(checks, posts, names, time="at", since="2026-01-02")
     assert (sets(result.coded.themes) == sets(result.coded.id.map(truth))).mean() > 0.9
     assert themes_in(result).share_low.isna().all()
-    assert said(result, "100 checks of other posts")
+    assert said(result, "100 checks matched no text")
 
 
 def test_each_question_takes_its_own_checks(tmp_path):
@@ -224,3 +226,34 @@ def test_each_question_takes_its_own_checks(tmp_path):
 )
 def test_names_are_told_apart_however_they_are_divided(cell, names):
     assert list(names_in(cell, {"buses", "parks", "rent, rates", "yes; but"})) == names
+
+
+def test_the_checks_of_a_split_theme_vouch_for_neither_half(run):
+    both = ["Buses", "Housing", "Park and library"]
+    checks = run(names=both).coded.assign(checked="ok")
+    result = run(checks, columns={"also_called": ["", "Park and library", "", ""]})
+    assert said(result, "taken as split")
+    assert list(themes_in(result).share_low[list(POINTS)].isna()) == [False, True, False, True]
+    assert (sets(result.coded.themes) == sets(POSTS.truth)).mean() > 0.95
+
+
+def test_swapped_names_are_refused(run):
+    with pytest.raises(InputError, match="could mean either"):
+        run(table(n0="Buses"), columns={"also_called": ["Parks", "Buses", "", ""]})
+
+
+def test_an_edit_wins_over_the_check_of_an_earlier_round(run):
+    second = run(table(n0="Buses")).coded
+    second.loc[0, "themes"] = "Buses; Housing"
+    assert run(second).coded.themes[0] == "Buses; Housing"
+
+
+def test_names_whose_letters_a_code_page_lost_are_no_edits(run, tmp_path):
+    names = ["Buses (opłaty)", "Parks (Straße)", "Housing", "Libraries"]
+    first = run(names=names).coded
+    checks = first.assign(checked=pd.Series("ok", first.index).where(first.check_order <= 40))
+    checks.to_csv(tmp_path / "saved.csv", encoding="ascii", errors="replace", index=False)
+    result = run(tmp_path / "saved.csv", names=names)
+    assert result.to_dict()["checks"]["checked"] == 40
+    assert result.coded.themes.equals(first.themes)
+    assert not said(result, "taken")
