@@ -1,6 +1,5 @@
 """`fairsumm backfill`: a job's past slots, one after another."""
 
-import re
 from datetime import UTC, datetime, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -8,14 +7,14 @@ from zoneinfo import ZoneInfo
 from fairsumm.cli import terminal
 from fairsumm.cli.checks import check_options
 from fairsumm.cli.config import Job
-from fairsumm.service.schedule import Schedule
 from fairsumm.service.server import connection
+from fairsumm.tasks.schedule import Schedule
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import counted
-from fairsumm_lib.reading.columns.times import parse_moment
+from fairsumm_lib.reading.columns.times import has_clock, parse_moment
 from fairsumm_lib.report.terms import harmless
-from fairsumm_lib.store.keys import series_key
 from fairsumm_lib.store.periods import Periods
+from fairsumm_lib.store.series import Keys
 from fairsumm_lib.store.store import Store
 
 # If this many slots fail before any succeeds, the fault lies in the job and not in their posts.
@@ -36,12 +35,8 @@ def backfill(job: Job) -> int:
     job = job.as_run()
     check_options(job)
     periods = Periods(Store.at(job["store"]), name_of(job))
-    series, redo = series_key(job.settings), bool(job["refresh"])
-    wanted = [
-        slot
-        for slot in slots
-        if redo or not (done := periods.read(slot)).run or done.series != series
-    ]
+    keys = Keys.of(job.settings)
+    wanted = [slot for slot in slots if job["refresh"] or not periods.is_done(slot, keys)]
     terminal.tell(f"{counted(len(slots), 'slot')}, of which {len(slots) - len(wanted):,} are done.")
     # Recipients get the digest that is due now, if they lack it, but no older one.
     is_current = schedule.upcoming(1)[0] == schedule.after(slots[-1])
@@ -53,11 +48,10 @@ def backfill(job: Job) -> int:
 
 def _moment(text: str, schedule: Schedule, is_end: bool = False) -> datetime:
     """In the schedule's zone unless it names one. As the end, a bare date includes its day."""
-    moment = parse_moment(text)
-    if not re.search(r"(Z|UTC|GMT|:\d\d\s*[+-]\d\d(:?\d\d)?)$", text.strip(), re.IGNORECASE):
-        moment = moment.replace(tzinfo=ZoneInfo(schedule.timezone))
-    if is_end and ":" not in text:
-        moment += timedelta(days=1, seconds=-1)
+    zone = ZoneInfo(schedule.timezone)
+    moment = parse_moment(text, zone)
+    if is_end and not has_clock(text):
+        moment = moment.astimezone(zone) + timedelta(days=1, seconds=-1)
     return moment.astimezone(UTC)
 
 

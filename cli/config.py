@@ -12,7 +12,7 @@ from fairsumm_lib.settings.studies import Comparison, NoisePlan
 
 FLOW_OPTIONS = ("name", "store", "out", "overwrite", "refresh", "dask")
 # The summary flow takes these as well.
-SUMMARY_OPTIONS = ("coded", "notify", "on_bad_file", "retain", "experiment")
+SUMMARY_OPTIONS = ("coded", "notify", "on_bad_file", "retain", "experiment", "cron", "timezone")
 _TEXTS = (
     "name",
     "store",

@@ -23,7 +23,8 @@ from fairsumm_lib.tables.shards import MemoryShard, map_in_threads
 
 _BEYOND_REACH = (
     "Beyond reach: the input files, messages that were sent, copies and backups (also the free "
-    "space in Prefect's database file), and what `fairsumm summarize` wrote or will write."
+    "space in Prefect's database file), other stores, other people's mentions of the writer, and "
+    "what `fairsumm summarize` wrote or will write."
 )
 _POSTS_SHOWN = 20
 
@@ -45,7 +46,7 @@ def forget(*jobs: Job) -> None:
 
         for store in sorted(stores, key=lambda store: store.folder.root):
             _wait_for_runs(store, locks)
-        holdings = Holdings()
+        holdings = Holdings(stores)
         plans = [
             plan(store, ids, writers, partial(iter, _inputs(own)), _copies(own), holdings.texts)
             for store, own in stores.items()
@@ -114,9 +115,13 @@ def _described(plan: Plan, dry_run: bool) -> Iterator[str]:
         yield f"  and the rows that repeat or quote them: {listed(sorted(found.copies))}"
     yield f"Runs that show any of it, and go whole: {len(plan.runs):,}"
     yield from (f"  {kept.run.name}" for kept in plan.runs)
-    for folder, names in plan.copies.items():
-        yield f"In {folder.shown()}, until the next run: {', '.join(names)}"
-    if plan.users_files:
-        yield "Your own files that hold its text, and stay as they are. Take it out of them:"
-        yield from (f"  {path}" for path in plan.users_files)
-    yield f"Entries of the history: {len(plan.history):,}. All cached stages go too."
+    yield f"Entries of the history: {len(plan.history):,}. The cached stages that read it go too."
+    for is_ours, heading in (
+        (True, "Files that hold it, and go until the next run writes them:"),
+        (False, "Your own or edited files that hold it stay as they are. Take it out of them:"),
+    ):
+        if own := [copy.folder.shown(copy.name) for copy in plan.copies if copy.is_ours == is_ours]:
+            yield from (heading, *(f"  {path}" for path in own))
+    if plan.mentions:
+        ids = listed(plan.mentions)
+        yield f"Other people's posts that name the writer stay, unless given to --post: {ids}"

@@ -52,10 +52,9 @@ _EXAMPLES = {
 _MOST_NEEDED = {
     "inspect": "sheet header encoding delimiter join on where format",
     "summarize": (
-        "text group k fairness quota themes checked by join on where weight exclude title redact "
-        "out coded"
+        "text group k fairness quota themes checked by join on where weight redact out coded"
     ),
-    "run": "text group k fairness themes checked window out config store name notify refresh",
+    "run": "text group k fairness themes window out config store name notify refresh",
     "serve": "text group k window cron timezone notify retain out config store port",
     "backfill": "config name from to cron timezone text group k window out store",
     "forget": "post writer dry_run config store id author",

@@ -16,6 +16,7 @@ from fairsumm.tasks.delivery import BLOCK
 from fairsumm.tasks.parameters import INPUT_LIST, TOP_LEVEL, UNCHANGED, job_name
 from fairsumm.tasks.workers import SECRET_PREFIX
 from fairsumm_lib.phrases import without_secrets
+from fairsumm_lib.privacy.contacts import kinds_in
 from fairsumm_lib.reading.files.streams import expanded
 from fairsumm_lib.settings import PATH_SETTINGS
 
@@ -70,8 +71,10 @@ def _masked(variable: str, url: str) -> str:
 
 @contextmanager
 def short_input(job: Job, home: Path) -> Iterator[list[str]]:
-    """The job's inputs or, if a shell made thousands from a glob, a file that lists them."""
-    if len(listed := json.dumps(job.inputs)) <= _INPUT_BYTES:
+    """The job's inputs, or a file that lists them: if a shell made thousands from a glob, or if
+    their names hold what `--redact` hides."""
+    is_telling = job["redact"] and any(kinds_in(p) for p in job.inputs if "://" not in p)
+    if len(listed := json.dumps(job.inputs)) <= _INPUT_BYTES and not is_telling:
         yield job.inputs
         return
     home.mkdir(parents=True, exist_ok=True)

@@ -25,7 +25,8 @@ def run(job: Job) -> int:
         terminal.tell_stages(result["stages"])
     _tell_folders(finished)
     if finished.undelivered:
-        terminal.tell(*finished.undelivered, "The summary is saved, and the next run sends it.")
+        later = ", and the next run sends it" if finished.is_owed else ""
+        terminal.tell(*finished.undelivered, f"The summary is saved{later}.")
     return int(bool(finished.undelivered))
 
 

@@ -8,10 +8,11 @@ from typing import Any
 from fairsumm.cli import terminal
 from fairsumm.cli.config import Job, with_absolute_paths
 from fairsumm.service.pages import pages
-from fairsumm.service.schedule import Schedule
 from fairsumm.service.server import Server, connection
+from fairsumm.tasks.schedule import Schedule
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import without_secrets
+from fairsumm_lib.reading.columns.times import parse_span
 from fairsumm_lib.settings import DEFAULT_STORE
 from fairsumm_lib.store.store import Store
 
@@ -61,6 +62,8 @@ def _checked(job: Job) -> Schedule | None:
         # A folder that is still empty may well fill up before the first run.
         request = check_options(job, may_be_empty=True)
         warnings = rehearse(request, job["on_bad_file"] != "fail") if request else []
+        if schedule and job["window"] and parse_span(job["window"]) < schedule.steps()[0]:
+            warnings.append("Its window is shorter than its step, so some posts are in no digest.")
         with Store.at(job["store"]).in_use():
             pass
     except InputError as error:

@@ -163,14 +163,16 @@ def context_of(settings: Settings, scope: Scope, notices: list[str]) -> Context:
     }
 
 
-def nothing_new(empty: NoPosts, settings: Settings, scope: Scope) -> dict[str, Any]:
+def nothing_new(
+    empty: NoPosts, settings: Settings, scope: Scope, notices: Sequence[str] = ()
+) -> dict[str, Any]:
     """The result of a time range that holds no posts."""
     notice = f"Nothing new: there are no posts {scope.describe()}."
     return {
         "selected": [],
         "groups": [],
         "input": {"rows": sum(empty.dropped.values()), "kept": 0, "dropped": dict(empty.dropped)},
-        **context_of(settings, scope, [notice]),
+        **context_of(settings, scope, [notice, *notices]),
     }
 
 

@@ -49,6 +49,10 @@ Retain = Annotated[
     BeforeValidator(str),
     Field(description="Runs to keep, in the store and here: a number, or a span such as 90d."),
 ]
+Cron = Annotated[
+    str, Field(description="The job's schedule, so that its periods meet. A deployment's own wins.")
+]
+Timezone = Annotated[str, Field(description="The zone of that schedule. Default: UTC.")]
 Experiment = Annotated[
     bool, Field(description="Replace nothing and tell nobody. Any changed setting implies it.")
 ]

@@ -1,7 +1,8 @@
 """The recurring summary."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 from prefect import State, flow
@@ -11,14 +12,15 @@ from fairsumm.flows import parameters as p
 from fairsumm.tasks.alerts import alert
 from fairsumm.tasks.cache import Cache
 from fairsumm.tasks.files import Reader
+from fairsumm.tasks.latecomers import Latecomers
 from fairsumm.tasks.parameters import merged
 from fairsumm.tasks.publishing import Digest, outcome, publish
 from fairsumm.tasks.role import FLOW, Role, role_of
 from fairsumm.tasks.session import Session, failing_plainly, scheduled_time, session
+from fairsumm.tasks.stage_task import REDACTING
 from fairsumm.tasks.stages import Tasks
 from fairsumm.tasks.upkeep import expire_runs
 from fairsumm_lib.errors import NoPosts
-from fairsumm_lib.ingest.scope import time_range
 from fairsumm_lib.pipeline import summary_of
 from fairsumm_lib.privacy.contacts import masked
 from fairsumm_lib.report.destination import Destination, Inputs
@@ -30,7 +32,7 @@ from fairsumm_lib.settings import DEFAULT_STORE, Settings
 from fairsumm_lib.settings.summary import DEFAULT_FAIRNESS, DEFAULT_K, DEFAULT_METHOD
 from fairsumm_lib.store.clean import Retention, clean_job
 from fairsumm_lib.store.history import earlier_than, history_of
-from fairsumm_lib.store.keys import series_key
+from fairsumm_lib.store.series import Keys
 from fairsumm_lib.tables.stored import json_text
 
 
@@ -61,9 +63,12 @@ def summary(
     on_bad_file: p.OnBadFile = "auto",
     retain: p.Retain = "",
     experiment: p.Experiment = False,
+    cron: p.Cron = "",
+    timezone: p.Timezone = "",
 ) -> State[Any]:
     """Pick a fair summary of the posts, reusing every stage whose input has not changed."""
     settings = merged(options, group=group, k=k, fairness=fairness, method=method, window=window)
+    REDACTING.set(settings.redact)
     role = role_of(FlowRunContext.get().flow_run)  # type: ignore[union-attr, arg-type]
     retention = Retention.parse(retain) if retain and not role.run.experiment else None
     skips = role.is_deployed if on_bad_file == "auto" else on_bad_file == "skip"
@@ -81,40 +86,49 @@ def summary(
 def _digest(
     current: Session, role: Role, input: list[str], settings: Settings, skips: bool, to: Destination
 ) -> Digest:
-    series, ledger, reader = series_key(settings), current.cache.ledger, None
+    keys, scope, reader = Keys.of(settings), role.scope(settings, scheduled_time()), None
+
+    @cache
+    def late() -> Latecomers:
+        return Latecomers(role, keys.reading, scope, reader.files if reader else [])
+
+    made = partial(Digest, settings=settings, keys=keys, scope=scope)
+    history, starts_anew = history_of(role.run, keys)
     try:
-        request = current.request(input, settings)
+        request = replace(current.request(input, settings), scope=scope)
         to = replace(to, inputs=Inputs.of(request.sources, request.settings))
         to.check(several=settings.several)
         reader = Reader(current.cache, role.run.job, request, current.forgotten, skips)
-        parts = list(_reported(current.cache, request, reader, history_of(role.run, series)))
+        parts = list(_reported(current.cache, request, reader, late, history))
     except NoPosts as empty:
         # A time range in which nobody wrote is no fault; filters that drop every row are.
-        scope = time_range(settings, scheduled_time())
         is_filtered = empty.dropped and not {"outside_time_range", "forgotten"} & {*empty.dropped}
         if is_filtered or not (scope.since or scope.until):
             raise
         if reader and reader.left_out:
             raise reader.nothing_usable() from None
-        facts = {**nothing_new(empty, settings, scope), "stages": ledger.take_stages()}
-        return Digest(
-            [], [facts], {"result.json": json_text(facts).encode()}, series, [], to, settings
-        )
+        facts = nothing_new(empty, settings, scope, late().notices)
+        facts["stages"] = current.cache.ledger.take_stages()
+        files = {"result.json": json_text(facts).encode()}
+        return made([], [facts], files, [], to, late())
     request.check_quotas([part.summary.evaluation for part in parts])
     skipped = [masked(each) if settings.redact else each for each in reader.skipped]
-    return Digest(
-        parts, [part.facts for part in parts], output_files(parts), series, skipped, to, settings
-    )
+    results = [part.facts for part in parts]
+    return made(parts, results, output_files(parts), skipped, to, late(), starts_anew)
 
 
 def _reported(
-    cache: Cache, request: Request, read: Reader, history: list[dict[str, Any]]
+    cached: Cache,
+    request: Request,
+    read: Reader,
+    late: Callable[[], Latecomers],
+    history: list[dict[str, Any]],
 ) -> Iterator[Reported]:
-    run = Tasks(cache)
-    for files, scope in request.parts(read, cache.space.map):
-        made = summary_of(run, request, files, scope, *read.notices)
+    run = Tasks(cached)
+    for files, scope in request.parts(read, cached.space.map):
+        made = summary_of(run, request, files, scope, *read.notices, *late().notices)
         document = made.document()
         earlier = earlier_than(entry_of(document), history)
         shown = run("report", report, made.evaluation, made.context, earlier)
-        stages = cache.ledger.take_stages()
+        stages = cached.ledger.take_stages()
         yield Reported(made, shown, {**document, "trend": shown.trend, "stages": stages})

@@ -8,10 +8,12 @@ from uuid import UUID
 from prefect import get_client
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.filters import FlowFilter, LogFilter
+from prefect.client.schemas.objects import FlowRun
 
 from fairsumm.tasks.artifacts import rewrite
-from fairsumm.tasks.upkeep import delete_run, everything
+from fairsumm.tasks.upkeep import delete_run, everything, is_of_another_store
 from fairsumm_lib.erasure.traces import strings_in
+from fairsumm_lib.store.store import Store
 
 _ERASED = "Erased on request."
 _OWN_KEYS = ("-summary", "-fairness", "-report", "-table")
@@ -19,11 +21,20 @@ _EVENTS = ["fairsumm.", "prefect.artifact-collection."]
 
 
 class Holdings:
-    """The texts of fairsumm's artifacts, runs and events, each under a key such as "run ID"."""
+    """The texts of fairsumm's artifacts, runs and events, each under a key such as "run ID".
 
-    def __init__(self) -> None:
+    Given `stores`, it leaves out the runs of other stores and their artifacts.
+    """
+
+    def __init__(self, stores: Collection[Store] = ()) -> None:
+        own = FlowFilter.model_validate({"name": {"like_": "fairsumm-"}})
         with get_client(sync_client=True) as client:
-            self.texts = dict([*_artifacts(client), *_runs(client), *_events(client)])
+            runs = list(everything(client.read_flow_runs, flow_filter=own))
+            foreign = {run.id for run in runs if stores and is_of_another_store(run, stores)}
+            runs = [run for run in runs if run.id not in foreign]
+            self.texts = dict(
+                [*_artifacts(client, foreign), *_logs(client, runs), *_events(client)]
+            )
 
     def artifacts_of(self, runs: Collection[str]) -> set[str]:
         """An artifact names the run in the store whose report it repeats."""
@@ -51,20 +62,15 @@ def _ids(keys: set[str], kind: str) -> list[UUID]:
     return [UUID(key.split()[1]) for key in keys if key.split()[0] == kind]
 
 
-def _artifacts(client: SyncPrefectClient) -> Iterator[tuple[str, str]]:
+def _artifacts(client: SyncPrefectClient, foreign: set[UUID]) -> Iterator[tuple[str, str]]:
     for artifact in everything(client.read_artifacts, sort="ID_DESC"):
-        if (artifact.key or "").endswith(_OWN_KEYS):
+        if (artifact.key or "").endswith(_OWN_KEYS) and artifact.flow_run_id not in foreign:
             yield f"artifact {artifact.id}", f"{artifact.description}\n{artifact.data}"
 
 
-def _runs(client: SyncPrefectClient) -> Iterator[tuple[str, str]]:
+def _logs(client: SyncPrefectClient, own: list[FlowRun]) -> Iterator[tuple[str, str]]:
     """A notice or an error may quote a cell."""
-    own = FlowFilter.model_validate({"name": {"like_": "fairsumm-"}})
-    runs = {
-        run.id: [run.state.message or ""]
-        for run in everything(client.read_flow_runs, flow_filter=own)
-        if run.state
-    }
+    runs = {run.id: [run.state.message or ""] for run in own if run.state}
     ids = list(runs)
     for some in (ids[at : at + 100] for at in range(0, len(ids), 100)):
         wanted = LogFilter.model_validate({"flow_run_id": {"any_": some}})

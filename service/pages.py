@@ -75,8 +75,15 @@ def pages(stores: Mapping[str, Store], port: int, public_url: str | None) -> Ite
             # A web page could otherwise read the reports, through a name that points to loopback.
             if self.headers.get("Host", "").rsplit(":", 1)[0].lower() not in hosts:
                 return self.send_error(HTTPStatus.FORBIDDEN, "Name this host in --reports-url")
+            path = self.path.partition("?")[0]
             try:
-                page = page_at(unquote(self.path.partition("?")[0]), stores)
+                page = page_at(unquote(path), stores)
+                if page is None and page_at(unquote(path) + "/", stores):
+                    # The page's own links are relative to its folder.
+                    self.send_response(HTTPStatus.FOUND)
+                    self.send_header("Location", f"./{path.rpartition('/')[2]}/")
+                    self.send_header("Content-Length", "0")
+                    return self.end_headers()
             except (InputError, OSError):
                 return self.send_error(HTTPStatus.SERVICE_UNAVAILABLE, "The store cannot be read")
             if page is None:

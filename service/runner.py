@@ -23,9 +23,9 @@ from prefect.types.entrypoint import EntrypointType
 from fairsumm.flows.summary import summary
 from fairsumm.service.server import Server
 from fairsumm.service.slots import Served, Tell
+from fairsumm.tasks import SERVE_PID
 from fairsumm.tasks.alerts import STOPPING
-from fairsumm.tasks.delivery import recipient_of
-from fairsumm.tasks.session import SERVE_PID
+from fairsumm.tasks.delivery import resolved
 from fairsumm.tasks.upkeep import close_killed, everything
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import without_secrets
@@ -42,7 +42,7 @@ async def run_jobs(
     # The runs' processes inherit this: the folder's own modules must not hide ours or Prefect's.
     os.environ |= {"PYTHONSAFEPATH": "1", SERVE_PID: str(os.getpid())}
     for address in (address for job in jobs for address in job.parameters.get("notify", [])):
-        await asyncio.to_thread(recipient_of, address)
+        await asyncio.to_thread(resolved, address)
     for handler in (
         each for name in (None, "prefect") for each in logging.getLogger(name).handlers
     ):

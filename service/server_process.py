@@ -4,14 +4,17 @@ import os
 import sys
 import threading
 import time
+from contextlib import suppress
 from typing import Any
+
+from fairsumm.tasks import SERVE_PID
 
 _GRACE_SECONDS = 4
 
 
 def main(port: int, temporary: bool) -> None:
     started: list[Any] = []
-    threading.Thread(target=_watch, args=(started,), daemon=True).start()
+    threading.Thread(target=_watch, args=(started, str(os.getppid())), daemon=True).start()
 
     import uvicorn
     from prefect.server.api.server import create_app
@@ -25,8 +28,20 @@ def main(port: int, temporary: bool) -> None:
     os._exit(0)
 
 
-def _watch(started: list[Any]) -> None:
+def _end_runs(parent: str) -> None:
+    """A run watches `serve` only once its flow has begun. One that is still starting would wait
+    for this server for minutes."""
+    import psutil
+
+    for process in psutil.process_iter():
+        with suppress(psutil.Error):
+            if process.environ().get(SERVE_PID) == parent and process.pid != os.getpid():
+                process.kill()
+
+
+def _watch(started: list[Any], parent: str) -> None:
     os.read(0, 1)
+    _end_runs(parent)
     for server in started:
         server.should_exit = True
         # Setting up the database must not be cut short; after that, a hard stop loses nothing.

@@ -11,9 +11,9 @@ from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.objects import FlowRun
 from prefect.states import Crashed, Scheduled
 
-from fairsumm.service.schedule import Schedule
 from fairsumm.tasks.delivery import send
 from fairsumm.tasks.role import CATCH_UP
+from fairsumm.tasks.schedule import Schedule
 from fairsumm.tasks.upkeep import UNFINISHED, runs_where
 from fairsumm_lib.phrases import counted
 from fairsumm_lib.store.periods import Periods

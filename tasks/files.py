@@ -54,6 +54,8 @@ class Reader:
         # The cache key of each file that was opened, and those of them that had to be read.
         self.keys: dict[str, str] = {}
         self.computed: set[str] = set()
+        # All that was handed on, for every question.
+        self.files: list[File] = []
 
     @property
     def notices(self) -> list[str]:
@@ -77,6 +79,7 @@ class Reader:
             raise self.nothing_usable()
         record, read = self.cache.ledger.stage("ingest"), len(self.computed - self.left_out.keys())
         record["files_read"], record["files_reused"] = read, max(0, usable - read)
+        self.files += files
         return files
 
     def ways(self, source: Source) -> int:

@@ -1,7 +1,7 @@
 """What becomes of a finished summary: it is kept, shown, and if it is the job's own, published."""
 
 import os
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from datetime import datetime
 from typing import Any
 from urllib.parse import quote
@@ -11,9 +11,11 @@ from prefect.states import Completed
 
 from fairsumm.tasks.artifacts import announce_miss, show_summary
 from fairsumm.tasks.delivery import deliver
+from fairsumm.tasks.latecomers import Latecomers
 from fairsumm.tasks.role import Role
 from fairsumm.tasks.session import Finished, Session
 from fairsumm_lib.delivery.message import dates_covered
+from fairsumm_lib.ingest.scope import Scope
 from fairsumm_lib.report import markdown
 from fairsumm_lib.report.destination import Destination
 from fairsumm_lib.report.files import Reported
@@ -26,6 +28,7 @@ from fairsumm_lib.settings import Settings
 from fairsumm_lib.store.disk import Folder
 from fairsumm_lib.store.history import record
 from fairsumm_lib.store.runs import Run
+from fairsumm_lib.store.series import Keys
 from fairsumm_lib.store.store import digest_of_json
 
 # Where readers reach the pages of `fairsumm serve`.
@@ -39,11 +42,16 @@ class Digest:
     parts: list[Reported]
     results: list[Any]
     files: dict[str, bytes]
-    # The key of the job's settings, and what was left out of the input.
-    series: str
+    # What was left out of the input.
     skipped: list[str]
     destination: Destination
+    late: Latecomers
+    # Whether the job's earlier runs have settings under which they cannot be compared.
+    starts_anew: bool = False
+    _: KW_ONLY
     settings: Settings
+    keys: Keys
+    scope: Scope
 
 
 def publish(current: Session, role: Role, digest: Digest, notify: list[str]) -> Finished:
@@ -57,7 +65,8 @@ def publish(current: Session, role: Role, digest: Digest, notify: list[str]) -> 
             digest.results, current.save(run, digest.files, to, digest.settings), []
         )
         if parts and not run.experiment:
-            record(run, digest.series, [entry_of(part.summary.document()) for part in parts])
+            entries = [entry_of(part.summary.document()) for part in parts]
+            record(run, digest.keys, digest.scope.since, entries)
             if not superseded:
                 run.become_latest()
         finished.notices = to.write(digest.files)
@@ -74,10 +83,16 @@ def publish(current: Session, role: Role, digest: Digest, notify: list[str]) -> 
         )
     elif is_held:
         finished.notices.append("The job's files hold a later period, so they stay as they are.")
+    if digest.starts_anew and not run.experiment:
+        finished.notices.append(
+            "The job's earlier runs read, grouped or coded the posts otherwise, so the trend "
+            "starts anew. `fairsumm backfill` makes earlier periods with these settings."
+        )
     for notice in finished.notices:
         get_run_logger().info("%s", notice)
     if notifies and (state := deliver(role.periods, notify, return_state=True)).is_failed():
         finished.undelivered = [str(state.message)]
+        finished.is_owed = bool(role.periods.owed())
     return finished
 
 
@@ -96,7 +111,7 @@ def outcome(role: Role, digest: Digest, finished: Finished) -> State[Any]:
         "NothingNew": not digest.parts,
         "Completed": True,
     }
-    message = " ".join([*finished.undelivered, said, *digest.skipped[:5]])
+    message = " ".join([*finished.undelivered, said, *digest.skipped[:5], *digest.late.notices])
     return Completed(name=next(filter(names.get, names)), message=message, data=finished)
 
 
@@ -115,19 +130,29 @@ def _mark_done(role: Role, digest: Digest, notifies: bool) -> None:
     period = replace(
         periods.read(run.as_of),
         run=run.id,
-        series=digest.series,
+        series=digest.keys.series,
+        settings=digest.keys.settings,
+        is_slot=bool(role.schedule) and role.is_period,
         posts=digest_of_json(posts) if posts else None,
         skipped=digest.skipped,
         link=_link(run) if digest.parts else None,
     )
     period.waiting |= notifies
+    if not period.sent:
+        period.late = digest.late.notices
     if notifies and posts and not role.is_slot:
         # A command that is run again has a new time, but the same digest must not go out twice.
         for end in periods.ends()[-1:]:
             last = periods.read(end)
-            if end != run.as_of and (last.series, last.posts) == (period.series, period.posts):
+            if (
+                end != run.as_of
+                and (last.series, last.posts) == (period.series, period.posts)
+                and not period.late
+            ):
                 period.sent = last.sent
                 periods.write(end, replace(last, waiting=False))
+    if not period.sent:
+        digest.late.note(notifies)
     periods.write(run.as_of, period)
 
 

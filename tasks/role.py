@@ -4,16 +4,19 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import cached_property
 from typing import Any
 
 from prefect import get_client
 from prefect.client.schemas.objects import FlowRun
+from prefect.client.schemas.schedules import CronSchedule
 from prefect.exceptions import ObjectNotFound
 
 from fairsumm.tasks.parameters import job_name, paths_in, settings_in
+from fairsumm.tasks.schedule import Schedule
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.ingest.scope import time_range
-from fairsumm_lib.settings import PATH_SETTINGS, public
+from fairsumm_lib.ingest.scope import Scope, time_range
+from fairsumm_lib.settings import PATH_SETTINGS, Settings, public
 from fairsumm_lib.store.disk import Folder
 from fairsumm_lib.store.periods import Periods
 from fairsumm_lib.store.runs import Run
@@ -24,6 +27,8 @@ FLOW = "fairsumm-summary"
 CATCH_UP = "catch-up"
 # `serve` asks for work every few seconds, so a deployment this quiet is served no more.
 _QUIET = timedelta(minutes=2)
+# Among so many periods, the last slot is looked for. Runs by hand lie between.
+_LOOKED_BACK = 20
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,8 @@ class Role:
     is_slot: bool
     # The job's own `out` and `coded`, which an experiment leaves alone.
     reserved: list[str]
+    # The job's schedule, if that is known.
+    schedule: Schedule | None
 
     @property
     def periods(self) -> Periods:
@@ -43,6 +50,22 @@ class Role:
         if self.run.experiment or self.is_slot:
             return not self.run.experiment
         return all(end <= self.run.as_of for end in self.periods.ends())
+
+    @cached_property
+    def is_period(self) -> bool:
+        """Whether it is one of the job's consecutive digests, and no look at another range."""
+        on_time = self.is_slot or not self.schedule or self.schedule.has(self.run.as_of)
+        return on_time and not self.run.experiment
+
+    def scope(self, settings: Settings, now: datetime) -> Scope:
+        """The time range of the settings, with a window that meets the period before it."""
+        scope, end = time_range(settings, now), self.run.as_of
+        if self.schedule and scope.since and not settings.since and self.schedule.has(end):
+            ends = [each for each in self.periods.ends() if each < end][-_LOOKED_BACK:]
+            last = next((each for each in ends[::-1] if self.periods.read(each).is_slot), None)
+            since = self.schedule.start_of(end, end - scope.since, last)
+            return scope.model_copy(update={"since": since}) if scope.until == end else scope
+        return scope
 
     def may_write(self, path: str) -> bool:
         return bool(path) and not (self.run.experiment and Folder(path).root in self.reserved)
@@ -62,7 +85,20 @@ def role_of(flow_run: FlowRun) -> Role:
         flow_run.deployment_id is not None,
         flow_run.auto_scheduled or CATCH_UP in flow_run.tags,
         [Folder(own[name]).root for name in ("out", "coded") if own.get(name)],
+        _schedule(flow_run, {**own, **{name: value for name, value in given.items() if value}}),
     )
+
+
+def _schedule(flow_run: FlowRun, parameters: Mapping[str, Any]) -> Schedule | None:
+    """The deployment's own, which may have been edited in the UI, or else the one that is given."""
+    if flow_run.deployment_id:
+        with get_client(sync_client=True) as client, suppress(ObjectNotFound):
+            own = [
+                each.schedule for each in client.read_deployment(flow_run.deployment_id).schedules
+            ]
+            if len(own) == 1 and isinstance(own[0], CronSchedule):
+                return Schedule(own[0].cron, own[0].timezone or "UTC")
+    return Schedule.of(parameters.get("cron"), parameters.get("timezone"))
 
 
 def _job_parameters(flow_run: FlowRun, job: str) -> dict[str, Any] | None:

@@ -16,9 +16,10 @@ from prefect import State, get_run_logger
 from prefect.runtime import flow_run
 from prefect.states import Failed
 
+from fairsumm.tasks import SERVE_PID
 from fairsumm.tasks.cache import Cache
 from fairsumm.tasks.parameters import paths_in
-from fairsumm.tasks.stage_task import patiently
+from fairsumm.tasks.stage_task import REDACTING, for_prefect, patiently
 from fairsumm.tasks.upkeep import label_this_run
 from fairsumm.tasks.workers import workers
 from fairsumm_lib.errors import InputError, NoPosts
@@ -34,8 +35,6 @@ from fairsumm_lib.store.runs import Run
 from fairsumm_lib.store.store import Store
 
 P = ParamSpec("P")
-# `fairsumm serve` puts its process id here, so that its runs do not outlive it.
-SERVE_PID = "FAIRSUMM_SERVE_PID"
 
 
 class Finished:
@@ -47,6 +46,8 @@ class Finished:
         self.copies: list[str] = []
         self.notices: list[str] = []
         self.undelivered: list[str] = []
+        # Whether a delivery will be tried again.
+        self.is_owed = False
 
 
 @dataclass(frozen=True)
@@ -120,12 +121,15 @@ def failing_plainly(function: Callable[P, State[Any]]) -> Callable[P, State[Any]
 
     @wraps(function)
     def guarded(*arguments: P.args, **keywords: P.kwargs) -> State[Any]:
+        before = REDACTING.set(False)
         try:
             return function(*arguments, **keywords)
         except (InputError, OSError) as error:
             # In a deployment, Prefect's engine raises the error again and would log its traceback.
             for name in ("prefect.engine", "prefect.flow_runs"):
                 logging.getLogger(name).addFilter(_is_no_input_error)
-            return Failed(message=without_secrets(str(error)), data=error)
+            return Failed(message=for_prefect(without_secrets(str(error))), data=error)
+        finally:
+            REDACTING.reset(before)
 
     return guarded

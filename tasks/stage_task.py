@@ -3,6 +3,7 @@
 import errno
 import time
 from collections.abc import Callable
+from contextvars import ContextVar
 from functools import partial, wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -14,6 +15,7 @@ from fairsumm.tasks.cache import Kind, Made
 from fairsumm.tasks.workers import ClusterLost
 from fairsumm_lib.errors import InputError, NoPosts
 from fairsumm_lib.ingest.scope import Scope
+from fairsumm_lib.privacy.contacts import masked
 from fairsumm_lib.reading.files.sources import Source
 from fairsumm_lib.settings.summary import SelectSettings
 from fairsumm_lib.tables.output import Output
@@ -22,6 +24,8 @@ P = ParamSpec("P")
 T = TypeVar("T")
 # Long enough in all for a restarting file server, short enough not to hold up a digest.
 RETRY_SECONDS = [1.0, 3.0, 9.0]
+# Whether the flow that is running has `--redact`.
+REDACTING = ContextVar("redacting", default=False)
 _LASTING = (errno.ENOSPC, errno.EDQUOT, errno.EROFS, errno.EACCES)
 
 
@@ -46,7 +50,7 @@ def stage_task(function: Callable[P, Made[Kind]]) -> Callable[P, Kind]:
             # Whether that is a fault is for the flow to say.
             return Completed(name="Empty", message=str(empty), data=[empty])
         except InputError as error:
-            return Failed(message=str(error), data=error)
+            return Failed(message=for_prefect(str(error)), data=error)
         get_run_logger().info("%s. %s", "Reused" if cached else "Computed", _row_counts(output))
         return Completed(name="Cached" if cached else "Completed", data=output)
 
@@ -61,6 +65,11 @@ def stage_task(function: Callable[P, Made[Kind]]) -> Callable[P, Kind]:
     return call
 
 
+def for_prefect(text: str) -> str:
+    """A file's name or an error may hold contact details too."""
+    return masked(text) if REDACTING.get() else text
+
+
 def patiently(function: Callable[[], T]) -> T:
     """The same retries, for the little that a flow must read before it knows its tasks."""
     for seconds in RETRY_SECONDS:
@@ -69,7 +78,9 @@ def patiently(function: Callable[[], T]) -> T:
         except OSError as error:
             if not _is_transient(error):
                 raise
-            get_run_logger().warning("%s. Trying again in %.0f s.", error, seconds)
+            get_run_logger().warning(
+                "%s. Trying again in %.0f s.", for_prefect(str(error)), seconds
+            )
             time.sleep(seconds)
     return function()
 
@@ -94,7 +105,7 @@ def _title(name: str, parameters: dict[str, Any]) -> str:
         elif name in ("select", "trials") and isinstance(each, SelectSettings):
             noise = getattr(each, "noise", 0)
             details += [each.method, f"{noise:.0%} noise" if noise else ""]
-    return " ".join([name, *filter(None, details)])
+    return for_prefect(" ".join([name, *filter(None, details)]))
 
 
 def _row_counts(output: Output) -> str:

@@ -2,7 +2,7 @@
 
 import os
 import socket
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
 from itertools import count
@@ -22,7 +22,7 @@ from fairsumm.tasks.alerts import alert
 from fairsumm.tasks.artifacts import rewrite
 from fairsumm_lib.store.clean import Retention
 from fairsumm_lib.store.runs import Run
-from fairsumm_lib.store.store import digest_of_json
+from fairsumm_lib.store.store import Store, digest_of_json
 
 T = TypeVar("T")
 _PROCESS = "fairsumm.process"
@@ -99,5 +99,18 @@ def delete_run(client: SyncPrefectClient, run: UUID) -> None:
         client.delete_flow_run(run)
 
 
+def is_of_another_store(run: FlowRun, stores: Collection[Store]) -> bool:
+    """Studies and the runs of release 1.0.0 have no label. Their parameter tells only if it is
+    no relative path."""
+    if label := run.labels.get(_JOB):
+        return str(label).split()[-1] not in map(_store_label, stores)
+    path = str(run.parameters.get("store") or "")
+    return os.path.isabs(path) and Store.at(path) not in stores
+
+
 def _job_label(run: Run) -> str:
-    return f"{run.job} {digest_of_json(run.store.folder.shown())[:8]}"
+    return f"{run.job} {_store_label(run.store)}"
+
+
+def _store_label(store: Store) -> str:
+    return digest_of_json(store.folder.shown())[:8]

@@ -15,13 +15,21 @@ from processes import free_port
 class Inbox:
     def __init__(self):
         self.url, self.messages, self.refusing, self.refused = "", [], False, 0
+        # For e-mail: the replies to certain addresses, and every address that was delivered to.
+        self.replies, self.delivered = {}, []
 
     def take(self, message):
         self.refused += self.refusing
         self.messages += [] if self.refusing else [message]
         return not self.refusing
 
+    async def handle_RCPT(self, server, session, envelope, address, options):
+        if address not in self.replies:
+            envelope.rcpt_tos.append(address)
+        return self.replies.get(address, "250 OK")
+
     async def handle_DATA(self, server, session, envelope):
+        self.delivered += [] if self.refusing else envelope.rcpt_tos
         taken = self.take(message_from_bytes(envelope.content, policy=policy.default))
         return "250 OK" if taken else "451 Try again later"
 

@@ -53,4 +53,4 @@ def test_the_wheel_works_beside_a_users_own_flows_and_tasks(server, sample, tmp_
         fairsumm(verb, sample, "--group", "area", **options)[0] for verb in ("summarize", "run")
     )
     assert picks(quick) == picks(flow)
-    assert len(computed(flow)) == 8
+    assert len(computed(flow)) == 9

@@ -1,7 +1,10 @@
 """A message as a page for e-mail and as text for the rest. In both, users' text stays text."""
 
 import re
+from collections.abc import Callable
 from html import escape
+from itertools import accumulate
+from typing import NamedTuple
 
 from fairsumm_lib.delivery.message import Line, Message
 from fairsumm_lib.report.terms import harmless
@@ -27,14 +30,27 @@ def inert(text: str) -> str:
     return _TAG.sub("‹", _MENTION_OR_LINK.sub("\u200b", " ".join(harmless(text).split())))
 
 
-def as_text(message: Message, most: int) -> str:
-    """At most `most` characters; lines give way from the end."""
-    texts = map(_text, message.lines)
-    link = f"\n\n{message.link}" if message.link else ""
-    if len(whole := "\n".join(texts) + link) <= most:
+class Limit(NamedTuple):
+    """What a service takes in one text, in its own unit."""
+
+    most: int
+    size: Callable[[str], int] = len
+    # What makes a new line.
+    newline: str = "\n"
+
+
+def as_text(message: Message, limit: Limit) -> str:
+    """Lines give way from the end, and the subject counts too."""
+    room = limit.most - limit.size(inert(message.subject)) - limit.size(2 * limit.newline)
+    texts = [_text(line) for line in message.lines]
+    link = [f"\n{message.link}"] if message.link else []
+    joined = limit.newline.join
+    if limit.size(whole := joined(texts + link)) <= room:
         return whole
-    ending = f"\n… The report has the rest.{link}"
-    return whole[: max(0, most - len(ending))].rsplit("\n", 1)[0] + ending
+    ending = ["… The report has the rest.", *link]
+    sizes = accumulate(limit.size(text + limit.newline) for text in texts)
+    fitting = sum(size <= room - limit.size(joined(ending)) for size in sizes)
+    return joined(texts[:fitting] + ending)
 
 
 def _text(line: Line) -> str:

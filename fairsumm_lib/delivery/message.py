@@ -43,9 +43,11 @@ def digest(kept: KeptRun, period: Period) -> Message:
     results: list[Any] = results_in(kept.read("result.json"))
     title = " ".join(harmless(results[0]["settings"].get("title") or "").split())
     subject = _subject(title or kept.run.job, kept.run.as_of)
+    late = [Line("warning", each) for each in period.late]
     if kept.is_empty:
-        return Message(f"{subject}: nothing new", "info", [Line("text", results[0]["notices"][0])])
-    lines = [Line("warning", each) for each in period.skipped]
+        lines = [Line("text", results[0]["notices"][0]), *late]
+        return Message(f"{subject}: nothing new{', but late posts' * bool(late)}", "info", lines)
+    lines = [*(Line("warning", each) for each in period.skipped), *late]
     lines += [Line("text", dates_covered(results[0], kept.run.as_of))]
     lines += [line for result in results for line in _summary(result)]
     flags = ["not fully fair"] * any(not result["fair"] for result in results)

@@ -5,39 +5,42 @@ from contextlib import suppress
 from datetime import datetime
 
 from fairsumm_lib.delivery.message import Message, digest
-from fairsumm_lib.delivery.recipients import Recipient, Undelivered
+from fairsumm_lib.delivery.recipients import Recipient, Refused, Undelivered
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.store.periods import Period, Periods
 from fairsumm_lib.store.runs import kept_run
 
-# A daily digest that is two weeks late is no longer news.
-PERIODS_OWED = 14
 
-
-def send_waiting(periods: Periods, recipients: Sequence[Recipient], are_all: bool) -> list[str]:
-    """Send what recipients still wait for, oldest first. Returns the reasons for what failed.
+def send_waiting(
+    periods: Periods, recipients: Sequence[Recipient], are_all: bool
+) -> list[Undelivered]:
+    """Send what recipients still wait for, oldest first. Returns the last fault of each.
 
     Unless they `are_all` of the job's recipients, the messages go on waiting for the others.
     """
-    faults: dict[str, str] = {}
+    faults: dict[str, Undelivered] = {}
     with periods.alone():
-        recent = {end: periods.read(end) for end in periods.ends()[-PERIODS_OWED:]}
-        waiting = [(end, period) for end, period in recent.items() if period.waiting]
+        waiting = periods.owed()
         for end, period in waiting:
             kept = kept_run(periods.store, periods.job, period.run) if period.run else None
             for recipient in recipients:
-                # One refusal spares a dead server the backlog, but the newest is always tried.
-                spared = recipient.key in faults and end != waiting[-1][0]
-                if not kept or spared or recipient.key in period.sent:
+                # One failure spares a dead server the backlog, but the newest is always tried.
+                is_down = type(faults.get(recipient.key)) is Undelivered
+                if (
+                    not kept
+                    or (is_down and end != waiting[-1][0])
+                    or recipient.is_among(period.sent)
+                ):
                     continue
                 try:
                     recipient.send(digest(kept, period))
                 except Undelivered as error:
-                    faults[recipient.key] = str(error)
-                else:
-                    period.sent.append(recipient.key)
-                    periods.write(end, period)
-            if not kept or (are_all and all(each.key in period.sent for each in recipients)):
+                    faults[recipient.key] = error
+                    if not isinstance(error, Refused):
+                        continue
+                period.sent.append(recipient.key)
+                periods.write(end, period)
+            if not kept or (are_all and all(each.is_among(period.sent) for each in recipients)):
                 period.waiting = False
                 periods.write(end, period)
     return list(faults.values())
@@ -47,11 +50,11 @@ def send_alert(
     periods: Periods, end: datetime, message: Message, recipients: Sequence[Recipient]
 ) -> list[str]:
     """Tell of a failed run. The store may be the cause, so the alert goes out without it too."""
-    period, told, faults = Period(), [], []
+    period, told, faults = Period(), list[str](), []
     with suppress(InputError, OSError):
         period = periods.read(end)
     for recipient in recipients:
-        if recipient.key not in period.alerted:
+        if not recipient.is_among([*period.alerted, *told]):
             try:
                 recipient.send(message)
                 told.append(recipient.key)

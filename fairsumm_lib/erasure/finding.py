@@ -1,8 +1,10 @@
 """Finds the posts to erase among those that the store or the input holds."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -23,7 +25,7 @@ OWN_WORDS = 5
 CAMPAIGN_ROWS = 10
 # A longer post that holds a text of this many words quotes it; a shorter match may be chance.
 QUOTED_WORDS = 8
-_COLUMNS = ("id", "author", "text", "original", "passage")
+_COLUMNS = ("id", "author", "text", "original", "passage", "time")
 # Each call starts a new pass over the posts, a shard at a time.
 Passes = Callable[[], Iterable[pa.Table]]
 
@@ -37,10 +39,18 @@ class Found:
     copies: set[str]
     # The ids and writers that were met, now or by an earlier request.
     seen: Forgotten
+    # When the posts and their copies were written; None where that is not known.
+    times: set[datetime | None]
 
     @property
     def texts(self) -> set[str]:
         return {text for texts in self.posts.values() for text in texts}
+
+    def may_lie_in(self, since: datetime | None, until: datetime | None) -> bool:
+        return any(
+            not time or ((not since or since <= time) and (not until or time < until))
+            for time in self.times
+        )
 
     def is_named(self, pick: dict[str, Any]) -> bool:
         """Whether a summary's pick is one of the posts, even if others wrote the same words."""
@@ -104,7 +114,33 @@ def find(ids: Sequence[str], writers: Sequence[str], before: Forgotten, passes: 
         posts=name_marks(_strings(n for n, _ in pairs)) ^ text_marks(_strings(t for _, t in pairs)),
         ids=name_marks(_strings(gone)),
     )
-    return Found(forgotten, dict(posts), copies - posts.keys(), seen)
+    return Found(
+        forgotten, dict(posts), copies - posts.keys(), seen, _times(forgotten, before, passes)
+    )
+
+
+def _times(forgotten: Forgotten, before: Forgotten, passes: Passes) -> set[datetime | None]:
+    """A job without a time range reads no times, so a post has one if any job knows it."""
+    times: dict[tuple[str, str], set[datetime]] = defaultdict(set)
+    for rows in map(plain_ids, passes()):
+        for row in rows.filter(forgotten.covers(rows) & ~before.covers(rows)).to_pylist():
+            times[row["id"], row["text"]].update(filter(None, [row.get("time")]))
+    return {time for own in times.values() for time in own or [None]} or {None}
+
+
+def mentions(writers: Sequence[str], forgotten: Forgotten, passes: Passes) -> list[str]:
+    """The ids of the posts that stay and name one of these writers."""
+    names = "|".join(re.escape(name.lstrip("@ ")) for name in writers)
+    found = set()
+    for rows in map(plain_ids, passes() if writers else ()):
+        pattern = rf"(?:^|[^\pL\pN_])(?:{names})(?:$|[^\pL\pN_])"
+        others = rows.filter(~forgotten.covers(rows))
+        found.update(
+            others["id"]
+            .filter(pc.match_substring_regex(others["text"], pattern, ignore_case=True))
+            .to_pylist()
+        )
+    return sorted(found)
 
 
 def _strings(values: Iterable[str]) -> pa.Array:

@@ -37,8 +37,8 @@ def strings_in(value: object) -> Iterator[str]:
 
 class Traces:
     def __init__(self, texts: Iterable[str]) -> None:
-        self.posts = {" ".join(tokens(text)) for text in texts} - {""}
-        self._runs = {run for post in self.posts for run in _runs(post.split())}
+        self._posts = {" ".join(tokens(text)) for text in texts} - {""}
+        self._runs = {run for post in self._posts for run in _runs(post.split())}
 
     def candidates(self, strings: Iterable[str]) -> set[str]:
         """What these strings share with the erased posts; `unique` says which of it counts."""
@@ -46,14 +46,14 @@ class Traces:
         for words in map(tokens, strings):
             line = f" {' '.join(words)} "
             found |= self._runs.intersection(_runs(words))
-            found.update(post for post in self.posts if f" {post} " in line)
+            found.update(post for post in self._posts if f" {post} " in line)
         return found
 
     def quotations(self, pages: Iterable[str]) -> set[str]:
         """The long candidates, and short posts that fill a line or a pair of quotation marks."""
         pieces = [piece for page in pages for piece in _AROUND_A_QUOTE.split(page)]
         long = {run for run in self.candidates(pieces) if run.count(" ") + 1 >= _QUOTE_WORDS}
-        return long | self.posts.intersection(" ".join(tokens(piece)) for piece in pieces)
+        return long | self._posts.intersection(" ".join(tokens(piece)) for piece in pieces)
 
 
 def unique(candidates: set[str], remaining: Iterable[list[str]]) -> set[str]:

@@ -29,6 +29,7 @@ from fairsumm_lib.outputs.posts import (
     WordIds,
 )
 from fairsumm_lib.phrases import counted, shown
+from fairsumm_lib.reading.records import UNANSWERED
 from fairsumm_lib.tables.arrays import Array, column
 from fairsumm_lib.tables.shards import SHARD_BYTES, SHARD_ROWS, Keep, Workspace
 from fairsumm_lib.text.spelling import canonical
@@ -62,7 +63,7 @@ def ingest(files: Sequence[File], scope: Scope, space: Workspace) -> Posts:
     model = model_file(files)
     scoped = space.map(partial(_in_scope, scope, space.keep), _batches(files))
     unread = pa.concat_tables([file.dropped.load() for file in files], promote_options="default")
-    unread = unread.filter(scope.owns(unread))
+    unread = _in_range_first(unread.filter(scope.owns(unread)), scope)
     dropped = [
         Dropped.of(unread.select(["file", "row", "reason"]), space.keep),
         *(gone for _, gone, _ in scoped),
@@ -121,8 +122,15 @@ def model_file(files: Sequence[File]) -> File:
     return model
 
 
+def _in_range_first(unread: pa.Table, scope: Scope) -> pa.Table:
+    """A non-answer of another period is outside the time range, like any of its rows."""
+    outside = pc.if_else(pc.is_in(unread["reason"], UNANSWERED), scope.reasons(unread), None)
+    reasons = pc.coalesce(outside, unread["reason"])
+    return unread.set_column(unread.column_names.index("reason"), "reason", reasons)
+
+
 def _unanswered(unread: pa.Table, scope: Scope) -> pa.Table:
-    unread = unread.filter(pc.is_in(unread["reason"], pa.array(["non_answer", "empty_text"])))
+    unread = unread.filter(pc.is_in(unread["reason"], UNANSWERED))
     groups = [name for name in unread.column_names if name.startswith("group_")]
     return unread.filter(scope.asked(unread)).select(["reason", *groups])
 

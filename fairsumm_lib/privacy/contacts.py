@@ -14,6 +14,8 @@ _NAME = rf"(?<!{_LETTER}){_LETTER}(?:{_LETTER}|[.+%'’-]){{0,63}}+"
 _LABEL = rf"{_LETTER}(?:{_LETTER}|-){{0,62}}+"
 _AT = r" ?[\[({<] ?(?:at|@) ?[\])}>] ?"
 _DOT = r"(?: ?[\[({<] ?(?:dot|\.) ?[\])}>] ?| dot )"
+# "jo dot blog", or "jo underscore blog".
+_SPELT_NAME = rf"{_NAME}(?:(?:{_DOT}| (?:underscore|dash|hyphen|plus) ){_NAME}){{0,4}}"
 # Endings that are no common word, so that a missing space after a full stop makes no link.
 _ENDINGS = (
     "com|org|net|gov|edu|info|biz|io|app|dev|blog|xyz|online|social|example|"
@@ -26,10 +28,10 @@ _REST = rf"""(?:(?:[!#-;=?-~]|{_LETTER})*(?:[/=#&%~+-]|{_LETTER}))?"""
 # The kind, a sign without which the slower search is skipped, and the pattern. The first one wins.
 _RULES = [
     ("link", r"://|www\.", rf"(?:https?://|\b[a-z][a-z0-9+]{{1,9}}://|\bwww\.){_REST}"),
-    ("email", r"\S@|[\[({<] ?at", rf"{_NAME}(?:@|{_AT}){_LABEL}(?:(?:\.|{_DOT}){_LABEL})+"),
-    ("email", "@", rf"{_NAME} ?@ ?{_LABEL}(?: ?\. ?{_LABEL}){{0,3}}? \. (?:{_ENDINGS})\b"),
-    ("email", "@ ", rf"{_NAME} ?@ {_LABEL}(?:\.{_LABEL}){{0,3}}\.(?:{_ENDINGS})\b"),
-    ("email", "dot", rf"{_NAME} at {_LABEL}(?:{_DOT}{_LABEL}){{0,3}}{_DOT}(?:{_ENDINGS})\b"),
+    ("email", r"\S@|[\[({<] ?at", rf"{_SPELT_NAME}(?:@|{_AT}){_LABEL}(?:(?:\.|{_DOT}){_LABEL})+"),
+    ("email", "@", rf"{_SPELT_NAME} ?@ ?{_LABEL}(?: ?\. ?{_LABEL}){{0,3}}? \. (?:{_ENDINGS})\b"),
+    ("email", "@ ", rf"{_SPELT_NAME} ?@ {_LABEL}(?:\.{_LABEL}){{0,3}}\.(?:{_ENDINGS})\b"),
+    ("email", "dot", rf"{_SPELT_NAME} at {_LABEL}(?:{_DOT}{_LABEL}){{0,3}}{_DOT}(?:{_ENDINGS})\b"),
     # "@5pm" is a time, and "tod@s" is Spanish.
     ("handle", "@", rf"(?<!{_LETTER})@(?!\d[\d.:]*(?:[ap]m)?\b){_HANDLE}"),
     ("handle", "@", rf"(?<={_LETTER})@(?={_LETTER}{{3}}){_HANDLE}"),

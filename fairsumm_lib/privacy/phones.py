@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from itertools import pairwise
 
 _MONEY = r"[$£€¥₹]|\b(?:USD|EUR|GBP|CHF|euros?|dollars?|pounds?|pesos?|kr)\b"
 _AMOUNT = r"\d+(?:[ .,]\d{3}(?!\d))*(?:[.,]\d\d?)?"
@@ -14,11 +15,15 @@ _OTHER_NUMBERS = re.compile(
         (?:{_MONEY})\ ?{_AMOUNT}(?:\ ?-\ ?{_AMOUNT})? | (?<!\d\ ){_AMOUNT}\ ?(?:{_MONEY}|%)
       | {_DAY}(?P<a>[./-]){_DAY}(?P=a)(?:{_YEAR}|\d\d) | {_YEAR}(?P<b>[./-]){_MONTH}(?P=b){_DAY}
       | {_HOUR}:\d\d(?::\d\d)? | {_HOUR}\.[0-5][05]\ ?-\ ?{_HOUR}\.[0-5][05]
+      | (?<![\d)]\ ){_HOUR}\.[0-5]\d(?:(?:\ |\ ?[-/]\ ?){_HOUR}\.[0-5]\d)+(?!\ \d)    # a timetable
       | (?<![\d)]\ )(?:{_YEAR}(?:[ /-]+{_YEAR})+ | {_YEAR}[01]\d[0-3]\d
           | \d{{5}}-\d{{3,4}}    # American and Brazilian postcodes
-          | \d+00\ ?-\ ?\d+00 | (?!0\d)(?:\d\d?\.\d+|\d+\.\d{1, 3})(?!\ \d))
+          | \d+00\ ?-\ ?\d+00 | (?!0\d)(?:\d\d?\.\d+|\d+\.\d{{1,3}})(?!\ \d))
     )(?![./-]?\d)""",
     re.VERBOSE,
+)
+_FOUR_DIGIT_TIMES = re.compile(
+    r"(?<![\d+])(?<![\d)][ ./-])(?:(?:[01]\d|2[0-3])[0-5]\d(?: ?[-/] ?| )?){2,}(?<=\d)(?![ ./-]?\d)"
 )
 _DIGIT = r"(?:[ ./()-]{0,3}\d)"
 # Shapes that are a phone number even if no country has issued it, as with a slip of the finger.
@@ -65,7 +70,7 @@ def phone_spans(text: str) -> list[tuple[int, int]]:
     """Dates, times, prices, ranges and postcodes are left alone. Digits must be ASCII."""
     if not re.search(rf"\d{_DIGIT}{{6}}", text):
         return []
-    text = _OTHER_NUMBERS.sub(blank, text)
+    text = _FOUR_DIGIT_TIMES.sub(_blank_if_timetable, _OTHER_NUMBERS.sub(blank, text))
     spans = [match.span() for match in _SURE.finditer(text)]
     text = _SURE.sub(blank, text)
     return spans + [match.span() for match in _POSSIBLE.finditer(text) if _is_phone(match)]
@@ -76,11 +81,22 @@ def blank(match: re.Match[str]) -> str:
     return "\n" * len(match[0])
 
 
+def _blank_if_timetable(match: re.Match[str]) -> str:
+    """Such as "0715 0745 0815": rising times, with nothing before them that announces a number."""
+    times = re.findall(r"\d+", match[0])
+    is_rising = all(len(a) == len(b) == 4 and a < b for a, b in pairwise(times)) and len(times) > 1
+    return blank(match) if is_rising and not _is_announced(match) else match[0]
+
+
+def _is_announced(match: re.Match[str]) -> bool:
+    return bool(_CUE.search(match.string[max(0, match.start() - 40) : match.start()]))
+
+
 def _is_phone(match: re.Match[str]) -> bool:
     digits, groups = re.sub(r"\D", "", match[0]), re.findall(r"\d+", match[0])
     if len(digits) > _MOST_DIGITS and len(groups) == 1:
         return False
-    if _CUE.search(match.string[max(0, match.start() - 40) : match.start()]):
+    if _is_announced(match):
         return True
     # A round number is an amount, and single digits are a list or a score.
     is_round = digits.endswith("000") and (len(groups) == 1 or groups[-1] == "000")

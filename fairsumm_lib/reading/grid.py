@@ -67,6 +67,8 @@ class Grid:
     multi: frozenset[int] = frozenset()
     # Columns that are never guessed to hold the posts or the groups.
     bookkeeping: frozenset[int] = frozenset()
+    # The time zones of columns, where the file states them.
+    zones: Mapping[int, str] = field(default_factory=dict)
     posts: int | None = None
     marks: Marks | None = None
     # True where texts must stay exactly as they are written.

@@ -147,7 +147,7 @@ class _Reader:
             self.question = grid.columns[at["text"]] or None
         self.typed: list[TypedColumn] = []
         if "time" in at:
-            self.typed.append(TimeColumn(grid, at["time"], skip, settings.date_order))
+            self.typed.append(TimeColumn(grid, at["time"], skip, settings))
         numbers = (("scores", ScoreColumn), ("weight", WeightColumn))
         self.typed += [kind(grid, at[role], skip) for role, kind in numbers if role in at]
         self.vectors = VectorColumn(grid, at["embeddings"]) if "embeddings" in at else None

@@ -1,6 +1,9 @@
 """The settings of reading."""
 
 from typing import Final, Literal, TypedDict
+from zoneinfo import available_timezones
+
+from pydantic import field_validator
 
 from fairsumm_lib.settings.section import Name, Names, Path, Rules, Section, Text, Texts, option
 
@@ -43,6 +46,16 @@ class ReadSettings(Section):
     date_order: Literal["dmy", "mdy"] | None = option(
         None, None, "Whether 01/02/2025 starts with the day or the month."
     )
+    input_timezone: str | None = option(
+        None, "ZONE", "Zone of the input's times, if the file names none. Default: UTC."
+    )
+
+    @field_validator("input_timezone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        if name is not None and name not in available_timezones():
+            raise ValueError("give a zone such as Europe/Berlin")
+        return name
 
 
 class ReadOptions(TypedDict, total=False):
@@ -67,3 +80,4 @@ class ReadOptions(TypedDict, total=False):
     header: int | None
     sheet: Name | None
     date_order: Literal["dmy", "mdy"] | None
+    input_timezone: str | None

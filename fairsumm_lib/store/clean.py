@@ -12,6 +12,7 @@ from datetime import UTC, datetime, timedelta
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.reading.columns.times import parse_span
 from fairsumm_lib.store.disk import TEMPORARY
+from fairsumm_lib.store.periods import Periods
 from fairsumm_lib.store.runs import KeptRun, Run, kept_runs
 from fairsumm_lib.store.spans import spans_name
 from fairsumm_lib.store.store import Store, record_name, table_name
@@ -90,18 +91,26 @@ def _expired(runs: list[KeptRun], keeps: Callable[[int, KeptRun], bool]) -> list
         kinds[kept.run.job, kept.is_empty, kept.run.experiment].append(kept)
     old = []
     for (job, _, _), own in kinds.items():
-        latest = _latest(own[0].run.store, job)
-        old += [k for place, k in enumerate(own) if not (keeps(place, k) or k.run.id in latest)]
+        store = own[0].run.store
+        # A digest that is still owed is made from its run's files.
+        needed = _latest(store, job) | {period.run for _, period in Periods(store, job).owed()}
+        old += [k for place, k in enumerate(own) if not (keeps(place, k) or k.run.id in needed)]
     return old
 
 
-def _unused(store: Store, runs: list[KeptRun], alone: bool) -> dict[str, int]:
-    """The cached files that none of these runs needs, and what killed runs left half written."""
+def files_of_stages(store: Store, runs: list[KeptRun]) -> set[str]:
+    """The cached files that these runs used."""
     keys = {key for kept in runs for key in kept.stages}
     needed = {name(key) for key in keys for name in (record_name, spans_name)}
     for key in keys:
         for shards in (store.read_json(record_name(key)) or {}).get("tables", {}).values():
             needed.update(table_name(shard["digest"]) for shard in shards)
+    return needed
+
+
+def _unused(store: Store, runs: list[KeptRun], alone: bool) -> dict[str, int]:
+    """The cached files that none of these runs needs, and what killed runs left half written."""
+    needed = files_of_stages(store, runs)
     return {
         name: size
         for folder in (*CACHE_FOLDERS, "runs", "history", "periods")

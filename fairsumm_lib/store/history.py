@@ -1,17 +1,18 @@
 """A job's history: one row for each summary, from which its trend is drawn."""
 
 from collections.abc import Mapping, Sequence
-from itertools import chain, islice
+from datetime import datetime
 from typing import Any
 
 import pyarrow as pa
 
-from fairsumm_lib.store.runs import Run
+from fairsumm_lib.store.runs import Run, kept_run
+from fairsumm_lib.store.series import Keys, trend_key
 from fairsumm_lib.tables.stored import parquet_bytes
 
 # Two weeks of a daily digest.
 _RUNS_SHOWN = 14
-# Each file is a request on a remote store. Reruns and back-filled slots take some of these.
+# Each file is a request on a remote store. Runs on the same posts take some of these.
 _RUNS_READ = 60
 _GROUP = pa.struct(
     [
@@ -34,28 +35,49 @@ HISTORY = pa.schema(
         ("posts", pa.int64()),
         ("words", pa.list_(pa.string())),
         ("word_posts", pa.list_(pa.int64())),
+        # Nor did 1.1.0 write these.
+        ("trend", pa.string()),
+        ("since", pa.timestamp("us", "UTC")),
     ]
 )
 
 
-def record(run: Run, series: str, entries: Sequence[Mapping[str, Any]]) -> None:
-    own = {"job": run.job, "run": run.id, "series": series, "as_of": run.as_of}
+def record(
+    run: Run, keys: Keys, since: datetime | None, entries: Sequence[Mapping[str, Any]]
+) -> None:
+    own = {"job": run.job, "run": run.id, "as_of": run.as_of, "since": since}
+    own |= {"series": keys.series, "trend": keys.trend}
     table = pa.Table.from_pylist([{**entry, **own} for entry in entries], HISTORY)
     run.store.folder.write_all({f"history/{run.job}/{run.id}.parquet": parquet_bytes(table)})
 
 
-def history_of(run: Run, series: str) -> list[dict[str, Any]]:
-    """The latest entries of this job, with the same settings, up to this run; oldest first."""
+def history_of(run: Run, keys: Keys) -> tuple[list[dict[str, Any]], bool]:
+    """The job's latest entries before this period that can be compared with it, oldest first; and
+    whether there are only others. Of a period that was made again, the last run counts."""
     names = [n for n in run.store.folder.listing(f"history/{run.job}") if n.endswith(".parquet")]
-    # A run's name starts with the time at which it was made.
+    # A run's name starts with the second in which it was made.
     tables = map(run.store.read_table, sorted(names, reverse=True))
-    runs = (
-        [e for e in table.to_pylist() if e.get("series") == series and e["as_of"] <= run.as_of]
-        for table in tables
-        if table is not None
-    )
-    own = chain.from_iterable(islice(filter(None, runs), _RUNS_READ))
-    return sorted(own, key=lambda entry: (entry["as_of"], entry["run"]))
+    runs = (table.to_pylist() for table in tables if table is not None and len(table))
+    periods: dict[datetime, list[dict[str, Any]]] = {}
+    has_others = False
+    for entries in runs:
+        if (end := entries[0]["as_of"]) < run.as_of and end not in periods:
+            if _is_comparable(entries[0], run, keys):
+                periods[end] = entries
+            has_others = True
+        if len(periods) == _RUNS_READ:
+            break
+    own = [entry for end in sorted(periods) for entry in periods[end]]
+    return own, has_others and not own
+
+
+def _is_comparable(entry: Mapping[str, Any], run: Run, keys: Keys) -> bool:
+    if entry.get("trend"):
+        return bool(entry["trend"] == keys.trend)
+    kept = kept_run(run.store, run.job, entry["run"])
+    if settings := kept and kept.result().get("settings"):
+        return trend_key(settings) == keys.trend
+    return entry.get("series") == keys.series
 
 
 def earlier_than(
@@ -65,5 +87,6 @@ def earlier_than(
     firsts: dict[str, dict[str, Any]] = {}
     for old in history:
         if old["part"] == entry["part"] and old["input_digest"] != entry["input_digest"]:
-            firsts.setdefault(old["input_digest"], {**old, "as_of": old["as_of"].isoformat()})
+            times = {"as_of": old["as_of"].isoformat(), "since": None}
+            firsts.setdefault(old["input_digest"], old | times)
     return list(firsts.values())[-_RUNS_SHOWN:]

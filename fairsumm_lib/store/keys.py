@@ -64,12 +64,3 @@ def _setting(name: str, value: Any) -> object:
         return [Path(value.partition("?")[0]).name, *map(path_digest, files)]
     except InputError as error:
         raise InputError(f"{flag(name)}: {error}") from None
-
-
-def series_key(settings: Section) -> str:
-    """A job's runs form one history if only their time range, title and paths differ. Defaults
-    are left out, so that an option in a later release does not start a new one."""
-    apart = {"since", "until", "title", *PATH_SETTINGS}
-    return digest_of_json(settings.model_dump(mode="json", exclude_defaults=True, exclude=apart))[
-        :16
-    ]

@@ -13,8 +13,12 @@ from dataclasses import asdict, dataclass, field, fields
 from datetime import UTC, datetime
 
 from fairsumm_lib.store.locks import locked
+from fairsumm_lib.store.runs import kept_run
+from fairsumm_lib.store.series import Keys, trend_key
 from fairsumm_lib.store.store import Store, digest_of_json
 
+# A daily digest that is two weeks late is no longer news.
+_OWED = 14
 _STAMP = "%Y%m%dT%H%M%S.%fZ"
 _NAME = re.compile(r"periods/[^/]+/(\d{8}T\d{6}\.\d{6}Z)\.json")
 
@@ -25,10 +29,16 @@ class Period:
     run: str | None = None
     series: str | None = None
     posts: str | None = None
+    # A fuller hash than `series`, which release 1.1.0 did not write.
+    settings: str | None = None
+    # Whether it ends at a slot of the job's schedule.
+    is_slot: bool = False
     # What its message needs beyond the run's files.
     skipped: list[str] = field(default_factory=list)
+    late: list[str] = field(default_factory=list)
     link: str | None = None
-    # Whether any recipient still waits for the digest, and who has it or was told of a failure.
+    # Whether any recipient still waits for the digest; who has it, or refused it for good; and who
+    # was told of a failure.
     waiting: bool = False
     sent: list[str] = field(default_factory=list)
     alerted: list[str] = field(default_factory=list)
@@ -50,6 +60,20 @@ class Periods:
 
     def write(self, end: datetime, period: Period) -> None:
         self.store.write_json(self._name(end), asdict(period))
+
+    def owed(self) -> list[tuple[datetime, Period]]:
+        """The recent periods whose digest someone still waits for, oldest first."""
+        recent = ((end, self.read(end)) for end in self.ends()[-_OWED:])
+        return [(end, period) for end, period in recent if period.waiting]
+
+    def is_done(self, end: datetime, keys: Keys) -> bool:
+        """Whether it was summarized with these settings."""
+        period = self.read(end)
+        if not period.run or period.settings:
+            return bool(period.run) and period.settings == keys.settings
+        kept = kept_run(self.store, self.job, period.run)
+        settings = kept and kept.result().get("settings")
+        return period.series == keys.series and (not settings or trend_key(settings) == keys.trend)
 
     @contextmanager
     def alone(self) -> Iterator[None]:

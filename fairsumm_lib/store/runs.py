@@ -1,5 +1,6 @@
 """Each run's own folder, and the `latest` pointer."""
 
+import json
 import os
 import re
 import uuid
@@ -7,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from typing import Any
 
 from fairsumm_lib.store.disk import temporary_name
 from fairsumm_lib.store.store import Store
@@ -102,6 +104,13 @@ class KeptRun:
 
     def read(self, file: str) -> bytes | None:
         return self.run.store.folder.read(f"{self.run.name}/{file}")
+
+    def result(self) -> dict[str, Any]:
+        """That of its first summary; empty if the file is missing or damaged."""
+        with suppress(ValueError, LookupError, TypeError):
+            found = json.loads(self.read("result.json") or b"")
+            return dict(found[0] if isinstance(found, list) else found)
+        return {}
 
 
 def kept_run(store: Store, job: str, run: str) -> KeptRun | None:

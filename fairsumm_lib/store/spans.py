@@ -45,10 +45,12 @@ class Span:
         dropped, ends = file.dropped.load(), {"min": None, "max": None}
         ids = list(dropped["id"].chunks) if "id" in dropped.column_names else []
         if len(file.rows):
-            rows = file.rows.load("file", "row", "part", "time", "id")
+            rows = file.rows.load("file", "row", "part", "time", "id").filter(
+                file.rows.passage == 0
+            )
             ends, ids = pc.min_max(rows["time"]).as_py(), [*ids, *rows["id"].chunks]
             reasons = pc.if_else(rows["time"].is_null(), "no_time", "outside_time_range")
-            outside = rows.select(["file", "row", "part"]).append_column("reason", reasons)
+            outside = rows.append_column("reason", reasons)
             dropped = pa.concat_tables([dropped, outside], promote_options="default")
         named = pc.is_in(pa.chunked_array(ids, pa.string()), pa.array(edited_ids, pa.string()))
         edited = bool(pc.any(named).as_py())

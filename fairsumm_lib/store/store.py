@@ -91,9 +91,7 @@ class Store:
     def in_use(self) -> Iterator["Store"]:
         """Create the store if need be, and keep `clean` out while a run uses it."""
         try:
-            # Raising the version keeps out older releases, which would bring forgotten posts back.
-            if (self.read_json(STORE_MARKER) or {}).get("format_version") != FORMAT_VERSION:
-                self.write_json(STORE_MARKER, {})
+            self.raise_version()
         except (FileExistsError, NotADirectoryError, PermissionError) as error:
             raise InputError(
                 f"Cannot use {self.folder.shown()} as the store: {error.strerror or error}. Name "
@@ -101,6 +99,11 @@ class Store:
             ) from None
         with self.lock("use", shared=True):
             yield self
+
+    def raise_version(self) -> None:
+        """This keeps out older releases, which would bring forgotten posts back."""
+        if (self.read_json(STORE_MARKER) or {}).get("format_version") != FORMAT_VERSION:
+            self.write_json(STORE_MARKER, {})
 
     def check_exists(self) -> None:
         if self.folder.read(STORE_MARKER) is None:

@@ -43,7 +43,8 @@ def load_encoder(name: str) -> Encoder:
         from sentence_transformers import SentenceTransformer
     except ImportError:
         raise InputError(
-            "--encoder needs sentence-transformers: pip install 'fairsumm[encoder]'"
+            '--encoder needs sentence-transformers: run `pip install ".[encoder]"` in the fairsumm '
+            "checkout."
         ) from None
     try:
         model = SentenceTransformer(str(folder), device="cpu", local_files_only=True)

@@ -284,3 +284,70 @@ def test_checks_without_texts_are_followed_into_files_outside_the_window(result_
     flow, local = result_of("run", *job), result_of("summarize", *job)
     assert flow["themes"] == local["themes"]
     assert any("5 checks matched no text" in notice for notice in flow["notices"])
+
+
+def test_a_late_file_is_announced_once_and_the_command_given_includes_it(cli, result_of):
+    write_days([1])
+    job = [*DAILY, "--cron", "0 7 * * *", "--timezone", "Europe/London"]
+    with webhook() as hook:
+        for day in (1, 2, 3):
+            result_of("run", *DAILY, *until(day), "--notify", hook.url)
+            write_settled(FRAME[15:18].assign(time="2025-03-01 05:00"), Path("posts/late.csv"))
+            write_days([3])
+    assert ["Left out 3 late posts" in each["message"] for each in hook.messages] == [0, 1, 0]
+    assert re.search("fairsumm run --since 2025-03-01T05:00", hook.messages[1]["message"])
+
+    write_settled(FRAME[18:20].assign(time="2025-03-03 05:00"), Path("posts/later.csv"))
+    said = cli("backfill", *job, "--from", "2025-03-04", "--to", "2025-03-04")[1]
+    again = re.search("`fairsumm (backfill .*)`", said)[1].split()
+    assert "2 late posts" in said and cli(*again, *job)[0] == 0
+    latest = json.loads(Path(".fairsumm/runs/posts/latest/result.json").read_text("utf-8"))
+    assert latest["input"]["kept"] == 17
+
+
+def test_a_backfill_over_a_change_of_clocks_loses_no_hour(cli):
+    hours = pd.date_range("2025-10-25 06:00", "2025-10-27 06:00", freq="h").astype(str)
+    write_settled(FRAME[: len(hours)].assign(time=hours), Path("posts/1.csv"))
+    job = ["backfill", *DAILY, "--cron", "0 7 * * *", "--timezone", "Europe/London"]
+    assert cli(*job, "--from", "2025-10-26 08:00 CET", "--to", "2025-10-27")[0] == 0
+    assert list(pd.read_parquet(".fairsumm/history").sort_values("as_of").rows) == [25, 24]
+
+
+def test_the_trend_has_each_period_once_and_follows_what_shapes_the_themes(cli):
+    def rows_over_time():
+        page = Path(".fairsumm/runs/posts/latest/report.html").read_text("utf-8")
+        return re.findall(r"<tr><th>(2025-03-0\d)", page)
+
+    write_days([1, 2])
+    job = ["backfill", *DAILY, "--cron", "0 7 * * *", "--from", "2025-03-01", "--to", "2025-03-02"]
+    cli(*job)
+    write_settled(FRAME[30:36].assign(time=["2025-03-01", "2025-03-02"] * 3), Path("posts/x.csv"))
+    cli(*job, "--refresh", "report")
+    assert rows_over_time() == ["2025-03-01"]
+    cli("run", *DAILY, *until(2), "-k", 3)
+    assert rows_over_time() == ["2025-03-01"]
+
+    Path("own.csv").write_text("name\nBuses\n")
+    assert "starts anew" in cli("run", *DAILY, *until(2), "--themes", "own.csv")[2]
+    assert rows_over_time() == []
+    assert "of which 1 are done" in cli(*job, "--themes", "own.csv")[2]
+    Path("own.csv").write_text("name\nBuses\nParks\n")
+    assert "of which 0 are done" in cli(*job, "--themes", "own.csv")[2]
+
+
+def test_a_refused_address_is_named_and_not_tried_again(cli, last_run):
+    write_days([1])
+    with mailbox() as mail:
+        mail.replies["gone@example.org"] = "550 No such user"
+        command = ["run", *DAILY, *until(1), "--notify", f"{mail.url}&cc=gone@example.org"]
+        status, _, err = cli(*command)
+        assert (status, "gone@example.org" in err, "next run sends" in err) == (1, True, False)
+        assert (cli(*command)[0], mail.delivered) == (0, ["team@example.org"])
+
+
+def test_under_redact_no_file_name_reaches_prefect_unmasked(cli, all_in_prefect):
+    address = f"{uuid4().hex[:8]}@example.net"
+    file = write_settled(FRAME[:15], Path(f"posts/from {address}.csv"))
+    assert cli("run", file, "--name", "inbox", "--redact", "-k", 3)[0] == 0
+    assert cli("run", "posts", "--redact", "--text", "nothing")[0] == 2
+    assert address not in all_in_prefect()

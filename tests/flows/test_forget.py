@@ -1,4 +1,5 @@
 import json
+import random
 import shutil
 from pathlib import Path
 from uuid import uuid4
@@ -94,3 +95,62 @@ def test_a_post_is_erased_from_a_store_of_the_first_release(cli):
     assert cli("forget", "--store", "store", "--post", name)[0] == 0
     assert text not in decoded("store")
     assert not list(Path("store").glob("runs/*/*"))
+    assert json.loads(Path("store/fairsumm-store.json").read_text())["format_version"] == 2
+
+
+def snapshot():
+    """Every file but those of the cache, and the records that point at runs."""
+    bookkeeping = {
+        "stages",
+        "tables",
+        "spans",
+        "periods",
+        "latest",
+        "latest.json",
+        "forgotten.json",
+    }
+    files = (
+        path for path in Path().rglob("*") if path.is_file() and not bookkeeping & {*path.parts}
+    )
+    return {path: path.read_bytes() for path in files if not path.name.endswith(".lock")}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_forget_changes_nothing_that_did_not_hold_the_post(seed, cli, all_in_prefect):
+    rng, frame = random.Random(seed), FRAME.copy()
+    word, at = "zq" + "".join(filter(str.isalpha, uuid4().hex)), 30 + rng.randrange(15)
+    # The first day is all about words that only the erased post has on the last.
+    frame.loc[:14, "text"] = [f"Flood water in cellar {row} {'deep ' * row}" for row in range(15)]
+    frame.loc[at, "text"] = f"Flood water came into the cellar of {word} last night"
+    frame.loc[30 + (at + 1) % 15, "text"] = f"I agree with @{frame.user[at]} about the school"
+    write(frame)
+    Path("job.toml").write_text(f'{JOB}retain = {rng.choice([1, 3])}\npin = "{frame.id[at]}"')
+    for day in (1, 3):
+        cli(*on(day))
+    other = write_settled(frame[:15].assign(id=frame.id[30:].to_numpy()), Path("other.csv"))
+    cli("run", other, "-k", 15, "--out", "other", "--coded", "other-coded.csv")
+    cli("run", "posts/3.csv", "-k", 15, "--store", "second")
+    Path("out/themes.csv").write_text("name\nFlooding\n")
+    Path("checks.csv").write_text(
+        Path("all.csv").read_text("utf-8").replace(",,,v", ",ok,,v"), "utf-8"
+    )
+    cli("run", "posts/1.csv", "--name", "checked", "--checked", "checks.csv", "-k", 3)
+    if seed % 2:
+        Path("all.csv").write_bytes(Path("all.csv").read_bytes() + b"\n")
+
+    before, held = snapshot(), {path: word in decoded(path) for path in snapshot()}
+    given = rng.choice([[], ["--config", "job.toml"]])
+    status, out, _ = cli("forget", *given, "--writer", frame.user[at])
+    after = snapshot()
+    assert status == 0 and all(before[path] == content for path, content in after.items())
+    for path in before.keys() - after.keys():
+        # A run in the store goes whole.
+        assert held[path] or ("runs" in path.parts and held[path.with_name("result.json")]), path
+    left = {path for path in after if held[path] and path.parts[0] not in ("posts", "second")}
+    assert left == {Path("checks.csv"), *[Path("all.csv")] * (seed % 2)}
+    assert all(str(path) in out for path in left) and word not in decoded(".fairsumm")
+    assert f"'{frame.id[30 + (at + 1) % 15]}'" in out.partition("name the writer")[2]
+    # The other store's artifact still quotes it, until that store is told to forget.
+    assert word in all_in_prefect()
+    assert cli("forget", "--store", "second", "--post", frame.id[at])[0] == 0
+    assert word not in all_in_prefect()

@@ -95,7 +95,7 @@ def test_rights_to_a_prefix_suffice_and_no_bucket_is_made(bucket, cli, result_of
     bucket.put_object(Bucket="town", Key="ours/posts/1.csv", Body=FRAME.to_csv(index=False))
     job = ["run", "s3://town/ours/posts/", "-k", 3, "--retain", 1]
     places = ["--store", "s3://town/ours/store", "--out", "s3://town/ours/out"]
-    assert [len(computed(result_of(*job, *places))) for _ in range(2)] == [8, 0]
+    assert [len(computed(result_of(*job, *places))) for _ in range(2)] == [9, 0]
     keys = [
         each["Key"] for each in bucket.list_objects_v2(Bucket="town", Prefix="ours/")["Contents"]
     ]

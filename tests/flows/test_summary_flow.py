@@ -13,7 +13,17 @@ from fairsumm.tasks import files
 from fairsumm_lib import InputError, summarize
 from fairsumm_lib.errors import StillWriting
 
-STAGES = ["ingest", "labels", "similarity", "clustering", "themes", "select", "evaluate", "report"]
+STAGES = [
+    "ingest",
+    "labels",
+    "similarity",
+    "clustering",
+    "themes",
+    "coding",
+    "select",
+    "evaluate",
+    "report",
+]
 FRAME = crowd({"a": 40, "b": 20}).assign(
     side=["x", "y"] * 30, time=["2025-03-01", "2025-03-02", "2025-03-03"] * 20
 )
@@ -50,7 +60,7 @@ def test_only_what_a_change_reaches_is_computed_again(run, posts):
     assert computed(first) == STAGES
     assert picks(first) == ids(summarize(posts, k=6))
     assert computed(run()) == []
-    assert computed(run(k=4, fairness="equal")) == STAGES[5:]
+    assert computed(run(k=4, fairness="equal")) == STAGES[6:]
     assert computed(run(group="side")) == [*STAGES[:2], *STAGES[5:]]
     assert computed(run(refresh="labels")) == ["labels", *STAGES[5:]]
     assert computed(run(refresh="similarity")) == STAGES[2:]
@@ -109,7 +119,7 @@ def test_the_ui_gets_the_graph_cached_states_and_artifacts(start, prefect_api):
 
     def recorded():
         tasks = prefect_api.read_task_runs(flow_run_filter=own)
-        return len(tasks) == 11 and all(task.state.is_final() for task in tasks) and tasks
+        return len(tasks) == 13 and all(task.state.is_final() for task in tasks) and tasks
 
     tasks = {task.id: task for task in wait_for(recorded)}
     graph = {

@@ -7,7 +7,10 @@ DETAILS = {
     "email": [
         "jane.doe+bus@example.org", "JOSÉ@correo.es", "o'neil@a-b.co.uk", "jane&#64;example.org",
         "jane [at] example [dot] org", "jane(at)example.org", "jane at example dot com",
-        "jane @ example.com", "jane＠example.org", "jane\u200b@example.org",
+        "jane @ example.com",
+        "jo dot blog at example dot org", "jo [dot] blog [at] example.org",
+        "jo dot blog@example.org",
+        "jane＠example.org", "jane\u200b@example.org",
     ],
     "phone": [
         "+44 20 7946 0958", "+1 (555) 010-9999", "0044 7700 900123", "+49 (0)30 901820",
@@ -29,6 +32,8 @@ HARMLESS = [
     "SW1A 1AA", "MA 02134-1234", "75008 Paris", "01310-100", "2019-2024", "2019 2020 2021",
     "500-1000 homes", "3.14159265", "+5%", "1 2 3 4 5 6 7 8 9 10", "routes 12, 34, 56, 78",
     "meet @ 5 or @5pm", "tod@s", "it ended.So what", "and/or e.g. this", "comments.csv",
+    "312456.78", "20255501.4", "buses at 7.15 7.45 8.15 8.45", "06.15 06.45 07.15", "0715-0745",
+    "the 0715 0745 0815 buses", "07.12 / 07.42",
     "253681497201512448", "I was at home. Org charts", "a &amp; b",
 ]
 # fmt: on

@@ -1,5 +1,6 @@
 import http.client
 from datetime import UTC, datetime
+from urllib.parse import urljoin
 
 from fairsumm.service.pages import pages
 from fairsumm_lib.store.disk import Folder
@@ -24,6 +25,8 @@ def test_the_pages_have_the_reports_and_nothing_else_of_the_store(tmp_path):
             connection = http.client.HTTPConnection(address.removeprefix("http://"))
             connection.request("GET", path, headers={"Host": host})
             with connection.getresponse() as answer:
+                if answer.status == 302:
+                    return get(urljoin(path, answer.headers["Location"]))
                 return answer.read().decode() if answer.status == 200 else answer.status
 
         job = "/%E6%84%8F%E8%A6%8B"
@@ -32,6 +35,7 @@ def test_the_pages_have_the_reports_and_nothing_else_of_the_store(tmp_path):
         assert all(f'href="{run.id}/report.html"' in get(f"{job}/") for run in runs[:2])
         assert get(f"{job}/latest/") == get(f"{job}/latest/01-a/report.html") == "day 2"
         assert get(f"{job}/{runs[0].id}/report.html", "digest.example.org") == "day 1"
+        assert (get(f"{job}/latest"), get(job)) == ("day 2", get(f"{job}/"))
         assert get(f"{job}/latest/", "elsewhere.example.org") == 403
         for path in (
             "/unserved/latest/",

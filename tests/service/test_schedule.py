@@ -2,7 +2,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from fairsumm.service.schedule import Schedule
+from fairsumm.tasks.schedule import Schedule
 from fairsumm_lib import InputError
 
 

@@ -79,7 +79,7 @@ def test_a_default_run_is_quiet_stays_on_loopback_and_closes_a_killed_one(alone,
     assert set((tmp_path / "sitecustomize.py.log").read_text().split()) == {"127.0.0.1"}
     with closing(sqlite3.connect(Path(alone["PREFECT_HOME"]) / "prefect.db")) as database:
         newest = "select state_name from {} order by created desc limit {}".format
-        assert database.execute(newest("task_run", 11)).fetchall() == [("Completed",)] * 11
+        assert database.execute(newest("task_run", 13)).fetchall() == [("Completed",)] * 13
         assert database.execute(newest("flow_run", 2)).fetchall() == [("Completed",), ("Crashed",)]
 
 

@@ -2,8 +2,8 @@ from datetime import UTC, datetime
 from uuid import uuid4
 
 from fairsumm.cli.terminal import tell
-from fairsumm.service.schedule import Schedule
 from fairsumm.service.slots import Served
+from fairsumm.tasks.schedule import Schedule
 from fairsumm.tasks.upkeep import runs_where
 from fairsumm_lib.store.periods import Period
 

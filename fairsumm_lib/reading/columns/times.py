@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from datetime import UTC, datetime, timedelta, timezone
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
 from fairsumm_lib.errors import InputError
 
@@ -51,18 +51,18 @@ _SPAN = re.compile(
 )
 _SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86_400, "w": 604_800}
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_EXCEL_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
+_EXCEL_EPOCH = datetime(1899, 12, 30)
 
 
 class AmbiguousDate(ValueError):
     """Day and month could be either way round."""
 
 
-def parse_moment(text: str) -> datetime:
-    """A time given as an option; UTC unless it names a zone."""
+def parse_moment(text: str, zone: tzinfo = UTC) -> datetime:
+    """A time given as an option; in this zone unless it names one."""
     whole = {4: "-01-01", 7: "-01"}.get(len(text), "")
     try:
-        return read_time(text + whole if re.fullmatch(r"\d{4}(-\d\d)?", text) else text)
+        return read_time(text + whole if re.fullmatch(r"\d{4}(-\d\d)?", text) else text, zone=zone)
     except AmbiguousDate:
         raise InputError(
             f"In {text!r} day and month could be either way round. Write it as YYYY-MM-DD."
@@ -83,6 +83,10 @@ def parse_span(text: str) -> timedelta:
     return timedelta(seconds=seconds)
 
 
+def has_clock(text: str) -> bool:
+    return bool(_CLOCK.search(text.lower()))
+
+
 def looks_like_time(text: str) -> bool:
     try:
         read_time(text)
@@ -98,27 +102,35 @@ def evident_order(text: str) -> str | None:
     return None
 
 
-def read_time(text: str, order: str | None = None) -> datetime:
-    """The moment in UTC. Raises ValueError, or AmbiguousDate if it needs an order."""
+def read_time(text: str, order: str | None = None, zone: tzinfo = UTC) -> datetime:
+    """The moment in UTC. `zone` is that of a time which names none.
+
+    Raises ValueError, or AmbiguousDate if it needs an order.
+    """
     text = text.strip()
     try:
         if len(text) > 100:
             raise ValueError(text)
         if re.fullmatch(r"\d+([.,]\d+)?([eE]\+?\d+)?", text):
-            return _from_number(text.replace(",", "."))
-        try:
-            moment = datetime.fromisoformat(text)
-        except ValueError:
-            moment = _from_words(text, order)
-        return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+            moment = _from_number(text.replace(",", "."))
+        else:
+            moment = _from_text(text, order)
+        return moment.replace(tzinfo=moment.tzinfo or zone).astimezone(UTC)
     except OverflowError:
         raise ValueError(text) from None
+
+
+def _from_text(text: str, order: str | None) -> datetime:
+    try:
+        return datetime.fromisoformat(text)
+    except ValueError:
+        return _from_words(text, order)
 
 
 def _from_number(text: str) -> datetime:
     """The size tells the unit: the ranges do not overlap for dates since 1973."""
     if re.fullmatch(r"(19|20)\d{6}(\d{6})?", text):
-        return datetime.fromisoformat(f"{text[:8]}T{text[8:] or '00'}Z")
+        return datetime.fromisoformat(f"{text[:8]}T{text[8:] or '00'}")
     number = int(text) if text.isdecimal() else float(text)
     if 10_000 <= number < 100_000:
         return _EXCEL_EPOCH + timedelta(seconds=round(number * 86_400))
@@ -141,15 +153,16 @@ def _from_words(text: str, order: str | None) -> datetime:
     if not known or len(months) > 1:
         raise ValueError(text)
     year, month, day = _date(rest, months, order)
-    zone = timedelta(hours=zones[0] if zones else 0)
+    zone = timezone(timedelta(hours=zones[0])) if zones else None
     if not clock:
-        return datetime(year, month, day, tzinfo=timezone(zone))
+        return datetime(year, month, day, tzinfo=zone)
     hour, minute, second, fraction, half, sign, zone_hours, zone_minutes = clock.groups("")
     if sign:
-        zone = int(sign + "1") * timedelta(hours=int(zone_hours), minutes=int(zone_minutes or 0))
+        offset = timedelta(hours=int(zone_hours), minutes=int(zone_minutes or 0))
+        zone = timezone(-offset if sign == "-" else offset)
     hours = int(hour) % 12 + 12 * (half == "p") if half and int(hour) <= 12 else int(hour)
     time = hours, int(minute or 0), int(second or 0), int(fraction.ljust(6, "0")[:6])
-    return datetime(year, month, day, *time, tzinfo=timezone(zone))
+    return datetime(year, month, day, *time, tzinfo=zone)
 
 
 def _date(text: str, months: list[int], order: str | None) -> tuple[int, int, int]:

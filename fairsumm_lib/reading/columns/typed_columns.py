@@ -5,9 +5,10 @@ import re
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable
-from datetime import datetime
+from datetime import UTC, datetime, tzinfo
 from functools import partial
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -23,6 +24,7 @@ from fairsumm_lib.reading.columns.times import (
     read_time,
 )
 from fairsumm_lib.reading.grid import Grid, usable, with_fault
+from fairsumm_lib.settings.reading import ReadSettings
 
 TIME = pa.timestamp("us", "UTC")
 # Enough to find the fault in the file, and short enough for one line.
@@ -111,12 +113,23 @@ class TimeColumn(TypedColumn):
 
     role, kind = "time", TIME
 
-    def __init__(self, grid: Grid, position: int, skip: bool, order: str | None) -> None:
+    def __init__(self, grid: Grid, position: int, skip: bool, settings: ReadSettings) -> None:
         super().__init__(grid, position, skip)
-        self.order, self.has_order = order, order is not None
+        self.order: str | None = settings.date_order
+        self.has_order = self.order is not None
+        name = grid.zones.get(position) or settings.input_timezone
+        try:
+            self.zone: tzinfo = ZoneInfo(name) if name else UTC
+        except (KeyError, ValueError, OSError):
+            if not settings.input_timezone:
+                raise InputError(
+                    f"{grid.name} has its times in the zone {shown(str(name))}, which is not "
+                    "known. Name one with --input-timezone, such as America/Denver."
+                ) from None
+            self.zone = ZoneInfo(settings.input_timezone)
 
     def _all_at_once(self, cells: pa.Array) -> pa.Array:
-        return _iso_times(cells) or _epoch_times(cells)
+        return _iso_times(cells, self.zone) or _epoch_times(cells)
 
     def _converter(self, cells: pa.Array) -> Callable[[str], datetime]:
         return self._time
@@ -125,7 +138,7 @@ class TimeColumn(TypedColumn):
         if not self.has_order and re.search(r"\b\d\d?[/.-] ?\d\d?[/.-] ?\d\d", value):
             self.order, self.has_order = self._order_in_file(), True
         try:
-            return read_time(value, self.order)
+            return read_time(value, self.order, self.zone)
         except AmbiguousDate:
             raise _Doubtful(
                 "where day and month could be either way round. "
@@ -159,12 +172,15 @@ class TimeColumn(TypedColumn):
         return max(votes, key=votes.__getitem__, default=None)
 
 
-def _iso_times(values: pa.Array) -> pa.Array:
+def _iso_times(values: pa.Array, zone: tzinfo) -> pa.Array:
     for kind in (TIME, pa.timestamp("us"), pa.timestamp("ns", "UTC"), pa.timestamp("ns")):
         try:
             # A failing cast is slow, so it is first tried on a few values.
             values[:20].cast(kind)
-            return values.cast(kind).cast(TIME, safe=False)
+            times = values.cast(kind)
+            if not kind.tz and zone is not UTC:
+                times = pc.assume_timezone(times, str(zone), ambiguous="earliest")
+            return times.cast(TIME, safe=False)
         except pa.ArrowInvalid:
             continue
     return None

@@ -19,7 +19,8 @@ def read_labelled(source: Source, kind: str, encoding: str | None) -> Grid:
     except ImportError:
         raise InputError(
             f"{source.name} is a file of {program}, which needs an extra: "
-            "pip install 'fairsumm[stats]'. Or save it as CSV with its value labels."
+            'run `pip install ".[stats]"` in the fairsumm checkout. Or save it as CSV with its '
+            "value labels."
         ) from None
     reader = pyreadstat.read_sav if kind == "spss" else pyreadstat.read_dta
     try:

@@ -12,6 +12,7 @@ from fairsumm_lib.reading.grid import Grid, LeftOut
 from fairsumm_lib.reading.platforms.tick_boxes import Block, with_blocks
 
 _IMPORT_ID = re.compile(r"""\{\s*["']ImportId["']""")
+_ZONE = re.compile(r"""["']timeZone["']\s*:\s*["']([^"']+)""")
 _DATES = {"StartDate", "EndDate", "RecordedDate"}
 _CODE = re.compile(r"Q(ID)?\d+([._#]\w+)*")
 # fmt: off
@@ -90,7 +91,10 @@ def _with_wordings(grid: Grid) -> Grid:
             columns[at], aliases[at] = wording, name
         elif wording and key_of(wording) != key_of(name):
             wordings[at] = wording
-    return replace(grid, columns=columns, wordings=wordings, aliases=aliases)
+    stated = (_ZONE.search(cell) for cell in grid.labels[-1])
+    names = {at: match[1].replace("\\", "") for at, match in enumerate(stated) if match}
+    zones = {at: "UTC" if name == "Z" else name for at, name in names.items()}
+    return replace(grid, columns=columns, wordings=wordings, aliases=aliases, zones=zones)
 
 
 def _blocks(grid: Grid) -> Iterator[Block]:

@@ -61,6 +61,34 @@ class Schedule:
     def after(self, slot: datetime) -> datetime:
         return self._dates(1, slot + timedelta(seconds=1), None)[0]
 
+    def before(self, slot: datetime) -> datetime:
+        reach = _LEAST_GAP
+        while not (earlier := self.between(slot - reach, slot - timedelta(seconds=1))):
+            reach *= 8
+        return earlier[-1]
+
+    def has(self, moment: datetime) -> bool:
+        return moment in self.between(moment, moment)
+
+    def start_of(self, slot: datetime, window: timedelta, last: datetime | None = None) -> datetime:
+        """Where the slot's period starts. If the window is one step of the schedule, that is the
+        slot before, however the clocks, weekends and months fall.
+
+        `last` is the end of the job's latest period, which may be that of another schedule.
+        """
+        shortest, longest = self.steps()
+        if not shortest <= window <= longest or window >= 2 * shortest:
+            return slot - window
+        before = self.before(slot)
+        is_changed = last is not None and self.before(before) < last < slot and not self.has(last)
+        return last if last and is_changed else before
+
+    def steps(self) -> tuple[timedelta, timedelta]:
+        """The shortest and longest time from one slot to the next, as a wall clock shows it."""
+        slots = Schedule(self.cron, "UTC")._dates(60, datetime(2001, 1, 1, tzinfo=UTC), None)
+        steps = [later - slot for slot, later in pairwise(slots)]
+        return min(steps), max(steps)
+
     def between(self, start: datetime, end: datetime) -> list[datetime]:
         """Both ends count. Prefect gives at most a thousand at a time."""
         slots: list[datetime] = []

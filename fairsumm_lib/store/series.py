@@ -1,0 +1,81 @@
+"""Keys that say which runs of a job belong together.
+
+Defaults are left out of each, so that an option in a later release changes none.
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from fairsumm_lib.errors import InputError
+from fairsumm_lib.reading.files.sources import path_digest
+from fairsumm_lib.settings import PATH_SETTINGS, Settings
+from fairsumm_lib.settings.meaning import USERS_FILES, ClusterSettings
+from fairsumm_lib.settings.reading import ReadSettings
+from fairsumm_lib.settings.summary import EditSettings, EvaluateSettings, SelectSettings
+from fairsumm_lib.store.store import digest_of_json
+
+_RANGE = {"since", "until"}
+# These change the picks or the corrections, and not which themes and groups there are.
+_NOT_OF_TREND = {
+    "title",
+    "checked",
+    *(
+        name
+        for section in (SelectSettings, EditSettings, EvaluateSettings, ClusterSettings)
+        for name in section.model_fields
+    ),
+} - {"seed", "shares"}
+
+
+@dataclass(frozen=True)
+class Keys:
+    # All settings but paths, as releases up to 1.1.0 told runs apart.
+    series: str
+    # Those under which themes and groups can be compared from run to run.
+    trend: str
+    # All that shapes a summary, with what the codebook and the checks hold.
+    settings: str
+    # Those that tell one post from another.
+    reading: str
+
+    @staticmethod
+    def of(settings: Settings) -> "Keys":
+        given = _given(settings)
+        files = {
+            name: _content(given[name]) for name in USERS_FILES if isinstance(given.get(name), str)
+        }
+        return Keys(
+            series=_key(given, {"title", *PATH_SETTINGS}),
+            trend=_key(_pathless(given), _NOT_OF_TREND),
+            settings=_key(_pathless(given) | files, ()),
+            reading=_key(_pathless(given), given.keys() - ReadSettings.model_fields.keys()),
+        )
+
+
+def trend_key(stored: Mapping[str, Any]) -> str:
+    """From the settings in a result of any release."""
+    defaults = Settings().model_dump(mode="json")
+    given = {name: value for name, value in stored.items() if value != defaults.get(name, value)}
+    return _key(_pathless(given), _NOT_OF_TREND)
+
+
+def _given(settings: Settings) -> dict[str, Any]:
+    return settings.model_dump(mode="json", exclude_defaults=True)
+
+
+def _pathless(given: Mapping[str, Any]) -> dict[str, Any]:
+    """That a file is named counts, and not where it lies."""
+    return {n: (n in PATH_SETTINGS and isinstance(v, str)) or v for n, v in given.items()}
+
+
+def _content(path: str) -> str:
+    try:
+        return path_digest(path)
+    except (InputError, OSError):
+        # The run itself says what is wrong with it.
+        return ""
+
+
+def _key(given: Mapping[str, Any], apart: Collection[str]) -> str:
+    return digest_of_json({n: v for n, v in given.items() if n not in {*apart, *_RANGE}})[:16]
