@@ -122,7 +122,7 @@ def print_audit(result: AuditDocument) -> None:
 
 def _noted(result: Document, notice: str, results: Sequence[Document]) -> str:
     general = all(notice in other["notices"] for other in results)
-    part = result["part"] or ""
+    part = result.get("part") or ""
     part = part if len(part) <= 40 else (part[:40].rpartition(" ")[0] or part[:40]) + "…"
     return notice if general else f"{part}: {notice}"
 

@@ -134,7 +134,8 @@ def test_the_ui_gets_the_graph_cached_states_and_artifacts(start, prefect_api):
         "similarity",
         "clustering",
         "graph",
-        "themes",
+        "codebook",
+        "coding",
     }
     assert {t.name for t in tasks.values() if t.state_name == "Cached"} == {
         "read 1.csv",
