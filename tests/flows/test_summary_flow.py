@@ -139,9 +139,10 @@ def test_the_ui_gets_the_graph_cached_states_and_artifacts(start, prefect_api):
     }
     assert {t.name for t in tasks.values() if t.state_name == "Cached"} == {
         "read 1.csv",
-        *STAGES[:5],
+        *STAGES[:6],
         "graph",
-        "headings",
+        "codebook",
+        "counts",
     }
     keys = {artifact.key for artifact in prefect_api.read_artifacts(flow_run_filter=own)}
     assert keys >= {"posts-summary", "posts-fairness", "posts-chart"}

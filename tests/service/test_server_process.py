@@ -1,0 +1,21 @@
+import os
+import subprocess
+import sys
+from uuid import uuid4
+
+from fairsumm.service.server_process import _end_runs
+from fairsumm.tasks import SERVE_PID
+
+
+def test_the_server_ends_the_runs_of_its_own_serve_and_no_others():
+    ours, theirs = uuid4().hex, uuid4().hex
+    waiting = [sys.executable, "-c", "print(flush=True); input()"]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with (
+        subprocess.Popen(waiting, env=os.environ | {SERVE_PID: ours}, **pipes) as run,
+        subprocess.Popen(waiting, env=os.environ | {SERVE_PID: theirs}, **pipes) as other,
+    ):
+        run.stdout.readline(), other.stdout.readline()
+        _end_runs(ours)
+        other.communicate(b"\n")
+        assert (run.wait(30) < 0, other.returncode) == (True, 0)
