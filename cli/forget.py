@@ -18,6 +18,7 @@ from fairsumm_lib.phrases import counted, listed, shown
 from fairsumm_lib.report.terms import harmless
 from fairsumm_lib.request import Request
 from fairsumm_lib.settings.meaning import USERS_FILES
+from fairsumm_lib.store.periods import Periods
 from fairsumm_lib.store.store import Store
 from fairsumm_lib.tables.shards import MemoryShard, map_in_threads
 
@@ -114,7 +115,9 @@ def _described(plan: Plan, dry_run: bool) -> Iterator[str]:
     if found.copies:
         yield f"  and the rows that repeat or quote them: {listed(sorted(found.copies))}"
     yield f"Runs that show any of it, and go whole: {len(plan.runs):,}"
-    yield from (f"  {kept.run.name}" for kept in plan.runs)
+    for kept in plan.runs:
+        is_owed = Periods(plan.store, kept.run.job).read(kept.run.as_of).waiting
+        yield f"  {kept.run.name}" + " (not yet sent: make it again with `backfill`)" * is_owed
     yield f"Entries of the history: {len(plan.history):,}. The cached stages that read it go too."
     for is_ours, heading in (
         (True, "Files that hold it, and go until the next run writes them:"),

@@ -33,8 +33,8 @@ class Latecomers:
         if self._role.schedule:
             again = f"backfill --from {since} --to {until} --refresh report"
         return (
-            f"Left out {counted(count, 'late post')}, written from {first:%Y-%m-%d %H:%M} UTC on, "
-            "which came after their period's digest. For reports that include them, run "
+            f"Left out {counted(count, 'late post')}, from {first:%Y-%m-%d %H:%M} UTC on, of "
+            "periods that already had a digest. To bring those reports up to date, run "
             f"`fairsumm {again}` with the job's options."
         )
 

@@ -20,9 +20,10 @@ def send_waiting(
     """
     faults: dict[str, Undelivered] = {}
     with periods.alone():
-        waiting = periods.owed()
+        # A period whose run was erased waits until it is made again.
+        waiting = [(end, period) for end, period in periods.owed() if period.run]
         for end, period in waiting:
-            kept = kept_run(periods.store, periods.job, period.run) if period.run else None
+            kept = kept_run(periods.store, periods.job, str(period.run))
             for recipient in recipients:
                 # One failure spares a dead server the backlog, but the newest is always tried.
                 is_down = type(faults.get(recipient.key)) is Undelivered

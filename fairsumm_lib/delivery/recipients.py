@@ -120,8 +120,8 @@ class Recipient:
             reason = f"{reply[1]} {self._masked(reply[3])}"
             if reply[1].startswith("5"):
                 return Refused(
-                    f"The mail server refused {self._address} for good ({reason}), so this digest "
-                    "is not sent there again. Mend the address in --notify, or take it out."
+                    f"The mail server refused the digest for {self._address} for good ({reason}), "
+                    "so it is not sent there again. If the address is wrong, mend it in --notify."
                 )
         return Undelivered(f"{self.name} did not take the message for {self._address}: {reason}")
 

@@ -159,7 +159,10 @@ def _remaining(passes: Passes, forgotten: Forgotten) -> Iterator[list[str]]:
 
 
 def _mend(store: Store, job: str, removed: set[str]) -> None:
-    """Point `latest` at a run that is left, and let a backfill make the removed ones again."""
+    """Point `latest` at a run that is left, and let a backfill make the removed ones again.
+
+    A digest that is owed stays so, and goes out once its period is made again.
+    """
     if latest_run(store, job) is None:
         left = [k for k in kept_runs(store, job) if not (k.is_empty or k.run.experiment)]
         store.folder.remove(f"runs/{job}/latest", f"runs/{job}/latest.json")
@@ -168,7 +171,7 @@ def _mend(store: Store, job: str, removed: set[str]) -> None:
     periods = Periods(store, job)
     for end in periods.ends():
         if (period := periods.read(end)).run in removed:
-            period.run, period.skipped, period.waiting = None, [], False
+            period.run, period.skipped = None, []
             periods.write(end, period)
 
 

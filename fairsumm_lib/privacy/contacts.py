@@ -22,6 +22,7 @@ _ENDINGS = (
     "uk|eu|de|fr|nl|ca|au|nz|ie|ch|pl|dk|fi|pt|br|mx|ar|cl|ru|cn|jp|kr|za|ph|sg|tv|ly"
 )
 _HOST = rf"(?<!{_LETTER})(?<![.-])(?:{_LABEL}\.){{1,8}}"
+_WRITE_TO = r"(?:mail|contact|write|reach)(?: me| us)?(?: to| on| is|:)? (?!(?:me|us|them) at)"
 _HANDLE = rf"{_LETTER}+(?:[.-]{_LETTER}+)*"
 # Punctuation at the end belongs to the sentence around the link.
 _REST = rf"""(?:(?:[!#-;=?-~]|{_LETTER})*(?:[/=#&%~+-]|{_LETTER}))?"""
@@ -32,6 +33,8 @@ _RULES = [
     ("email", "@", rf"{_SPELT_NAME} ?@ ?{_LABEL}(?: ?\. ?{_LABEL}){{0,3}}? \. (?:{_ENDINGS})\b"),
     ("email", "@ ", rf"{_SPELT_NAME} ?@ {_LABEL}(?:\.{_LABEL}){{0,3}}\.(?:{_ENDINGS})\b"),
     ("email", "dot", rf"{_SPELT_NAME} at {_LABEL}(?:{_DOT}{_LABEL}){{0,3}}{_DOT}(?:{_ENDINGS})\b"),
+    # Only after such a word, as "look at example.com" names nobody.
+    ("email", " at ", rf"(?<={_WRITE_TO}){_SPELT_NAME} at {_HOST}(?:{_ENDINGS})\b"),
     # "@5pm" is a time, and "tod@s" is Spanish.
     ("handle", "@", rf"(?<!{_LETTER})@(?!\d[\d.:]*(?:[ap]m)?\b){_HANDLE}"),
     ("handle", "@", rf"(?<={_LETTER})@(?={_LETTER}{{3}}){_HANDLE}"),

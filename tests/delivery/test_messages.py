@@ -2,6 +2,7 @@ import hashlib
 import json
 import logging
 import re
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import pandas as pd
@@ -13,6 +14,7 @@ from fairsumm_lib.delivery.forms import Limit, as_text
 from fairsumm_lib.delivery.message import Line, Message, digest
 from fairsumm_lib.delivery.outbox import send_waiting
 from fairsumm_lib.delivery.recipients import Recipient, Refused, Undelivered, recipients_at
+from fairsumm_lib.erasure.plan import _mend
 from fairsumm_lib.pipeline import summaries
 from fairsumm_lib.report.files import Reported, output_files
 from fairsumm_lib.request import Request
@@ -174,6 +176,18 @@ def test_what_release_1_1_sent_is_not_sent_again(tmp_path):
         periods.write(end, period)
         assert send_waiting(periods, [r for url in urls for r in recipients_at(url)], True) == []
     assert (mail.messages, hook.messages, periods.owed()) == ([], [], [])
+
+
+def test_an_owed_digest_whose_run_was_erased_goes_out_once_it_is_made_again(tmp_path):
+    periods = saved(tmp_path)
+    ((end, period),) = periods.owed()
+    _mend(periods.store, "job", {period.run})
+    with webhook() as inbox:
+        send_waiting(periods, [Recipient(inbox.url)], True)
+        assert not inbox.messages
+        periods.write(end, replace(periods.read(end), run=period.run))
+        send_waiting(periods, [Recipient(inbox.url)], True)
+    assert len(inbox.messages) == 1
 
 
 def test_retention_keeps_a_digest_that_is_still_owed(tmp_path):

@@ -64,3 +64,10 @@ def test_dates_prices_and_postcodes_stay():
 )
 def test_the_words_around_stay(text, expected):
     assert masked(text) == expected
+
+
+def test_a_name_at_a_host_is_an_address_only_after_a_word_for_writing():
+    assert masked("Mail kim at example.com today") == "Mail [email] today"
+    assert masked("Look at example.com, or contact us at example.org") == (
+        "Look at [link], or contact us at [link]"
+    )
