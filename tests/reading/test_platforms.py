@@ -182,7 +182,7 @@ def test_spss_and_stata_come_with_their_labels(read, tmp_path, monkeypatch, suff
     assert (posts.text, posts.question, posts.group_0) == (POSTS, CHANGE, [*SIDES[:3], None])
     assert posts.group_1 == [*TICKED[:2], None, None]
     monkeypatch.setitem(sys.modules, "pyreadstat", None)
-    with pytest.raises(InputError, match=r"fairsumm\[stats\]"):
+    with pytest.raises(InputError, match=r'pip install "\.\[stats\]"'):
         read(path.read_bytes())
 
 
