@@ -16,7 +16,8 @@ from fairsumm_lib.tables.shards import Map
 from fairsumm_lib.text.stop_words import stop_words
 from fairsumm_lib.text.word_classes import is_english
 from fairsumm_lib.text.words import words_of
-from fairsumm_lib.themes.shares import Z_95, Answers, Share, Shares
+from fairsumm_lib.themes.answers import Answers
+from fairsumm_lib.themes.shares import Z_95, Share, Shares
 
 # The chance that a report calls out any difference where there is none. It is stricter than the
 # usual 5%, because effective sizes are only estimates.

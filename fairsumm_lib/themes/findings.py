@@ -11,9 +11,10 @@ from fairsumm_lib.settings.section import Seeded
 from fairsumm_lib.tables.arrays import Array, descending
 from fairsumm_lib.tables.shards import Workspace
 from fairsumm_lib.text.stop_words import is_noise
+from fairsumm_lib.themes.answers import FEWEST_CHECKS, Answers
 from fairsumm_lib.themes.differences import Said
 from fairsumm_lib.themes.sampled import Sampled
-from fairsumm_lib.themes.shares import FEWEST_CHECKS, Answers, Shares
+from fairsumm_lib.themes.shares import Shares
 
 # Besides the quote.
 EXAMPLES = 4
@@ -78,8 +79,8 @@ def _about_fit(inputs: Prepared, other: float) -> list[str]:
         return []
     return [
         f"The codebook fits badly: {other:.0%} of the answers raise none of its themes, and are "
-        "under “other”. If it is meant for another question, say which in its column part; else "
-        "add themes or descriptions."
+        "under “other”. If it is meant for another question, name that question in a column "
+        "“part”; else add themes or descriptions."
     ]
 
 
@@ -87,10 +88,8 @@ def _about_order(answers: Answers) -> list[str]:
     """What keeps checks from correcting the shares."""
     if not answers.order:
         return []
-    facts, is_done = (
-        answers.facts(),
-        answers.order.checked(answers.inputs.themes.members.check >= 0),
-    )
+    facts = answers.facts()
+    is_done = answers.order.checked(answers.inputs.themes.members.check >= 0)
     said = []
     if not is_done[1:].all():
         following = (

@@ -136,9 +136,9 @@ class Names:
         likely: dict[str, tuple[int, float]] = {}
         for key in keys:
             taken, own = self._overlap(key)
-            is_open = np.isin(np.arange(len(own)), list(new)) | (taken >= _ABSORBED) * (
-                key in self._listed
-            )
+            is_open = np.isin(np.arange(len(own)), list(new))
+            if key in self._listed:
+                is_open |= taken >= _ABSORBED
             scores = taken * own * (is_open & (np.minimum(taken, own) >= _RELATED))
             if scores.any():
                 likely[key] = int(scores.argmax()), float(own[scores.argmax()])

@@ -12,8 +12,9 @@ from fairsumm_lib.outputs.themes import Members, Themes
 from fairsumm_lib.report.files import Reported
 from fairsumm_lib.report.trend import entry_of, trend_of
 from fairsumm_lib.tables.shards import map_in_threads
+from fairsumm_lib.themes.answers import Answers
 from fairsumm_lib.themes.differences import Said, fisher, wilson
-from fairsumm_lib.themes.shares import Answers, Shares
+from fairsumm_lib.themes.shares import Shares
 
 
 @pytest.mark.parametrize(
