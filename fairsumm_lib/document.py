@@ -1,5 +1,6 @@
 """The result as programs see it: the keys of `result.json`. See docs/reference/result.md."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NotRequired, TypedDict
 
@@ -330,6 +331,18 @@ class AuditDocument(Verdict, Context):
     selected: list[dict[str, str]]
     groups: Sequence[JudgedGroup]
     unmatched: list[str]
+
+
+def full_names(names: Sequence[str], parent_of: Sequence[int]) -> list[str]:
+    """By number. Where themes share a name, each has its parent's before it: "Buses / Cost"."""
+    uses = Counter(name.casefold() for name in names)
+
+    def full(number: int) -> str:
+        name, parent = names[number], parent_of[number]
+        is_shared = uses[name.casefold()] > 1 and parent != NO_THEME
+        return f"{full(parent)} / {name}" if is_shared else name
+
+    return list(map(full, range(len(names))))
 
 
 def add_notice(result: Notices, notice: Notice) -> None:

@@ -181,7 +181,7 @@ class _CorrectedCoder:
     ) -> "_CorrectedCoder":
         coder, base, outside = fitted.coder, fitted.base, fitted.outside
         count, places = len(coder.codebook.names), coder.vocabulary.places
-        truth, is_asked = judged.marks(count)
+        truth, is_asked = (each[:, :count] for each in judged.marks(coder.codebook))
         inside = np.flatnonzero(judged.row >= 0)
         duplicate_groups = posts.copies.duplicate_group[judged.row[inside]]
         # Of a duplicate group's checks, the first speaks for the copies that have none.
@@ -213,7 +213,7 @@ class _CorrectedCoder:
                 meanings.or_zeros(own),
                 raised,
                 scores,
-                *by_model.marks(count),
+                *(each[:, :count] for each in by_model.marks(coder.codebook)),
                 by_model.is_random,
             )
         correction, left_out = teach(coder.vocabulary, coder.posts, examples, len(by_model))

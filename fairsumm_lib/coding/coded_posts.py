@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from fairsumm_lib.coding.assignments import Themes
 from fairsumm_lib.coding.checks.checks import PlacedChecks
-from fairsumm_lib.coding.codebook.codebook import Codebook
+from fairsumm_lib.coding.codebook.codebook import Codebook, plain_codebook
 from fairsumm_lib.coding.sides import Sides
 from fairsumm_lib.document import SIDES
 from fairsumm_lib.notices import Notice, noticed
@@ -48,5 +48,5 @@ class CodedPosts:
     def by_side(self) -> "CodedPosts":
         """With the sides in place of the themes, to be counted and checked as those are."""
         assert self.sides
-        codebook = Codebook(list(SIDES[1:]), ["", ""], [], [], [], {})
+        codebook = replace(plain_codebook(list(SIDES[1:])), is_single_choice=True)
         return replace(self, codebook=codebook, checks=self.sides.checks, themes=self.sides.themes)

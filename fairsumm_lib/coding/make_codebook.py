@@ -1,6 +1,6 @@
 """The themes that a summary is coded by: the user's, those of their checks, or the found ones."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from graphlib import CycleError
@@ -11,8 +11,10 @@ import numpy as np
 
 from fairsumm_lib.coding.checks.cells import names_in, spellings_of
 from fairsumm_lib.coding.checks.read import CheckFile, Given, read_checks
-from fairsumm_lib.coding.codebook.codebook import Codebook, NamedTheme, SplitPiece
-from fairsumm_lib.coding.codebook.read import Code, merged, read_codes
+from fairsumm_lib.coding.codebook.code import Code, identified
+from fairsumm_lib.coding.codebook.codebook import Codebook, NamedTheme, SplitPiece, plain_codebook
+from fairsumm_lib.coding.codebook.read import read_codes
+from fairsumm_lib.coding.codebook.tree import Tree
 from fairsumm_lib.coding.coders.language_model import LanguageModel, reworded
 from fairsumm_lib.coding.coders.splits import wholes_in_order
 from fairsumm_lib.coding.parts import Part
@@ -78,16 +80,12 @@ def headed(sampled: Sampled, found: FoundThemes, shown: Array, **options: bool) 
     """The found themes, with headings from the posts that may be `shown`."""
     themes = found.sampled.theme
     names = headings(sampled, themes, _fit(sampled, themes), shown, **options)
-    return Codebook(names, [""] * len(names), [], [], list(range(1 + len(names))), {})
+    return replace(plain_codebook(names), kept=list(range(1 + len(names))))
 
 
 def _given(rows: Sequence[Code], sampled: Sampled, found: FoundThemes) -> Codebook:
-    codes, other = merged(rows)
-    aliases: dict[str, list[int]] = defaultdict(list)
-    for number, code in enumerate([other, *codes]):
-        for alias in dict.fromkeys(code.aliases):
-            aliases[alias].append(number)
-    lines, pieces = _lines(rows, codes, sampled)
+    tree = Tree(rows)
+    lines, pieces = _lines(rows, tree, sampled)
     quoted = [[post for line in own for post in line.quoted] for own in lines]
     typical = _typical(sampled, found)
     kept = [NO_THEME, *(_claimant(quoted, own) for own in typical)]
@@ -97,17 +95,7 @@ def _given(rows: Sequence[Code], sampled: Sampled, found: FoundThemes) -> Codebo
         known = set().union(*compress(typical, np.equal(kept[1:], number)))
         if rest := [line.code for line in own if known.isdisjoint(line.quoted)]:
             named.append(_said(number, rest, is_part=bool(known)))
-    return Codebook(
-        names=[code.name for code in codes],
-        descriptions=[code.description for code in codes],
-        named=named,
-        quoted=quoted,
-        kept=kept,
-        aliases=dict(aliases),
-        pieces=pieces,
-        model_written=[number for number, code in enumerate(codes, 1) if code.is_models],
-        found_as=[code.found_as for code in codes],
-    )
+    return replace(tree.codebook(), named=named, quoted=quoted, kept=kept, pieces=pieces)
 
 
 class _Line(NamedTuple):
@@ -117,16 +105,16 @@ class _Line(NamedTuple):
 
 
 def _lines(
-    rows: Sequence[Code], codes: list[Code], sampled: Sampled
+    rows: Sequence[Code], tree: Tree, sampled: Sampled
 ) -> tuple[list[list[_Line]], list[SplitPiece]]:
-    """For each theme, and then each that was split, the rows that find posts of their own."""
-    numbers = {canonical(code.name): number for number, code in enumerate([Code(OTHER), *codes])}
-    split = dict.fromkeys(row.split_as for row in rows if row.split_as)
-    wholes = {name: number for number, name in enumerate(split, len(numbers))}
-    lines: list[list[_Line]] = [[] for _ in (*numbers, *wholes)]
+    """For each number but `NO_THEME`, the rows that find posts of their own. A parent has none."""
+    wholes = {code.split_as: tree.number_of(code) for code in tree.wholes}
+    parents = set(map(tree.number_of, tree.parents))
+    lines: list[list[_Line]] = [[] for _ in tree.codes]
     pieces: list[SplitPiece] = []
     for row, quoted in zip(rows, sampled.quoted([row.examples for row in rows]), strict=True):
-        number = wholes.get(row.split_as) or numbers[canonical(row.name)]
+        if (number := tree.number_of(row)) in parents:
+            continue
         if row.split_from in wholes:
             said = _said(number, [row], is_part=True)
             pieces.append({**said, "whole": wholes[row.split_from], "quoted": quoted})
@@ -183,4 +171,4 @@ def _checked_themes(file: CheckFile, part: Part) -> list[Code]:
         main = canonical(next(names_in(entry.themes, codes), OTHER))
         if main in codes and entry.text:
             codes[main].examples.append(entry.text)
-    return list(codes.values())
+    return identified(list(codes.values()))

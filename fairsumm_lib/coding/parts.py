@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fairsumm_lib.coding.checks.read import CheckRow
-from fairsumm_lib.coding.codebook.read import Code
+from fairsumm_lib.coding.codebook.code import Code, identified
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import listed
 from fairsumm_lib.read.posts import Layout, Posts
@@ -39,13 +39,13 @@ class Part:
         named = list(dict.fromkeys(row.part for row in rows if row.part))
         own = [row for row in rows if not row.part or self.is_called(row.part)]
         if self.title or any(map(self.is_called, named)):
-            return own
+            return identified(own)
         if len(named) > 1 and not own:
             raise InputError(
                 f"--themes has themes for {listed(named)}, and none for this input. Give the same "
                 "--text or --by as before, or blank the column 'part' of the themes that apply."
             )
-        return own or list(rows)
+        return identified(own or rows)
 
     def entries(self, entries: Sequence[CheckRow]) -> list[CheckRow]:
         if self.is_one_of_several_questions and (

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairsumm_lib.coding.codebook.read import Code
+from fairsumm_lib.coding.codebook.code import Code
 from fairsumm_lib.coding.coded_posts import CodedPosts
 from fairsumm_lib.document import NO_THEME
 from fairsumm_lib.tables.arrays import descending

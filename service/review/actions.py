@@ -10,8 +10,8 @@ from fairsumm.service.review.editing import edit_themes
 from fairsumm.service.review.fields import Fields
 from fairsumm.service.review.quoting import Quoting
 from fairsumm.service.review.state import Review
+from fairsumm_lib.coding.codebook.code import Code
 from fairsumm_lib.coding.codebook.edit import Book, Change
-from fairsumm_lib.coding.codebook.read import Code
 from fairsumm_lib.document import NO_THEME, SIDES
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import without_secrets

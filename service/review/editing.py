@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from fairsumm.service.review.checks_sheet import ChecksSheet
 from fairsumm.service.review.state import Review
+from fairsumm_lib.coding.codebook.code import Code
 from fairsumm_lib.coding.codebook.edit import Book, Change
-from fairsumm_lib.coding.codebook.read import Code, read_codes
+from fairsumm_lib.coding.codebook.read import read_codes
 from fairsumm_lib.coding.review_folder import CHECKS, CODEBOOK
 from fairsumm_lib.tables.stored import csv_bytes
 

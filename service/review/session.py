@@ -7,7 +7,8 @@ from functools import cached_property
 from fairsumm.service.review.config import ReviewConfig
 from fairsumm.service.review.memory_cache import MemoryCache
 from fairsumm_lib.coding.checks.order import Order
-from fairsumm_lib.coding.codebook.read import Code, read_codes
+from fairsumm_lib.coding.codebook.code import Code
+from fairsumm_lib.coding.codebook.read import read_codes
 from fairsumm_lib.coding.codebook.write import theme_codes
 from fairsumm_lib.coding.coded_posts import CodedPosts
 from fairsumm_lib.coding.parts import Part

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
+from fairsumm_lib.coding.codebook.codebook import Codebook
 from fairsumm_lib.document import NO_THEME
 from fairsumm_lib.tables.arrays import Array
 from fairsumm_lib.tables.output import Output
@@ -23,10 +24,12 @@ class Checks(Table):
     # Whether it came up in a random order, as far as is known.
     is_random = numbers()
 
-    def marks(self, count: int) -> tuple[Array, Array]:
-        """Checks × themes, without `NO_THEME`: whether it is right, and whether it was asked."""
-        right, unasked = (each.counts(1 + count).toarray() for each in (self.themes, self.unasked))
-        return right[:, 1:] > 0, unasked[:, 1:] == 0
+    def marks(self, codebook: Codebook) -> tuple[Array, Array]:
+        """Checks × the codebook's numbers but `NO_THEME`: whether it is right, and whether it was
+        asked. A parent is right if anything under it is."""
+        holds = codebook.holds().astype(np.float32)
+        right, unasked = (each.counts(len(holds)) for each in (self.themes, self.unasked))
+        return (right @ holds.T)[:, 1:] > 0, unasked.toarray()[:, 1:] == 0
 
     def main(self) -> Array:
         themes = self.themes

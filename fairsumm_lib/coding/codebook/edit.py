@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from itertools import count
 from typing import NamedTuple
 
-from fairsumm_lib.coding.codebook.read import Code, merged
+from fairsumm_lib.coding.codebook.code import Code, identified
+from fairsumm_lib.coding.codebook.tree import Tree
 from fairsumm_lib.document import OTHER
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import listed, shown
@@ -23,7 +24,7 @@ class Change(NamedTuple):
 
     @property
     def names(self) -> list[str]:
-        return [code.name for code in merged(self.rows)[0]]
+        return [code.name for code in Tree(identified(self.rows)).themes]
 
 
 @dataclass(frozen=True)

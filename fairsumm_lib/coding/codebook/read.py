@@ -1,22 +1,17 @@
 """Reads the user's own themes from a CSV file or a spreadsheet."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
 
+from fairsumm_lib.coding.codebook.code import Code
 from fairsumm_lib.coding.codebook.sheet import (
-    USERS_FORMAT,
     Sheet,
     blaming,
-    checksum,
     key_of,
     refuse_newer,
 )
-from fairsumm_lib.document import OTHER
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import listed, shown, without_secrets
 from fairsumm_lib.read.files.sources import find_sources
-from fairsumm_lib.settings.meaning import MOST_THEMES_ASKED
-from fairsumm_lib.text.spelling import canonical
 
 _NAME = ("name", "theme", "theme name", "code", "label", "category", "topic", "key point")
 _DESCRIPTION = ("description", "definition")
@@ -28,60 +23,14 @@ _READ = (
     "split as",
     "split from",
     "model written",
+    "theme id",
+    "parent id",
+    "merged ids",
 )
 
 
-@dataclass(frozen=True)
-class Code:
-    name: str
-    description: str = ""
-    examples: list[str] = field(default_factory=list)
-    # Earlier names, by which checks may know it.
-    aliases: list[str] = field(default_factory=list)
-    # The question or value of `--by` that it belongs to; blank for all.
-    part: str = ""
-    # A row that was split is no theme. It gives its posts to the rows that name it as their source.
-    split_as: str = ""
-    split_from: str = ""
-    # A checksum of the name and description that a language model wrote, and then `found_as`.
-    model_written: str = ""
-    # The cells of the file's other columns, such as an analyst's notes.
-    rest: dict[str, str] = field(default_factory=dict)
-
-    def as_models(self, found_as: str) -> "Code":
-        return replace(self, model_written=f"{self._mark} {found_as}".strip())
-
-    @property
-    def is_models(self) -> bool:
-        """Whether its name and description are still as a language model wrote them."""
-        return self.model_written.startswith(self._mark)
-
-    @property
-    def found_as(self) -> str:
-        return self.model_written.partition(" ")[2] if self.is_models else ""
-
-    @property
-    def _mark(self) -> str:
-        return f"m-{checksum([self.name, self.description])}"
-
-    def row(self) -> dict[str, object]:
-        """Each example is a line of its cell, and so is each earlier name."""
-        split = {"split_as": self.split_as, "split_from": self.split_from}
-        return {
-            "name": self.name,
-            "description": self.description,
-            "examples": "\n".join(" ".join(text.split()) for text in self.examples),
-            **self.rest,
-            "part": self.part,
-            "also_called": "\n".join(dict.fromkeys(self.aliases)),
-            "format_version": USERS_FORMAT,
-            **({"model_written": self.model_written} if self.model_written else {}),
-            **(split if any(split.values()) else {}),
-        }
-
-
 def read_codes(path: str) -> list[Code]:
-    """One for each row."""
+    """One for each row. `Part.codes` gives ids to those that have none."""
     with blaming("--themes"):
         sources, _ = find_sources([path])
         if len(sources) > 1:
@@ -95,28 +44,6 @@ def read_codes(path: str) -> list[Code]:
         if not (codes := list(_rows(sheet))):
             raise InputError(f"{sheet.name} names no themes. Put one in each row, under 'name'.")
     return codes
-
-
-def merged(rows: Iterable[Code]) -> tuple[list[Code], Code]:
-    """Rows that share a name are one theme. "Other" always exists, and is returned apart."""
-    codes: dict[str, Code] = {}
-    for row in (row for row in rows if not row.split_as):
-        old = codes.get(canonical(row.name), Code(row.name))
-        both = " ".join(dict.fromkeys([old.description, row.description])).strip()
-        codes[canonical(row.name)] = replace(
-            old,
-            description=both,
-            examples=old.examples + row.examples,
-            aliases=old.aliases + row.aliases,
-            model_written=old.model_written or row.model_written,
-        )
-    other = codes.pop(OTHER, Code(OTHER))
-    if len(codes) > MOST_THEMES_ASKED:
-        raise InputError(
-            f"--themes names {len(codes):,} themes. Give from 1 to {MOST_THEMES_ASKED}, one in "
-            "each row, under the heading 'name'."
-        )
-    return list(codes.values()), other
 
 
 def _rows(sheet: Sheet) -> Iterator[Code]:
@@ -156,6 +83,9 @@ def _rows(sheet: Sheet) -> Iterator[Code]:
             split_as=dict(pairs).get("split as", ""),
             split_from=dict(pairs).get("split from", ""),
             model_written=dict(pairs).get("model written", ""),
+            id=dict(pairs).get("theme id", ""),
+            parent_id=dict(pairs).get("parent id", ""),
+            merged_ids=dict(pairs).get("merged ids", "").split(),
             rest={header[at]: cells[at] for at in unread},
         )
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # Of the files that an analyst keeps: codebooks, checks and reviews. The store has its own number.
-USERS_FORMAT = 2
+USERS_FORMAT = 3
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from fairsumm_lib.coding.codebook.code import Code
 from fairsumm_lib.coding.codebook.codebook import Codebook
-from fairsumm_lib.coding.codebook.read import Code
 from fairsumm_lib.document import NO_THEME, Document
 
 

@@ -156,12 +156,12 @@ class Coder:
 
     @property
     def _count(self) -> int:
-        """Of the codebook's themes, with those that were split."""
-        return max(len(self.codebook.names), len(self.codebook.quoted))
+        """Of the codebook's themes, with their parents and those that were split."""
+        return len(self.codebook.ids)
 
     @property
     def _listed(self) -> slice:
-        """The numbers that are neither `NO_THEME` nor split."""
+        """The numbers that are neither `NO_THEME` nor a parent."""
         return slice(1, 1 + len(self.codebook.names))
 
     def _merged(self, scores: Array) -> Array:

@@ -134,7 +134,7 @@ def _checked(
     at = np.flatnonzero(is_whole[rows])
     passages = np.flatnonzero(is_whole[firsts] & (order.position > 0))
     starts = np.flatnonzero(firsts[passages] == passages)
-    is_asked = inputs.checks.rows.marks(count - 1)[1][check[passages]]
+    is_asked = inputs.checks.rows.marks(inputs.codebook)[1][check[passages], : count - 1]
     is_asked = np.logical_and.reduceat(is_asked, starts)
     is_asked = np.column_stack([is_asked.all(axis=1), is_asked])
     position, chances = order.position[rows[at]], np.zeros((0, count))
