@@ -129,16 +129,26 @@ class Tone(TypedDict):
     complaint_quote: Quote | None
 
 
-class Theme(Counted):
+class Headed(Counted):
+    """A theme or a parent. Results up to release 1.4.0 have no ids."""
+
+    # Those of parents go on after the themes'.
     number: int
+    id: NotRequired[str]
+    parent_id: NotRequired[str | None]
     label: str
+    description: NotRequired[str | None]
+
+
+class Theme(Headed):
+    """One that answers are given."""
+
     words: list[str]
     selected: int
     mentions: int
     quote: NotRequired[str | None]
     excerpt: NotRequired[str | None]
     examples: NotRequired[list[str]]
-    description: NotRequired[str | None]
     # With `--llm`: whether the label and the description are the model's words.
     model_written: NotRequired[bool]
     tone: NotRequired[Tone | None]
@@ -170,6 +180,19 @@ class CheckFacts(TypedDict):
     random: int
     # The share of the latter to which the coder gave just the right themes; None if they are few.
     agreement: float | None
+
+
+class ThemeAgreement(TypedDict):
+    id: str
+    kappa: float | None
+
+
+class CoderAgreement(TypedDict):
+    """Cohen's kappa on the answers that several coders share; None where it is undefined."""
+
+    answers: int
+    kappa: float | None
+    themes: list[ThemeAgreement]
 
 
 class Reason(TypedDict):
@@ -275,7 +298,11 @@ class Findings(Verdict):
     # The clearest first.
     differences: list[Difference]
     set_aside: NotRequired[list[SetAside]]
+    parent_themes: NotRequired[list[Headed]]
+    parent_differences: NotRequired[list[Difference]]
+    parent_set_aside: NotRequired[list[SetAside]]
     checks: NotRequired[CheckFacts]
+    coder_agreement: NotRequired[CoderAgreement]
     proposal: NotRequired[SideFindings]
     # With `--weight`, the number of equally weighted rows that would be as precise.
     effective_size: float | None
@@ -343,6 +370,24 @@ def full_names(names: Sequence[str], parent_of: Sequence[int]) -> list[str]:
         return f"{full(parent)} / {name}" if is_shared else name
 
     return list(map(full, range(len(names))))
+
+
+def themes_and_parents(result: Document) -> list[Headed]:
+    """By number."""
+    return [*result["themes"], *result.get("parent_themes", [])]
+
+
+def parents_of(result: Document) -> list[int]:
+    """For each number, that of its parent, or `NO_THEME`."""
+    numbers = {parent["id"]: parent["number"] for parent in result.get("parent_themes", [])}
+    return [
+        numbers.get(each.get("parent_id") or "", NO_THEME) for each in themes_and_parents(result)
+    ]
+
+
+def labels_of(result: Document) -> list[str]:
+    """For each number, a name that no other has."""
+    return full_names([each["label"] for each in themes_and_parents(result)], parents_of(result))
 
 
 def add_notice(result: Notices, notice: Notice) -> None:

@@ -131,3 +131,12 @@ def letters(sizes, seed=0, length=(2, 6)):
         {"group": group, "text": letter()} for group, size in sizes.items() for _ in range(size)
     ]
     return pd.DataFrame(rows).assign(id=lambda frame: frame.index.astype(str))
+
+
+def tree(folder, parents):
+    """A codebook in which each of `parents` has those that it lists under it."""
+    above = {child: parent for parent, children in parents.items() for child in children}
+    names = list(dict.fromkeys([*POINTS, *above, *parents]))
+    ids = {name: f"t{12345670 + at}" for at, name in enumerate(names)}
+    parent_ids = [ids.get(above.get(name)) for name in names]
+    return codebook(folder, names, theme_id=list(ids.values()), parent_id=parent_ids)

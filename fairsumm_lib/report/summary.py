@@ -8,7 +8,7 @@ import pyarrow as pa
 from fairsumm_lib.coding.codebook.write import theme_rows
 from fairsumm_lib.coding.coded_posts import CodedPosts
 from fairsumm_lib.coding.coded_rows import coded_rows
-from fairsumm_lib.document import Context, Document
+from fairsumm_lib.document import Context, Document, themes_and_parents
 from fairsumm_lib.report.measures.evaluation import Evaluation
 from fairsumm_lib.report.privacy.exposure import exposure_of
 from fairsumm_lib.report.privacy.redaction import masked_rows, public_document, quoted_phrases
@@ -32,7 +32,7 @@ class Summary:
             document = self.evaluation.unredacted(self.context)
             phrases, quoted = list(quoted_phrases(document)), None
             if settings.get("careful"):
-                written = [theme.get("description") or "" for theme in document["themes"]]
+                written = [theme.get("description") or "" for theme in themes_and_parents(document)]
                 written += [settings.get(name) or "" for name in ("title", "proposal")]
                 quoted = {*posts_shown(document), *written, *document["notices"]} - {""}
             exposure = exposure_of(self.inputs.posts, self.inputs.writers, phrases, quoted)

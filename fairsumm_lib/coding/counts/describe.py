@@ -6,12 +6,21 @@ import numpy as np
 import pyarrow as pa
 
 from fairsumm_lib.coding.assignments import Assignments
+from fairsumm_lib.coding.codebook.code import theme_id
 from fairsumm_lib.coding.coded_posts import CodedPosts
 from fairsumm_lib.coding.counts.answers import FEWEST_CHECKS, Answers
 from fairsumm_lib.coding.counts.counting import Counts
 from fairsumm_lib.coding.counts.reasons import describe_sides
 from fairsumm_lib.coding.counts.tone import describe_tones
-from fairsumm_lib.document import NO_THEME, OTHER, CheckFacts, Difference, SetAside, SideFindings
+from fairsumm_lib.document import (
+    NO_THEME,
+    OTHER,
+    CheckFacts,
+    Difference,
+    Headed,
+    SetAside,
+    SideFindings,
+)
 from fairsumm_lib.phrases import counted
 from fairsumm_lib.settings.meaning import CountSettings
 from fairsumm_lib.tables.arrays import Array, descending
@@ -47,7 +56,9 @@ class ThemeFindings(Output):
     """What is said of the themes, whichever posts are picked."""
 
     themes: ThemeRows
+    parents: list[Headed]
     checks: CheckFacts
+    # Of themes and parents alike.
     differences: list[Difference]
     set_aside: list[SetAside]
     words_by_group: list[float]
@@ -72,20 +83,14 @@ def describe_themes(inputs: CodedPosts, settings: CountSettings, space: Workspac
 
     answers = Answers.of(inputs, settings.seed, space.map)
     counts = Counts(answers, space.map)
-    overall, said, labels = counts.overall, counts.said, [OTHER, *codebook.names]
+    overall, said, table = counts.overall, counts.said, _counted(counts)
     columns = {
-        "number": np.arange(themes.count),
-        "label": labels,
-        "description": pa.array(
-            [None, *(each or None for each in codebook.descriptions)], pa.string()
-        ),
+        **dict(zip(table.column_names, table[: themes.count].columns, strict=True)),
         "words": pa.array(words, _STRINGS),
         "term": [int(terms[0]) if len(terms) else -1 for terms in key_terms],
         "quote_row": [int(sampled.sample.row[own[0]]) if len(own) else -1 for own in typical],
         "quote": pa.array([own[0] if own else None for own in texts], pa.string()),
         "examples": pa.array([own[1:] for own in texts], _STRINGS),
-        **counts.totals(),
-        **counts.by_group(),
     }
     notices = [*_about_fit(inputs, float(overall.share[NO_THEME])), *_about_order(answers)]
     if codebook.model_written:
@@ -98,9 +103,10 @@ def describe_themes(inputs: CodedPosts, settings: CountSettings, space: Workspac
     if inputs.sides:
         proposal = describe_sides(inputs, answers, sampled, allowed, settings.seed, space.map)
     # Groups that were read off the texts differ in their texts by construction.
-    differences, aside = ([], []) if inputs.writers.from_texts else said.differences(labels)
+    differences, aside = ([], []) if inputs.writers.from_texts else said.differences()
     return ThemeFindings(
         themes=ThemeRows.of(pa.table(columns), space.keep),
+        parents=table[themes.count :].to_pylist(),
         checks=answers.facts(),
         differences=differences,
         set_aside=aside,
@@ -109,6 +115,22 @@ def describe_themes(inputs: CodedPosts, settings: CountSettings, space: Workspac
         proposal=proposal,
         notices=notices,
     )
+
+
+def _counted(counts: Counts) -> pa.Table:
+    """The keys that themes and parents share."""
+    codebook = counts.answers.inputs.codebook
+    ids, parents = [theme_id(OTHER), *codebook.ids][: codebook.counted], codebook.parents
+    descriptions = ["", *codebook.descriptions, *(each["description"] for each in parents)]
+    parent_ids = [ids[each] if each else None for each in codebook.parent_of[: len(ids)]]
+    columns = {
+        "number": np.arange(len(ids)),
+        "id": ids,
+        "parent_id": pa.array(parent_ids, pa.string()),
+        "label": [OTHER, *codebook.names, *(each["name"] for each in parents)],
+        "description": pa.array([each or None for each in descriptions], pa.string()),
+    }
+    return pa.table(columns | counts.totals() | counts.by_group())
 
 
 def _about_fit(inputs: CodedPosts, other: float) -> list[str]:

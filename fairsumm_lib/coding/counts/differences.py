@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 from scipy.special import gammaln
 
+from fairsumm_lib.coding.codebook.codebook import Codebook
 from fairsumm_lib.coding.counts.answers import Answers
 from fairsumm_lib.coding.counts.shares import Z_95, Share, Shares
 from fairsumm_lib.document import NO_THEME, Difference, SetAside
@@ -49,13 +50,12 @@ class GroupShares:
     """Here each writer counts once, however many posts they wrote."""
 
     groups: Groups
+    codebook: Codebook
     everyone: Shares
     without_campaigns: Shares
     # By cell: the summed weights, and those times the answers' words.
     weights: Array
     words: Array
-    # Whether a longer answer raises more.
-    grows_with_length: bool = True
 
     @staticmethod
     def of(answers: Answers, by_post: Shares, run: Map) -> "GroupShares":
@@ -65,9 +65,9 @@ class GroupShares:
         is_sent = np.isin(answers.rows, firsts[posts.in_campaigns()])
         apart = Shares(answers, weights * ~is_sent, run) if is_sent.any() else everyone
         words = weights * np.bincount(firsts, posts.content.texts.length)[answers.rows]
-        groups = answers.inputs.writers.groups()
+        groups, codebook = answers.inputs.writers.groups(), answers.inputs.codebook
         return GroupShares(
-            groups, everyone, apart, answers.by_cell(weights), answers.by_cell(words)
+            groups, codebook, everyone, apart, answers.by_cell(weights), answers.by_cell(words)
         )
 
     def columns(self) -> dict[str, list[object]]:
@@ -85,12 +85,12 @@ class GroupShares:
             "high_by_group": high.T.tolist(),
         }
 
-    def differences(self, headings: Sequence[str]) -> tuple[list[Difference], list[SetAside]]:
+    def differences(self) -> tuple[list[Difference], list[SetAside]]:
         """Each group against all other labelled writers, by Fisher's exact test and Holm's rule.
 
         Also gives the gaps that would pass, but for a reason that is no view of the group.
         """
-        tests = [test for pair in self._pairs() for test in self._tests(*pair, headings)]
+        tests = [test for pair in self._pairs() for test in self._tests(*pair)]
         strict = [max(test.plain, *test.objections.values()) for test in tests]
         found = _surviving(strict)
         aside: list[SetAside] = [
@@ -119,13 +119,15 @@ class GroupShares:
         words = float(self.words[cells].sum() / max(self.weights[cells].sum(), 1))
         return _Side(self.everyone.among(cells), self.without_campaigns.among(cells), words)
 
-    def _tests(
-        self, group: int, others: Array, named: list[int], headings: Sequence[str]
-    ) -> Iterator[_Test]:
+    def _tests(self, group: int, others: Array, named: list[int]) -> Iterator[_Test]:
         own, rest = self._side(self.groups.holds(group)), self._side(others)
         if min(own.everyone.size, rest.everyone.size) < FEWEST_COMPARED:
             return
         mirrored = len(named) == 2 and not self.groups.overlapping[group]
+        headings, holds = self.codebook.labels, self.codebook.holds()
+        given = np.arange(NO_THEME + 1, 1 + len(self.codebook.names))
+        # The themes whose gap comes of a group's name, which then also explains their parents'.
+        self_named = np.zeros(len(holds), bool)
         for theme in range(NO_THEME + 1, len(headings)):
             is_lower = own.everyone.share[theme] < rest.everyone.share[theme]
             high, low = (rest, own) if is_lower else (own, rest)
@@ -144,11 +146,14 @@ class GroupShares:
             plain = max(_p(high.everyone, low.everyone, theme), coded)
             objections = {"own_name": 0.0}
             if plain <= _ALPHA:
-                times = _more_said(high, low, theme) if self.grows_with_length else 1
+                times = _more_said(high, low, given[~holds[theme, given]])
+                # A longer answer takes no more sides than a short one.
+                times = 1 if self.codebook.is_single_choice else times
+                self_named[theme] = any(
+                    _names(self.groups.names[g], headings[theme]) for g in named
+                )
                 objections = {
-                    "own_name": float(
-                        any(_names(self.groups.names[g], headings[theme]) for g in named)
-                    ),
+                    "own_name": float(self_named[holds[theme]].any()),
                     "campaign": _p(high.without_campaigns, low.without_campaigns, theme),
                     "length": _p(high.everyone, low.everyone, theme, times),
                 }
@@ -159,13 +164,13 @@ def _as_coded(writers: Share) -> Share:
     return writers._replace(share=writers.coded, variance=0 * writers.variance)
 
 
-def _more_said(high: _Side, low: _Side, theme: int) -> float:
+def _more_said(high: _Side, low: _Side, other_themes: Array) -> float:
     """How many times as much the one side says: in words, or in other themes, if that is more."""
 
     def points(side: _Side) -> float:
         rates = -np.log1p(-side.everyone.share.clip(0, 0.99))
         # The tenth keeps a few rare themes from deciding.
-        return float(np.delete(rates, [NO_THEME, theme]).sum() + 0.1)
+        return float(rates[other_themes].sum() + 0.1)
 
     return max(1, high.words / low.words, points(high) / points(low))
 

@@ -44,13 +44,11 @@ def describe_sides(
     counts, members = side_counts(inputs, seed, run), inputs.sides.themes.members
     proposal = inputs.sides.proposal
     sides = pa.table({"name": SIDES, **counts.totals(), **counts.by_group()}).to_pylist()
-    # A longer answer takes no more sides than a short one.
-    said = replace(counts.said, grows_with_length=False)
-    differences = [] if inputs.writers.from_texts else said.differences(SIDES)[0]
+    differences = [] if inputs.writers.from_texts else counts.said.differences()[0]
 
     of_answer = members.theme[themes.rows]
     shares = {
-        side: themes.tally(themes.weights * (of_answer == side)).sum(axis=0)
+        side: themes.tally(themes.weights * (of_answer == side)).sum(axis=0)[: inputs.themes.count]
         / max(themes.weights[of_answer == side].sum(), 1)
         for side in (FOR, AGAINST)
     }

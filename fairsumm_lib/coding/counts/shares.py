@@ -12,6 +12,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from fairsumm_lib.coding.assignments import CERTAIN, Assignments
+from fairsumm_lib.coding.codebook.codebook import Codebook
 from fairsumm_lib.coding.counts.answers import Answers, CheckedAnswers, answer_chances
 from fairsumm_lib.read.posts import Rows
 from fairsumm_lib.tables.arrays import Array
@@ -161,15 +162,24 @@ def _expected(answers: Answers, weights: Array, run: Map) -> Array:
     inputs = answers.inputs
     members, count = inputs.themes.members, len(inputs.writers.cells)
     if not weights.any():
-        return np.zeros((count, inputs.themes.count))
+        return np.zeros((count, inputs.codebook.counted))
     cuts = np.searchsorted(answers.rows, members.starts[1:-1])
     shards = members.parts, inputs.posts.rows.parts, members.split(answers.rows)
     own = (np.split(each, cuts) for each in (answers.cells, weights))
-    return np.asarray(sum(run(partial(_expected_in, count), *shards, *own)) / CERTAIN)
+    return np.asarray(
+        sum(run(partial(_expected_in, inputs.codebook, count), *shards, *own)) / CERTAIN
+    )
 
 
 def _expected_in(
-    count: int, members: Assignments, posts: Rows, rows: Array, cells: Array, weights: Array
+    codebook: Codebook,
+    count: int,
+    members: Assignments,
+    posts: Rows,
+    rows: Array,
+    cells: Array,
+    weights: Array,
 ) -> Array:
-    chances = answer_chances(members, posts.passage)[np.cumsum(posts.passage == 0)[rows] - 1]
+    chances = answer_chances(members, posts.passage, codebook)
+    chances = chances[np.cumsum(posts.passage == 0)[rows] - 1]
     return np.asarray(_summing(cells, count, weights.astype(float)) @ chances)

@@ -50,7 +50,7 @@ def evaluate(
     themes = _themes(inputs, found, picks, space)
     campaigns, uncampaigned = large_campaigns(inputs, groups, picks, space.map)
     selected = describe_picks(
-        inputs, chosen.picks, groups, seen, passages, themes["label"], space.map
+        inputs, chosen.picks, groups, seen, passages, pa.array(inputs.codebook.labels), space.map
     )
 
     words = np.bincount(cells[picks], column(selected, "words"), len(groups.cell_rows))
@@ -83,8 +83,11 @@ def evaluate(
         "question": posts.layout.question,
         "wordings": posts.layout.wordings,
         "campaigns": campaigns,
-        "differences": found.differences,
-        "set_aside": found.set_aside,
+        "differences": [each for each in found.differences if each["theme"] < len(themes)],
+        "set_aside": [each for each in found.set_aside if each["theme"] < len(themes)],
+        "parent_themes": found.parents,
+        "parent_differences": [each for each in found.differences if each["theme"] >= len(themes)],
+        "parent_set_aside": [each for each in found.set_aside if each["theme"] >= len(themes)],
         "checks": found.checks,
         "effective_size": found.effective_size,
         "fair": chosen.fair,

@@ -4,18 +4,22 @@ Every text of the result is masked unless its key is listed here, so a new key i
 """
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from operator import itemgetter
 from typing import Any, TypeVar
 
 import pyarrow as pa
 
+from fairsumm_lib.coding.codebook.code import theme_id
 from fairsumm_lib.document import (
     AuditDocument,
     Context,
     Document,
     Exposure,
     add_notice,
+    labels_of,
+    parents_of,
+    themes_and_parents,
 )
 from fairsumm_lib.notices import Notice
 from fairsumm_lib.report.measures.evaluation import Evaluation
@@ -74,8 +78,8 @@ def redacted(document: D, exposure: Exposure) -> D:
             _mend_excerpt(after, after.get("quote") or "")
             for quote in tone_quotes(after).values():
                 _mend_excerpt(quote, quote["text"])
-            if kind == "themes" and not is_safe(before["label"]):
-                after["label"] = f"Theme {before['number']}"
+    if "themes" in document:
+        _hide_headings(document, result, is_safe)
     for group, alias in zip(result["groups"], exposure["aliases"], strict=True):
         # What a few writers say more than all others is as good as a signature.
         group |= {key: [] for key in _WORD_LISTS if alias and key in group}
@@ -88,11 +92,33 @@ def redacted(document: D, exposure: Exposure) -> D:
         common["words"] = {word: n for word, n in common["words"].items() if is_safe(word)}
     for before, pick in zip(document["selected"], result["selected"], strict=True):
         if "theme_number" in pick:
-            pick["theme"] = result["themes"][pick["theme_number"]]["label"]
+            pick["theme"] = labels_of(result)[pick["theme_number"]]
             pick["id"] = _masked_id(before["id"], pick["row"])
             _mend_excerpt(pick, pick["text"])
     add_notice(result, Notice("privacy", _notice(exposure)))
     return result  # type: ignore[no-any-return]
+
+
+def _hide_headings(document: Any, result: Any, is_safe: Callable[[str], bool]) -> None:
+    """An id is a hash of a heading and a parent, so it would confirm a guess at either."""
+    before, after = themes_and_parents(document), themes_and_parents(result)
+    parents = parents_of(document)
+    for own, shown in zip(before, after, strict=True):
+        if not is_safe(own["label"]):
+            shown["label"] = f"Theme {own['number']}"
+
+    def shown_id(number: int) -> str:
+        own, label = before[number], after[number]["label"]
+        parent = shown_id(parents[number]) if parents[number] else None
+        is_same = (label, parent) == (own["label"], own["parent_id"])
+        return own["id"] if is_same else theme_id(label, parent or "")
+
+    ids = {own["id"]: shown_id(own["number"]) for own in before}
+    for own, shown in zip(before, after, strict=True):
+        shown["id"], shown["parent_id"] = ids[own["id"]], ids.get(own["parent_id"] or "")
+    if agreement := document.get("coder_agreement"):
+        themes = [each | {"id": ids[each["id"]]} for each in agreement["themes"]]
+        result["coder_agreement"]["themes"] = themes
 
 
 def _mend_excerpt(shown: Any, whole: str) -> None:
@@ -129,6 +155,7 @@ def quoted_phrases(document: Document) -> Iterator[str]:
     """All that the result takes from posts word by word."""
     for theme in document["themes"]:
         yield from (theme["label"], *theme["words"])
+    yield from (parent["label"] for parent in document["parent_themes"])
     for group in document["groups"]:
         yield from group["distinctive_terms"]
     if "common_words" in document:

@@ -9,6 +9,7 @@ from scipy import stats
 
 from fairsumm_lib import summarize
 from fairsumm_lib.coding.assignments import Assignments
+from fairsumm_lib.coding.codebook.codebook import plain_codebook
 from fairsumm_lib.coding.counts.answers import Answers
 from fairsumm_lib.coding.counts.differences import GroupShares, fisher, wilson
 from fairsumm_lib.coding.counts.shares import Shares
@@ -38,6 +39,7 @@ def test_chance_is_seldom_called_a_difference(options):
         w=random.lognormal(0, 0.8, 400), author=np.arange(400) // 10
     )
     inputs = inputs_of(frame, group="group", **options)
+    inputs = replace(inputs, codebook=plain_codebook([*"vwxyz"]))
 
     def called():
         themes = random.integers(0, 6, 400)
@@ -48,7 +50,7 @@ def test_chance_is_seldom_called_a_difference(options):
         said = GroupShares.of(
             answers, Shares(answers, answers.weights, map_in_threads), map_in_threads
         )
-        return bool(said.differences(["other", *"vwxyz"])[0])
+        return bool(said.differences()[0])
 
     assert sum(called() for _ in range(100)) <= 5
 
