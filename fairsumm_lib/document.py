@@ -390,6 +390,12 @@ def labels_of(result: Document) -> list[str]:
     return full_names([each["label"] for each in themes_and_parents(result)], parents_of(result))
 
 
+def all_differences(result: Document) -> list[Difference]:
+    """Those of parents and themes, the clearest first."""
+    both = [*result.get("parent_differences", []), *result["differences"]]
+    return sorted(both, key=lambda each: each["p"])
+
+
 def add_notice(result: Notices, notice: Notice) -> None:
     result["notices"].append(notice.text)
     result["notice_kinds"].append(notice.kind)

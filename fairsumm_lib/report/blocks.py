@@ -36,10 +36,13 @@ class Section(_Levelled):
     # Its own place on the page, and one that its title leads to.
     anchor: str = ""
     link: str = ""
+    # In place of the title, in a form that does not show what it stands under.
+    full_title: str = ""
 
     @property
     def heading(self) -> str:
-        return f"{self.title} ({self.tag})" if self.tag else self.title
+        title = self.full_title or self.title
+        return f"{title} ({self.tag})" if self.tag else title
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,8 @@ class Bar(NamedTuple):
     tag: str = ""
     link: str = ""
     interval: tuple[float, float] | None = None
+    # The largest themes under a parent, as one line.
+    parts: str = ""
 
     @property
     def heading(self) -> str:

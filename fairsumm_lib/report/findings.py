@@ -8,11 +8,15 @@ from fairsumm_lib.document import (
     NO_THEME,
     Difference,
     Document,
+    Headed,
     Theme,
+    all_differences,
     notices_of,
+    themes_and_parents,
 )
 from fairsumm_lib.phrases import counted
 from fairsumm_lib.read.groups.cells import UNLABELLED
+from fairsumm_lib.report.outline import Outline
 from fairsumm_lib.report.terms import (
     group_names,
     has_groups,
@@ -55,12 +59,7 @@ class Contrast(NamedTuple):
         )
 
 
-def by_size(result: Document) -> list[Theme]:
-    """The themes from the largest down, without "other"."""
-    return sorted(result["themes"][NO_THEME + 1 :], key=lambda theme: -theme["share"])
-
-
-def news_of(theme: Theme, result: Document) -> str:
+def news_of(theme: Headed, result: Document) -> str:
     """Whether it is "new" or "rising"; or else empty."""
     trend = result.get("trend") or {}
     kinds = (k for k in ("new", "rising") if theme["number"] in trend.get(f"{k}_themes", []))
@@ -80,8 +79,8 @@ def about_tone(theme: Theme) -> str:
 
 def about_headings(result: Document) -> str:
     """Empty unless a language model wrote some."""
-    named = result["themes"][NO_THEME + 1 :]
-    ours = [f"“{theme['label']}”" for theme in named if not theme.get("model_written")]
+    named, name = themes_and_parents(result)[NO_THEME + 1 :], Outline(result).name
+    ours = [f"“{name(theme['number'])}”" for theme in named if not theme.get("model_written")]
     if len(ours) == len(named):
         return ""
     model = result["settings"].get("llm")
@@ -96,10 +95,11 @@ def across_themes(result: Document) -> str:
     common, asked = result["common_words"], (title(result) or "").casefold()
     whose = "writers" if result["settings"].get("author") else "posts"
     said: list[str] = []
+    themes = themes_and_parents(result)
     for word, count in common["words"].items():
         if count < max(_WIDESPREAD * common["posts"], FEWEST_COMPARED) or len(said) == _MAIN_WORDS:
             break
-        headed = sum(t["rows"] for t in result["themes"] if word[:5] in t["label"].casefold())
+        headed = sum(t["rows"] for t in themes if word[:5] in t["label"].casefold())
         if count >= 2 * headed and word[:5] not in asked and word not in VAGUE:
             said.append(f"“{word}” ({percent(count / common['posts'])} of {whose})")
     return f"Across themes: {', '.join(said)}." if said and len(result["themes"]) > 1 else ""
@@ -107,22 +107,26 @@ def across_themes(result: Document) -> str:
 
 def contrasts(result: Document) -> list[Contrast]:
     """The clearest first."""
-    return [_contrast(each, result) for each in result["differences"]]
+    outline = Outline(result)
+    return [_contrast(each, outline, result) for each in all_differences(result)]
 
 
 def main_contrasts(result: Document) -> list[Contrast]:
-    """One for each theme, since "more here" and "less there" are often the same finding."""
-    firsts: dict[int, Contrast] = {}
+    """One for each theme, since "more here" and "less there" are often the same finding.
+    So are the gaps of a theme and its parent."""
+    firsts: list[Contrast] = []
+    path = Outline(result).path
     for each in sorted(contrasts(result), key=lambda each: each.share < each.others_share):
-        firsts.setdefault(each.number, each)
-    return list(firsts.values())[:_MAIN_DIFFERENCES]
+        if not any(f.number in path(each.number) or each.number in path(f.number) for f in firsts):
+            firsts.append(each)
+    return firsts[:_MAIN_DIFFERENCES]
 
 
-def _contrast(difference: Difference, result: Document) -> Contrast:
+def _contrast(difference: Difference, outline: Outline, result: Document) -> Contrast:
     own = difference["group"]
     return Contrast(
         difference["theme"],
-        result["themes"][difference["theme"]]["label"],
+        outline.name(difference["theme"]),
         group_names(result)[own],
         difference["share"],
         others_of(own, result),
@@ -135,7 +139,7 @@ def about_differences(result: Document) -> str:
     if result["settings"]["derive_groups"] or _has_guessed_groups(result):
         return "Not tested: groups were read off the posts themselves, so they are bound to differ."
     subjects = _BESIDE_SIDES if "proposal" in result else _SUBJECTS
-    if count := len(result["differences"]):
+    if count := len(all_differences(result)):
         more = count - len(main_contrasts(result))
         rest = f" {more:,} more {'is' if more == 1 else 'are'} named below."
         return f"Only gaps too large for chance are shown.{rest if more else ''} {subjects}"

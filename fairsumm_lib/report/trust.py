@@ -1,7 +1,8 @@
 """How far the counts can be trusted, and why a gap between groups is no finding."""
 
-from fairsumm_lib.document import NO_THEME, Counted, Document
+from fairsumm_lib.document import NO_THEME, Counted, Document, all_differences, themes_and_parents
 from fairsumm_lib.phrases import counted
+from fairsumm_lib.report.outline import Outline
 from fairsumm_lib.report.terms import group_names, joined, percent
 
 SEVERAL = "An answer can raise several themes, so shares may add up to more than 100%."
@@ -13,6 +14,8 @@ HOW_TO_CHECK = (
 # A group whose answers are so many times as long as another's is said to write more.
 _LONGER = 1.5
 _FEWEST_WRITERS = 10
+# Below this, agreement is no longer called substantial (Landis and Koch 1977).
+_LOW_KAPPA = 0.6
 
 
 def is_corrected(theme: Counted) -> bool:
@@ -20,7 +23,7 @@ def is_corrected(theme: Counted) -> bool:
 
 
 def any_corrected(result: Document) -> bool:
-    return any(map(is_corrected, result["themes"]))
+    return any(map(is_corrected, themes_and_parents(result)))
 
 
 def span(low: float, high: float) -> str:
@@ -31,6 +34,11 @@ def interval(theme: Counted) -> str:
     """Empty unless checks corrected the share, and left any doubt."""
     low, high = theme.get("share_low"), theme.get("share_high")
     return "" if low is None or high is None or high - low < 1e-9 else span(low, high)
+
+
+def figure(theme: Counted) -> str:
+    """The share with any interval, which no line break parts."""
+    return percent(theme["share"]) + (f"\u00a0({ends})" if (ends := interval(theme)) else "")
 
 
 def group_interval(theme: Counted, group: int) -> str:
@@ -44,9 +52,9 @@ def trust(result: Document) -> str:
     if not any_corrected(result):
         few = f"The checks of {counted(checks['checked'], 'answer')} do not yet correct them."
         return " ".join([ROUGH, *[few] * bool(checks["checked"])])
-    named = result["themes"][NO_THEME + 1 :]
-    rough = [f"“{theme['label']}”" for theme in named if not is_corrected(theme)]
-    if any(map(interval, result["themes"])):
+    themes, name = themes_and_parents(result), Outline(result).name
+    rough = [f"“{name(t['number'])}”" for t in themes[NO_THEME + 1 :] if not is_corrected(t)]
+    if any(map(interval, themes)):
         chosen = checks["checked"] - checks["random"]
         said = (
             f"{counted(checks['random'], 'answer')} were checked at random"
@@ -64,18 +72,35 @@ def trust(result: Document) -> str:
     return said
 
 
+def about_coders(result: Document) -> str:
+    """Empty unless several people checked."""
+    if not (agreement := result.get("coder_agreement")):
+        return ""
+    said = f"{counted(agreement['answers'], 'answer')} had more than one person's check"
+    if agreement["kappa"] is None:
+        return f"{said}, which does not show how far they agree."
+    said += f". Their agreement is {agreement['kappa']:.2f} (Cohen's kappa: 1 is full, 0 is chance)"
+    numbers = {each["id"]: each["number"] for each in themes_and_parents(result)}
+    kappas = ((t["kappa"], numbers[t["id"]]) for t in agreement["themes"] if t["kappa"] is not None)
+    name = Outline(result).name
+    if low := [f"“{name(n)}” ({kappa:.2f})" for kappa, n in sorted(kappas) if kappa < _LOW_KAPPA]:
+        said += f", and is low for {joined(low)}"
+    return f"{said}. The shares take one check of each answer to be right."
+
+
 def about_gaps(result: Document) -> list[str]:
     """Who writes more, and the gaps that are not called differences."""
-    said = _longer(result)
+    said, name = _longer(result), Outline(result).name
+    aside = [*result.get("parent_set_aside", []), *result.get("set_aside", [])]
     for reason, why in {
         "campaign": "is gone without the texts that many sent, as in a campaign",
         "length": "is no more than longer answers explain",
         "own_name": "comes of a group's own name",
     }.items():
-        own = [e for e in result.get("set_aside", []) if e["reason"] == reason]
-        shown = {each["theme"] for each in result["differences"]}
+        own = [e for e in aside if e["reason"] == reason]
+        shown = {each["theme"] for each in all_differences(result)}
         numbers = dict.fromkeys(each["theme"] for each in own if each["theme"] not in shown)
-        if themes := [f"“{result['themes'][number]['label']}”" for number in numbers]:
+        if themes := [f"“{name(number)}”" for number in numbers]:
             said.append(f"The gap on {joined(themes)} {why}, so it is no finding.")
     return said
 

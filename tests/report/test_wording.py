@@ -6,13 +6,15 @@ from html import unescape
 
 import pandas as pd
 import pytest
-from crowds import answers, codebook, crowd, filled
+from crowds import answers, codebook, crowd, filled, tree
 from releases import STORED
 
 from fairsumm.cli import terminal
 from fairsumm_lib import audit, summarize
+from fairsumm_lib.document import themes_and_parents
 from fairsumm_lib.report import findings, terms, verdict
 from fairsumm_lib.report.files.result_files import Reported
+from fairsumm_lib.report.outline import Outline
 from fairsumm_lib.report.render import html, markdown
 from fairsumm_lib.report.render.chat import Limit, as_text
 from fairsumm_lib.report.render.mail import as_page
@@ -141,7 +143,7 @@ def test_an_audit_names_a_group_over_its_quota():
 
 def test_findings_come_first_then_quotes_then_fairness(sample, forms):
     result = summarize(sample, group="area", k=4).to_dict()
-    clearest, themes = findings.main_contrasts(result)[0], findings.by_size(result)
+    clearest, themes = findings.main_contrasts(result)[0], Outline(result).themes
     assert clearest.share > clearest.others_share
     assert any(not each["selected"] for each in themes)
     for text in forms(result):
@@ -160,6 +162,39 @@ def test_findings_come_first_then_quotes_then_fairness(sample, forms):
             assert f"centre {terms.percent(each['share_by_group'][0])}" in re.sub(
                 "[▲▼]", "", quotes
             )
+
+
+@pytest.fixture
+def with_parents(tmp_path, prepared_once):
+    east, west = answers(150, 0, (1,), (1, 3, 1, 3)), answers(150, 1, (1,), (3, 1, 3, 1))
+    posts = pd.concat([east.assign(area="east"), west.assign(area="west")]).drop(columns="truth")
+    themes = tree(tmp_path, {"Leisure": ["Parks", "Libraries"], "<Town>": ["Leisure", "Buses"]})
+    return summarize(posts, text="text", group="area", k=6, themes=themes).to_dict()
+
+
+def test_every_form_shows_two_levels(with_parents, forms):
+    share = {t["label"]: terms.percent(t["share"]) for t in themes_and_parents(with_parents)}
+    for text in forms(with_parents, messages=True):
+        first, _, rest = text.replace("‹", "<").partition("In their own words")
+        lines, _, differences = first.partition("Where groups differ")
+        assert lines.count("<Town>") == 1 and share["<Town>"] in lines
+        assert f"Leisure / Parks: {share['Parks']}" in lines and f"Buses: {share['Buses']}" in lines
+        # The gap of a parent stands for those of its themes.
+        assert "<Town> / Leisure" in differences and "Parks" not in differences
+        assert rest.index("<Town>") < rest.index("Leisure / Parks") < rest.index("Housing")
+        assert all(pick["text"] in rest for pick in with_parents["selected"])
+    page = html.render_article(report_of(with_parents))
+    assert set(re.findall('href="#(.*?)"', page)) <= set(re.findall(' id="(.*?)"', page))
+
+
+def test_every_form_says_how_far_coders_agree(with_parents, forms):
+    ids = {theme["label"]: theme["id"] for theme in with_parents["themes"]}
+    kappas = {"Buses": 0.41, "Parks": 0.9, "Housing": None}
+    themes = [{"id": ids[name], "kappa": kappa} for name, kappa in kappas.items()]
+    result = with_parents | {"coder_agreement": {"answers": 80, "kappa": 0.74, "themes": themes}}
+    for text in forms(result, messages=True):
+        assert "80 answers had more than one person's check. Their agreement is 0.74" in text
+        assert "is low for “<Town> / Buses” (0.41)." in text.replace("‹", "<")
 
 
 def test_new_and_rising_themes_are_marked(sample, capsys):

@@ -64,6 +64,7 @@ def _block(block: Section | Leaf, depth: int) -> str:
             return table(
                 [
                     {"Theme": bar.heading, "Share": bar.figure, "": block.drawn(bar)}
+                    | ({"Includes": bar.parts} if bar.parts else {})
                     for bar in block.bars
                 ]
             )

@@ -44,7 +44,9 @@ class Message:
                 case Paragraph():
                     yield Line("warning" if block.style == "warning" else "text", block.text)
                 case Bars():
-                    yield from (Line("item", f"{bar.heading}: {bar.figure}") for bar in block.bars)
+                    for bar in block.bars:
+                        parts = bar.parts and f". Includes {bar.parts}"
+                        yield Line("item", f"{bar.heading}: {bar.figure}{parts}")
                 case Comparison():
                     yield from (Line("item", row.text) for row in block.rows)
                 case Quote():

@@ -86,7 +86,8 @@ def _bars(block: Bars, character: str) -> Grid:
         grid.add_column(overflow="fold")
     for bar in block.bars:
         figure = f"{percent(bar.share):>4} {bar.aside}"
-        grid.add_row(_text(figure), _text(block.drawn(bar, character), "cyan"), _text(bar.heading))
+        name = _text(bar.heading) + _text(bar.parts and f"\n{bar.parts}", "dim")
+        grid.add_row(_text(figure), _text(block.drawn(bar, character), "cyan"), name)
     return grid
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from fairsumm_lib.document import Document
 from fairsumm_lib.report import findings, trust
 from fairsumm_lib.report.blocks import Block, Chart, Charts, Paragraph, Section, Table, paragraphs
+from fairsumm_lib.report.outline import Outline
 from fairsumm_lib.report.sections.overview import MAIN_THEMES
 from fairsumm_lib.report.terms import has_groups, moment, percent
 
@@ -14,18 +15,18 @@ from fairsumm_lib.report.terms import has_groups, moment, percent
 def over_time(result: Document, trend: Mapping[str, Any] | None) -> list[Block]:
     if not trend:
         return []
-    themes = findings.by_size(result)
-    news = {theme["number"]: findings.news_of(theme, result) for theme in themes}
+    outline = Outline(result)
+    news = {theme["number"]: findings.news_of(theme, result) for theme in outline.themes}
     said = [
         f"{kind.capitalize()} since the last run: {'; '.join(names)}."
         for kind in ("new", "rising")
-        if (names := [theme["label"] for theme in themes if news[theme["number"]] == kind])
+        if (names := [outline.name(number) for number in news if news[number] == kind])
     ]
     blocks = paragraphs(*said or ["No theme is new or rising since the last run."])
-    if charted := [t for at, t in enumerate(themes) if at < MAIN_THEMES or news[t["number"]]]:
+    if charted := [n for at, n in enumerate(news) if at < MAIN_THEMES or news[n]]:
         shares = trend["theme_shares"]
         tallest = max(filter(None, chain(*shares.values())), default=1)
-        charts = [_chart(theme["label"], shares[theme["number"]], tallest) for theme in charted]
+        charts = [_chart(outline.name(number), shares[number], tallest) for number in charted]
         note = (
             "Each column is a run, with this one last. A gap means that the run had no such theme, "
             "though its posts may have been under another."

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from pathlib import PurePath
 
-from fairsumm_lib.document import Distribution, Document
+from fairsumm_lib.document import Distribution, Document, all_differences
 from fairsumm_lib.phrases import counted
 from fairsumm_lib.report import verdict
 from fairsumm_lib.report.blocks import (
@@ -66,7 +66,7 @@ def how_it_was_made(result: Document) -> Section:
         "lower means less repetition.",
         verdict.price(result) * has_groups(result),
         "A difference is called out only if it survives a correction for the number of "
-        "comparisons made." * bool(result["differences"]),
+        "comparisons made." * bool(all_differences(result)),
     )
     blocks = [
         *counting(result),

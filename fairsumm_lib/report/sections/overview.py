@@ -1,6 +1,6 @@
 """The first screen: the main themes, where groups differ, and how far to trust that."""
 
-from fairsumm_lib.document import NO_THEME, Document
+from fairsumm_lib.document import NO_THEME, Document, Headed, Theme
 from fairsumm_lib.phrases import counted
 from fairsumm_lib.report import findings, trust, verdict
 from fairsumm_lib.report.blocks import (
@@ -14,10 +14,13 @@ from fairsumm_lib.report.blocks import (
     Section,
     paragraphs,
 )
+from fairsumm_lib.report.outline import Outline
 from fairsumm_lib.report.sections.method import answer_rate
 from fairsumm_lib.report.terms import anchor, attributes, has_groups, joined, percent, title
 
 MAIN_THEMES = 8
+# So many themes are named under a parent, or more if the first screen has lines to spare.
+_FEWEST_PARTS = 3
 
 
 def lead(result: Document) -> list[Block]:
@@ -51,37 +54,61 @@ def _cautions(result: Document) -> list[Block]:
     blocks = paragraphs(f"{trust.trust(result)} {trust.SEVERAL}", style="caution")
     if not trust.any_corrected(result):
         blocks.append(Paragraph(trust.HOW_TO_CHECK, "caution", level="main"))
-    return blocks + paragraphs(*findings.cautions(result), style="caution")
+    return blocks + paragraphs(
+        trust.about_coders(result), *findings.cautions(result), style="caution"
+    )
 
 
 def _smaller_news(result: Document) -> list[Block]:
     blocks: list[Block] = []
-    for theme in findings.by_size(result)[MAIN_THEMES:]:
-        if news := findings.news_of(theme, result):
-            said = f"A smaller theme is {news}: {theme['label']} ({percent(theme['share'])})."
-            link = {theme["label"]: f"#{anchor(result, theme['number'])}"}
+    outline = Outline(result)
+    named = [t for top in outline.top[:MAIN_THEMES] for t in (top, *_main_parts(top, outline))]
+    for theme in outline.themes:
+        if theme not in named and (news := findings.news_of(theme, result)):
+            name = outline.name(theme["number"])
+            said = f"A smaller theme is {news}: {name} ({percent(theme['share'])})."
+            link = {name: f"#{anchor(result, theme['number'])}"}
             blocks.append(Paragraph(said, "plain", link))
     return blocks
 
 
+def theme_bar(theme: Headed, outline: Outline, result: Document) -> Bar:
+    span = trust.interval(theme)
+    return Bar(
+        outline.name(theme["number"], below_top=True),
+        theme["share"],
+        f"({span})" if span else f"· {counted(theme['rows'], 'post')}",
+        findings.news_of(theme, result),
+        f"#{anchor(result, theme['number'])}",
+    )
+
+
+def _main_parts(top: Headed, outline: Outline) -> list[Theme]:
+    return outline.under(top)[: max(_FEWEST_PARTS, 1 + MAIN_THEMES - len(outline.top))]
+
+
+def _parts(top: Headed, outline: Outline, result: Document) -> str:
+    said = [
+        f"{theme_bar(theme, outline, result).heading}:\u00a0{trust.figure(theme)}"
+        for theme in _main_parts(top, outline)
+    ]
+    more = len(outline.under(top)) - len(said)
+    return " · ".join(said + [f"{more:,}\u00a0more"] * bool(more))
+
+
 def _main_themes(result: Document) -> Section:
-    if not (themes := findings.by_size(result)):
+    outline = Outline(result)
+    if not (themes := outline.top):
         return Section(
             "Main themes", paragraphs("No theme stands out in so few or such varied posts.")
         )
     bars = [
-        Bar(
-            theme["label"],
-            theme["share"],
-            f"({span})"
-            if (span := trust.interval(theme))
-            else f"· {counted(theme['rows'], 'post')}",
-            findings.news_of(theme, result),
-            f"#{anchor(result, theme['number'])}",
-        )
+        theme_bar(theme, outline, result)._replace(parts=_parts(theme, outline, result))
         for theme in themes[:MAIN_THEMES]
     ]
     said = ["Share of posts, with its 95% interval."] * bool(trust.interval(themes[0]))
+    if any(bar.parts for bar in bars):
+        said.append("A heading over several themes counts each post once.")
     if smaller := len(themes) - len(bars):
         said.append(f"There {'is' if smaller == 1 else 'are'} {counted(smaller, 'smaller theme')}.")
     if (other := result["themes"][NO_THEME])["rows"]:
@@ -97,7 +124,7 @@ def _differences(result: Document) -> Section:
             each.theme,
             [Bar(each.group, each.share), Bar(each.others, each.others_share)],
             str(each),
-            f"#{anchor(result, each.number)}",
+            f"#{anchor(result, Outline(result).section_of(each.number))}",
         )
         for each in findings.main_contrasts(result)
     ]

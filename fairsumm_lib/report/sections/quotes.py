@@ -3,7 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fairsumm_lib.document import NO_THEME, Document, Pick, Theme
+from fairsumm_lib.document import (
+    NO_THEME,
+    Document,
+    Headed,
+    Pick,
+    Theme,
+    all_differences,
+    themes_and_parents,
+)
 from fairsumm_lib.phrases import counted
 from fairsumm_lib.report import findings, trust
 from fairsumm_lib.report.blocks import (
@@ -18,7 +26,9 @@ from fairsumm_lib.report.blocks import (
     Section,
     paragraphs,
 )
+from fairsumm_lib.report.outline import Outline
 from fairsumm_lib.report.privacy.shown import tone_quotes
+from fairsumm_lib.report.sections.overview import MAIN_THEMES, theme_bar
 from fairsumm_lib.report.terms import (
     anchor,
     attributes,
@@ -46,7 +56,7 @@ def quotes(result: Document, is_ranked: bool) -> list[Block]:
         blocks += (_pick(pick, result) for pick in result["selected"])
         blocks += paragraphs(*map(str, findings.contrasts(result)))
     else:
-        blocks += [*_about_shares(result), *_themes(result)]
+        blocks += [*_about_shares(result), *_Themes(result).blocks()]
     return [Section("In their own words", blocks, anchor=anchor(result, "quotes"))]
 
 
@@ -73,55 +83,102 @@ def _about_shares(result: Document) -> list[Block]:
     if trust.any_corrected(result):
         sure = "with a 95% interval that covers both chance and errors of coding"
     said = f"Under each theme is the share of each group's {whose} that raise it, {sure}."
-    if result["differences"]:
+    if all_differences(result):
         said += " ▲ and ▼ mark a group that differs from the rest beyond chance."
     is_few = len(result["groups"]) <= findings.FEW_GROUPS
     return [Paragraph(said, "note", level="main" if is_few else "detail")]
 
 
-def _themes(result: Document) -> list[Block]:
-    """From the largest down. Posts that fit none follow, and then the small themes."""
-    other, named, scale = result["themes"][NO_THEME], findings.by_size(result), _scale(result)
-    small = [t for t in named if t["share"] < _SMALL_SHARE and not findings.news_of(t, result)]
-    shown = [theme for theme in named if theme not in small]
-    shown += [other] * bool(other["rows"] or other["selected"])
-    blocks: list[Block] = [_theme(theme, result, scale, False) for theme in shown]
-    if small:
-        picks = sum(theme["selected"] for theme in small)
+class _Themes:
+    """A section for each theme, within that of its top parent."""
+
+    def __init__(self, result: Document) -> None:
+        self._result, self._outline, self._scale = result, Outline(result), _scale(result)
+        main = findings.main_contrasts(result)
+        self._contrasts = [each for each in findings.contrasts(result) if each not in main]
+
+    def blocks(self) -> list[Block]:
+        """From the largest down. Posts that fit none follow, and then the small themes."""
+        other = self._result["themes"][NO_THEME]
+        large, small = self._listed(self._outline.top, False)
+        return [
+            *large,
+            *[self._theme(other, False)] * bool(other["rows"] or other["selected"]),
+            *small,
+        ]
+
+    def _listed(
+        self, themes: Sequence[Headed], is_small: bool
+    ) -> tuple[list[Section], list[Details]]:
+        """Those that are shown, and a fold with any others."""
+        large, small, picks = [], [], 0
+        for each in themes:
+            own = self._outline.under(each) or [self._result["themes"][each["number"]]]
+            has_news = any(findings.news_of(theme, self._result) for theme in own)
+            if is_small or has_news or each["share"] >= _SMALL_SHARE:
+                large.append(self._section(each, is_small))
+            else:
+                small.append(self._section(each, True))
+                picks += sum(theme["selected"] for theme in own)
         heading = f"{counted(len(small), 'theme')} of under {percent(_SMALL_SHARE)}"
         heading += f", with {counted(picks, 'quote')}" if picks else ""
-        inner = [_theme(theme, result, scale, True) for theme in small]
-        blocks.append(Details(heading, inner, is_printed=True, level="digest" if picks else "main"))
-    return blocks
+        fold = Details(heading, small, is_printed=True, level="digest" if picks else "main")
+        return large, [fold] * bool(small)
 
+    def _section(self, each: Headed, is_small: bool) -> Section:
+        if not (themes := self._outline.under(each)):
+            return self._theme(self._result["themes"][each["number"]], is_small)
+        bars = [theme_bar(theme, self._outline, self._result) for theme in themes[:MAIN_THEMES]]
+        contrasts = self._said_under(each)
+        blocks = [
+            *paragraphs(*contrasts, style="note"),
+            Bars(bars, each["share"] or 1, level="detail"),
+        ]
+        section = self._headed(each, blocks, is_small)
+        large, small = self._listed(themes, is_small)
+        inner: list[Section] = [*large, *small]
+        is_sent = contrasts or any(block.level == "digest" for block in inner)
+        return replace(
+            section, blocks=[*section.blocks, *inner], level="digest" if is_sent else "main"
+        )
 
-def _theme(theme: Theme, result: Document, scale: float, is_small: bool) -> Section:
-    number, news = theme["number"], findings.news_of(theme, result)
-    picks = [pick for pick in result["selected"] if pick["theme_number"] == number]
-    main = findings.main_contrasts(result)
-    contrasts = [str(c) for c in findings.contrasts(result) if c.number == number and c not in main]
-    shares = _shares(theme, result, scale)
-    is_beside = bool(shares) and len(result["groups"]) <= findings.FEW_GROUPS
-    described = theme.get("description") or ""
-    described += " (A model's words.)" * bool(described and theme.get("model_written"))
-    blocks = [
-        *paragraphs(described, style="note", level="main"),
-        *paragraphs(findings.about_tone(theme), style="note"),
-        *paragraphs(*contrasts, style="note"),
-        *(_pick(pick, result) for pick in sorted(picks, key=lambda pick: -pick["similar"])),
-        *_examples(theme, picks, "detail" if is_small else "main"),
-    ]
-    if is_beside:
-        blocks = [Columns(blocks, [replace(s, level="detail") if is_small else s for s in shares])]
-    elif shares:
-        blocks.append(Details("Each group's share", shares))
-    span = trust.interval(theme)
-    size = percent(theme["share"]) + (" weighted" if result["effective_size"] else "")
-    size += f" ({span})" if span else f" · {counted(theme['rows'], 'post')}"
-    other = "Other topics" if len(result["themes"]) > 1 else "All topics"
-    name = other if number == NO_THEME else theme["label"]
-    level: Level = "digest" if picks or news or contrasts or theme.get("tone") else "main"
-    return Section(name, blocks, size, news, anchor(result, number), level=level)
+    def _theme(self, theme: Theme, is_small: bool) -> Section:
+        picks = [p for p in self._result["selected"] if p["theme_number"] == theme["number"]]
+        contrasts = self._said_under(theme)
+        blocks = [
+            *paragraphs(findings.about_tone(theme), *contrasts, style="note"),
+            *(_pick(pick, self._result) for pick in sorted(picks, key=lambda p: -p["similar"])),
+            *_examples(theme, picks, "detail" if is_small else "main"),
+        ]
+        section = self._headed(theme, blocks, is_small)
+        is_sent = picks or section.tag or contrasts or theme.get("tone")
+        return replace(section, level="digest" if is_sent else "main")
+
+    def _said_under(self, theme: Headed) -> list[str]:
+        section_of = self._outline.section_of
+        return [str(each) for each in self._contrasts if section_of(each.number) == theme["number"]]
+
+    def _headed(self, theme: Headed, blocks: list[Block], is_small: bool) -> Section:
+        """The blocks under the name, size and description, and beside the groups' shares."""
+        result, number = self._result, theme["number"]
+        described = theme.get("description") or ""
+        described += " (A model's words.)" * bool(described and theme.get("model_written"))
+        blocks = [*paragraphs(described, style="note", level="main"), *blocks]
+        shares = _shares(theme, result, self._scale)
+        if shares and len(result["groups"]) <= findings.FEW_GROUPS:
+            blocks = [
+                Columns(blocks, [replace(s, level="detail") if is_small else s for s in shares])
+            ]
+        elif shares:
+            blocks.append(Details("Each group's share", shares))
+        span = trust.interval(theme)
+        size = percent(theme["share"]) + (" weighted" if result["effective_size"] else "")
+        size += f" ({span})" if span else f" · {counted(theme['rows'], 'post')}"
+        name, full = (self._outline.name(number, below_top=below) for below in (True, False))
+        if number == NO_THEME:
+            name = full = "Other topics" if len(result["themes"]) > 1 else "All topics"
+        news = findings.news_of(theme, result)
+        return Section(name, blocks, size, news, anchor(result, number), full_title=full)
 
 
 def _pick(pick: Pick, result: Document) -> Quote:
@@ -170,13 +227,13 @@ def _examples(theme: Theme, picks: list[Pick], level: Level) -> list[Block]:
     return blocks
 
 
-def _shares(theme: Theme, result: Document, scale: float) -> list[Bars]:
+def _shares(theme: Headed, result: Document, scale: float) -> list[Bars]:
     """One for each attribute, if there is anything to compare."""
     if not (has_groups(result) and theme["rows"]) or theme["number"] == NO_THEME:
         return []
     marks = {
         each["group"]: "▲" if each["share"] > each["others_share"] else "▼"
-        for each in result["differences"]
+        for each in all_differences(result)
         if each["theme"] == theme["number"]
     }
     names, own = group_names(result), attributes(result)
@@ -201,7 +258,7 @@ def _scale(result: Document) -> float:
     least = min(_FEWEST_FOR_SCALE, max(sizes))
     highs = [
         high
-        for theme in result["themes"][NO_THEME + 1 :]
+        for theme in themes_and_parents(result)[NO_THEME + 1 :]
         for ends in [theme["high_by_group" if trust.is_corrected(theme) else "share_by_group"]]
         for high, size in zip(ends, sizes, strict=True)
         if size >= least

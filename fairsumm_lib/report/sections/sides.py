@@ -16,6 +16,7 @@ from fairsumm_lib.report.blocks import (
     Section,
     paragraphs,
 )
+from fairsumm_lib.report.outline import Outline
 from fairsumm_lib.report.terms import (
     group_names,
     has_groups,
@@ -86,7 +87,7 @@ def _contrasts(result: Document) -> list[str]:
 def _reasons(side: Side, result: Document) -> Section:
     blocks = [
         Section(
-            result["themes"][each["theme"]]["label"],
+            Outline(result).name(each["theme"]),
             [Quote(quoted(each["quote"]))] if each["quote"] else [],
             f"about {percent(each['share'])} of those {side['name']}",
         )

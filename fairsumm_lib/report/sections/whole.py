@@ -5,10 +5,11 @@ from typing import Any
 from urllib.parse import quote
 
 from fairsumm_lib.document import AuditDocument, Document
-from fairsumm_lib.report import findings, trust, verdict
+from fairsumm_lib.report import trust, verdict
 from fairsumm_lib.report.blocks import Block, Paragraph, Section, Style, Table, paragraphs
+from fairsumm_lib.report.outline import Outline
 from fairsumm_lib.report.sections import fairness, history, method, overview, quotes, sides
-from fairsumm_lib.report.terms import anchor, has_groups, headline, moment, percent, title
+from fairsumm_lib.report.terms import anchor, has_groups, headline, moment, title
 
 _UNTITLED = "What people said"
 _THEMES_IN_CONTENTS = 3
@@ -50,7 +51,7 @@ def contents_of(results: Sequence[Document], folders: Sequence[str]) -> Section:
     """For a page of several summaries, each of which has its own files in its folder."""
     settings = results[0]["settings"]
     how = f", by {settings['by']}" if settings["by"] else f" on {len(results)} questions"
-    is_rough = any(not trust.is_corrected(t) for each in results for t in findings.by_size(each))
+    is_rough = any(not trust.is_corrected(t) for each in results for t in Outline(each).top)
     rough = "Shares without brackets are automatic and rough, unless every answer was checked."
     blocks: list[Block] = [
         *map(_entry, results, folders),
@@ -61,9 +62,8 @@ def contents_of(results: Sequence[Document], folders: Sequence[str]) -> Section:
 
 def _entry(result: Document, folder: str) -> Section:
     themes = (
-        f"{theme['label']}:\u00a0{percent(theme['share'])}"
-        + (f"\u00a0({span})" if (span := trust.interval(theme)) else "")
-        for theme in findings.by_size(result)[:_THEMES_IN_CONTENTS]
+        f"{theme['label']}:\u00a0{trust.figure(theme)}"
+        for theme in Outline(result).top[:_THEMES_IN_CONTENTS]
     )
     page = {"own page": f"{quote(folder)}/report.html"}
     blocks = [
