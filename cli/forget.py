@@ -21,6 +21,7 @@ from fairsumm_lib.settings import USERS_FILES
 from fairsumm_lib.store.forget.finding import check_found, posts_in
 from fairsumm_lib.store.forget.plan import Erasure, plan
 from fairsumm_lib.store.periods import Periods
+from fairsumm_lib.store.runs import copies_named
 from fairsumm_lib.store.store import Store
 from fairsumm_lib.tables.shards import MemoryShard
 from fairsumm_lib.text.models.memo import cache_file, erase_answers
@@ -81,7 +82,7 @@ def _wait_for_runs(store: Store, locks: ExitStack) -> None:
 def _copies(jobs: Sequence[Job]) -> list[dict[str, str]]:
     given = [job.given("out", "coded", *USERS_FILES) for job in jobs]
     given += [{"review": folder_of(job).root} for job in jobs if job["input"]]
-    return [{name: path for name, path in own.items() if isinstance(path, str)} for own in given]
+    return list(map(copies_named, given))
 
 
 class _ReadableFiles(Steps):

@@ -301,7 +301,7 @@ def _fields(
                 if name == "text" and questions:
                     details["action"] = "append"
                     about += " May repeat: one summary for each question."
-                elif get_origin(field.annotation) is list:
+                elif list in map(get_origin, (field.annotation, *get_args(field.annotation))):
                     details["action"] = "append"
                     about += " May repeat."
                 elif field.default not in (None, ""):

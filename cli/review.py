@@ -17,7 +17,7 @@ from fairsumm.tasks.parameters import job_name
 from fairsumm_lib.coding.review_folder import CONFIG, NAMES
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.settings import USERS_FILES
-from fairsumm_lib.settings.section import flag
+from fairsumm_lib.settings.section import flag, paths_of
 from fairsumm_lib.tables.folder import Folder
 from fairsumm_lib.tables.shards import Workspace
 
@@ -25,6 +25,8 @@ from fairsumm_lib.tables.shards import Workspace
 _FIXED = ("input", "text", "by")
 # The page adds to these, so a repeated command must not take them back.
 _GROWING = ("pin", "exclude")
+# They say where the first themes and checks are. From then on the review has its own.
+_TO_START = {*USERS_FILES, "themes_sheet", "checked_sheet"}
 
 
 def review(job: Job) -> None:
@@ -73,7 +75,7 @@ def _plan(job: Job, command: Job) -> ReviewConfig:
 
 def _options(job: Job, folder: Folder) -> dict[str, Any]:
     """As the review's config file has them, without the codebook and the checks."""
-    settings = job.settings.model_dump(mode="json", exclude_unset=True, exclude={*USERS_FILES})
+    settings = job.settings.model_dump(mode="json", exclude_unset=True, exclude=_TO_START)
     return with_relative_paths(job.given("input", "out", "coded") | settings, folder.root)
 
 
@@ -98,5 +100,5 @@ def _resume(state: Review, job: Job) -> list[str]:
         f"The review goes on with its own {os.path.basename(saved[name])}; {flag(name)} only "
         "serves to start one."
         for name in USERS_FILES
-        if both[name] != saved[name]
+        if paths_of(both[name]) != paths_of(saved[name])
     ]

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from os import PathLike, fspath
 from typing import Any, TypeAlias, TypeVar, TypeVarTuple, Unpack, overload
 
 from fairsumm_lib.coding.apply import code_posts
@@ -35,7 +36,7 @@ from fairsumm_lib.settings.meaning import (
     ThemeSettings,
 )
 from fairsumm_lib.settings.methods import METHODS
-from fairsumm_lib.settings.section import Name, only
+from fairsumm_lib.settings.section import Name, only, paths_of
 from fairsumm_lib.settings.summary import (
     EditSettings,
     FindingSettings,
@@ -76,14 +77,15 @@ def summarize(posts: Input, /, **options: Any) -> Result | list[Result]:
     `group="gender"`, `k=50`, `fairness="equal"` or `quota={"female": (20, 30)}`. `method` may also
     be a function that takes a list of texts and returns a score for each, and `encoder` one that
     returns a vector for each. `llm` may be a function from a prompt to a reply, and `checked` a
-    DataFrame.
+    DataFrame, or a list with a path or a DataFrame for each coder.
 
     Returns a `Result`, or a list of them with `by` or with a list as `text`. Raises `InputError`
     if the input or the options need fixing.
     """
     scorer = options["method"] if callable(options.get("method")) else None
     encoder = options.pop("encoder") if callable(options.get("encoder")) else None
-    checked = options.pop("checked") if hasattr(options.get("checked"), "columns") else None
+    if checked := _with_frames(options.get("checked")):
+        options["checked"] = paths_of(checked)
     llm = options["llm"] if callable(options.get("llm")) else None
     options |= {"method": "scores"} if scorer else {}
     options |= {"llm": "a Python function"} if llm else {}
@@ -93,6 +95,15 @@ def summarize(posts: Input, /, **options: Any) -> Result | list[Result]:
     found = summaries(Steps(), request)
     results = [Result(summary, request.settings, request.sources) for summary in found]
     return results if settings.by or isinstance(options.get("text"), list | tuple) else results[0]
+
+
+def _with_frames(checked: Any) -> list[Any] | None:
+    """All that was given as `checked`, if some of it is a DataFrame, which no setting can hold."""
+    given = checked if isinstance(checked, list | tuple) else [checked]
+    frames = [each for each in given if hasattr(each, "columns")]
+    if not frames or not all(hasattr(n, "columns") or isinstance(n, str | PathLike) for n in given):
+        return None
+    return [fspath(each) if isinstance(each, PathLike) else each for each in given]
 
 
 class Steps:

@@ -67,7 +67,8 @@ class CachedSteps(Steps):
             scope, job = request.scope, self._job
             edited = [name.strip() for name in (*request.settings.pin, *request.settings.exclude)]
             if request.checks is not None and (scope.since or scope.until):
-                checks = self.cache.patiently(partial(read_checks, request.checks)).checked
+                read = partial(read_checks, request.checks, request.settings.checked_sheet)
+                checks = self.cache.patiently(read).checked
                 edited += [check.id for check in checks if not check.text]
             sources = [each for each in request.sources if isinstance(each, Source)]
             self.reader = Reader(

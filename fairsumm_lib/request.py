@@ -57,7 +57,7 @@ class Request:
     # What a Python caller gave as `method`, `encoder` and `checked`. Settings hold only JSON.
     scorer: Scorer | None = None
     encoder: Encoder | None = None
-    checked: "pd.DataFrame | None" = None
+    checked: "Given | None" = None
     # Made once, so that no later change of the settings can unmask what is sent.
     language_model: LanguageModel | None = None
 
@@ -144,10 +144,12 @@ class Request:
 
     def _check_parts(self, parts: Sequence[Part]) -> None:
         if isinstance(self.settings.themes, str):
-            named = [code.part for code in read_codes(self.settings.themes)]
+            named = [
+                code.part for code in read_codes(self.settings.themes, self.settings.themes_sheet)
+            ]
             self.notices.extend(noticed("themes", strays("--themes", named, parts)))
         if self.checks is not None:
-            file = read_checks(self.checks)
+            file = read_checks(self.checks, self.settings.checked_sheet)
             named = [entry.part for entry in (*file.checked, *file.sides)]
             self.notices.extend(noticed("checks", strays("--checked", named, parts)))
 

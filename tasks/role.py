@@ -15,6 +15,7 @@ from fairsumm.tasks.schedule import Schedule
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.read.ingest.scope import time_range
 from fairsumm_lib.settings import PATH_SETTINGS, public
+from fairsumm_lib.settings.section import map_paths
 from fairsumm_lib.store.role import Role
 from fairsumm_lib.store.runs import Run
 from fairsumm_lib.store.store import Store
@@ -83,7 +84,7 @@ def _differ(given: Mapping[str, Any], own: Mapping[str, Any]) -> bool:
 def _essence(parameters: Mapping[str, Any]) -> object:
     """All that decides the summary, apart from the end of its period."""
     settings = {
-        name: Folder(value).root if name in PATH_SETTINGS and isinstance(value, str) else value
+        name: map_paths(lambda path: Folder(path).root, value) if name in PATH_SETTINGS else value
         for name, value in public(settings_in(parameters)).items()
         if name != "until"
     }

@@ -9,6 +9,7 @@ from fairsumm_lib.pipeline import Steps
 from fairsumm_lib.read.files.sources import digest_of
 from fairsumm_lib.read.files.streams import Source
 from fairsumm_lib.settings import PATH_SETTINGS
+from fairsumm_lib.settings.section import paths_of
 
 _REUSED = {
     *("ingest", "labels", "similarity", "clustering", "graph", "themes"),
@@ -47,5 +48,5 @@ def reuse_steps(monkeypatch):
 
 def _may_change(argument):
     """A file that settings name, a function, a language model or a DataFrame."""
-    names_a_file = any(isinstance(getattr(argument, name, None), str) for name in PATH_SETTINGS)
+    names_a_file = any(paths_of(getattr(argument, name, None)) for name in PATH_SETTINGS)
     return names_a_file or callable(argument) or isinstance(argument, LanguageModel | pd.DataFrame)

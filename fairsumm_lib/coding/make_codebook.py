@@ -54,7 +54,7 @@ def make_codebook(
     sampled, part = Sampled.load(posts.content, features, graph, space.map), Part.of(posts)
     notices = []
     if isinstance(settings.themes, str):
-        if rows := part.codes(read_codes(settings.themes)):
+        if rows := part.codes(read_codes(settings.themes, settings.themes_sheet)):
             return replace(_given(rows, sampled, found), is_shared=not any(r.part for r in rows))
         notices.append("--themes has no themes for this part, so they were found in its posts.")
     sampled = replace(sampled, writers=posts.first_passages()[sampled.sample.row])
@@ -64,7 +64,7 @@ def make_codebook(
         themes = found.sampled.theme
         codebook = reworded(codebook, sampled, themes, _fit(sampled, themes), shown, language_model)
     if (checked := settings.checked if checked is None else checked) is not None:
-        rows = _checked_themes(read_checks(checked), part)
+        rows = _checked_themes(read_checks(checked, settings.checked_sheet), part)
         now = [canonical(name) for name in (OTHER, *codebook.names)]
         if not all(spellings_of(row.name, now) for row in rows):
             # No example binds, or a checked one would vouch for the coder.

@@ -49,7 +49,8 @@ def place_checks(
     space: Workspace,
 ) -> PlacedChecks:
     """`checked` is a table that a Python caller gave in place of a file."""
-    file, part = read_checks(str(settings.checked) if checked is None else checked), Part.of(posts)
+    given = settings.checked or [] if checked is None else checked
+    file, part = read_checks(given, settings.checked_sheet), Part.of(posts)
     entries = part.entries(file.checked)
     placed, notices = _placed(entries, files, posts, uncoded.codebook, space.map)
     if file.sides and not settings.proposal:

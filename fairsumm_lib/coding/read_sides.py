@@ -69,7 +69,11 @@ def read_sides(
         )
 
     given = settings.checked if checked is None else checked
-    checks = PlacedChecks.none() if given is None else _checks(given, posts, proposal, space)
+    checks = (
+        PlacedChecks.none()
+        if given is None
+        else _checks(given, settings.checked_sheet, posts, proposal, space)
+    )
     members = _members(stance_scores, checks.rows, posts)
     # An answer that was drawn stands for so many, and a heavy one for itself.
     times = (order.position.max() - order.heavy) / max(len(texts) - order.heavy, 1)
@@ -113,8 +117,10 @@ def _side(stance_scores: Array) -> Array:
     return np.select([stance_scores > 0, stance_scores < 0], [FOR, AGAINST], UNCLEAR)
 
 
-def _checks(given: Given, posts: Posts, proposal: str, space: Workspace) -> PlacedChecks:
-    entries = Part.of(posts).entries(read_checks(given).sides)
+def _checks(
+    given: Given, sheet: str | None, posts: Posts, proposal: str, space: Workspace
+) -> PlacedChecks:
+    entries = Part.of(posts).entries(read_checks(given, sheet).sides)
     own = [entry for entry in entries if entry.codebook in ("", checksum([proposal]))]
     found = list(zip(own, _rows_of(own, posts, space.map), strict=True)) if own else []
     sides = {row: SIDES.index(entry.checked) for entry, rows in found for row in rows}

@@ -5,9 +5,9 @@ Each stage has a section of its own, which is all that it receives and all that 
 `Options` lists the same names for editors and type checkers. What shapes no summary is in `job`.
 """
 
-from typing import Annotated, Any, Self
+from typing import Any, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import model_validator
 
 from fairsumm_lib.phrases import without_secrets
 from fairsumm_lib.settings.meaning import (
@@ -19,7 +19,7 @@ from fairsumm_lib.settings.meaning import (
 from fairsumm_lib.settings.models import ModelOptions, ModelSettings
 from fairsumm_lib.settings.output import OutputOptions, OutputSettings
 from fairsumm_lib.settings.reading import ReadOptions, ReadSettings
-from fairsumm_lib.settings.section import Section, Text, having, option
+from fairsumm_lib.settings.section import OneOrSeveral, Section, having, map_paths, option
 from fairsumm_lib.settings.summary import (
     EditSettings,
     EvaluateSettings,
@@ -34,12 +34,6 @@ class Options(
     ReadOptions, MeaningOptions, SummaryOptions, ModelOptions, OutputOptions, total=False
 ):
     """The keywords of `summarize` and `audit`. `Settings` describes each."""
-
-
-def _one_or_several(value: object) -> object:
-    if not isinstance(value, list | tuple):
-        return value
-    return list(value) if len(value) > 1 else next(iter(value), None)
 
 
 class Settings(
@@ -58,7 +52,7 @@ class Settings(
     """Every option of a summary. `summarize` takes the same names as keywords."""
 
     # Each question is read on its own, so the readers only ever see one.
-    text: Annotated[Text | list[Text] | None, BeforeValidator(_one_or_several)] = option(  # type: ignore[assignment]
+    text: OneOrSeveral = option(  # type: ignore[assignment]
         None, "COL", "Column of the posts, or a list of them for one summary each.", affects="posts"
     )
 
@@ -109,6 +103,11 @@ class Settings(
                 and (self.join_sheet or self.join_delimiter or self.join_header is not None),
                 "--join-sheet, --join-delimiter and --join-header need --join FILE.",
             ),
+            (
+                self.themes_sheet and not isinstance(self.themes, str),
+                "--themes-sheet needs --themes FILE.",
+            ),
+            (self.checked_sheet and not self.checked, "--checked-sheet needs --checked FILE."),
             (self.weight and self.shares == "texts", "Give --weight or --shares texts, not both."),
             (
                 self.split and (self.derive_groups or self.noise or self.unlabelled == "infer"),
@@ -136,6 +135,6 @@ USERS_FILES = having(Settings, "is_users_file")
 def public(settings: Section) -> dict[str, Any]:
     """The settings as a result shows them: as JSON, and without the secrets of URLs."""
     return {
-        name: without_secrets(value) if name in PATH_SETTINGS and isinstance(value, str) else value
+        name: map_paths(without_secrets, value) if name in PATH_SETTINGS else value
         for name, value in settings.model_dump(mode="json").items()
     }

@@ -1,12 +1,12 @@
 """The settings of similarity, clusters and themes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict
 
 from pydantic import field_validator
 
 from fairsumm_lib.settings.models import CarefulSettings, ProposalSettings
-from fairsumm_lib.settings.section import Path, Seeded, Text, option
+from fairsumm_lib.settings.section import Name, OneOrSeveral, Path, Seeded, Text, option
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -52,13 +52,16 @@ class GraphSettings(CarefulSettings, SimilaritySettings):
 class CheckSettings(Seeded):
     """Themes and similarity"""
 
-    checked: Text | None = option(
+    checked: OneOrSeveral = option(
         None,
         "FILE",
-        "Answers whose themes you checked, such as a filled-in file of --coded.",
+        "Answers that you coded, such as a filled-in file of --coded. Each file is one coder.",
         is_path=True,
         is_users_file=True,
         affects="summary",
+    )
+    checked_sheet: Text | None = option(
+        None, "NAME", "As --sheet, for the workbooks of --checked.", affects="summary"
     )
 
 
@@ -80,6 +83,7 @@ class ThemeSettings(CarefulSettings, CheckSettings):
         is_path=True,
         is_users_file=True,
     )
+    themes_sheet: Text | None = option(None, "NAME", "As --sheet, for the workbook of --themes.")
 
     @field_validator("themes", mode="before")
     @classmethod
@@ -98,4 +102,6 @@ class MeaningOptions(TypedDict, total=False):
     encoder: Path | Encoder | None
     clusters: int
     themes: int | Path | None
-    checked: "Path | pd.DataFrame | None"
+    themes_sheet: Name | None
+    checked: "Path | pd.DataFrame | Sequence[Path | pd.DataFrame] | None"
+    checked_sheet: Name | None

@@ -2,7 +2,7 @@
 
 import difflib
 import reprlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from os import PathLike, fspath
 from typing import Annotated, Any, Literal, Self, TypeAlias, TypedDict, TypeVar
@@ -43,14 +43,22 @@ def _as_list(value: object) -> object:
     return [] if value is None else [value] if isinstance(value, str | int) else value
 
 
+def _one_or_several(value: object) -> object:
+    if not isinstance(value, list | tuple):
+        return value
+    return list(value) if len(value) > 1 else next(iter(value), None)
+
+
 Text = Annotated[str, BeforeValidator(_as_text)]
 Texts = Annotated[list[Text], BeforeValidator(_as_list)]
+# For an option that once took one value, which results and stored keys still hold as plain text.
+OneOrSeveral = Annotated[Text | list[Text] | None, BeforeValidator(_one_or_several)]
 
 
 class Traits(TypedDict, total=False):
     """What the rest of the program must know of an option."""
 
-    # It may name a file or folder. Cache keys hold the digest of that, and results no secret of it.
+    # It may name files or folders. Cache keys hold their digests, and results no secret of theirs.
     is_path: bool
     # That file is the analyst's own, and may quote posts.
     is_users_file: bool
@@ -79,6 +87,19 @@ def having(model: type[BaseModel], trait: str, value: object = True) -> tuple[st
     """The names of the options with one of the `Traits`."""
     fields = model.model_fields.items()
     return tuple(name for name, field in fields if traits_of(field).get(trait) == value)
+
+
+def paths_of(value: object) -> list[str]:
+    """What an option that `is_path` names."""
+    values = value if isinstance(value, list) else [value]
+    return [each for each in values if isinstance(each, str)]
+
+
+def map_paths(function: Callable[[str], object], value: object) -> Any:
+    """The value of an option that `is_path`, with the function applied to each of its paths."""
+    if isinstance(value, list):
+        return [map_paths(function, each) for each in value]
+    return function(value) if isinstance(value, str) else value
 
 
 class Section(BaseModel):

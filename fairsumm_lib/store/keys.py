@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import is_dataclass
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from fairsumm_lib.read.files.sources import path_digest
 from fairsumm_lib.select.methods.weight_files import companions
 from fairsumm_lib.settings import PATH_SETTINGS
 from fairsumm_lib.settings.models import is_model_name
-from fairsumm_lib.settings.section import Section, flag
+from fairsumm_lib.settings.section import Section, flag, map_paths
 from fairsumm_lib.store.store import contents, digest_of_json
 from fairsumm_lib.tables.output import Output
 from fairsumm_lib.text.models.hub import encoder_named
@@ -61,8 +61,10 @@ def _described(value: object) -> object:
 
 
 def _setting(name: str, value: Any) -> object:
-    if name not in PATH_SETTINGS or not isinstance(value, str):
-        return value
+    return map_paths(partial(_file, name), value) if name in PATH_SETTINGS else value
+
+
+def _file(name: str, value: str) -> object:
     if name == "encoder" and is_model_name(value):
         return encoder_named(value)
     try:

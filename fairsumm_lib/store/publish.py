@@ -17,7 +17,7 @@ from fairsumm_lib.store.cache import Cache
 from fairsumm_lib.store.history import record
 from fairsumm_lib.store.latecomers import Latecomers
 from fairsumm_lib.store.role import Role
-from fairsumm_lib.store.runs import Run
+from fairsumm_lib.store.runs import Run, copies_named
 from fairsumm_lib.store.series import Keys
 from fairsumm_lib.store.store import digest_of_json
 from fairsumm_lib.tables.folder import Folder
@@ -65,7 +65,7 @@ def keep(
     """Keeps the run in the store, and returns the path of its folder."""
     paths = {"out": destination.out, "coded": destination.coded}
     paths |= {name: getattr(settings, name, None) for name in USERS_FILES}
-    named = {name: path for name, path in paths.items() if path and isinstance(path, str)}
+    named = copies_named(paths)
     copies = {name: without_secrets(Folder(path).root) for name, path in named.items()}
     run.save(files, cache.ledger.keys, copies)
     return run.store.folder.shown(run.name)

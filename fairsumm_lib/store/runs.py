@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
 
+from fairsumm_lib.settings.section import paths_of
 from fairsumm_lib.store.store import Store
 from fairsumm_lib.tables.folder import temporary_name
 from fairsumm_lib.tables.stored import FORMAT_VERSION, json_text
@@ -41,8 +42,7 @@ class Run:
     ) -> None:
         """Write the run's folder, which appears whole or not at all.
 
-        `copies` has the paths of `out`, `coded`, `themes` and `checked`, so that `forget` can
-        follow the posts there.
+        `copies` is from `copies_named`, so that `forget` can follow the posts there.
         """
         folder = self.store.folder
         record = {
@@ -134,3 +134,12 @@ def kept_runs(store: Store, job: str = "") -> list[KeptRun]:
 def latest_run(store: Store, job: str) -> KeptRun | None:
     pointer = store.read_json(f"runs/{job}/latest.json")
     return kept_run(store, job, str(pointer.get("run"))) if pointer else None
+
+
+def copies_named(options: Mapping[str, object]) -> dict[str, str]:
+    """The paths of options such as `out` and `checked`. A second one is under "checked 2"."""
+    return {
+        f"{name} {number}" if number > 1 else name: path
+        for name, value in options.items()
+        for number, path in enumerate(filter(None, paths_of(value)), 1)
+    }

@@ -10,7 +10,7 @@ from typing import Any
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.read.files.sources import path_digest
 from fairsumm_lib.settings import PATH_SETTINGS, USERS_FILES, Settings
-from fairsumm_lib.settings.section import having
+from fairsumm_lib.settings.section import having, map_paths, paths_of
 from fairsumm_lib.store.store import digest_of_json
 
 _RANGE = having(Settings, "affects", "period")
@@ -32,9 +32,7 @@ class Keys:
     @staticmethod
     def of(settings: Settings) -> "Keys":
         given = _given(settings)
-        files = {
-            name: _content(given[name]) for name in USERS_FILES if isinstance(given.get(name), str)
-        }
+        files = {name: map_paths(_content, given[name]) for name in USERS_FILES if name in given}
         return Keys(
             series=_key(given, {"title", *PATH_SETTINGS}),
             trend=_key(_pathless(given), _NOT_OF_TREND),
@@ -56,7 +54,7 @@ def _given(settings: Settings) -> dict[str, Any]:
 
 def _pathless(given: Mapping[str, Any]) -> dict[str, Any]:
     """That a file is named counts, and not where it lies."""
-    return {n: (n in PATH_SETTINGS and isinstance(v, str)) or v for n, v in given.items()}
+    return {n: (n in PATH_SETTINGS and bool(paths_of(v))) or v for n, v in given.items()}
 
 
 def _content(path: str) -> str:

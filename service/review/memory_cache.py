@@ -11,6 +11,7 @@ from fairsumm_lib.read.ingest.scope import Scope
 from fairsumm_lib.read.posts import File
 from fairsumm_lib.request import Request
 from fairsumm_lib.settings import USERS_FILES
+from fairsumm_lib.settings.section import paths_of
 from fairsumm_lib.stages import stage_of
 from fairsumm_lib.tables.shards import Workspace
 
@@ -71,4 +72,4 @@ class MemoryCache(Steps):
 def _digests(arguments: tuple[Any, ...]) -> list[str]:
     """Of the codebook and the checks, if the step's settings name them."""
     named = (getattr(each, name, None) for each in arguments for name in USERS_FILES)
-    return [path_digest(path) for path in named if isinstance(path, str)]
+    return [path_digest(path) for value in named for path in paths_of(value)]

@@ -88,8 +88,8 @@ class ReviewSession:
 
     def codes(self, part: int) -> list[Code]:
         """A summary's rows of the codebook or, if it has none there, its found themes."""
-        path = self._request.settings.themes
-        given = self.parts[part].codes(read_codes(path)) if isinstance(path, str) else []
+        path, sheet = self._request.settings.themes, self._request.settings.themes_sheet
+        given = self.parts[part].codes(read_codes(path, sheet)) if isinstance(path, str) else []
         if given:
             return given
         summary = self.unredacted(part)[0]

@@ -1,7 +1,7 @@
 """Reads the file of `--checked`: a coded file that a person filled in, or any table of checks."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import count
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
@@ -24,7 +24,7 @@ from fairsumm_lib.text.spelling import canonical, tidy
 if TYPE_CHECKING:
     import pandas as pd
 
-Given: TypeAlias = "str | pd.DataFrame"
+Given: TypeAlias = "str | pd.DataFrame | Sequence[str | pd.DataFrame]"
 
 # So many unchecked rows of each part are enough to tell what a theme's name stood for.
 _LISTED = 5_000
@@ -68,11 +68,15 @@ class CheckFile:
     notices: list[str]
 
 
-def read_checks(given: Given) -> CheckFile:
+def read_checks(given: Given, sheet: str | None = None) -> CheckFile:
     """A folder or glob stands for all its files, of which a later one has the last word."""
     with blaming("--checked"):
-        sources = find_sources([given])[0] if isinstance(given, str) else [given]
-        files = [_checks_in(Sheet.read(source, ("id", "checked"))) for source in sources]
+        sources = [
+            source
+            for each in (given if isinstance(given, list) else [given])
+            for source in (find_sources([each])[0] if isinstance(each, str) else [each])
+        ]
+        files = [_checks_in(Sheet.read(source, ("id", "checked"), sheet)) for source in sources]
     return CheckFile(
         [entry for file in files for entry in file.checked],
         [entry for file in files for entry in file.listed],

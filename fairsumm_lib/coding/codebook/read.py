@@ -29,13 +29,13 @@ _READ = (
 )
 
 
-def read_codes(path: str) -> list[Code]:
+def read_codes(path: str, sheet_name: str | None = None) -> list[Code]:
     """One for each row. `Part.codes` gives ids to those that have none."""
     with blaming("--themes"):
         sources, _ = find_sources([path])
         if len(sources) > 1:
             raise InputError(f"give one file; {without_secrets(path)} holds {len(sources)}.")
-        sheet = Sheet.read(sources[0])
+        sheet = Sheet.read(sources[0], (*_NAME, *_DESCRIPTION, "keypoint"), sheet_name)
         if {"id", "text", "theme", "pick"} <= set(sheet.keys):
             raise InputError(
                 f"{sheet.name} is a coded file, whose corrections would be lost here. Put the "

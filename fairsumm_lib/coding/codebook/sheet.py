@@ -35,14 +35,20 @@ class Sheet:
     rows: pa.Array
 
     @staticmethod
-    def read(source: "Source | pd.DataFrame", wanted: Collection[str] = ()) -> "Sheet":
-        """A row with the `wanted` names is the header."""
+    def read(
+        source: "Source | pd.DataFrame", wanted: Collection[str], sheet: str | None = None
+    ) -> "Sheet":
+        """The header is the row with the `wanted` names, as `stem_of` spells them."""
+        hints = Hints(list(wanted), by_names=True)
         if isinstance(source, Source):
-            grid = open_grid(source, ReadSettings.model_construct(), Hints(list(wanted)))
+            grid = open_grid(source, ReadSettings.model_construct(sheet=sheet), hints)
         else:
-            grid = read_frame(source, Hints())
+            grid = read_frame(source, hints)
         places = range(len(grid.columns))
-        batches = list(grid.read(places))
+        batches = [
+            batch.filter(pc.not_equal(batch["fault"].fill_null(""), "repeated_header"))
+            for batch in grid.read(places)
+        ]
         for batch in batches:
             for row in batch.filter(batch["fault"].is_valid()).to_pylist():
                 if row["fault"] != "blank_row":
@@ -90,7 +96,9 @@ def blaming(option: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{option}: {error}") from None
+        # The readers advise the option of the input, and this file has its own.
+        message = str(error).replace(" --sheet", f" {option}-sheet")
+        raise InputError(f"{option}: {message}") from None
 
 
 def checksum(texts: Iterable[str]) -> str:

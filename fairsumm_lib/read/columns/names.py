@@ -43,6 +43,12 @@ def key_of(name: str) -> str:
     return "".join(name_parts(name)) or name
 
 
+def stem_of(name: str) -> str:
+    """The same for `Code`, `Codes`, `code_2` and `Code name`."""
+    stem = "".join(name_parts(name)).rstrip("0123456789")
+    return re.sub(r"(?<=.)(name|label|title)$", "", re.sub("ies$", "y", stem).removesuffix("s"))
+
+
 def tidy_name(name: str | None) -> str:
     return " ".join((name or "").strip(SPACES).split())
 

@@ -31,10 +31,11 @@ _HEAD_BYTES = 1 << 19
 # A format shows within its first lines.
 _HEAD_LINES = 50
 _ZIP = b"PK\x03\x04"
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _SIGNATURES = {
     b"PAR1\x15": "parquet",
     _ZIP: "excel",
-    b"\xd0\xcf\x11\xe0": "excel",
+    _OLD_EXCEL: "excel",
     b"$FL2@": "spss",
     b"$FL3@": "spss",
     b"<stata_dta>": "stata",
@@ -63,6 +64,12 @@ def open_grid(source: Source, settings: ReadSettings, hints: Hints) -> Grid:
     encoding = detect_encoding(source, settings.encoding)
     grid = _open_text(source, encoding, settings, hints)
     return replace(grid, notices=lambda: encoding.notices + grid.notices())
+
+
+def is_workbook(source: Source) -> bool:
+    """By content, since a table of text is often saved as `.xls`."""
+    start = first_bytes(source, unsupported.SIGNATURE_BYTES)
+    return not _only_member(source) if start.startswith(_ZIP) else start.startswith(_OLD_EXCEL)
 
 
 def _only_member(source: Source) -> Source | None:
@@ -105,7 +112,7 @@ def _open_text(source: Source, encoding: Encoding, settings: ReadSettings, hints
     is_table = delimiter and (expect_table or delimiter == "\t") and not head.startswith("{")
     if not (is_headed or is_table or settings.input_format or settings.header):
         unsupported.refuse_code(source, lines)
-    if not (delimiter or expect_table or is_headed):
+    if not (delimiter or expect_table or is_headed or hints.by_names):
         return read_lines(source, encoding, None)
     return read_delimited(source, encoding, delimiter or NO_DELIMITER, hints)
 

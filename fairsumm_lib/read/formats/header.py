@@ -10,7 +10,7 @@ from typing import Any
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import counted, listed
 from fairsumm_lib.read.cells import SPACES, is_number
-from fairsumm_lib.read.columns.names import ID_NAMES, is_usual_name, key_of, tidy_name
+from fairsumm_lib.read.columns.names import ID_NAMES, is_usual_name, key_of, stem_of, tidy_name
 from fairsumm_lib.read.grid import Row
 
 # Enough rows to see what is typical, below the longest block of titles.
@@ -38,6 +38,11 @@ class Hints:
     vectors: str | None = None
     # The rows of a JSON document, if it is a platform's.
     rows_in: Callable[[Any], list[Any] | None] = lambda _: None
+    # Whether the table holds no posts, and so is known by the `wanted` names alone.
+    by_names: bool = False
+
+    def names_in(self, row: Sequence[str]) -> int:
+        return sum(stem_of(cell) in self.wanted for cell in row)
 
 
 @dataclass(frozen=True)
@@ -64,7 +69,9 @@ def find_layout(head: Sequence[Row], hints: Hints, name: str) -> Layout:
         return own[1 : 1 + hints.label_rows([rows[row] for row in own])]
 
     at = given - 1 if given else None
-    if given is None:
+    if given is None and hints.by_names:
+        at = _named_row(rows, hints)
+    elif given is None:
         # A survey tool's header may be sparser than its labels, and so look like a title.
         at = filled[0] if labels_below(filled[0]) else _header_row(rows, hints.wanted)
         above = [row for row in filled if at and row < at][-1:]
@@ -113,6 +120,17 @@ def _header_row(rows: list[list[str]], wanted: Sequence[str]) -> int | None:
         if _filled(row) + unnamed_first >= typical:
             return at if _is_header(row, _others(rows, at)) else None
     return None
+
+
+def _named_row(rows: list[list[str]], hints: Hints) -> int | None:
+    """The first with most names among those that start a block, as a cell below may be any word."""
+    widths, counts = list(map(_filled, rows)), list(map(hints.names_in, rows[:TITLE_ROWS]))
+    named = [at for at, count in enumerate(counts) if count]
+    starts = [at for at in named if not at or widths[at - 1] < widths[at]]
+    if max(widths) == 1:
+        return next(iter(starts), widths.index(1))
+    found = [at for at in starts if widths[at] > 1] or [at for at in named if widths[at] > 1]
+    return max(found, key=counts.__getitem__) if found else _header_row(rows, hints.wanted)
 
 
 def _heads_an_index(rows: list[list[str]]) -> bool:

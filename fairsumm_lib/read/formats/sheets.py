@@ -78,7 +78,7 @@ def read_workbook(source: Source, sheet: str | None, hints: Hints) -> Grid:
     }
     if not grids:
         return empty_grid(source.name)
-    title = _sheet_of_posts(grids, hints.wanted, source.name)
+    title = _sheet_meant(grids, hints, source.name)
     notices = [f"Read the sheet {shown(title)}. Choose another with --sheet."] * (len(grids) > 1)
     if title in rounded:
         notices.append(
@@ -144,9 +144,11 @@ def _named_sheet(titles: list[str], sheet: str, name: str) -> str:
     return found[0]
 
 
-def _sheet_of_posts(grids: dict[str, Grid], wanted: Sequence[str], name: str) -> str:
+def _sheet_meant(grids: dict[str, Grid], hints: Hints, name: str) -> str:
     """Narrow the sheets down by the user's columns, then by usual names, then by content."""
-    found = {t: sum(bool(positions_of(g, w)) for w in wanted) for t, g in grids.items()}
+    found = {t: sum(bool(positions_of(g, w)) for w in hints.wanted) for t, g in grids.items()}
+    if hints.by_names:
+        found = {title: hints.names_in(grid.columns) for title, grid in grids.items()}
     titles = [title for title in grids if found[title] == max(found.values())]
     titles = [title for title in titles if any(grids[title].sample())] or titles
     # A sheet of notes has no header, and so only invented names.
@@ -155,7 +157,6 @@ def _sheet_of_posts(grids: dict[str, Grid], wanted: Sequence[str], name: str) ->
     titles = [title for title in titles if any(map(is_prose, grids[title].sample()))] or titles
     if len(titles) > 1:
         raise InputError(
-            f"Several sheets of {name} could hold the posts: {listed(titles)}. "
-            "Choose one with --sheet."
+            f"Several sheets of {name} could be meant: {listed(titles)}. Choose one with --sheet."
         )
     return titles[0]

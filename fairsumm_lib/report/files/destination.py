@@ -23,6 +23,7 @@ from fairsumm_lib.report.files.receipts import Receipts, bears_our_marks, digest
 from fairsumm_lib.report.files.result_files import RESULT_FILES, THEMES_FILE
 from fairsumm_lib.report.summary import Summary
 from fairsumm_lib.settings import PATH_SETTINGS, Settings
+from fairsumm_lib.settings.section import paths_of
 from fairsumm_lib.tables.folder import Folder, temporary_name
 from fairsumm_lib.tables.urls import file_system, lasting_faults
 
@@ -42,8 +43,8 @@ class Inputs:
     @staticmethod
     def of(sources: Iterable[object], settings: Settings) -> "Inputs":
         others = []
-        for name, value in settings:
-            if name in PATH_SETTINGS and isinstance(value, str):
+        for name in PATH_SETTINGS:
+            for value in paths_of(getattr(settings, name)):
                 others.append(path := Folder(value).root)
                 if os.path.isdir(path):
                     inner = set(files_under(path))

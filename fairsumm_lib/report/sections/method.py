@@ -24,6 +24,7 @@ from fairsumm_lib.report.terms import (
     total_posts,
 )
 from fairsumm_lib.settings import PATH_SETTINGS, Settings
+from fairsumm_lib.settings.section import map_paths
 
 _MEASURES = {
     "nava_words": "Nouns, adjectives, verbs and adverbs in a post",
@@ -136,7 +137,11 @@ def _chosen_settings(result: Document) -> dict[str, str]:
     for name, value in result["settings"].items():
         if name not in chosen and value != Settings.model_fields[name].default:
             # A report is sent on, and its readers need not see the sender's folders.
-            value = PurePath(str(value)).name if name in PATH_SETTINGS else value
+            value = (
+                map_paths(lambda path: PurePath(path).name, value)
+                if name in PATH_SETTINGS
+                else value
+            )
             # Nor the id of a post that was withheld to protect its writer.
             value = counted(len(value), "post") if name in ("pin", "exclude") else value
             value = "yes" if value is True else value

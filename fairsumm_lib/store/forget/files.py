@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import count
 from posixpath import basename, dirname, join
 from typing import Any
 
@@ -15,6 +16,7 @@ from fairsumm_lib.read.duplicates.ids import without_suffix
 from fairsumm_lib.read.files.folders import RECEIPTS, WRITTEN
 from fairsumm_lib.read.files.sources import find_sources
 from fairsumm_lib.read.files.streams import Source
+from fairsumm_lib.read.formats.detect import is_workbook
 from fairsumm_lib.report.files.receipts import Receipts, bears_our_marks, results_in
 from fairsumm_lib.report.files.result_files import RESULT_FILES
 from fairsumm_lib.settings import USERS_FILES
@@ -66,9 +68,8 @@ class Search:
         """`paths` are as `Run.save` takes them."""
 
         def named(*keys: str) -> list[str]:
-            return sorted(
-                {Folder(each[key]).root for each in paths for key in keys if each.get(key)}
-            )
+            pairs = (pair for each in paths for pair in each.items())
+            return sorted({Folder(path).root for key, path in pairs if key.split()[0] in keys})
 
         copies = [copy for path in named("out") for copy in self._in_out(Folder(path))]
         for path in named("coded"):
@@ -136,10 +137,16 @@ class Search:
                 yield Copy(folder, name, Shown(self.traces.quotations([*lines, *cells])), False)
 
     def _in_table(self, folder: Folder, name: str, phrases: set[str] | None = None) -> Shown:
-        try:
-            sheet = Sheet.read(Source(folder.path(name), name))
-        except (InputError, OSError):
-            return self.in_result(folder, name)
+        source, sheets = Source(folder.path(name), name), []
+        with suppress(InputError, OSError):
+            for number in count(1) if is_workbook(source) else [1]:
+                sheets.append(Sheet.read(source, ("id", "text", "name"), str(number)))
+        shown = Shown() if sheets else self.in_result(folder, name)
+        for sheet in sheets:
+            shown.add(self._in_sheet(sheet, phrases))
+        return shown
+
+    def _in_sheet(self, sheet: Sheet, phrases: set[str] | None) -> Shown:
         cells = [
             *sheet.header,
             *(c for column in sheet.columns for c in column.unique().to_pylist()),
