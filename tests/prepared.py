@@ -48,5 +48,7 @@ def reuse_steps(monkeypatch):
 
 def _may_change(argument):
     """A file that settings name, a function, a language model or a DataFrame."""
+    if isinstance(argument, list):
+        return any(map(_may_change, argument))
     names_a_file = any(paths_of(getattr(argument, name, None)) for name in PATH_SETTINGS)
     return names_a_file or callable(argument) or isinstance(argument, LanguageModel | pd.DataFrame)

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from fairsumm_lib.coding.assignments import LIKELY, Assignments, Cues, Themes
+from fairsumm_lib.coding.checks.binding import Binding
 from fairsumm_lib.coding.checks.checks import Checks, PlacedChecks
 from fairsumm_lib.coding.codebook.codebook import Codebook
 from fairsumm_lib.coding.coders.correction import MOST_TAUGHT, Correction, Examples, teach
@@ -170,10 +171,7 @@ class _CorrectedCoder:
     # The check that binds each checked duplicate group, and each checked row.
     of_duplicate_group: SampleValues
     of_row: SampleValues
-    # Checks × themes.
-    truth: Array
-    is_asked: Array
-    main: Array
+    binding: Binding
 
     @staticmethod
     def of(
@@ -181,7 +179,7 @@ class _CorrectedCoder:
     ) -> "_CorrectedCoder":
         coder, base, outside = fitted.coder, fitted.base, fitted.outside
         count, places = len(coder.codebook.names), coder.vocabulary.places
-        truth, is_asked = (each[:, :count] for each in judged.marks(coder.codebook))
+        truth, is_asked = (each[:, :count] for each in judged.taught(coder.codebook))
         inside = np.flatnonzero(judged.row >= 0)
         duplicate_groups = posts.copies.duplicate_group[judged.row[inside]]
         # Of a duplicate group's checks, the first speaks for the copies that have none.
@@ -208,12 +206,14 @@ class _CorrectedCoder:
             terms = coder.sampled.features.terms.take(by_model.row, run).terms
             own = posts.copies.duplicate_group[by_model.row]
             _, raised, scores = base(terms, own)[0]
+            truth, is_asked = (each[:, :count] for each in by_model.marks(coder.codebook))
             examples += Examples(
                 terms.mapped(places),
                 meanings.or_zeros(own),
                 raised,
                 scores,
-                *(each[:, :count] for each in by_model.marks(coder.codebook)),
+                truth,
+                is_asked,
                 by_model.is_random,
             )
         correction, left_out = teach(coder.vocabulary, coder.posts, examples, len(by_model))
@@ -224,9 +224,7 @@ class _CorrectedCoder:
             SampleValues(distinct[taught], left_out[: len(taught)]),
             SampleValues(distinct, inside[firsts]),
             SampleValues(judged.row[inside], inside),
-            truth,
-            is_asked | truth,
-            judged.main(),
+            Binding.of(judged, coder.codebook),
         )
 
     def __call__(
@@ -242,9 +240,8 @@ class _CorrectedCoder:
         check = self.of_row.over(check, start + np.arange(len(duplicate_groups)))
 
         raised, main, bound = chances >= LIKELY, coding.main.copy(), check >= 0
-        own = check[bound]
-        raised[bound] = np.where(self.is_asked[own], self.truth[own], raised[bound])
-        main[bound] = self.main[own]
+        raised[bound] = self.binding.raised(check[bound], raised[bound], chances[bound])
+        main[bound] = self.binding.main[check[bound]]
         stays = (raised * members_of(main, raised.shape[1])).sum(axis=1) > 0
         return Coding(leading(main, raised, chances, stays), raised, chances), check
 

@@ -4,9 +4,8 @@ from dataclasses import dataclass, replace
 
 from fairsumm_lib.coding.assignments import Themes
 from fairsumm_lib.coding.checks.checks import PlacedChecks
-from fairsumm_lib.coding.codebook.codebook import Codebook, plain_codebook
-from fairsumm_lib.coding.sides import Sides
-from fairsumm_lib.document import SIDES
+from fairsumm_lib.coding.codebook.codebook import Codebook
+from fairsumm_lib.coding.sides import SIDE_CODEBOOK, Sides
 from fairsumm_lib.notices import Notice, noticed
 from fairsumm_lib.read.duplicates.pins import PinsAndExclusions
 from fairsumm_lib.read.groups.writers import Writers
@@ -48,5 +47,5 @@ class CodedPosts:
     def by_side(self) -> "CodedPosts":
         """With the sides in place of the themes, to be counted and checked as those are."""
         assert self.sides
-        codebook = replace(plain_codebook(list(SIDES[1:])), is_single_choice=True)
-        return replace(self, codebook=codebook, checks=self.sides.checks, themes=self.sides.themes)
+        checks, themes = self.sides.checks, self.sides.themes
+        return replace(self, codebook=SIDE_CODEBOOK, checks=checks, themes=themes)

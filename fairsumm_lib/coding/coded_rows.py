@@ -1,20 +1,20 @@
 """The rows of `--coded`, in the form in which `--checked` takes them back."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairsumm_lib.coding.checks.cells import Seal, as_check
+from fairsumm_lib.coding.checks.legend import Legend
 from fairsumm_lib.coding.checks.order import Order
 from fairsumm_lib.coding.checks.sides import side_seal
-from fairsumm_lib.coding.codebook.sheet import checksum
 from fairsumm_lib.coding.coded_posts import CodedPosts
 from fairsumm_lib.coding.sides import Sides
-from fairsumm_lib.document import OTHER, SIDES, Document
+from fairsumm_lib.document import OTHER, SIDES, Document, labels_of, themes_and_parents
 from fairsumm_lib.read.cells import map_distinct
-from fairsumm_lib.tables.arrays import Ragged, column
+from fairsumm_lib.tables.arrays import column
 from fairsumm_lib.tables.table import Table
 
 
@@ -26,12 +26,27 @@ def coded_rows(
     posts, groups, judged = inputs.posts, inputs.writers.groups(), inputs.checks.rows
     names = [groups.cell_name(cell) for cell in range(len(groups.cell_rows))]
     cells = pa.array([bylines.get(name, name) for name in names])
-    labels = [theme["label"] for theme in result["themes"]]
+    labels, size = labels_of(result), len(inputs.codebook.names)
     picks = pa.array([pick["id"] for pick in result["selected"]])
-    checked = _cells(judged.themes, labels, as_check)
-    unasked = _cells(judged.unasked, labels, lambda names: "; ".join(names) or None)
+    right, open = (
+        [own[at].tolist() for at in range(len(own))] for own in (judged.themes, judged.unasked)
+    )
+    checked = _cells([as_check(labels[n] for n in own if n < len(labels)) for own in right])
+    unasked = _cells(["; ".join(labels[n] for n in own if n <= size) for own in open])
+    holds = inputs.codebook.holds()
+    # The parents that a check gives, with nothing under them that is or may be right.
+    alone = [
+        [labels[n] for n in own if size < n < len(labels) and holds[n, own + rest].sum() == 1]
+        for own, rest in zip(right, open, strict=True)
+    ]
+    parents, first_parent = _cells(map("; ".join, alone)), _cells("".join(n[:1]) for n in alone)
     positions = Order.of(posts, inputs.writers.rows.cell, result["settings"]["seed"]).position
-    codebook = checksum(labels[1:])
+    shown = themes_and_parents(result)[1:]
+    legend = Legend(labels[1:], [t["id"] for t in shown], [t["parent_id"] or "" for t in shown])
+    # One row tells which themes there are: the one that is checked first, so the last to be cut.
+    firsts = np.flatnonzero(positions == 1)
+    telling = firsts[np.argmin(posts.fingerprints.id[firsts])]
+    codebook = legend.checksum
 
     tables = posts.rows, posts.content.texts, inputs.writers.rows, inputs.themes.members
     shards = zip(*(each.parts for each in tables), of_rows.parts, strict=True)
@@ -43,14 +58,23 @@ def coded_rows(
         themes = pc.binary_join(
             pa.ListArray.from_arrays(own.starts, pa.array(labels).take(own.values)), "; "
         )
-        themes = pc.if_else(own.lengths > 0, themes, OTHER)
+        themes, main = (
+            pc.if_else(own.lengths > 0, themes, None),
+            pa.array(labels).take(members.theme),
+        )
+        if any(alone):
+            both = pc.binary_join_element_wise(themes, parents.take(check), "; ")
+            themes = pc.coalesce(both, themes, parents.take(check))
+            main = pc.coalesce(pc.if_else(own.lengths > 0, None, first_parent.take(check)), main)
+        themes = themes.fill_null(OTHER)
+        tells = pa.array(np.zeros(len(cell), np.int8), mask=at + np.arange(len(cell)) != telling)
         columns = {
             "id": rows.id,
             "file": rows.file.cast(pa.string()),
             "row": rows.row,
             "group": cells.take(np.maximum(cell, 0)),
             "text": pc.utf8_trim_whitespace(texts.text) if posts.layout.split else texts.text,
-            "theme": pa.array(labels).take(members.theme),
+            "theme": main,
             "pick": picks.take(pa.array(pick, mask=pick < 0)),
             "weight": rows.weight.astype(float) if posts.layout.weighted else np.ones(len(cell)),
             "check_order": positions[at : at + len(cell)],
@@ -61,6 +85,7 @@ def coded_rows(
         }
         if inputs.sides:
             columns |= _side_columns(inputs.sides, number)
+        columns |= {name: _cells([text]).take(tells) for name, text in legend.cells().items()}
         yield pa.table(columns).filter(cell >= 0)
 
 
@@ -75,8 +100,5 @@ def _side_columns(sides: Sides, shard: int) -> dict[str, pa.Array]:
     }
 
 
-def _cells(
-    themes: Ragged, labels: Sequence[str], write: Callable[[list[str]], str | None]
-) -> pa.Array:
-    cells = [write([labels[number] for number in themes[at]]) for at in range(len(themes))]
-    return pa.array(cells, pa.string())
+def _cells(texts: Iterable[str]) -> pa.Array:
+    return pa.array([text or None for text in texts], pa.string())

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from difflib import get_close_matches
 from graphlib import CycleError
 from itertools import compress
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fairsumm_lib.coding.checks.cells import names_in, spellings_of
+from fairsumm_lib.coding.checks.naming import MISSPELT
 from fairsumm_lib.coding.checks.read import CheckFile, Given, read_checks
 from fairsumm_lib.coding.codebook.code import Code, identified
 from fairsumm_lib.coding.codebook.codebook import Codebook, NamedTheme, SplitPiece, plain_codebook
@@ -64,8 +66,8 @@ def make_codebook(
         themes = found.sampled.theme
         codebook = reworded(codebook, sampled, themes, _fit(sampled, themes), shown, language_model)
     if (checked := settings.checked if checked is None else checked) is not None:
-        rows = _checked_themes(read_checks(checked, settings.checked_sheet), part)
-        now = [canonical(name) for name in (OTHER, *codebook.names)]
+        now = [canonical(name) for name in codebook.labels]
+        rows = _checked_themes(read_checks(checked, settings.checked_sheet), part, now)
         if not all(spellings_of(row.name, now) for row in rows):
             # No example binds, or a checked one would vouch for the coder.
             codebook = replace(_given(rows, sampled, found), quoted=[])
@@ -92,9 +94,15 @@ def _given(rows: Sequence[Code], sampled: Sampled, found: FoundThemes) -> Codebo
     named = []
     for number, own in enumerate(lines, 1):
         # A named theme that was merged into a found one must still bring its posts.
-        known = set().union(*compress(typical, np.equal(kept[1:], number)))
-        if rest := [line.code for line in own if known.isdisjoint(line.quoted)]:
-            named.append(_said(number, rest, is_part=bool(known)))
+        claimed = np.flatnonzero(np.equal(kept[1:], number))
+        known = set().union(*(typical[at] for at in claimed))
+        rest = [line.code for line in own if known.isdisjoint(line.quoted)]
+        if not rest and len(claimed) <= len(tree.codes[number].merged_ids):
+            theirs = np.isin(found.sampled.theme, claimed + 1)
+            rest = [c for line in own if (c := _besides(line.code, theirs, sampled)).examples]
+        if rest:
+            parent = tree.codes[tree.parent_of[number]].name * bool(tree.parent_of[number])
+            named.append(_said(number, rest, is_part=bool(known), parent=parent))
     return replace(tree.codebook(), named=named, quoted=quoted, kept=kept, pieces=pieces)
 
 
@@ -129,13 +137,20 @@ def _lines(
     return lines[1:], pieces
 
 
-def _said(number: int, rows: list[Code], is_part: bool) -> NamedTheme:
+def _besides(code: Code, posts: Array, sampled: Sampled) -> Code:
+    """Without the examples that are among the marked posts of the sample."""
+    rows = sampled.quoted([[text] for text in code.examples])
+    return replace(code, examples=list(compress(code.examples, (not posts[r].any() for r in rows))))
+
+
+def _said(number: int, rows: list[Code], is_part: bool, parent: str = "") -> NamedTheme:
     """The name of a theme may say little of one part of it, which then goes by its examples."""
     examples = [text for row in rows for text in row.examples]
     return {
         "theme": number,
         "name": "" if is_part and examples else rows[0].name,
         "description": " ".join(dict.fromkeys(row.description for row in rows)).strip(),
+        "parent": parent,
         "examples": examples[:_MOST_EXAMPLES],
     }
 
@@ -161,12 +176,22 @@ def _fit(sampled: Sampled, themes: Array) -> Array:
         return PostVectors.stored_in(sampled.sample).fit(themes)
 
 
-def _checked_themes(file: CheckFile, part: Part) -> list[Code]:
+def _checked_themes(file: CheckFile, part: Part, found: list[str]) -> list[Code]:
     """The themes of a coded file, each with its posts as examples. Found themes change as the input
     grows, and the checks would be lost with them."""
     own = part.entries(file.listed + file.checked)
-    keys = dict.fromkeys((entry.part, entry.codebook) for entry in own)
-    codes = {canonical(name): Code(name) for key in keys for name in file.names.get(key, [])}
+    codes: dict[str, Code] = {}
+    for key, legend in {(e.part, e.codebook): e.legend for e in own}.items():
+        names = legend.names if legend else file.names.get(key, [])
+        rows = legend.codes() if legend else map(Code, names)
+        taken = {code.id for code in codes.values() if code.id}
+        codes |= {canonical(n): r for n, r in zip(names, rows, strict=True) if r.id not in taken}
+    if not codes:
+        used = [name for entry in own for name in names_in(entry.checked, found)]
+        codes = {canonical(name): Code(name) for name in used if canonical(name) != OTHER}
+        # Otherwise they are checks of the found themes, with a slip or two.
+        is_own = 2 * sum(not get_close_matches(key, found, 1, MISSPELT) for key in codes)
+        return identified(list(codes.values())) if is_own > len(codes) else []
     for entry in own:
         main = canonical(next(names_in(entry.themes, codes), OTHER))
         if main in codes and entry.text:

@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
-import pyarrow as pa
 
-from fairsumm_lib.coding.checks.checks import CHECKS_SCHEMA, Checks, PlacedChecks
+from fairsumm_lib.coding.checks.checks import CheckedAnswer, PlacedChecks
 from fairsumm_lib.coding.checks.matching import rows_of, texts_of
 from fairsumm_lib.coding.checks.naming import Names
 from fairsumm_lib.coding.checks.order import Order
@@ -51,8 +51,8 @@ def place_checks(
     """`checked` is a table that a Python caller gave in place of a file."""
     given = settings.checked or [] if checked is None else checked
     file, part = read_checks(given, settings.checked_sheet), Part.of(posts)
-    entries = part.entries(file.checked)
-    placed, notices = _placed(entries, files, posts, uncoded.codebook, space.map)
+    entries, codebook = part.entries(file.checked), uncoded.codebook
+    placed, notices = _placed(entries, files, posts, codebook, space.map)
     if file.sides and not settings.proposal:
         notices.append("--checked has checks of sides, which count only with --proposal.")
     if not placed:
@@ -76,42 +76,62 @@ def place_checks(
         own = [*placed, *((entry, rows[0]) for entry, rows in pairs if rows)]
         return _untaught(own, posts, uncoded, space)
 
-    checks = [entry for entry, _ in placed]
     is_random = [
         bool(is_drawn[row]) or (entry.in_order and bool(entry.codebook or row < 0))
         for entry, row in placed
     ]
-    names = Names(uncoded.codebook, file, checks, set(compress(checks, is_random)), coded)
-    themes = list(map(names.checked, checks))
-    columns = {
-        "row": [row for _, row in placed],
-        "text": [entry.text if row < 0 else None for entry, row in placed],
-        "themes": themes,
-        "unasked": list(map(names.unasked, checks)),
-        "is_random": is_random,
+    checks = [entry for entry, _ in placed]
+    typical = set(compress(checks, is_random))
+    names = {
+        legend: Names(codebook, file, [e for e in checks if e.legend is legend], typical, coded)
+        for legend in dict.fromkeys(entry.legend for entry in checks)
     }
-    table = pa.table(columns, CHECKS_SCHEMA)
-    inside = (
-        (row, own) for row, own in zip(table["row"].to_pylist(), themes, strict=True) if row >= 0
-    )
-    versions = Counter(
-        text for text, _ in {(duplicate_group[row], frozenset(own)) for row, own in inside}
-    )
+    answers: dict[int | str, CheckedAnswer] = {}
+    for (entry, row), drawn in zip(placed, is_random, strict=True):
+        text = entry.text if row < 0 else None
+        earlier = answers.get(text or row, CheckedAnswer(row, text, False, []))
+        own = [*earlier.checks, (entry.coder, names[entry.legend].meaning(entry))]
+        answers[text or row] = CheckedAnswer(row, text, earlier.is_random or drawn, own)
+    notices = [*file.notices, *notices, *(n for each in names.values() for n in each.notices)]
+    done = PlacedChecks.of(list(answers.values()), codebook, [], space.keep)
+    # A review asks again by itself. Its rows have a legend, and none of the coder's themes.
+    told = {entry.legend for entry in checks if entry.themes or not entry.legend}
+    added = set().union(*(names[legend].added for legend in told))
+    return replace(done, notices=[*dict.fromkeys(notices), *_gaps(done, added, codebook, posts)])
+
+
+def _gaps(done: PlacedChecks, added: set[int], codebook: Codebook, posts: Posts) -> list[str]:
+    """What the checks leave open, or say in two ways."""
+    judged, notices = done.rows.in_memory(), []
+    if still := sorted(added.intersection(judged.unasked.values.tolist())):
+        notices.append(
+            f"The checks were made without {listed([codebook.labels[n] for n in still])}, so they "
+            "say nothing of that. --coded marks them under 'not_checked_for'; look at them "
+            "again, and blank that cell."
+        )
+    if disputed := sum(not each["is_settled"] for each in done.disagreements):
+        notices.append(
+            f"The coders disagree on {counted(disputed, 'answer')}, where the later one counts. "
+            "`fairsumm review` lists them, to be settled."
+        )
+    groups, themes = posts.content.copies.duplicate_group, judged.themes
+    inside = ((groups[row], themes[at]) for at, row in enumerate(judged.row) if row >= 0)
+    versions = Counter(text for text, _ in {(text, frozenset(own)) for text, own in inside})
     if differing := sum(count > 1 for count in versions.values()):
         notices.append(
             f"Copies of {counted(differing, 'text')} have different checks, and each keeps its own."
         )
-    return PlacedChecks(Checks.of(table, space.keep), [*file.notices, *notices, *names.notices])
+    return notices
 
 
 def _placed(
     entries: list[CheckRow], files: Sequence[File], posts: Posts, codebook: Codebook, run: Map
 ) -> tuple[list[tuple[CheckRow, int]], list[str]]:
-    """Each check with its row, or with -1 if it only teaches. A row's last check counts."""
+    """Each check with its row, or with -1 if it only teaches. A row's checks keep their order."""
     if not entries:
         return [], []
     found = rows_of(entries, posts, run)
-    inside = {row: entry for entry, rows in zip(entries, found, strict=True) for row in rows}
+    inside = [(entry, row) for entry, rows in zip(entries, found, strict=True) for row in rows]
     rest = [entry for entry, rows in zip(entries, found, strict=True) if not rows]
     bare = [entry.id for entry in rest if not entry.text]
     texts = dict(zip(bare, texts_of(bare, files, posts.part, run) if bare else [], strict=True))
@@ -122,27 +142,27 @@ def _placed(
             "--id as when it was made. A spreadsheet may round long ids, so keep the column 'text'."
         )
     # A check that names no part may be of another summary, which may have other themes.
-    outside = {
-        text: entry._replace(text=text)
+    outside = [
+        (entry._replace(text=text), -1)
         for entry in rest
         if (text := entry.text or texts[entry.id])
         and (entry.part or not posts.title or codebook.is_shared)
-    }
+    ]
     notices = []
     if lost:
         notices.append(
             f"Left aside {counted(len(lost), 'check')} without text, whose id is that of no answer "
             f"or of several: {listed(list(dict.fromkeys(lost)), 5)}."
         )
-    if outside:
+    if texts_outside := len({entry.text for entry, _ in outside}):
         notices.append(
-            f"{counted(len(outside), 'check')} matched no text here. Such checks teach the coder, "
+            f"{counted(texts_outside, 'check')} matched no text here. Such checks teach the coder, "
             "and cannot vouch for these shares."
         )
     # By their texts' hashes, so that the order of rows makes no difference.
     exact, ids = posts.content.copies.exact, posts.fingerprints.id
-    rows = sorted(inside, key=lambda row: (exact[row], ids[row]))
-    return [*((inside[row], row) for row in rows), *((e, -1) for e in outside.values())], notices
+    inside.sort(key=lambda pair: (exact[pair[1]], ids[pair[1]]))
+    return [*inside, *outside], notices
 
 
 def _untaught(

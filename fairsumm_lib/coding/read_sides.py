@@ -1,23 +1,25 @@
 """Gives every post its side on `--proposal`: a model's reading, or a person's check.
 
-Sides take the form of two themes, with "unclear" as `NO_THEME`. So they are counted, corrected and
-compared as themes are.
+Sides are a codebook of two themes, with "unclear" as `NO_THEME`. So they are checked, counted,
+corrected and compared as themes are.
 """
 
+from collections import defaultdict
 from functools import partial
 
 import numpy as np
 import pyarrow as pa
 
 from fairsumm_lib.coding.assignments import CERTAIN, Assignments, Cues, Themes
-from fairsumm_lib.coding.checks.checks import CHECKS_SCHEMA, Checks, PlacedChecks
+from fairsumm_lib.coding.checks.checks import CheckedAnswer, Checks, PlacedChecks
 from fairsumm_lib.coding.checks.matching import rows_of
+from fairsumm_lib.coding.checks.meaning import Meaning
 from fairsumm_lib.coding.checks.order import Order
 from fairsumm_lib.coding.checks.read import CheckRow, Given, read_checks
 from fairsumm_lib.coding.codebook.sheet import checksum
 from fairsumm_lib.coding.coders.stance import LONGEST, stance_scores_of
 from fairsumm_lib.coding.parts import Part
-from fairsumm_lib.coding.sides import Read, Sides
+from fairsumm_lib.coding.sides import SIDE_CODEBOOK, Read, Sides
 from fairsumm_lib.document import AGAINST, FOR, SIDES, UNCLEAR
 from fairsumm_lib.phrases import counted
 from fairsumm_lib.read.posts import Posts
@@ -35,6 +37,7 @@ from fairsumm_lib.themes.sample import Graph, Sampled, SampleValues
 MOST_READ = 400_000
 # Weights stay whole numbers, so that sums are exact.
 _FINENESS = 10
+_BOTH = frozenset([FOR, AGAINST])
 
 
 def read_sides(
@@ -123,7 +126,11 @@ def _checks(
     entries = Part.of(posts).entries(read_checks(given, sheet).sides)
     own = [entry for entry in entries if entry.codebook in ("", checksum([proposal]))]
     found = list(zip(own, _rows_of(own, posts, space.map), strict=True)) if own else []
-    sides = {row: SIDES.index(entry.checked) for entry, rows in found for row in rows}
+    sides = defaultdict[int, list[tuple[str, Meaning]]](list)
+    for entry, rows in found:
+        side = SIDES.index(entry.checked)
+        for row in rows:
+            sides[row].append((entry.coder, Meaning([side] * (side != UNCLEAR), _BOTH)))
     unused = {
         "made under another --proposal": len(entries) - len(own),
         "of no text here": sum(not rows for _, rows in found),
@@ -135,16 +142,9 @@ def _checks(
     ]
     # By their texts' hashes, so that the order of rows makes no difference.
     exact, ids = posts.content.copies.exact, posts.fingerprints.id
-    judged = [
-        {
-            "row": row,
-            "themes": [sides[row]] * (sides[row] != UNCLEAR),
-            "unasked": [],
-            "is_random": False,
-        }
-        for row in sorted(sides, key=lambda row: (exact[row], ids[row]))
-    ]
-    return PlacedChecks(Checks.of(pa.Table.from_pylist(judged, CHECKS_SCHEMA), space.keep), notices)
+    rows = sorted(sides, key=lambda row: (exact[row], ids[row]))
+    answers = [CheckedAnswer(row, None, False, sides[row]) for row in rows]
+    return PlacedChecks.of(answers, SIDE_CODEBOOK, notices, space.keep)
 
 
 def _rows_of(entries: list[CheckRow], posts: Posts, run: Map) -> list[list[int]]:

@@ -44,22 +44,19 @@ class Actions:
 
     def describe(self) -> Done:
         name, description = self.form.text("name"), self.form.text("description")
-        return self._edit(lambda book: book.describe(self._name, name, description), name)
+        return self._edit(lambda book: book.describe(self._id, name, description))
 
     def merge(self) -> Done:
-        others = [self._names[number] for number in self.form.numbers("merged", self._themes)]
-        return self._edit(lambda book: book.merge(self._name, others), self._name)
+        return self._edit(lambda book: book.merge(self._id, self._ids("merged")))
 
     def split(self) -> Done:
-        halves = [self._code("-1"), self._code("-2")]
-        return self._edit(lambda book: book.split(self._name, halves), halves[0].name)
+        return self._edit(lambda book: book.split(self._id, [self._code("-1"), self._code("-2")]))
 
     def add(self) -> Done:
-        code = self._code()
-        return self._edit(lambda book: book.add(code), code.name)
+        return self._edit(lambda book: book.add(self._code()))
 
     def delete(self) -> Done:
-        return self._edit(lambda book: book.delete(self._name), "")
+        return self._edit(lambda book: book.delete(self._id))
 
     def give(self) -> None:
         self._correct(raises=True)
@@ -129,8 +126,14 @@ class Actions:
         return range(NO_THEME + 1, len(self._names))
 
     @property
-    def _name(self) -> str:
-        return self._names[self.form.number("theme", self._themes)]
+    def _id(self) -> str:
+        return self.review.draft(self.part).inputs.codebook.ids[
+            self.form.number("theme", self._themes) - 1
+        ]
+
+    def _ids(self, name: str) -> list[str]:
+        ids = self.review.draft(self.part).inputs.codebook.ids
+        return [ids[number - 1] for number in self.form.numbers(name, self._themes)]
 
     def _row(self, name: str = "row") -> int:
         return self.form.number(name, range(len(self.review.draft(self.part).inputs.posts.rows)))
@@ -152,9 +155,10 @@ class Actions:
         change(quoting, self._version, *posts)
         return Done(query={"new": [row for row in quoting.picks()[1] if row not in before]})
 
-    def _edit(self, edit: Callable[[Book], Change], shown: str) -> Done:
-        """Then shows the theme of this name."""
-        names = edit_themes(self.review, self._version, self.part, edit).names
-        name = " ".join(shown.split())
-        number = names.index(name) + 1 if name in names else None
+    def _edit(self, edit: Callable[[Book], Change]) -> Done:
+        """Then shows the theme that it made or changed."""
+        theme = edit_themes(self.review, self._version, self.part, edit).theme
+        number = (
+            self.review.draft(self.part).inputs.codebook.ids.index(theme) + 1 if theme else None
+        )
         return Done(query={"theme": number, "page": None, "search": None})

@@ -2,22 +2,23 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import repeat
+from itertools import count, repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from fairsumm.service.review.session import CodedSummary
-from fairsumm_lib.coding.checks.cells import Seal, as_check, names_in
+from fairsumm_lib.coding.checks.cells import Seal, as_check
+from fairsumm_lib.coding.checks.legend import Legend
+from fairsumm_lib.coding.checks.read import SETTLED
 from fairsumm_lib.coding.checks.sides import side_seal
-from fairsumm_lib.coding.codebook.edit import Change
 from fairsumm_lib.coding.codebook.sheet import Sheet, checksum, key_of
-from fairsumm_lib.document import NO_THEME, OTHER, SIDES
+from fairsumm_lib.document import NO_THEME, SIDES
 from fairsumm_lib.read.files.streams import Source
 from fairsumm_lib.tables.shards import map_in_turn
 from fairsumm_lib.tables.stored import csv_bytes
-from fairsumm_lib.text.spelling import canonical
 
+_LEGEND = ("codebook_names", "codebook_ids")
 _COLUMNS = (
     "part",
     "id",
@@ -26,8 +27,9 @@ _COLUMNS = (
     "text",
     "checked",
     "not_checked_for",
+    "coder",
     "seal",
-    "codebook_names",
+    *_LEGEND,
 )
 # These come with the first check of a side.
 _SIDE_COLUMNS = ("checked_side", "side_seal")
@@ -45,9 +47,11 @@ class Check(NamedTuple):
         """What is known of a row so far, by its own check or that of a copy."""
         judged = draft.inputs.checks.rows
         at = draft.inputs.themes.members.take(np.array([row]), map_in_turn, "check").check[0]
+        themes = range(NO_THEME + 1, 1 + len(draft.inputs.codebook.names))
         if at < 0:
-            return Check([], list(range(NO_THEME + 1, len(draft.names))))
-        return Check(judged.themes[at].tolist(), judged.unasked[at].tolist())
+            return Check([], list(themes))
+        unasked = [theme for theme in judged.unasked[at].tolist() if theme in themes]
+        return Check(judged.themes[at].tolist(), unasked)
 
     def answered(self, asked: Collection[int], raised: Sequence[int]) -> "Check":
         kept = [theme for theme in self.themes if theme not in asked]
@@ -56,64 +60,73 @@ class Check(NamedTuple):
 
 @dataclass(frozen=True)
 class ChecksSheet:
+    """No edit of the themes changes a row. Of an answer's rows, a later one has the last word."""
+
     rows: list[Row] = field(default_factory=list)
-    # For each part and seal, the names of the themes that there were. A theme that is later added
-    # in a spreadsheet is thus not taken as absent from these checks.
-    codebooks: dict[tuple[str, str], str] = field(default_factory=dict)
+    # For each part and seal, the cells that say which themes there were.
+    legends: dict[tuple[str, str], Row] = field(default_factory=dict)
 
     @staticmethod
     def read(source: Source) -> "ChecksSheet":
         """With any columns that the analyst added."""
-        sheet, ours = (
-            Sheet.read(source, ("id", "checked")),
-            {key_of(n): n for n in (*_COLUMNS, *_SIDE_COLUMNS)},
-        )
+        sheet = Sheet.read(source, ("id", "checked"))
+        ours = {key_of(name): name for name in (*_COLUMNS, *_SIDE_COLUMNS)}
         header = [ours.get(key_of(name), name) for name in sheet.header]
         lines = zip(*(column.to_pylist() for column in sheet.columns), strict=True)
         rows = [_row(**dict(zip(header, line, strict=True))) for line in lines if any(line)]
-        declaring = (row for row in rows if row["codebook_names"])
-        return ChecksSheet(rows, {_batch(row): row["codebook_names"] for row in declaring})
+        legends = {_batch(r): {n: r[n] for n in _LEGEND} for r in rows if r["codebook_names"]}
+        return ChecksSheet(rows, legends)
 
     def content(self) -> bytes:
         if not self.rows:
             return f"{','.join(_COLUMNS)}\r\n".encode("utf-8-sig")
-        untold = dict(self.codebooks)
-        return csv_bytes([r | {"codebook_names": untold.pop(_batch(r), "")} for r in self.rows])
+        untold, blank = dict(self.legends), dict.fromkeys(_LEGEND, "")
+        return csv_bytes([row | untold.pop(_batch(row), blank) for row in self.rows])
+
+    @property
+    def ids(self) -> set[str]:
+        """Of every theme that a check may name."""
+        return {id for cells in self.legends.values() for id in Legend.parse(**cells).ids}
 
     def with_checks(self, draft: CodedSummary, checks: Sequence[Row]) -> "ChecksSheet":
-        """A check takes the place of an earlier one of its answer's themes, or of its side."""
-        rows = list(self.rows)
-        places = {_answer(row): at for at, row in enumerate(rows)}
+        """A check takes the place of its answer's last row, if that is of the same coder and the
+        same themes. One that is made in view of other coders' settles them."""
+        (seal, legends), rows = self._seal(draft), list(self.rows)
+        last = {_answer(row): at for at, row in enumerate(rows)}
         for check in checks:
-            if (at := places.get(_answer(check))) is None:
-                places[_answer(check)] = len(rows)
-                rows.append(_row(**check))
+            at = last.get(_answer(check))
+            old = _row() if at is None else rows[at]
+            check = {"coder": SETTLED * bool(old["coder"])} | check
+            check |= {"seal": seal} if "checked" in check else {}
+            is_same = not old["checked"] or check.get("seal", old["seal"]) == old["seal"]
+            if at is not None and is_same and check["coder"] == old["coder"]:
+                position = check.get("check_order") or old["check_order"]
+                rows[at] = old | check | {"check_order": position}
             else:
-                position = check.get("check_order") or rows[at]["check_order"]
-                rows[at] = rows[at] | check | {"check_order": position}
-        names = "\n".join(draft.inputs.codebook.names)
-        return ChecksSheet(
-            rows, self.codebooks | {_batch(each): names for each in checks if "seal" in each}
-        )
+                last[_answer(check)] = len(rows)
+                rows.append(_row(**check))
+        return ChecksSheet(rows, legends)
 
-    def following(self, change: Change, draft: CodedSummary) -> "ChecksSheet":
-        """The checks that were made under the draft's themes, in the terms of the changed ones."""
-        before, after = draft.inputs.codebook.names, change.names
-        heirs = {canonical(name): change.heirs.get(name, name) for name in before}
-        added = [name for name in after if name not in heirs.values()]
-        batch, seal = (draft.part.title or "", _seal(before)), _seal(after)
+    def sealed(self, draft: CodedSummary) -> "ChecksSheet":
+        """A row that was typed in means the themes as they are, which are about to change."""
+        seal, legends = self._seal(draft)
+        typed = draft.part.title or "", ""
+        rows = [r | {"seal": seal} if _batch(r) == typed and r["checked"] else r for r in self.rows]
+        return ChecksSheet(rows, legends)
 
-        def renamed(cell: str) -> list[str]:
-            names = (heirs.get(canonical(name), name) for name in names_in(cell, heirs))
-            return [name for name in dict.fromkeys(names) if canonical(name) != OTHER]
-
-        def restated(row: Row) -> Row:
-            checked = as_check(renamed(row["checked"]))
-            unasked = "; ".join([*renamed(row["not_checked_for"]), *added])
-            return row | {"checked": checked, "not_checked_for": unasked, "seal": seal}
-
-        rows = [restated(r) if _batch(r) == batch and r["checked"] else r for r in self.rows]
-        return ChecksSheet(rows, self.codebooks | {(batch[0], seal): "\n".join(after)})
+    def _seal(self, draft: CodedSummary) -> tuple[str, dict[tuple[str, str], Row]]:
+        """That of the draft's themes, and the legends with theirs. Other themes may have had the
+        same names."""
+        legend, part = Legend.of(draft.inputs.codebook), draft.part.title or ""
+        cells = legend.cells()
+        others = {
+            Seal.parse(row["seal"]).codebook
+            for row in self.rows
+            if row["part"] == part and self.legends.get(_batch(row)) != cells
+        }
+        marks = (checksum([*legend.asked, *["."] * attempt]) for attempt in count())
+        seal = str(Seal.of(next(mark for mark in marks if mark not in others), ""))
+        return seal, self.legends | {(part, seal): cells}
 
 
 def check_row(row: int, check: Check, draft: CodedSummary, in_order: bool) -> Row:
@@ -139,36 +152,34 @@ def _place(row: int, draft: CodedSummary) -> Row:
 
 
 def given_checks(draft: CodedSummary) -> Iterator[Row]:
-    """Those that `--checked` brought to the draft."""
-    judged = draft.inputs.checks.rows
-    themes, unasked, texts = judged.themes, judged.unasked, judged.text.to_pylist()
-    for at, (row, is_random) in enumerate(zip(judged.row, judged.is_random, strict=True)):
-        check = Check(themes[at].tolist(), unasked[at].tolist())
-        if row < 0:
-            yield _with(check, draft) | {"text": texts[at]}
-        else:
-            yield check_row(row, check, draft, bool(is_random))
+    """Those that `--checked` brought to the draft, each coder's apart."""
+    checks = draft.inputs.checks
+    for judged in (checks.by_coder, checks.rows):
+        themes, unasked = judged.themes, judged.unasked
+        cells = judged.row, judged.is_random, judged.text.to_pylist(), judged.coder.to_pylist()
+        for at, (row, is_random, text, coder) in enumerate(zip(*cells, strict=True)):
+            check = Check(themes[at].tolist(), unasked[at].tolist())
+            if row < 0:
+                yield _with(check, draft) | {"text": text}
+            elif coder or not len(checks.by_coder):
+                yield check_row(row, check, draft, bool(is_random)) | {"coder": coder or ""}
     if draft.inputs.sides:
         judged = draft.inputs.sides.checks.rows
         yield from map(side_row, judged.row, judged.main(), repeat(draft))
 
 
 def _with(check: Check, draft: CodedSummary) -> Row:
-    names = draft.names
-    return _row(
-        part=draft.part.title or "",
-        checked=as_check(names[theme] for theme in check.themes),
-        not_checked_for="; ".join(names[theme] for theme in check.unasked),
-        seal=_seal(draft.inputs.codebook.names),
-    )
+    codebook = draft.inputs.codebook
+    labels, size = codebook.labels, len(codebook.names)
+    return {
+        "part": draft.part.title or "",
+        "checked": as_check(labels[theme] for theme in check.themes if theme < len(labels)),
+        "not_checked_for": "; ".join(labels[theme] for theme in check.unasked if theme <= size),
+    }
 
 
 def _row(**cells: str) -> Row:
     return dict.fromkeys(_COLUMNS, "") | cells
-
-
-def _seal(names: Sequence[str]) -> str:
-    return str(Seal.of(checksum(names), ""))
 
 
 def _batch(row: Row) -> tuple[str, str]:

@@ -37,8 +37,8 @@ def counts_of(draft: CodedSummary) -> list[Count]:
         if draft.is_of_sides
         else Counts(Answers.of(inputs, seed, run), run)
     )
-    rows = pa.table({"label": draft.names, **own.totals()}).to_pylist()
-    counts = (Count(number, **row) for number, row in enumerate(rows))
+    rows = pa.table(own.totals()).to_pylist()[: len(draft.names)]
+    counts = (Count(number, draft.names[number], **row) for number, row in enumerate(rows))
     return sorted(counts, key=lambda each: (each.number == NO_THEME, -each.share))
 
 

@@ -1,4 +1,4 @@
-"""Changes the themes of one summary, and its checks with them."""
+"""Changes the themes of one summary. Its checks follow by the themes' ids."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -18,16 +18,16 @@ def edit_themes(review: Review, version: str, part: int, edit: Callable[[Book], 
         review.files.require(version)
         rows = read_codes(review.files.folder.path(CODEBOOK))
         books = [each.codes(rows) for each in session.parts]
-        strays = [row for row in rows if not any(row in book for book in books)]
-        change = edit(Book(session.codes(part)))
+        used = {row.part for book in books for row in book}
+        strays = [row for row in rows if row.part not in used]
+        draft, checks = session.draft(part), ChecksSheet.read(review.files.source(CHECKS))
+        codebook = draft.inputs.codebook
+        found = {codebook.ids[number - 1] for number in codebook.kept if number}
+        change = edit(Book(session.codes(part), found, checks.ids))
         books[part] = change.rows
-        checks = ChecksSheet.read(review.files.source(CHECKS)).following(
-            change, session.draft(part)
-        )
-        contents = {
-            CODEBOOK: codebook_bytes(books, session.titles, strays),
-            CHECKS: checks.content(),
-        }
+        contents = {CODEBOOK: codebook_bytes(books, session.titles, strays)}
+        if (sealed := checks.sealed(draft)).rows != checks.rows:
+            contents[CHECKS] = sealed.content()
         with review.changing(version, change.action, contents):
             review.draft(part)
         return change

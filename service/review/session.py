@@ -12,7 +12,7 @@ from fairsumm_lib.coding.codebook.read import read_codes
 from fairsumm_lib.coding.codebook.write import theme_codes
 from fairsumm_lib.coding.coded_posts import CodedPosts
 from fairsumm_lib.coding.parts import Part
-from fairsumm_lib.document import OTHER, SIDES
+from fairsumm_lib.document import SIDES
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.pipeline import parts, prepare, summaries, summary_of
 from fairsumm_lib.read.posts import File
@@ -43,7 +43,8 @@ class CodedSummary:
     @property
     def names(self) -> list[str]:
         """From `NO_THEME` on."""
-        return list(SIDES) if self.is_of_sides else [OTHER, *self.inputs.codebook.names]
+        codebook = self.inputs.codebook
+        return list(SIDES) if self.is_of_sides else codebook.labels[: 1 + len(codebook.names)]
 
     @property
     def part(self) -> Part:

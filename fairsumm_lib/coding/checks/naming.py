@@ -1,4 +1,7 @@
-"""What the names in checks mean, after themes were renamed, merged, deleted or added."""
+"""Guesses what a name in checks means where no id, name or earlier name explains it.
+
+Files without ids rely on these rules. Checks teach a guessed theme, and give it no interval.
+"""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from difflib import get_close_matches
@@ -6,10 +9,11 @@ from difflib import get_close_matches
 import numpy as np
 
 from fairsumm_lib.coding.checks.cells import names_in, spellings_of
+from fairsumm_lib.coding.checks.legend import Legend
+from fairsumm_lib.coding.checks.meaning import Meaning, explained
 from fairsumm_lib.coding.checks.read import CheckFile, CheckRow
 from fairsumm_lib.coding.codebook.codebook import Codebook
-from fairsumm_lib.coding.codebook.sheet import checksum
-from fairsumm_lib.document import NO_THEME, OTHER, SIDES
+from fairsumm_lib.document import NO_THEME, SIDES
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import listed, shown
 from fairsumm_lib.tables.arrays import Array
@@ -19,7 +23,7 @@ from fairsumm_lib.text.spelling import canonical
 Coded = Callable[[], tuple[list[CheckRow], Array]]
 
 # How alike a misspelt name is to the right one, by `difflib`.
-_MISSPELT = 0.85
+MISSPELT = 0.85
 # A new theme is the heir of names that are gone if the coder gave them this share of its posts, or
 # the checks, which differ more, the second.
 _INHERITED = 0.35
@@ -35,6 +39,8 @@ _OVERLOOKED = 5
 
 
 class Names:
+    """Of checks that share a legend, or have none."""
+
     def __init__(
         self,
         codebook: Codebook,
@@ -43,53 +49,71 @@ class Names:
         typical: Collection[CheckRow],
         coded: Coded,
     ) -> None:
-        self._names, self._coded = [OTHER, *codebook.names], coded
-        self._seal = checksum(codebook.names)
+        self._names, self._coded = codebook.labels, coded
+        self._themes = set(range(1, 1 + len(codebook.names)))
+        self._seal, legend = Legend.of(codebook).checksum, checks[0].legend
+        self._has_legend = bool(legend and legend.is_whole)
         self.notices: list[str] = []
-        self._numbers = _declared(codebook)
+        self._guessed: set[int] = set()
+        self._by_id, by_name, self._unclear = explained(codebook, legend)
+        self._numbers = by_name | self._by_id
 
         # Rows that were coded together were checked for the same themes.
-        batches = {_batch(entry): list(file.names.get(_batch(entry), [])) for entry in checks}
+        listed = {
+            batch: list(legend.asked if legend else file.names.get(batch, []))
+            for batch in dict.fromkeys(map(_batch, checks))
+        }
+        batches = {batch: list(names) for batch, names in listed.items()}
         self._listed = {canonical(name) for names in batches.values() for name in names}
-        self._known = {*self._numbers, *self._listed}
+        self._known = {*self._numbers, *self._listed, *self._unclear}
+        self._known |= set(map(canonical, legend.names if legend else []))
         first_uses: dict[str, CheckRow] = {}
         for entry in checks:
             for name in names_in(entry.checked, self._known):
                 first_uses.setdefault(canonical(name), entry)
                 batches[_batch(entry)].append(name)
         used = {canonical(name): name for names in batches.values() for name in names}
-        self._follow(used, first_uses, any(seal != self._seal for _, seal in batches))
+        self._follow(used, first_uses, not all(map(self._is_unchanged, batches)))
 
-        self._added: dict[tuple[str, str], set[int]] = {}
+        self._asked: dict[tuple[str, str], set[int]] = {}
         for batch, names in batches.items():
-            absent = set() if batch[1] == self._seal else self._unnamed(map(canonical, names))
-            self._added[batch] = (
-                absent if batch in file.names else self._overlooked(absent, typical)
-            )
-        if added := sorted(set().union(*self._added.values())):
-            self.notices.append(
-                f"The checks were made without {listed([self._names[n] for n in added])}, so they "
-                "say nothing of that. --coded marks them under 'not_checked_for'; look at them "
-                "again, and blank that cell."
-            )
+            absent = set() if self._is_unchanged(batch) else self._unnamed(map(canonical, names))
+            if not (self._has_legend or batch in file.names):
+                absent = self._overlooked(absent, typical)
+            self._asked[batch] = (self._themes - absent) | set(self._numbered(listed[batch]))
+        self._of_batch = listed
+        self.added = self._themes - set.intersection(*self._asked.values())
 
-    def checked(self, entry: CheckRow) -> list[int]:
-        return self._in(entry.checked)
+    def meaning(self, entry: CheckRow) -> Meaning:
+        """A merged theme was asked about if any of those that make it up was."""
+        skipped = set(map(canonical, names_in(entry.not_checked_for, self._known)))
+        asked = self._asked[_batch(entry)]
+        if skipped:
+            rest = (n for n in self._of_batch[_batch(entry)] if canonical(n) not in skipped)
+            asked = asked - (set(self._numbered(skipped)) - set(self._numbered(rest)))
+        themes = self._numbered(names_in(entry.checked, self._known))
+        return Meaning(themes, frozenset(asked - self._guessed), frozenset(asked & self._guessed))
 
-    def unasked(self, entry: CheckRow) -> list[int]:
-        return sorted({*self._added[_batch(entry)], *self._in(entry.not_checked_for)})
+    def _is_unchanged(self, batch: tuple[str, str]) -> bool:
+        return batch[1] == self._seal and not self._has_legend
 
-    def _in(self, cell: str) -> list[int]:
-        numbers = (self._numbers.get(canonical(name)) for name in names_in(cell, self._known))
-        return list(dict.fromkeys(filter(None, numbers)))
+    def _numbered(self, names: Iterable[str]) -> list[int]:
+        return list(dict.fromkeys(filter(None, map(self._numbers.get, map(canonical, names)))))
 
     def _unnamed(self, keys: Iterable[str]) -> set[int]:
-        return set(range(1, len(self._names))) - {self._numbers.get(key) for key in keys}
+        return self._themes - {self._numbers.get(key) for key in keys}
 
     def _follow(self, used: dict[str, str], first_uses: dict[str, CheckRow], changed: bool) -> None:
         """Numbers each name in use. Unless the codebook `changed`, only slips are mended."""
         current = list(map(canonical, self._names))
         for key in used.keys() - self._numbers.keys():
+            if key in self._unclear:
+                raise InputError(
+                    f"--themes: {shown(used[key])} is one theme's name and another's "
+                    "'also_called', or the name under two parents, so the checks could mean "
+                    f"either. Write one of {listed(self._names[1:])} in the checks, or give the "
+                    "theme a name that no check has used."
+                )
             if "?" in key and len(meant := spellings_of(key, self._numbers)) == 1:
                 self._numbers[key] = self._numbers[meant[0]]
                 current.append(key)
@@ -101,24 +125,30 @@ class Names:
             if number is None and (key not in self._listed or "??" in key):
                 raise self._unknown(used[key], first_uses.get(key))
             self._numbers[key] = number or NO_THEME
+            if number in new or (number and key in self._listed):
+                self._guessed.add(number)
 
         added = self._unnamed(used) if changed else set()
         for key, name in used.items():
+            if key in self._by_id:
+                continue
             theme = self._names[self._numbers[key]]
             if key not in current and self._numbers[key] and self._was_split(key, added):
                 self._numbers[key] = NO_THEME
                 self.notices.append(f"The checks name {shown(name)}, which is taken as split.")
             elif key in guessed:
                 taken = f"for {shown(theme)}" if self._numbers[key] else "as deleted"
+                if self._numbers[key] in self._guessed:
+                    taken += ". That is a guess, so they give the theme no interval"
                 self.notices.append(
-                    f"The checks name {shown(name)}, which is taken {taken}. If that is wrong, "
-                    "list it in --themes under 'also_called' of its theme, or of 'other'."
+                    f"The checks name {shown(name)}, which is taken {taken}. To settle it, list "
+                    "the name in --themes under 'also_called' of its theme, or of 'other'."
                 )
             elif key not in current and self._numbers[key] and canonical(theme) in used:
                 self.notices.append(f"The checks of {shown(name)} count for {shown(theme)} too.")
 
     def _respelt(self, key: str, new: set[int]) -> int | None:
-        close = get_close_matches(key, self._numbers, 2, _MISSPELT)
+        close = get_close_matches(key, self._numbers, 2, MISSPELT)
         numbers = {self._numbers[each] for each in close}
         is_plain = len(numbers) == 1 and (key not in self._listed or numbers <= new)
         return numbers.pop() if is_plain else None
@@ -139,7 +169,7 @@ class Names:
         for key in keys:
             taken, own = self._overlap(key)
             is_open = np.isin(np.arange(len(own)), list(new))
-            if key in self._listed:
+            if key in self._listed and not self._has_legend:
                 is_open |= taken >= _ABSORBED
             scores = taken * own * (is_open & (np.minimum(taken, own) >= _RELATED))
             if scores.any():
@@ -156,7 +186,7 @@ class Names:
         return bool(added) and bool((self._overlap(key)[1][sorted(added)] >= _SPLIT_OFF).any())
 
     def _overlooked(self, absent: set[int], typical: Collection[CheckRow]) -> set[int]:
-        if not absent or len(typical) < _OVERLOOKED or 2 * len(absent) >= len(self._names):
+        if not absent or len(typical) < _OVERLOOKED or 2 * len(absent) > len(self._themes):
             return set()
         entries, raised = self._coded()
         counts = raised[[entry in typical for entry in entries]].sum(axis=0)
@@ -174,22 +204,6 @@ class Names:
             f"theme. The themes are {listed(self._names[1:])}. "
             + ("Its letters were lost: save the file as CSV UTF-8." if "??" in name else fix)
         )
-
-
-def _declared(codebook: Codebook) -> dict[str, int]:
-    """The number of each name and earlier name. One that two themes claim was split."""
-    numbers = {
-        canonical(n): own[0] if len(own) == 1 else NO_THEME for n, own in codebook.aliases.items()
-    }
-    for number, name in enumerate([OTHER, *codebook.names]):
-        if numbers.get(canonical(name)) not in (None, NO_THEME, number):
-            raise InputError(
-                f"--themes: {shown(name)} is one theme's name and another's 'also_called', so the "
-                "checks could mean either. Give the theme a name that no check has used."
-            )
-        numbers[canonical(name)] = number
-    # As the report heads it.
-    return {"other topics": NO_THEME} | numbers
 
 
 def _batch(entry: CheckRow) -> tuple[str, str]:

@@ -1,6 +1,6 @@
 """Reads the file of `--checked`: a coded file that a person filled in, or any table of checks."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import count
@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairsumm_lib.coding.checks.cells import OK, Seal, as_check, names_in
+from fairsumm_lib.coding.checks.legend import Legend
 from fairsumm_lib.coding.checks.sides import SIDE_KEYS, side_checks
 from fairsumm_lib.coding.codebook.sheet import Sheet, blaming, refuse_newer
 from fairsumm_lib.document import OTHER
@@ -25,11 +26,24 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Given: TypeAlias = "str | pd.DataFrame | Sequence[str | pd.DataFrame]"
+# In place of a coder's name: a check that was made in view of the earlier ones.
+SETTLED = "settled"
 
 # So many unchecked rows of each part are enough to tell what a theme's name stood for.
 _LISTED = 5_000
 # The columns of a coded file that may hold a theme's name without being a check.
-_OWN = ("part", "id", "file", "group", "text", "theme", "themes", "checked", "codebook names")
+_OWN = (
+    "part",
+    "id",
+    "file",
+    "group",
+    "text",
+    "theme",
+    "themes",
+    "checked",
+    "codebook names",
+    "coder",
+)
 
 
 class CheckRow(NamedTuple):
@@ -50,6 +64,8 @@ class CheckRow(NamedTuple):
     codebook: str
     # Whether it lies in the unbroken start of the file's order, or the file has no order.
     in_order: bool
+    coder: str
+    legend: Legend | None = None
 
     @property
     def place(self) -> str:
@@ -61,22 +77,24 @@ class CheckFile:
     checked: list[CheckRow]
     # Some of the rows that nobody checked.
     listed: list[CheckRow]
-    # For each part and codebook, the themes that the coder gave to any row.
+    # For each part and codebook, the themes that the coder gave to any row, or that it lists.
     names: dict[tuple[str, str], list[str]]
     # Here `checked` is a side, and `codebook` the checksum of the proposal.
     sides: list[CheckRow]
     notices: list[str]
 
 
-def read_checks(given: Given, sheet: str | None = None) -> CheckFile:
-    """A folder or glob stands for all its files, of which a later one has the last word."""
+def read_checks(given: Given, sheet_name: str | None = None) -> CheckFile:
+    """A folder or glob stands for all its files. Each file is one coder, unless it names them."""
+    files: list[CheckFile] = []
+    uses = Counter[str]()
     with blaming("--checked"):
-        sources = [
-            source
-            for each in (given if isinstance(given, list) else [given])
-            for source in (find_sources([each])[0] if isinstance(each, str) else [each])
-        ]
-        files = [_checks_in(Sheet.read(source, ("id", "checked"), sheet)) for source in sources]
+        for each in [given] if isinstance(given, str) or not isinstance(given, Sequence) else given:
+            for source in find_sources([each])[0] if isinstance(each, str) else [each]:
+                sheet = Sheet.read(source, ("id", "checked"), sheet_name)
+                uses[sheet.name] += 1
+                again = f" ({uses[sheet.name]})" * (uses[sheet.name] > 1)
+                files.append(_checks_in(sheet, sheet.name + again))
     return CheckFile(
         [entry for file in files for entry in file.checked],
         [entry for file in files for entry in file.listed],
@@ -86,7 +104,7 @@ def read_checks(given: Given, sheet: str | None = None) -> CheckFile:
     )
 
 
-def _checks_in(sheet: Sheet) -> CheckFile:
+def _checks_in(sheet: Sheet, person: str) -> CheckFile:
     for key in ("id", "checked"):
         if key not in sheet.keys and f"{key} side" not in sheet.keys:
             raise InputError(
@@ -99,14 +117,15 @@ def _checks_in(sheet: Sheet) -> CheckFile:
     )
     codings = {each: _Coding(*each.split("\0")) for each in pc.unique(coder).to_pylist()}
     names = _names(codings.values(), sheet.name)
-    _add_declared(names, sheet)
+    legends = _legends(sheet, codings.values(), names)
+    names |= {batch: list(legend.names) for batch, legend in legends.items()}
     known = {OTHER, *(canonical(name) for own in names.values() for name in own)}
     edits = map_distinct(coder, lambda each: codings[each].edit(known), pa.large_string())
 
     is_filled, is_edited = _filled(sheet["checked"]), _filled(edits)
     is_checked = is_filled | is_edited
     _refuse_strays(sheet, ~is_checked, known)
-    sides = _sides_in(sheet)
+    sides = _sides_in(sheet, person)
     if len(is_checked) and not (is_checked.any() or sides):
         raise InputError(
             f"{sheet.name} holds no checks. Fill in its column 'checked' with the right themes, "
@@ -115,14 +134,15 @@ def _checks_in(sheet: Sheet) -> CheckFile:
     parts = pc.dictionary_encode(sheet["part"]).indices.to_numpy()
     is_listed = _filled(sheet["themes"]) & (rank_within(parts, np.arange(len(parts))) < _LISTED)
     rows = np.flatnonzero(is_checked | is_listed)
-    keys = ("id", "row", "text", "checked", "not checked for", "check order")
+    keys = ("id", "row", "text", "checked", "not checked for", "check order", "coder")
     cells = (
         each.take(rows).to_pylist()
         for each in (sheet.rows, coder, edits, *(sheet[k] for k in keys))
     )
 
     entries, positions = [], []
-    for line, each, edit, id, row, text, checked, unasked, position in zip(*cells, strict=True):
+    for line, each, edit, *own in zip(*cells, strict=True):
+        id, row, text, checked, unasked, position, named = own
         coding = codings[each]
         themes = edit or coding.themes or coding.theme
         if edit and checked and canonical(checked) != OK:
@@ -139,6 +159,8 @@ def _checks_in(sheet: Sheet) -> CheckFile:
             unasked,
             Seal.parse(coding.seal).codebook,
             True,
+            named or person,
+            legends.get((coding.part, Seal.parse(coding.seal).codebook)),
         )
         entries.append(_confirmed(entry))
         positions.append(tidy(position))
@@ -155,19 +177,16 @@ def _checks_in(sheet: Sheet) -> CheckFile:
     return CheckFile(checks, others, names, sides, notices)
 
 
-def _sides_in(sheet: Sheet) -> list[CheckRow]:
+def _sides_in(sheet: Sheet, person: str) -> list[CheckRow]:
     checks = side_checks(sheet)
     rows = np.array([check.at for check in checks], np.int64)
-    columns = sheet.rows, *(sheet[key] for key in ("part", "id", "row", "text"))
+    columns = sheet.rows, *(sheet[key] for key in ("part", "id", "row", "text", "coder"))
     cells = zip(checks, *(each.take(rows).to_pylist() for each in columns), strict=True)
-    return [
-        _confirmed(
-            CheckRow(
-                sheet.name, line, part, tidy(id), tidy(row), text, "", side, "", proposal, False
-            )
-        )
-        for (_, side, proposal), line, part, id, row, text in cells
-    ]
+    entries = []
+    for (_, side, proposal), line, part, id, row, text, named in cells:
+        place = sheet.name, line, part, tidy(id), tidy(row), text
+        entries.append(_confirmed(CheckRow(*place, "", side, "", proposal, False, named or person)))
+    return entries
 
 
 class _Coding(NamedTuple):
@@ -229,12 +248,18 @@ def _names(codings: Collection[_Coding], file: str) -> dict[tuple[str, str], lis
     return {key: [name for name in own if name != OTHER] for key, own in names.items()}
 
 
-def _add_declared(names: dict[tuple[str, str], list[str]], sheet: Sheet) -> None:
-    """A file that holds only checks may list the themes that there were, on any row of a seal."""
-    rows = np.flatnonzero(_filled(sheet["codebook names"]))
-    cells = (sheet[key].take(rows).to_pylist() for key in ("part", "seal", "codebook names"))
-    for part, seal, cell in zip(*cells, strict=True):
-        names.setdefault((part, Seal.parse(seal).codebook), []).extend(cell.splitlines())
+def _legends(
+    sheet: Sheet, codings: Collection[_Coding], names: dict[tuple[str, str], list[str]]
+) -> dict[tuple[str, str], Legend]:
+    """For each part and codebook. Any one row of them may hold its legend."""
+    seals = ((each.part, Seal.parse(each.seal)) for each in codings)
+    older = {(part, seal.codebook) for part, seal in seals if seal.version == "2"}
+    legends = {key: Legend.of_names(names[key], is_whole=False) for key in older & names.keys()}
+    rows = np.flatnonzero(_filled(sheet["codebook names"]) | _filled(sheet["codebook ids"]))
+    keys = ("part", "seal", "codebook names", "codebook ids")
+    for part, seal, *cells in zip(*(sheet[k].take(rows).to_pylist() for k in keys), strict=True):
+        legends[part, Seal.parse(seal).codebook] = Legend.parse(*cells)
+    return legends
 
 
 def _confirmed(entry: CheckRow) -> CheckRow:

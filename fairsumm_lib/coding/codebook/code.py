@@ -95,6 +95,7 @@ def identified(rows: Sequence[Code]) -> list[Code]:
     """The rows of one summary, each with an id. A row without one joins a theme of its name and
     parent, or else gets an id that no other theme has had."""
     taken, known = ids_in(rows), {row.key: row.id for row in reversed(rows) if row.id}
+    known[Code(OTHER).key] = ""
     for row in (row for row in rows if row.key not in known):
         name = f"{row.name}\n{row.split_as}" if row.split_as else row.name
         known[row.key] = theme_id(name, row.parent_id, taken)

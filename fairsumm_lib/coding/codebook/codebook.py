@@ -17,6 +17,8 @@ class NamedTheme(TypedDict):
     theme: int
     name: str
     description: str
+    # The name of its parent, or blank.
+    parent: str
     examples: list[str]
 
 
@@ -86,6 +88,11 @@ class Codebook(Output):
         holds[NO_THEME, 1:] = holds[1:, NO_THEME] = False
         while (holds != (wider := holds @ holds.astype(np.float32) > 0)).any():
             holds = wider
+        # A parent holds a whole if it holds all its pieces.
+        themes, parents = slice(1, 1 + len(self.names)), slice(1 + len(self.names), self.counted)
+        for whole in range(self.counted, len(holds)):
+            own = holds[whole, themes]
+            holds[parents, whole] = holds[parents, themes][:, own].all(axis=1) & own.any()
         return holds
 
 

@@ -83,7 +83,7 @@ def joined(code: Code, other: Code) -> Code:
         aliases=code.aliases + other.aliases,
         model_written=code.model_written or other.model_written,
         rest=other.rest | {name: cell for name, cell in code.rest.items() if cell},
-        merged_ids=[id for id in dict.fromkeys(ids) if id != code.id],
+        merged_ids=[id for id in dict.fromkeys(ids) if id and id != code.id],
     )
 
 

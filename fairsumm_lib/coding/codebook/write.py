@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from fairsumm_lib.coding.codebook.code import Code
 from fairsumm_lib.coding.codebook.codebook import Codebook
-from fairsumm_lib.document import NO_THEME, Document
+from fairsumm_lib.document import NO_THEME, OTHER, Document, labels_of, themes_and_parents
 
 
 def theme_rows(result: Document, codebook: Codebook) -> list[dict[str, object]]:
@@ -13,21 +13,30 @@ def theme_rows(result: Document, codebook: Codebook) -> list[dict[str, object]]:
 
 
 def theme_codes(result: Document, codebook: Codebook) -> list[tuple[Code, int]]:
-    """Each theme as a row of a codebook, with its number of posts. "Other" comes last."""
+    """Each theme and parent as a row of a codebook, with its number of posts; "other" last."""
     codes, is_redacted = [], result["settings"]["redact"]
-    # An earlier name may be what `--redact` hides.
+    # An earlier name may be what `--redact` hides, and its id would confirm a guess at it.
     aliases = {} if is_redacted else codebook.aliases
-    for theme in sorted(result["themes"], key=lambda theme: theme["number"] == NO_THEME):
-        quote = theme.get("quote")
-        earlier = [name for name, numbers in aliases.items() if theme["number"] in numbers]
+    wholes = dict.fromkeys(codebook.ids[codebook.counted - 1 :], NO_THEME)
+    merged = {} if is_redacted else codebook.merged_ids | wholes
+    other, *rest = themes_and_parents(result)
+    for each, label in zip([*rest, other], [*labels_of(result)[1:], OTHER], strict=True):
+        number = each["number"]
+        earlier = [name for name, numbers in aliases.items() if number in numbers]
         code = Code(
-            name=theme["label"],
-            description=theme.get("description") or "",
-            examples=[quote, *theme.get("examples", [])] if quote else [],
-            aliases=[theme["label"], *earlier],
+            name=each["label"],
+            description=each.get("description") or "",
+            aliases=[label, *earlier],
             part=result["part"] or "",
+            id=each["id"] if number else "",
+            parent_id=each["parent_id"] or "",
+            merged_ids=[id for id, own in merged.items() if own == number],
         )
-        if theme.get("model_written"):
-            code = code.as_models("" if is_redacted else codebook.found_as[theme["number"] - 1])
-        codes.append((code, theme["rows"]))
+        if number < len(result["themes"]):
+            theme = result["themes"][number]
+            if quote := theme.get("quote"):
+                code = replace(code, examples=[quote, *theme.get("examples", [])])
+            if theme.get("model_written"):
+                code = code.as_models("" if is_redacted else codebook.found_as[number - 1])
+        codes.append((code, each["rows"]))
     return codes

@@ -129,7 +129,7 @@ def label_by_model(
         return PlacedChecks.none()
     sampled = Sampled.load(posts, features, graph, space.map)
     rows = np.flatnonzero(sampled.shown(edits))[:MOST_CODED]
-    described = zip(codebook.names, codebook.descriptions, strict=True)
+    described = zip(codebook.labels[1:], codebook.descriptions, strict=False)
     ours = [": ".join(filter(None, each)) for each in described]
     themes = [found or said for found, said in zip_longest(codebook.found_as, ours)]
     texts = language_model.sendable(sampled.texts.take(rows).to_pylist(), _LONGEST_POST)
@@ -137,7 +137,7 @@ def label_by_model(
     codes = prompts.codes(language_model.sendable(themes, _LONGEST_EXAMPLE), texts)
 
     model_labels = [
-        {"row": row, "themes": own, "unasked": [], "is_random": True}
+        {"row": row, "themes": own, "unasked": [], "guessed": [], "is_random": True}
         for row, own in zip(sampled.sample.row[rows].tolist(), codes, strict=True)
         if own is not None
     ]

@@ -26,6 +26,8 @@ from fairsumm_lib.themes.sample import Sampled
 
 # What all examples together count beside a name or a description.
 _EXAMPLES = 1.5
+# What the name of its parent counts, which tells the "Cost" of buses from that of parking.
+_PARENT = 0.25
 # A word marks a theme by its cosine with a word of the name, to this power.
 _SHARPNESS = 2.5
 # What marking words count beside the direction: in a score, and while directions are learned.
@@ -34,6 +36,8 @@ _MARKERS_IN_LEARNING = 0.2
 # What words count that mark a found theme, and the most that a clause's words add up to.
 _FOUND_MARKERS = 0.5
 _MOST_MARKED = 1.2
+# Words with this cosine are forms of one, as "bus" and "buses".
+_SAME_WORD = 0.8
 _LEARNING_ROUNDS = 2
 # A clause with this score shows how writers put its best theme.
 _TEACHING_SCORE = 0.14
@@ -209,11 +213,29 @@ class Coder:
         directions = named + vectors.directions(own)
         for _ in range(_LEARNING_ROUNDS):
             scores = presence * vectors.centred(directions) + _MARKERS_IN_LEARNING * marked
+            scores[self._yields(scores)] = 0
             best = (scores * is_listed).max(axis=1, keepdims=True)
             is_won = scores >= np.maximum(best, _TEACHING_SCORE)
             moved = vectors.directions(np.where(is_named, is_won, own) * np.maximum(scores, 0))
             directions = np.where(moved.any(axis=1, keepdims=True), moved, directions)
-        return directions, presence * vectors.centred(directions) + _MARKERS * marked
+        scores = presence * vectors.centred(directions) + _MARKERS * marked
+        return directions, np.where(self._yields(scores), 0, scores)
+
+    def _yields(self, scores: Array) -> Array:
+        """Marks where a theme gives way to one that says the same and more."""
+        return np.asarray((scores > _MAIN_SCORE) @ self._narrower.T > 0)
+
+    @cached_property
+    def _narrower(self) -> Array:
+        """Themes × themes. The first has no word but those that several others, as the second,
+        have too: "Parking" beside "Parking charges" and "Parking spaces"."""
+        used = np.unique(self.said.indices)
+        used = used[self.vocabulary.content[used] > 0]
+        words, vectors = np.sign(self.mix.T @ self.said[:, used]), self.vocabulary.vectors[used]
+        lacks = words @ (vectors @ vectors.T > _SAME_WORD) == 0
+        is_within = (words @ lacks.T == 0) & words.any(axis=1, keepdims=True)
+        says_more = is_within & ~is_within.T
+        return np.asarray(says_more & (says_more.sum(axis=1, keepdims=True) > 1), np.float32)
 
     def _named_markers(self) -> Array:
         """Words × themes: how like the word is to those of the codebook."""
@@ -252,7 +274,8 @@ class Coder:
         post_vectors, won = PostVectors.stored_in(self.sampled.sample), np.zeros_like(given)
         to_beat = np.where(found == NO_THEME, -np.inf, scores[each, found - 1])
         for _ in range(1 + _LEARNING_ROUNDS):
-            best = named[self._spread(given + _WON * _standard(won)).argmax(axis=1)]
+            likeness = self._spread(given + _WON * _standard(won))
+            best = named[np.where(self._yields(scores)[:, named], -np.inf, likeness).argmax(axis=1)]
             fits = (support[each, best] > _MAIN_SCORE) & (scores[each, best] > to_beat)
             main = np.where(fits, best + 1, found)
             members = members_of(main[: len(post_vectors)], scores.shape[1])
@@ -288,6 +311,7 @@ def _statements(themes: Sequence[NamedTheme]) -> tuple[list[str], Array]:
         own = {text: _EXAMPLES / len(theme["examples"]) for text in theme["examples"]}
         said = filter(None, [theme["name"].replace("_", " "), theme["description"]])
         own |= dict.fromkeys(said, 1)
+        own = ({theme["parent"]: _PARENT} if theme["parent"] else {}) | own
         texts += own
         mix += [column * weight / sum(own.values()) for weight in own.values()]
     return texts, np.array(mix, np.float32).reshape(len(texts), len(themes))

@@ -95,6 +95,8 @@ def evaluate(
         "common_words": common_words(inputs, term_counts, space.map),
         "measures": _measures(seen, chosen, accounts, int(words.sum())),
     }
+    if inputs.checks.agreement:
+        findings["coder_agreement"] = inputs.checks.agreement
     if found.proposal:
         findings["proposal"] = found.proposal
     if writers.inference:

@@ -34,7 +34,7 @@ from fairsumm_lib.text.words import words_of
 D = TypeVar("D", Document, AuditDocument)
 _OURS = ("digest", "version", "time_range", "notice_kinds")
 # These name themes as the redacted result does, and the seal must still fit them.
-_OUR_COLUMNS = ("themes", "checked", "not_checked_for", "seal", "side_seal")
+_OUR_COLUMNS = ("themes", "checked", "not_checked_for", "seal", "side_seal", "codebook_names")
 # These tell groups, parts and posts apart, which one mask for all names would not.
 _LABELS = ("name", "group", "attribute", "part", "id")
 _WORD_LISTS = ("words", "distinctive_terms", "terms_in_summary")

@@ -89,7 +89,9 @@ def test_checks_survive_renamed_and_merged_themes(run, columns, old, new, aliase
     coded = result.coded.query("check_order <= 60")
     right = sets(coded.id.map(TRUTH)).map(lambda own: {new if n in old else n for n in own})
     assert (sets(coded.themes) == right).all()
-    assert themes_in(result).share_low.notna().all()
+    # A guess teaches, and never vouches.
+    rough = themes_in(result).share_low.isna()
+    assert list(rough.index[rough]) == ([] if aliases else ["other", new])
     assert said(result, "is taken for") == (aliases is None)
 
 

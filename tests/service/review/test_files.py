@@ -116,7 +116,7 @@ def test_starting_again(tab, start, cli, summarized):
     with locked("posts-review/.lock"):
         assert "already open" in cli("review", "posts.csv")[2]
     assert CONFIG.read_text() == before
-    CONFIG.write_text(before.replace("format_version = 2", "format_version = 99"))
+    CONFIG.write_text(before.replace("format_version = 3", "format_version = 99"))
     assert "Upgrade fairsumm" in cli("review", "--config", CONFIG)[2]
 
 
