@@ -3,12 +3,14 @@
 import argparse
 import tempfile
 from collections.abc import Callable
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import coded_sets
 import numpy as np
 import pandas as pd
+import simulated_coding
 from measuring import print_table
 
 from fairsumm_lib import Result, summarize
@@ -22,6 +24,8 @@ SETS = {
 SEEDS = 20
 CHOSEN_ERRORS = 50
 REPORTS = 100
+# For each seed.
+SIMULATIONS = 60
 
 
 def run(posts: pd.DataFrame, **options: Any) -> Result:
@@ -155,6 +159,17 @@ def false_differences(_: int) -> None:
     print_table([{"": f"Reports of {REPORTS} with a difference", **false}])
 
 
+def under_weights(seeds: int) -> None:
+    """In per cent: the reports with a false difference, and the intervals that hold."""
+    kinds = {"Equal": (1, 0), "Random": (1, 0.6), "One theme × 5": (5, 0), "Both": (5, 0.6)}
+    rows = []
+    for (kind, weights), checks in product(kinds.items(), (0, 100)):
+        runs = (simulated_coding.measures(s, *weights, checks) for s in range(SIMULATIONS * seeds))
+        means = 100 * pd.DataFrame(runs).mean()
+        rows.append({"Weights": kind, "Checks": checks, **means.map("{:.1f}".format)})
+    print_table(rows)
+
+
 def _joined(posts: pd.DataFrame, more: pd.DataFrame) -> pd.DataFrame:
     both = pd.concat([posts, more], ignore_index=True)
     both["id"], both.attrs = both.index, posts.attrs
@@ -166,6 +181,7 @@ PARTS: dict[str, Callable[[int], None]] = {
     "checks": by_checks,
     "hard": hard_cases,
     "differences": false_differences,
+    "weights": under_weights,
 }
 
 if __name__ == "__main__":

@@ -227,3 +227,16 @@ def test_reasons_quote_no_post_that_is_withheld():
 def test_bad_options(options, message):
     with pytest.raises(InputError, match=message):
         run(**options)
+
+
+def test_corrected_sides_add_up_overall_and_in_every_group():
+    """The checks say that the model's "unclear" are all for, which would take it below nothing."""
+    coded = run().coded
+    is_checked = coded.check_order <= 40
+    late = coded.side.eq("unclear") & ~is_checked
+    posts = POSTS[~POSTS.id.isin(coded.id[late][2:])]
+    checks = coded[is_checked].assign(checked_side=lambda own: own.side.replace("unclear", "for"))
+    found = sides_in(run(posts, checked=checks[["id", "checked_side"]]))
+    assert found.share.between(found.share_low, found.share_high).all()
+    assert found.share.sum() == pytest.approx(1)
+    assert np.sum(found.share_by_group.tolist(), axis=0) == pytest.approx(1)

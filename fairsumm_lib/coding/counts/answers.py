@@ -14,7 +14,7 @@ from fairsumm_lib.coding.codebook.codebook import Codebook
 from fairsumm_lib.coding.coded_posts import CodedPosts
 from fairsumm_lib.document import CheckFacts
 from fairsumm_lib.read.posts import Rows
-from fairsumm_lib.tables.arrays import Array, Ragged, totals
+from fairsumm_lib.tables.arrays import Array, Ragged
 from fairsumm_lib.tables.shards import Map
 
 # With fewer random checks, the normal approximation fails.
@@ -87,7 +87,7 @@ class Answers:
         cells, count = len(self.inputs.writers.cells), self.inputs.codebook.counted
         rows = self.themes.rows
         pairs = self.cells[rows].astype(np.int64) * count + self.themes.values
-        flat = totals(pairs, cells * count, None if weights is None else weights[rows])
+        flat = np.bincount(pairs, None if weights is None else weights[rows], cells * count)
         return flat.reshape(cells, count)
 
     def by_cell(self, values: Array) -> Array:

@@ -74,7 +74,7 @@ class GroupShares:
         """The keys of `Theme` with each group's share."""
         own = [self.everyone.among(self.groups.holds(at)) for at in range(len(self.groups.names))]
         share = np.array([each.share for each in own])
-        low, high = wilson(share, np.array([[each.size] for each in own]))
+        low, high = wilson(share, np.array([each.size_at(each.share) for each in own]))
         # Chance and errors of coding add up in their squares.
         coding = Z_95 * np.sqrt([each.variance for each in own])
         low = (share - np.hypot(share - low, coding)).clip(0)
@@ -189,7 +189,8 @@ def _names(group: str, heading: str) -> bool:
 
 def _size(writers: Share, share: Array) -> Array:
     """As many writers, coded without error, would tell such a share as precisely."""
-    return np.asarray(1 / (1 / max(writers.size, 1e-9) + writers.variance / (share * (1 - share))))
+    size = np.maximum(writers.size_at(share), 1e-9)
+    return np.asarray(1 / (1 / size + writers.variance / (share * (1 - share))))
 
 
 def _p(high: Share, low: Share, theme: int, times: float = 1) -> float:

@@ -34,6 +34,19 @@ class Share(NamedTuple):
     variance: Array
     # Kish's (1965): as many equally weighted writers would be as precise.
     size: float
+    # How many times the usual weight its writers have, and all others, each mean being weighted.
+    weight_with: Array
+    weight_without: Array
+
+    def size_at(self, share: Array) -> Array:
+        """As many equally weighted writers would tell such shares as precisely.
+
+        This is p(1 - p) over the linearised variance of a weighted mean, Σ w²(y - p)² / (Σ w)².
+        Kish's size is the case in which weights have nothing to do with the theme. It stays
+        the limit, since a rare theme often has only light writers by chance.
+        """
+        ratio = self.weight_with * (1 - share) + self.weight_without * share
+        return np.asarray(self.size / np.maximum(ratio.round(6), 1))
 
 
 class Shares:
@@ -42,13 +55,18 @@ class Shares:
     def __init__(self, answers: Answers, weights: Array, run: Map) -> None:
         self._answers, self._weights = answers, weights.astype(float)
         self._coded, self._total = answers.tally(weights), answers.by_cell(weights)
-        self._squares = answers.by_cell(self._with_others_of(answers.writers))
+        squares = self._with_others_of(answers.writers)
+        self._squares = answers.by_cell(squares)
+        self._coded_squares = (
+            answers.tally(squares) if answers.inputs.posts.layout.weighted else None
+        )
         self._is_corrected = answers.is_corrected
         if answers.order and self._is_corrected.any():
             position = answers.order.position[answers.rows]
             is_light = position > answers.order.heavy
             self._light = answers.by_cell(weights * is_light)
             self._light_squares = answers.by_cell(self._with_others_of(position) * is_light)
+            self._unseen = _unseen_error(answers, is_light)
             self._expected = _expected(answers, weights, run)
             self._expected_heavy = _expected(answers, weights * ~is_light, run)
 
@@ -66,7 +84,16 @@ class Shares:
             share = np.where(self._is_corrected, corrected, share)
             variance = self._is_corrected * (error + (np.maximum(below, above) / Z_95) ** 2)
         size = round(float(total**2 / max(self._squares[cells].sum(), 1)), 6)
-        return Share(share, coded, variance, size)
+        return Share(share, coded, variance, size, *self._relative_weights(cells))
+
+    def _relative_weights(self, cells: Array) -> Array:
+        coded = self._coded[cells].sum(axis=0)
+        ratios = np.ones((2, len(coded)))
+        if self._coded_squares is None or not (total := self._total[cells].sum()):
+            return ratios
+        own, squares = self._coded_squares[cells].sum(axis=0), self._squares[cells].sum()
+        shares = np.array([coded, total - coded]) / total
+        return np.divide(np.array([own, squares - own]) / squares, shares, ratios, where=shares > 0)
 
     def interval(self) -> tuple[Array, Array]:
         """Where each theme's share of all answers lies, at 95%; NaN without enough checks."""
@@ -99,7 +126,7 @@ class Shares:
         (checked, weights), total = self._own(cells), self._total[cells].sum()
         errors = checked.truth - checked.chances
         everywhere = self._weights[checked.at, None] * checked.is_random
-        mean, spread, usual = _errors(errors, everywhere, checked.position)
+        mean, spread, usual = _errors(errors, everywhere, checked.position, self._unseen)
 
         random = weights * checked.is_random
         heavy = weights * checked.is_asked * checked.is_heavy[:, None]
@@ -121,9 +148,22 @@ class Shares:
         above = total - self._light[cells].sum() - heavy.sum(axis=0) - below
         least, most = self._bounds(cells)
         variance = np.minimum(spread * (of_mean + of_rest) / total**2, (most - least) ** 2)
-        figures = share.clip(least, most), variance, below.clip(0) / total, above.clip(0) / total
+        share = _consistent(
+            share.clip(least, most), least, self._is_corrected, self._answers.inputs.codebook
+        )
+        figures = share, variance, below.clip(0) / total, above.clip(0) / total
         # The last bits depend on the order of the rows.
         return np.round(figures, 12)
+
+
+def _consistent(share: Array, least: Array, is_corrected: Array, codebook: Codebook) -> Array:
+    """Each share is estimated and bounded by itself. Yet sides must add up to 1, and no theme may
+    exceed its parent."""
+    if codebook.is_single_choice:
+        spare = share - least
+        return np.asarray(least + spare * (1 - least.sum()) / max(spare.sum(), 1e-12))
+    holds = codebook.holds()[: len(share), : len(share)]
+    return np.asarray((holds * share * is_corrected).max(axis=1))
 
 
 def checks_to_reach(margin: float, now: float, checked: int, answers: int) -> int:
@@ -137,14 +177,26 @@ def checks_to_reach(margin: float, now: float, checked: int, answers: int) -> in
     return max(math.ceil(needed - 1e-9) - checked, 1)
 
 
-def _errors(errors: Array, weights: Array, position: Array) -> tuple[Array, Array, Array]:
+def _unseen_error(answers: Answers, is_light: Array) -> Array | float:
+    """For each theme, what an error on one of its writers adds to the variance, in usual errors."""
+    if not (answers.inputs.posts.layout.weighted and is_light.any()):
+        return 1
+    weights = answers.weights * is_light.astype(float)
+    own = answers.tally(weights**2).sum(axis=0) / np.maximum(answers.tally(weights).sum(axis=0), 1)
+    return np.asarray(np.maximum(own**2 / np.square(weights[is_light]).mean(), 1).round(6))
+
+
+def _errors(
+    errors: Array, weights: Array, position: Array, unseen: Array | float
+) -> tuple[Array, Array, Array]:
     """For each theme: the mean and variance of the random checks' errors, and their mean weight."""
     units = _by_position(weights, position)
     count, total = np.maximum((units > 0).sum(axis=0), 1), np.maximum(units.sum(axis=0), 1)
     mean = (weights * errors).sum(axis=0) / total
     squares = np.square(_by_position(weights * (errors - mean), position)).sum(axis=0)
     # One more error than was seen, or a rare theme would get an interval of no width.
-    return mean, squares / np.maximum(np.square(units).sum(axis=0), 1) + 1 / count, total / count
+    spread = squares / np.maximum(np.square(units).sum(axis=0), 1) + unseen / count
+    return mean, spread, total / count
 
 
 def _by_position(values: Array, position: Array) -> Array:

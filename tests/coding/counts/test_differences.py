@@ -151,3 +151,19 @@ def test_one_writer_makes_no_theme_rise(tmp_path):
     for options, rises in (({}, True), ({"author": "who"}, False)):
         trend = trend_of(document(after, **options), [entry_of(document(before, **options))])
         assert bool(trend["rising_themes"] + trend["new_themes"]) == rises
+
+
+def test_a_theme_whose_writers_weigh_more_has_wider_intervals_and_makes_no_difference(tmp_path):
+    """With Kish's size, these 14 writers against 3 would be a difference."""
+    frame = sides(singles(200, 0, (1, 1, 0, 0)), singles(200, 1, (1, 1, 0, 0)))
+    is_heavy = frame.index.isin([*range(14), *range(200, 203)])
+    frame = frame.assign(w=np.where(is_heavy, 5, 1), truth=frame.truth.mask(is_heavy, "Housing"))
+    options = {"group": "side", "weight": "w", "themes": codebook(tmp_path), "id": "id"}
+    checks = frame[["id"]].assign(checked=frame.truth)
+    facts = summarize(frame, text="text", k=4, checked=checks, **options).to_dict()
+    housing, weights, raises = facts["themes"][3], frame.w[:200], is_heavy[:200]
+    share = np.average(raises, weights=weights)
+    variance = np.square(weights * (raises - share)).sum() / weights.sum() ** 2
+    ends = housing["low_by_group"][0], housing["high_by_group"][0]
+    assert ends == pytest.approx(wilson(share, share * (1 - share) / variance))
+    assert facts["differences"] == []

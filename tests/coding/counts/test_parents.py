@@ -75,3 +75,14 @@ def test_a_hidden_parent_leaves_no_trace_in_any_id(tmp_path):
     assert after["Theme 5"]["id"] == after["Parks"]["parent_id"] == theme_id("Theme 5")
     assert after["Parks"]["id"] == theme_id("Parks", theme_id("Theme 5"))
     assert after["Buses"]["id"] == before["Buses"]["id"]
+
+
+def test_no_theme_exceeds_its_parent(tmp_path):
+    """The checks move a theme's answers to its sibling, and hold nearly all of them."""
+    posts = answers(200, points=(1,), weights=(1, 1, 1, 0.3))
+    coded = run(posts, tmp_path).coded.merge(posts[["id", "truth"]])
+    late = coded.id[(coded.truth == "Libraries") & (coded.check_order > 60)]
+    posts = posts[~posts.id.isin(late[1:])]
+    checks = filled(coded, posts.set_index("id").truth.replace("Libraries", "Parks"), 60)
+    found = by_label(run(posts, tmp_path, checked=checks.dropna(subset="checked")))
+    assert found["Services"]["share"] >= found["Leisure"]["share"] >= found["Parks"]["share"]

@@ -139,3 +139,16 @@ def test_the_checks_that_a_margin_needs():
     assert checks_to_reach(0.05, 0.1, 100, 10**15) == 300
     assert checks_to_reach(0.05, 0.1, 100, 200) == 60
     assert checks_to_reach(0.05, 0.04, 100, 200) == 0
+
+
+def test_an_interval_allows_for_an_unseen_error_on_a_heavy_writer(tmp_path):
+    """The checks find no error. But the coder misses the last ten of the theme's writers."""
+    posts = answers(400, points=(1,), weights=(5, 5, 1, 5))
+    last = run(posts, tmp_path).coded.nlargest(10, "check_order").id
+    posts.loc[posts.id.isin(last), "truth"] = "Housing"
+    posts["w"] = np.where(posts.truth == "Housing", 4, 1)
+    checks = filled(run(posts, tmp_path, weight="w").coded, posts.set_index("id").truth, 60)
+    themes = themes_in(run(posts, tmp_path, weight="w", checked=checks))
+    width = themes.share_high - themes.share_low
+    assert width["Housing"] > 1.5 * width["Buses"]
+    assert themes.share_high["Housing"] > true_shares(posts, "w")["Housing"]
