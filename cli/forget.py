@@ -110,7 +110,8 @@ def _inputs(jobs: Sequence[Job]) -> list[pa.Table]:
     steps = _ReadableFiles()
     for job in (job for job in jobs if job["input"]):
         with suppress(NoPosts):
-            only_reading = {"fairness": "none", "quota": [], "pin": [], "exclude": []}
+            unset = ("quota", "pin", "exclude", "leave_out")
+            only_reading = {"fairness": "none", **{name: [] for name in unset}}
             parts(steps, Request.of(job.inputs, job.settings.model_copy(update=only_reading)))
     return steps.posts
 

@@ -24,7 +24,7 @@ from fairsumm_lib.tables.shards import Workspace
 # With others of these, the themes and checks would be about other answers.
 _FIXED = ("input", "text", "by")
 # The page adds to these, so a repeated command must not take them back.
-_GROWING = ("pin", "exclude")
+_GROWING = ("pin", "exclude", "hold", "leave_out")
 # They say where the first themes and checks are. From then on the review has its own.
 _TO_START = {*USERS_FILES, "themes_sheet", "checked_sheet"}
 

@@ -163,7 +163,7 @@ def prepare(
 
     posts = run("ingest", ingest, files, scope)
     content, edits = posts.content, PinsAndExclusions([], [], [])
-    if settings.pin or settings.exclude:
+    if settings.pin or settings.exclude or settings.hold:
         edits = run("edits", find_edits, files, posts, own(EditSettings))
 
     features = run("similarity", featurize, content, own(SimilaritySettings))

@@ -140,7 +140,23 @@ class Request:
             parts += [(files, each) for each in split]
         if settings.several:
             self._check_parts([part_of(files, each) for files, each in parts])
-        return parts
+        return self.reported(parts)
+
+    def reported(self, parts: list[ScopedFiles]) -> list[ScopedFiles]:
+        """Those that `--leave-out` does not name."""
+        if not (names := self.settings.leave_out):
+            return parts
+        known = [part_of(files, scope) for files, scope in parts]
+        if unknown := [name for name in names if not any(p.is_called(name) for p in known)]:
+            said = f"No summary is about {listed(unknown)}, which --leave-out names."
+            # A value of `--by` may have no posts in this period.
+            if not self.settings.by:
+                raise InputError(f"{said} Name a question, or its column, as --text does.")
+            self.notices.append(Notice("reading", said))
+        pairs = zip(parts, known, strict=True)
+        if not (kept := [each for each, part in pairs if not any(map(part.is_called, names))]):
+            raise InputError("That would leave out every summary. Keep one in the report.")
+        return kept
 
     def _check_parts(self, parts: Sequence[Part]) -> None:
         if isinstance(self.settings.themes, str):

@@ -82,7 +82,7 @@ def prepared_once():
         yield
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def browser():
     """Real Chromium."""
     if not (path := shutil.which("chromium") or shutil.which("chromium-browser")):

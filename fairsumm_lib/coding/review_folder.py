@@ -2,7 +2,7 @@
 
 import json
 from contextlib import suppress
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from fairsumm_lib.coding.codebook.sheet import refuse_newer
 from fairsumm_lib.tables.folder import Folder
@@ -26,10 +26,12 @@ class Step(TypedDict):
     before: str
     after: str
     patches: dict[str, Patch]
+    # Where on the page it was taken: the view, and the values of its address.
+    place: NotRequired[dict[str, str]]
 
 
 def steps_in(folder: Folder) -> list[str]:
-    """The names of the steps that can be undone, the oldest first."""
+    """The names of the steps that can be undone or redone, each kind in its order."""
     return sorted(name for name in folder.listing(UNDO) if name.endswith(".json"))
 
 

@@ -68,9 +68,7 @@ def within_budget(chooser: Chooser, posts: Candidates, fairness: Target, max_wor
             of_size(k), posts, fairness
         ):
             break
-        elif _heard(squeezed, posts) > _heard(best, posts) or (
-            (squeezed.campaigns, squeezed.value) > (best.campaigns, best.value)
-        ):
+        elif _heard(squeezed, posts) > _heard(best, posts) or squeezed.merit > best.merit:
             best = squeezed
     if not best:
         raise InputError(

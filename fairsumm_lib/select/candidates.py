@@ -24,6 +24,8 @@ class Candidates:
     capacity: Array
     # Texts that many sent, the largest first, each with the share of the places that it earns.
     campaigns: dict[int, float] = field(default_factory=dict)
+    # Posts that keep their places while every rule can be met, the first before the last.
+    held: list[int] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.cells)

@@ -1,5 +1,6 @@
 """Which rows may be picked: one of each text in each cell, less what the editor excludes."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +19,8 @@ class Eligible:
     groups: Groups
     rows: Array
     pins: list[int]
+    # The rows of `--hold` that may be picked, in its order. Some may be pins.
+    held: list[int]
     # For each group, the most places that it could fill.
     capacity: Array
     # For each row of the input: see `Posts.representatives` and `Rows.author_hashes`.
@@ -32,13 +35,15 @@ def find_eligible(inputs: CodedPosts, settings: SelectSettings, run: Map) -> Eli
         posts.representatives(cells),
     )
     speaking = representatives == posts.each()
-    pins = [
-        pinned_row(rows, posts, cells) for rows in inputs.edits.pinned if cells[rows].max() >= 0
-    ]
+    held = _shown_rows(inputs.edits.held.values(), posts, cells)
+    # A pin that is also held shows the passage that is held.
+    pinned = ([row for row in rows if row in held] or rows for rows in inputs.edits.pinned)
+    pins = _shown_rows(pinned, posts, cells)
     barred = np.array([*inputs.edits.excluded, *posts.content.boilerplate], np.uint64)
     free = ~np.isin(duplicate_group, np.append(barred, duplicate_group[pins]))
     allowed = speaking & free
-    allowed[pins] = True
+    held = [row for row in dict.fromkeys(held) if free[row] or row in pins]
+    allowed[[*pins, *held]] = True
     if not allowed.any():
         raise NoPosts("--exclude leaves no post to choose from. Exclude fewer.")
     distinct = posts.once(np.where(allowed, cells, -1))
@@ -47,13 +52,17 @@ def find_eligible(inputs: CodedPosts, settings: SelectSettings, run: Map) -> Eli
         authors = np.concatenate(run(Rows.author_hashes, posts.rows.parts))
         allowed[_stand_ins(posts, np.where(free, representatives, -1), authors, settings)] = True
     capacity = groups.count(distinct[distinct >= 0])
-    return Eligible(groups, np.flatnonzero(allowed), pins, capacity, representatives, authors)
+    return Eligible(groups, np.flatnonzero(allowed), pins, held, capacity, representatives, authors)
 
 
-def pinned_row(rows: list[int], posts: Posts, cells: Array) -> int:
-    """Of a pinned post's rows, its longest passage in its first cell."""
-    lengths, rank = posts.content.texts.length, posts.copy_ranks.rank
-    return min((r for r in rows if cells[r] >= 0), key=lambda r: (-lengths[r], cells[r], rank[r]))
+def _shown_rows(named: Iterable[list[int]], posts: Posts, cells: Array) -> list[int]:
+    """Of each post's rows, its longest passage in its first cell, if it has a group."""
+
+    def best(rows: list[int]) -> int:
+        lengths, rank = posts.content.texts.length, posts.copy_ranks.rank
+        return min(rows, key=lambda r: (cells[r] < 0, -lengths[r], cells[r], rank[r]))
+
+    return [row for row in map(best, named) if cells[row] >= 0]
 
 
 def _stand_ins(

@@ -33,7 +33,7 @@ class Filling:
         self._pinned = all(self.open[pin] and self.take(pin) for pin in candidates.pins)
         if not self._pinned:
             self.open[:] = False
-        for post in candidates.earning(quotas.k):
+        for post in (*candidates.held, *candidates.earning(quotas.k)):
             if self.open[post]:
                 self.take(post)
 

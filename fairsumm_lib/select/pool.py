@@ -29,9 +29,9 @@ def load_pool(
     settings: SelectSettings,
     run: Map,
 ) -> Pool:
-    """These rows, with the pins and campaigns, in an order that depends on their content alone."""
+    """These rows, with those that have a claim, in an order that depends on content alone."""
     posts = inputs.posts
-    rows = np.union1d(rows, np.array([*eligible.pins, *campaigns], np.int64))
+    rows = np.union1d(rows, np.array([*eligible.pins, *eligible.held, *campaigns], np.int64))
     copies, cells = posts.content.copies.take(rows, run), inputs.writers.rows.cell[rows]
     order = np.lexsort(
         (posts.copy_ranks.take(rows, run).rank, cells, copies.exact, copies.tie_break_hash)
@@ -57,6 +57,7 @@ def load_pool(
         pins=[place[pin] for pin in eligible.pins],
         capacity=eligible.capacity,
         campaigns={place[row]: share for row, share in campaigns.items()},
+        held=[place[row] for row in eligible.held],
     )
     return Pool(corpus, candidates)
 

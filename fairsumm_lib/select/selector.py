@@ -11,6 +11,7 @@ from fairsumm_lib.select import shortlist
 from fairsumm_lib.select.approaches import Chooser, InOrder, chooser_for
 from fairsumm_lib.select.budget import likely_size, within_budget
 from fairsumm_lib.select.campaigns import find_campaigns
+from fairsumm_lib.select.candidates import Candidates
 from fairsumm_lib.select.eligible import find_eligible
 from fairsumm_lib.select.fairness.explicit import Explicit, parse_quotas
 from fairsumm_lib.select.fairness.quotas import allocations, within_reach
@@ -104,11 +105,11 @@ class Selector:
         """The summary, and what fell short in it."""
         posts = self.pool.candidates
         try:
-            summary = self._solve(self.chooser, self._target)
+            summary = self._solve(self.chooser, posts, self._target)
         except InputError:
             if not (self._lenient and self._target.explicit):
                 raise
-            summary = self._solve(self.chooser, replace(self._target, explicit=Explicit()))
+            summary = self._solve(self.chooser, posts, replace(self._target, explicit=Explicit()))
         size, counts = len(summary.picks), posts.counts(summary.picks)
         notices = shortfalls(self.asked, self.verdicts(summary), counts, posts.capacity, size)
         if size < self._wanted and not self.settings.max_words:
@@ -135,12 +136,14 @@ class Selector:
         chooser = self.chooser
         if self.approach == "classwise":
             chooser = chooser_for(self.pool, self.settings, "constrained", self._k)
-        return self._solve(chooser, replace(self.asked, notion="none", explicit=Explicit()))
+        free = replace(self.asked, notion="none", explicit=Explicit())
+        # The held posts were picked under the quotas, and would make this summary look fair too.
+        return self._solve(chooser, replace(self.pool.candidates, held=[]), free)
 
-    def _solve(self, chooser: Chooser, fairness: Target) -> Choice:
+    def _solve(self, chooser: Chooser, posts: Candidates, fairness: Target) -> Choice:
         if self.settings.max_words:
-            return within_budget(chooser, self.pool.candidates, fairness, self.settings.max_words)
-        return solve(chooser, self.pool.candidates, fairness, self._k)
+            return within_budget(chooser, posts, fairness, self.settings.max_words)
+        return solve(chooser, posts, fairness, self._k)
 
     def _shortlisted(self, inputs: CodedPosts, rows: Array, run: Map) -> Array:
         settings, method = self.settings, METHODS[self.settings.method]

@@ -18,8 +18,13 @@ class Choice:
     picks: list[int]
     quotas: Quotas
     value: float
-    # How many of the campaigns that earn a place it shows.
+    # How many it shows of the held posts, and of the campaigns that earn a place.
+    held: int
     campaigns: int
+
+    @property
+    def merit(self) -> tuple[int, int, float]:
+        return self.held, self.campaigns, self.value
 
 
 def solve(chooser: Chooser, posts: Candidates, target: Target, k: int) -> Choice:
@@ -65,8 +70,10 @@ def best_of(
             shown = np.isin(
                 posts.duplicate_groups[picks], posts.duplicate_groups[posts.earning(quotas.k)]
             ).sum()
-            summaries.append(Choice(picks, quotas, chooser.value(picks), int(shown)))
-    return max(summaries, key=lambda each: (each.campaigns, each.value), default=None)
+            held = [post for post in posts.held if post in picks]
+            picks = list(dict.fromkeys([*held, *picks]))
+            summaries.append(Choice(picks, quotas, chooser.value(picks), len(held), int(shown)))
+    return max(summaries, key=lambda each: each.merit, default=None)
 
 
 def _filled(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fairsumm_lib.coding.coded_posts import CodedPosts
-from fairsumm_lib.select.eligible import find_eligible, pinned_row
+from fairsumm_lib.select.eligible import find_eligible
 from fairsumm_lib.settings.summary import SelectSettings
 from fairsumm_lib.tables.arrays import Array, dense
 from fairsumm_lib.tables.shards import Map
@@ -34,9 +34,7 @@ def swaps_for(
     is_alike = dense(vectors @ vectors.T) >= _ALIKE
     is_alike |= np.equal.outer(duplicate_group[rows], duplicate_group[rows])
     found: list[int] = []
-    for at, row in enumerate(rows):
+    for at in range(len(rows)):
         if len(found) < count and not is_alike[at, found].any():
-            # A pin names a whole post, and may then show another passage of it.
-            passages = np.flatnonzero(firsts == firsts[row]).tolist()
-            found += [at] * bool(pinned_row(passages, posts, cells) == row)
+            found.append(at)
     return np.asarray(rows[found])

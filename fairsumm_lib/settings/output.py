@@ -2,7 +2,7 @@
 
 from typing import TypedDict
 
-from fairsumm_lib.settings.section import Section, Text, option
+from fairsumm_lib.settings.section import Names, Section, Text, Texts, option
 
 
 class OutputSettings(Section):
@@ -17,9 +17,17 @@ class OutputSettings(Section):
     picks_only: bool = option(
         False, None, "Show no posts but the picks: no further examples.", affects="summary"
     )
+    leave_out: Texts = option(
+        [],
+        "PART",
+        "A question, or value of --by, that gets no summary.",
+        affects="summary",
+        reveals=True,
+    )
 
 
 class OutputOptions(TypedDict, total=False):
     title: str | None
     redact: bool
     picks_only: bool
+    leave_out: Names

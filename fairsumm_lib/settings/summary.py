@@ -128,6 +128,9 @@ class EditSettings(Section):
     exclude: Texts = _of_summary(
         [], "ID", "A post that the summary must not hold, nor its copies.", reveals=True
     )
+    hold: Texts = _of_summary(
+        [], "ID", "A pick that keeps its place while the quotas allow, unmarked.", reveals=True
+    )
 
 
 class EvaluateSettings(Section):
@@ -174,6 +177,7 @@ class SummaryOptions(TypedDict, total=False):
     max_per_author: int | None
     pin: Names
     exclude: Names
+    hold: Names
     lambda1: float
     lambda2: float
     delta: float

@@ -6,9 +6,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 from fairsumm.service.review.checking import Checking
+from fairsumm.service.review.counts import standing
 from fairsumm.service.review.editing import edit_themes
 from fairsumm.service.review.fields import Fields
+from fairsumm.service.review.files import Outdated
 from fairsumm.service.review.quoting import Quoting
+from fairsumm.service.review.session import CodedSummary
 from fairsumm.service.review.state import Review
 from fairsumm_lib.coding.codebook.code import Code
 from fairsumm_lib.coding.codebook.edit import Book, Change
@@ -19,14 +22,17 @@ from fairsumm_lib.phrases import without_secrets
 # The methods that a form may name.
 _ACTIONS = (
     *("describe", "merge", "split", "add", "delete", "give", "take", "check", "side"),
-    *("keep", "keep_all", "release", "withhold", "restore", "swap", "configure", "save", "undo"),
+    *("keep", "keep_all", "release", "withhold", "restore", "swap", "pick_afresh"),
+    *("configure", "leave_out", "put_back", "save", "undo", "redo"),
 )
 
 
 class Done(NamedTuple):
     message: str = ""
     # Values of the address that change. None takes one away.
-    query: Mapping[str, int | list[int] | None] = {}
+    query: Mapping[str, object] = {}
+    # The view and address to go to, if they are not those of the action.
+    place: Mapping[str, str] = {}
 
 
 @dataclass(frozen=True)
@@ -65,8 +71,10 @@ class Actions:
         self._correct(raises=False)
 
     def check(self) -> None:
-        count = len(self.checking.queue(self.part).draft.names)
-        ticked = self.form.numbers("theme", range(count))
+        queue = self.checking.queue(self.part)
+        if "row" in self.form and self._row(draft=queue.draft) not in queue.rows[:1]:
+            raise Outdated
+        ticked = self.form.numbers("theme", range(len(queue.draft.names)))
         if self.checking.of_sides and len(ticked) != 1:
             raise InputError("Choose one: 1 for, 2 against, or 0 unclear.")
         if not ticked or (NO_THEME in ticked and len(ticked) > 1):
@@ -83,6 +91,9 @@ class Actions:
     def keep_all(self) -> Done:
         return self._quote(Quoting.keep_all)
 
+    def pick_afresh(self) -> Done:
+        return self._quote(Quoting.pick_afresh)
+
     def release(self) -> Done:
         return self._quote(Quoting.release, self._row())
 
@@ -95,23 +106,41 @@ class Actions:
     def swap(self) -> Done:
         return self._quote(Quoting.swap, self._row(), self._row("other"))
 
-    def configure(self) -> None:
+    def configure(self, then: Callable[[], object] = object) -> None:
         ticks = {name: name in self.form or None for name in ("redact", "picks_only")}
         values = {"title": self.form.text("title") or None, **ticks}
-        self.review.configure(self._version, "the report's title or redaction", values)
+        self.review.configure(self._version, "the report's title or redaction", values, then)
+
+    def leave_out(self) -> None:
+        self._leave_out("leaving out", {*self.review.left_out, self._question})
+
+    def put_back(self) -> None:
+        self._leave_out("putting back", {*self.review.left_out} - {self._question})
 
     def save(self) -> Done:
-        """With the title and redaction that its form shows, though they were not yet applied."""
+        """With the title and redaction that its form shows, though they were not yet applied.
+        If saving is refused, so are they."""
+        notices: list[str] = []
         with self.review.session() as session:
-            self.configure()
-            notices = self.review.save(self.review.files.version())
+            self.configure(then=lambda: notices.extend(self.review.save()))
             return Done(" ".join([f"Saved in {without_secrets(session.plan.out)}.", *notices]))
 
     def undo(self) -> Done:
-        action = self.review.undo(self._version)
-        theme = self.form.optional("theme", range(2**15))
-        is_gone = theme is not None and theme >= len(self._names)
-        return Done(f"Undid {action}.", {"theme": None} if is_gone else {})
+        step = self.review.undo(self._version)
+        return Done(f"Undid {step['action']}.", place=step.get("place", {}))
+
+    def redo(self) -> Done:
+        step = self.review.redo(self._version)
+        return Done(f"Redid {step['action']}.", place=step.get("place", {}))
+
+    @property
+    def _question(self) -> int:
+        return self.form.number("question", range(len(self.review.titles)))
+
+    def _leave_out(self, verb: str, parts: set[int]) -> None:
+        titles = self.review.titles
+        values = {"leave_out": [titles[part] or "" for part in sorted(parts)]}
+        self.review.configure(self._version, f"{verb} question {self._question + 1}", values)
 
     @property
     def _version(self) -> str:
@@ -135,8 +164,9 @@ class Actions:
         ids = self.review.draft(self.part).inputs.codebook.ids
         return [ids[number - 1] for number in self.form.numbers(name, self._themes)]
 
-    def _row(self, name: str = "row") -> int:
-        return self.form.number(name, range(len(self.review.draft(self.part).inputs.posts.rows)))
+    def _row(self, name: str = "row", draft: CodedSummary | None = None) -> int:
+        posts = (draft or self.review.draft(self.part)).inputs.posts
+        return self.form.number(name, range(len(posts.rows)))
 
     def _code(self, suffix: str = "") -> Code:
         name, description, examples = (
@@ -158,7 +188,5 @@ class Actions:
     def _edit(self, edit: Callable[[Book], Change]) -> Done:
         """Then shows the theme that it made or changed."""
         theme = edit_themes(self.review, self._version, self.part, edit).theme
-        number = (
-            self.review.draft(self.part).inputs.codebook.ids.index(theme) + 1 if theme else None
-        )
-        return Done(query={"theme": number, "page": None, "search": None})
+        query = {"theme": theme, "page": None, "search": None}
+        return Done(standing(self.review.draft(self.part)), query)

@@ -1,6 +1,7 @@
 """The answers of a theme or of a search, a page at a time."""
 
 from collections.abc import Sequence
+from string import punctuation
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,10 @@ from fairsumm_lib.tables.shards import map_in_threads
 from fairsumm_lib.text.words import places_of
 
 PAGE = 25
+_SOUGHT = regex.compile(
+    r"""(?:["“”„«»]([^"“”„«»]*)|['‘](\S.*?)['’](?!\S)|([^\s"“”„«»]+))["“”»«]?"""
+)
+_APOSTROPHES = "'’‘ʼ`´"
 
 
 class Answer(NamedTuple):
@@ -33,12 +38,12 @@ class Answer(NamedTuple):
 
 
 def matching(draft: CodedSummary, theme: int | None, search: str) -> Array:
-    """A row of each text that has the theme and every searched word, the most typical first."""
+    """A row of each text that has the theme and all that is sought, the most typical first."""
     posts, members = draft.inputs.posts, draft.inputs.themes.members
     is_wanted = draft.inputs.writers.rows.cell >= 0
     texts = posts.content.texts.load("text")[0]
-    for word in search.split():
-        is_wanted &= flags(pc.match_substring(texts, word, ignore_case=True))
+    for pattern in _patterns(search):
+        is_wanted &= flags(pc.match_substring_regex(texts, pattern, ignore_case=True))
     if theme is not None:
         is_wanted &= members.raises(theme)
     rows, copies = np.flatnonzero(is_wanted), posts.content.copies
@@ -84,8 +89,22 @@ def doubts(draft: CodedSummary) -> list[str]:
     return dropped + on_placeholders_in(posts.content, [], map_in_threads)
 
 
+def _patterns(search: str) -> list[str]:
+    """One for each word, or phrase in quotes. Both Arrow and `regex` must understand them."""
+
+    def pattern(character: str) -> str:
+        if character in _APOSTROPHES:
+            return f"(?:[{_APOSTROPHES}]|&(?:#0?39|#x27|#8217|apos|rsquo);)"
+        if character == " ":
+            return r"[\s\pZ]+"
+        return f"\\{character}" if character in punctuation else character
+
+    sought = (" ".join("".join(each).split()) for each in _SOUGHT.findall(search))
+    return ["".join(map(pattern, each)) for each in sought if each]
+
+
 def _searched(search: str, text: str) -> list[tuple[int, int]]:
-    patterns = map(regex.escape, search.split())
+    patterns = _patterns(search)
     return [hit.span() for each in patterns for hit in regex.finditer(each, text, regex.IGNORECASE)]
 
 

@@ -1,5 +1,6 @@
 """A draft's shares, and how far the checks have narrowed them."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,8 @@ from fairsumm_lib.coding.counts.answers import FEWEST_CHECKS, Answers
 from fairsumm_lib.coding.counts.counting import Counts
 from fairsumm_lib.coding.counts.reasons import side_counts
 from fairsumm_lib.coding.counts.shares import checks_to_reach
-from fairsumm_lib.document import NO_THEME
+from fairsumm_lib.document import NO_THEME, OTHER
+from fairsumm_lib.phrases import counted, listed, shown
 from fairsumm_lib.tables.shards import map_in_threads
 
 # The margin that is worth working towards.
@@ -48,8 +50,8 @@ class Progress(NamedTuple):
     margin: float | None
     # The further checks that would give every share an interval, or then bring it within `GOAL`.
     needed: int
-    # The random checks that were made before some theme was added.
-    again: int
+    # What the checks still tell, if themes were added since.
+    standing: str
 
     @staticmethod
     def of(queue: Queue, counts: list[Count]) -> "Progress":
@@ -59,9 +61,25 @@ class Progress(NamedTuple):
             if each.share_low is not None and each.share_high is not None
         ]
         judged = queue.draft.inputs.checks.rows
-        again = int(np.count_nonzero(judged.is_random & (judged.unasked.lengths > 0)))
+        unseen = queue.rows[~np.isin(queue.rows, judged.row[judged.is_random])]
+        checked, said = replace(queue, rows=unseen).done, standing(queue.draft)
         if len(margins) < len(counts):
             fewest = min(FEWEST_CHECKS + queue.draft.order.heavy, queue.total)
-            return Progress(queue.done, None, max(fewest - queue.done, 1), again)
+            return Progress(checked, None, max(fewest - queue.done, 1), said)
         needed = checks_to_reach(GOAL, max(margins), max(queue.done, 1), queue.total)
-        return Progress(queue.done, max(margins), needed, again)
+        return Progress(checked, max(margins), needed, said)
+
+
+def standing(draft: CodedSummary) -> str:
+    """Blank unless some random checks were not asked about every theme."""
+    judged, codebook = draft.inputs.checks.rows, draft.inputs.codebook
+    is_random = judged.is_random & (judged.row >= 0)
+    unasked = ~judged.marks(codebook)[1][is_random, : len(codebook.names)]
+    if not (again := int(unasked.any(axis=1).sum())):
+        return ""
+    newer = [codebook.labels[1 + at] for at in np.flatnonzero(unasked.any(axis=0))]
+    return (
+        f"Your checks still count for the older themes, but not for {listed(newer)}, nor for "
+        f"{shown(OTHER)}, which changes with every new theme. For those, a second look is due at "
+        f"{counted(again, 'answer')}."
+    )

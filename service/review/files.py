@@ -1,4 +1,4 @@
-"""The three files of a review, and the steps by which each change to them can be undone."""
+"""The three files of a review, and the steps by which each change to them is undone and redone."""
 
 import json
 import threading
@@ -18,16 +18,56 @@ from fairsumm_lib.tables.folder import Folder
 class Outdated(InputError):
     """An action was chosen in view of files that have changed since."""
 
+    def __init__(self) -> None:
+        super().__init__(
+            "The files were changed meanwhile, in another tab or program, so this was not done. "
+            "Reload the page, and do it again if it is still right."
+        )
+
+
+class Stack:
+    """The steps that can be undone, or those that can be redone. The patches of either kind lead
+    from its `after` to its `before`."""
+
+    def __init__(self, folder: Folder, prefix: str) -> None:
+        self._folder, self._prefix = folder, f"{UNDO}/{prefix}"
+        self._names = [n for n in steps_in(folder) if n.removeprefix(self._prefix)[:1].isdecimal()]
+
+    def top(self, version: str) -> Step | None:
+        """Drops the steps that do not lead to this version: one that a kill cut short or, after an
+        edit elsewhere, which no undo may overwrite, all."""
+        while self._names:
+            step = read_step(self._folder, self._names[-1])
+            if step and step["after"] == version:
+                return step
+            kept = len(self._names) - 1 if step and step["before"] == version else 0
+            self._folder.remove(*self._names[kept:])
+            del self._names[kept:]
+        return None
+
+    def push(self, step: Step, changes: Mapping[str, bytes]) -> None:
+        """Writes the step, and then the changes that it would take back."""
+        self.top(step["before"])
+        name = f"{self._prefix}{len(self._names):06}.json"
+        self._folder.write_all({name: json.dumps(step).encode(), **changes})
+        self._names.append(name)
+
+    def pop(self) -> None:
+        self._folder.remove(self._names.pop())
+
 
 class Files:
     """A write names the version that it builds on, so it never replaces what it has not seen."""
 
     def __init__(self, folder: Folder) -> None:
         self.folder, self._lock = folder, threading.RLock()
-        self._steps, self._known = steps_in(folder), self._contents()
-        self._last_step(self.version())
+        self._done, self._undone = Stack(folder, ""), Stack(folder, "redo-")
+        self._known = self._contents()
+        self.next_steps()
         # An undo brings a version back, so equal versions do not show that nothing happened.
         self.undone = 0
+        # Where on the page the next step is taken.
+        self.place: dict[str, str] = {}
 
     def source(self, name: str) -> Source:
         return Source(self.folder.path(name), name)
@@ -37,10 +77,7 @@ class Files:
 
     def require(self, version: str) -> None:
         if version != self.version():
-            raise Outdated(
-                "The files were changed meanwhile, in another tab or program, so this was not "
-                "done. Reload the page, and do it again if it is still right."
-            )
+            raise Outdated
 
     def edited_elsewhere(self) -> list[str]:
         """The files that another program changed since this was last asked."""
@@ -51,60 +88,62 @@ class Files:
     def write(self, version: str, action: str, changes: Mapping[str, bytes]) -> str:
         """Returns the new version."""
         with self._lock:
-            old = self._contents()
             self.require(version)
-            if (after := _version(old | dict(changes))) == version:
-                return version
-            self._last_step(version)
-            patches = {name: _patch(new, old[name]) for name, new in changes.items()}
-            step = Step(
-                format_version=USERS_FORMAT,
-                action=action,
-                before=version,
-                after=after,
-                patches=patches,
-            )
-            name = f"{UNDO}/{len(self._steps):06}.json"
-            self.folder.write_all({name: json.dumps(step).encode(), **changes})
-            self._steps.append(name)
-            self._known |= changes
-            return after
+            return self._record(self._done, action, self.place, changes)
 
-    def last_action(self) -> str | None:
-        """What `undo` would take back."""
+    def next_steps(self) -> tuple[Step | None, Step | None]:
+        """What `undo` and `redo` would do."""
         with self._lock:
-            step = self._last_step(self.version())
-            return step["action"] if step else None
+            version = self.version()
+            return self._done.top(version), self._undone.top(version)
 
-    def undo(self, version: str) -> str:
-        """Returns the action that was taken back."""
+    def undo(self, version: str) -> Step:
+        return self._move(version, "undo", self._done, self._undone)
+
+    def redo(self, version: str) -> Step:
+        return self._move(version, "redo", self._undone, self._done)
+
+    def retract(self, version: str) -> None:
+        """Undoes a step that was refused, so that it cannot be redone."""
+        self._move(version, "undo", self._done, None)
+
+    def _move(self, version: str, verb: str, source: Stack, target: Stack | None) -> Step:
         with self._lock:
             now = self._contents()
             self.require(version)
-            if not (step := self._last_step(version)):
-                raise InputError("There is nothing to undo.")
+            if not (step := source.top(version)):
+                raise InputError(f"There is nothing to {verb}.")
             changes = {name: _patched(now[name], patch) for name, patch in step["patches"].items()}
-            self.folder.write_all(changes)
-            self.folder.remove(self._steps.pop())
+            if target:
+                self._record(target, step["action"], step.get("place", {}), changes)
+            else:
+                self.folder.write_all(changes)
+                self._known |= changes
+            source.pop()
             self.undone += 1
+            return step
+
+    def _record(
+        self, stack: Stack, action: str, place: dict[str, str], changes: Mapping[str, bytes]
+    ) -> str:
+        old = self._contents()
+        before, after = _version(old), _version(old | dict(changes))
+        if after != before:
+            step = Step(
+                format_version=USERS_FORMAT,
+                action=action,
+                before=before,
+                after=after,
+                patches={name: _patch(new, old[name]) for name, new in changes.items()},
+                place=place,
+            )
+            stack.push(step, changes)
             self._known |= changes
-            return step["action"]
+        return after
 
     def _contents(self) -> dict[str, bytes]:
         with self._lock:
             return {name: self.folder.read(name) or b"" for name in NAMES}
-
-    def _last_step(self, version: str) -> Step | None:
-        """Drops the steps that do not lead to this version: one that a kill cut short or, after an
-        edit elsewhere, which no undo may overwrite, all."""
-        while self._steps:
-            step = read_step(self.folder, self._steps[-1])
-            if step and step["after"] == version:
-                return step
-            kept = len(self._steps) - 1 if step and step["before"] == version else 0
-            self.folder.remove(*self._steps[kept:])
-            del self._steps[kept:]
-        return None
 
 
 def _version(contents: Mapping[str, bytes]) -> str:

@@ -1,5 +1,6 @@
 """The page's addresses. A view's forms are sent to its own address, and lead back to it."""
 
+import threading
 from collections.abc import Callable, Mapping
 from functools import partial
 from importlib.resources import files
@@ -25,16 +26,19 @@ from fairsumm_lib.report.sections.fairness import places
 
 _PACKAGE = "fairsumm.service.review"
 View = Callable[[Views], dict[str, Any]]
+_VIEWS = (Views.themes, Views.check, Views.sides, Views.counts, Views.quotes, Views.report)
 
 
 def routes(review: Review) -> list[Route]:
     pages, script = Pages(review), files(_PACKAGE).joinpath("review.js").read_bytes()
-    views = (Views.themes, Views.check, Views.sides, Views.counts, Views.quotes, Views.report)
     return [
-        Route("/", lambda _: RedirectResponse("themes")),
+        Route("/", lambda _: RedirectResponse(pages.address(review.bookmark.place))),
         Route("/review.js", lambda _: Response(script, media_type="text/javascript")),
         Route("/preview/{name:path}", pages.preview),
-        *(Route(f"/{v.__name__}", partial(pages.serve, v), methods=["GET", "POST"]) for v in views),
+        *(
+            Route(f"/{v.__name__}", partial(pages.serve, v), methods=["GET", "POST"])
+            for v in _VIEWS
+        ),
     ]
 
 
@@ -44,6 +48,7 @@ class Pages:
         self._of_themes, self._of_sides = Checking(review), Checking(review, of_sides=True)
         # What the next view says of the last action.
         self._message = ""
+        self._acting = threading.Lock()
 
     async def serve(self, view: View, request: Request) -> Response:
         query = Fields(request.url.query)
@@ -64,11 +69,24 @@ class Pages:
             return PlainTextResponse(without_secrets(str(error)), 400)
         return HTMLResponse(page) if page else PlainTextResponse("There is no such page.", 404)
 
+    def address(self, place: Mapping[str, object]) -> str:
+        """Of a place that was stored, which the review may no longer have."""
+        views = {view.__name__ for view in _VIEWS} - (
+            set() if self._review.has_sides else {"sides"}
+        )
+        query, parts = dict(place), list(map(str, range(len(self._review.titles))))
+        view = str(query.pop("view", ""))
+        return (
+            _address(view, query) if view in views and query.get("part", "0") in parts else "themes"
+        )
+
     def _act(self, view: View, query: Fields, form: Fields) -> Response:
-        done = Actions(self._review, self._checking(view, query), self._part(query), form).run()
+        place = _place(view, query)
+        with self._acting:
+            self._review.files.place = place | ({"row": form["row"]} if "row" in form else {})
+            done = Actions(self._review, self._checking(view, query), self._part(query), form).run()
         self._message = done.message
-        place = {name: query.get(name) for name in ("part", "theme", "search", "page")}
-        return RedirectResponse(_address(view.__name__, {**place, **done.query}), 303)
+        return RedirectResponse(self.address(done.place or {**place, **done.query}), 303)
 
     def _show(self, view: View, query: Fields) -> Response:
         # Taken first, so that no page passes for newer than what it shows.
@@ -77,7 +95,9 @@ class Pages:
         if view is not Views.counts:
             values["message"], self._message = self._message, ""
             values["edited"] = self._review.files.edited_elsewhere()
-            values["undoable"] = self._review.files.last_action()
+            values["steps"] = self._review.files.next_steps()
+            values["shown_row"] = query.text("row")
+            self._review.bookmark.note_place(_place(view, query))
         return self._page(view.__name__, query, values | {"version": version, "part": part})
 
     def _checking(self, view: View, query: Fields) -> Checking:
@@ -103,6 +123,11 @@ class Pages:
             "review": self._review,
         }
         return HTMLResponse(page.render(shared | values), status)
+
+
+def _place(view: View, query: Fields) -> dict[str, str]:
+    names = ("part", "theme", "search", "page")
+    return {"view": view.__name__} | {name: query[name] for name in names if query.get(name)}
 
 
 def _address(view: str, query: Mapping[str, object]) -> str:

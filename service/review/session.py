@@ -61,11 +61,14 @@ class ReviewSession:
     def __init__(self, space: Workspace) -> None:
         self._steps, self._now = MemoryCache(space), datetime.now(UTC)
         self._scopes: list[ScopedFiles] = []
+        self._reported: list[ScopedFiles] = []
 
     def load(self, plan: ReviewConfig) -> None:
         """Call it first, and whenever the plan or the files that it names may have changed."""
         request = Request.of(plan.inputs, plan.settings, self._now)
-        self._scopes = parts(self._steps, request)
+        whole = replace(request, settings=request.settings.model_copy(update={"leave_out": []}))
+        scopes = parts(self._steps, whole)
+        self._scopes, self._reported = scopes, request.reported(scopes)
         self.plan, self._request = plan, request
 
     @property
@@ -75,6 +78,12 @@ class ReviewSession:
     @property
     def titles(self) -> list[str | None]:
         return [scope.title for _, scope in self._scopes]
+
+    @property
+    def left_out(self) -> list[int]:
+        """The parts that are reviewed, and have no place in the report."""
+        reported = {scope.title for _, scope in self._reported}
+        return [part for part, title in enumerate(self.titles) if title not in reported]
 
     @property
     def parts(self) -> list[Part]:
@@ -105,7 +114,7 @@ class ReviewSession:
         return summary, chosen.picks.row.tolist()
 
     def summaries(self) -> list[Summary]:
-        return list(summaries(self._steps, self._request, self._scopes))
+        return list(summaries(self._steps, self._request, self._reported))
 
     def destination(self) -> Destination:
         inputs = Inputs.of(self._request.sources, self._request.settings)

@@ -2,16 +2,18 @@
 
 import threading
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
+from fairsumm.service.review.bookmark import Bookmark
 from fairsumm.service.review.config import ReviewConfig, with_values
 from fairsumm.service.review.files import Files
 from fairsumm.service.review.session import CodedSummary, ReviewSession
-from fairsumm_lib.coding.review_folder import CONFIG
+from fairsumm_lib.coding.review_folder import CONFIG, Step
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.read.files.sources import read_text
 from fairsumm_lib.report.files.result_files import Reported, output_files
+from fairsumm_lib.tables.folder import Folder
 
 
 class Review:
@@ -24,10 +26,15 @@ class Review:
         self.files, self._read_plan, self._bench = files, read_plan, session
         self._lock, self._loaded = threading.RLock(), ""
         self._report: dict[str, bytes] = {}
+        self.bookmark = Bookmark(files.folder)
 
     @property
     def titles(self) -> list[str | None]:
         return self._bench.titles
+
+    @property
+    def left_out(self) -> list[int]:
+        return self._bench.left_out
 
     @property
     def has_sides(self) -> bool:
@@ -56,18 +63,37 @@ class Review:
             self._report = self._report or output_files(list(map(Reported.of, session.summaries())))
             return self._report
 
-    def save(self, version: str) -> list[str]:
+    def save(self) -> list[str]:
         """Writes `--out` and `--coded`, and returns notices."""
         with self.session() as session:
             report, destination = self.report(), session.destination()
-            self.files.require(version)
+            self.files.require(self._loaded)
+            destination.check(several=session.plan.settings.several)
             notices = destination.write(report)
             destination.write_coded(session.summaries())
+            self.bookmark.note_saved(self._loaded)
             return notices
 
-    def undo(self, version: str) -> str:
+    def compare_saved(self) -> None:
+        """The input may have changed too, or the command line may have saved the report."""
+        with self.session() as session:
+            saved = None
+            with suppress(OSError):
+                saved = Folder(session.plan.out).read("report.html")
+            if saved is None:
+                self.bookmark.note_saved(None)
+            elif saved == self.report()["report.html"]:
+                self.bookmark.note_saved(self._loaded)
+            elif self.bookmark.saved in (None, self._loaded):
+                self.bookmark.note_saved("unknown")
+
+    def undo(self, version: str) -> Step:
         with self._lock:
             return self.files.undo(version)
+
+    def redo(self, version: str) -> Step:
+        with self._lock:
+            return self.files.redo(version)
 
     @contextmanager
     def changing(self, version: str, action: str, contents: Mapping[str, bytes]) -> Iterator[None]:
@@ -76,9 +102,9 @@ class Review:
             after = self.files.write(version, action, contents)
             try:
                 yield
-            except InputError:
+            except (InputError, OSError):
                 if after != version:
-                    self.files.undo(after)
+                    self.files.retract(after)
                 raise
 
     def configure(

@@ -1,6 +1,6 @@
 """What each view shows: the values for its template."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from fairsumm.service.review.browsing import PAGE, answers, doubts, matching
@@ -9,12 +9,15 @@ from fairsumm.service.review.counts import GOAL, Progress, counts_of
 from fairsumm.service.review.fields import Fields
 from fairsumm.service.review.quoting import Quoting
 from fairsumm.service.review.state import Review
+from fairsumm_lib.coding.codebook.codebook import Codebook
 from fairsumm_lib.coding.proposals import propose
 from fairsumm_lib.document import NO_THEME, SIDES
 from fairsumm_lib.report.privacy.shown import posts_shown
 from fairsumm_lib.tables.shards import map_in_threads
 
 _SUGGESTED = 5
+# The answers that a page holds ready, so that the next is shown before the last is saved.
+_AHEAD = 6
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,7 @@ class Views:
 
     def themes(self) -> dict[str, Any]:
         draft, search = self.review.draft(self.part), self.query.text("search")
-        sizes, theme = counts_of(draft), self.query.optional("theme", range(len(draft.names)))
+        sizes, theme = counts_of(draft), self._theme(draft.inputs.codebook)
         if theme is None and not search:
             theme = sizes[0].number
         rows = matching(draft, theme, search)
@@ -38,6 +41,7 @@ class Views:
             proposals = propose(draft.inputs, theme, count, map_in_threads)
         return {
             "names": draft.names,
+            "ids": [NO_THEME, *draft.inputs.codebook.ids],
             "sizes": sizes,
             "side_names": SIDES,
             "has_checks": len(draft.inputs.checks.rows) > 0,
@@ -54,9 +58,9 @@ class Views:
 
     def check(self) -> dict[str, Any]:
         queue = self.checking.queue(self.part)
+        queues = [replace(queue, rows=queue.rows[at:]) for at in range(len(queue.rows[:_AHEAD]))]
         return {
-            "turn": queue.next(),
-            "number": queue.done + 1,
+            "turns": [(each.next(), each.rows[0], each.done + 1) for each in queues],
             "total": queue.total,
             "names": queue.draft.names,
             "descriptions": queue.draft.inputs.codebook.descriptions,
@@ -82,11 +86,28 @@ class Views:
             "swapped": swapped,
             "swaps": answers(draft, quoting.swaps(swapped)) if swapped in rows else [],
             "withheld": quoting.withheld(),
+            "is_held": bool(quoting.held()),
         }
 
     def report(self) -> dict[str, Any]:
         with self.review.session() as session:
             results = [summary.document() for summary in session.summaries()]
+            self.review.compare_saved()
         further = sum(len(posts_shown(r) - {p["text"] for p in r["selected"]}) for r in results)
         shared = [n for n in results[0]["notices"] if all(n in r["notices"] for r in results)]
-        return {"plan": session.plan, "results": results, "further": further, "shared": shared}
+        parts = [part for part in range(len(session.titles)) if part not in session.left_out]
+        return {
+            "plan": session.plan,
+            "results": results,
+            "by_part": dict(zip(parts, results, strict=True)),
+            "further": further,
+            "shared": shared,
+        }
+
+    def _theme(self, codebook: Codebook) -> int | None:
+        """An address names a theme by its id, so that it means no other after an edit."""
+        numbers = {str(number): number for number in range(codebook.counted)}
+        numbers |= {id: number for id, number in codebook.merged_ids.items() if number}
+        numbers |= {id: number for number, id in enumerate(codebook.ids, 1)}
+        number = numbers.get(self.query.text("theme"))
+        return number if number in range(codebook.counted) else None

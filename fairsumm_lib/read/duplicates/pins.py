@@ -1,11 +1,12 @@
-"""Finds the posts that an editor pins or excludes.
+"""Finds the posts that an editor pins, excludes or holds.
 
 Ids are looked up in every file, in or out of the time range, and then followed by their text. So
 an edit holds when a later file reuses its id, or when its post ages out and a copy remains.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
@@ -25,16 +26,20 @@ from fairsumm_lib.tables.output import Output
 from fairsumm_lib.tables.shards import Map, Workspace
 from fairsumm_lib.text.spelling import canonical
 
+_PASSAGE = re.compile(r"(.*?)(?: passage (\d{1,9}))?", re.DOTALL)
+
 
 @dataclass(frozen=True)
 class PinsAndExclusions(Output):
-    """What `--pin` and `--exclude` mean for one summary's rows."""
+    """What `--pin`, `--exclude` and `--hold` mean for one summary's rows."""
 
     # Hashes of the duplicate groups that no reader may see.
     excluded: list[int]
     # For each pin that lies in this summary, the rows that hold its post.
     pinned: list[list[int]]
     notices: list[str]
+    # The rows that each name in `--hold` may mean, if it means any here.
+    held: dict[str, list[int]] = field(default_factory=dict)
 
 
 class _Named(NamedTuple):
@@ -55,8 +60,9 @@ class _Named(NamedTuple):
 def find_edits(
     files: Sequence[File], posts: Posts, settings: EditSettings, space: Workspace
 ) -> PinsAndExclusions:
+    held = dict(_held(settings.hold, files, posts, space.map)) if settings.hold else {}
     if not settings.pin and not settings.exclude:
-        return PinsAndExclusions([], [], [])
+        return PinsAndExclusions([], [], [], held)
     named = _look_up(files, [*settings.pin, *settings.exclude], space.map)
     duplicate_group, notices = posts.content.copies.duplicate_group, []
 
@@ -96,7 +102,26 @@ def find_edits(
                 )
     if absent:
         notices.append(f"{absent} of the pinned posts lie outside this summary's input.")
-    return PinsAndExclusions(excluded.tolist(), list(pinned.values()), notices)
+    return PinsAndExclusions(excluded.tolist(), list(pinned.values()), notices, held)
+
+
+def _held(
+    names: list[str], files: Sequence[File], posts: Posts, run: Map
+) -> Iterator[tuple[str, list[int]]]:
+    """A post that is gone gives up its place, so no name is a mistake."""
+    parsed = {name: match for name in names if (match := _PASSAGE.fullmatch(name.strip()))}
+    named = _look_up(files, [match[1] for match in parsed.values()], run)
+    for name, match in parsed.items():
+        if post := _first_of(name, _matching(match[1], named))[0]:
+            rows = _rows_of(post, posts)
+            rows = rows[posts.rows.passage[rows] == int(match[2]) - 1] if match[2] else rows
+            if len(rows):
+                yield name, rows.tolist()
+
+
+def held_as(id: str, row: int, posts: Posts) -> str:
+    """What `--hold` calls a row of the post with this id."""
+    return f"{id} passage {posts.rows.passage[row] + 1}" if posts.layout.split else id
 
 
 def check_ids(files: Sequence[File], settings: EditSettings, run: Map) -> None:

@@ -143,7 +143,7 @@ def _chosen_settings(result: Document) -> dict[str, str]:
                 else value
             )
             # Nor the id of a post that was withheld to protect its writer.
-            value = counted(len(value), "post") if name in ("pin", "exclude") else value
+            value = counted(len(value), "post") if name in ("pin", "exclude", "hold") else value
             value = "yes" if value is True else value
             chosen[name] = ", ".join(value) if isinstance(value, list) else str(value)
     return {name.replace("_", " "): value for name, value in chosen.items()}

@@ -132,6 +132,7 @@ class Search:
         for name in steps_in(folder):
             if step := read_step(folder, name):
                 lines = [line for patch in step["patches"].values() for line in patch["lines"]]
+                lines += step.get("place", {}).values()
                 # Lines from the middle of a table cannot be parsed, so a cell is what might be one.
                 cells = (cell for line in lines for mark in ',;"' for cell in line.split(mark))
                 yield Copy(folder, name, Shown(self.traces.quotations([*lines, *cells])), False)

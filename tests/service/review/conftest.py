@@ -1,8 +1,13 @@
 import json
+import socket
+import threading
+from contextlib import ExitStack
 from pathlib import Path
 
 import pandas as pd
 import pytest
+import uvicorn
+from playwright.sync_api import expect
 from selectolax.lexbor import LexborHTMLParser
 from starlette.testclient import TestClient
 
@@ -69,12 +74,12 @@ def start(cli, monkeypatch):
     served = []
     monkeypatch.setattr(Server, "run", lambda _, review: served.append(review))
 
-    def call(*arguments):
+    def call(*arguments, at="themes"):
         status, _, notices = cli("review", *arguments, "--no-browser")
         assert status == 0, notices
         tab = Tab(served.pop())
         tab.notices = notices
-        assert tab.open("themes") == 200
+        assert tab.open(at) == 200
         return tab
 
     return call
@@ -83,6 +88,29 @@ def start(cli, monkeypatch):
 @pytest.fixture
 def tab(start):
     return start("posts.csv", "--group", "area", "-k", 8)
+
+
+@pytest.fixture
+def browse(browser):
+    """Serves the review of a tab from this process, and opens it in Chromium."""
+    expect.set_options(timeout=15_000)
+    with ExitStack() as stack:
+
+        def call(tab, view=""):
+            listener = stack.enter_context(socket.create_server(("127.0.0.1", 0)))
+            listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            app = application(tab.review, "token")
+            server = uvicorn.Server(uvicorn.Config(app, log_config=None))
+            (serving := threading.Thread(target=server.run, args=[[listener]], daemon=True)).start()
+            stack.callback(serving.join, 30)
+            stack.callback(setattr, server, "should_exit", True)
+            page, errors = stack.enter_context(browser.new_page()), []
+            page.on("pageerror", lambda error: errors.append(error))
+            stack.callback(lambda: errors and pytest.fail(str(errors)))
+            page.goto(f"http://127.0.0.1:{listener.getsockname()[1]}/token/{view}")
+            return page
+
+        yield call
 
 
 @pytest.fixture

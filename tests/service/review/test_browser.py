@@ -80,6 +80,7 @@ def test_from_draft_to_a_report_that_the_command_line_reproduces(browser, cli):
         process.wait()
 
     with review(page, "--config", "posts-review/review.toml"):
+        assert page.title() == "Quotes · fairsumm review"
         go(page, "Check")
         expect(page.locator("#turn")).to_have_text("31")
         go(page, "Report")

@@ -124,5 +124,7 @@ def test_a_new_theme_does_not_look_like_lost_checks(tab):
     tab.check(3)
     tab.open("themes")
     tab.do("add", name="Fountains")
+    (said,) = tab.texts("#status")
+    assert re.search("not for 'Fountains', nor for 'other'.* due at 3 answers", said)
     tab.open("counts")
-    assert tab.texts("p")[0].startswith("3 that you checked before need a second look")
+    assert (tab.texts("h2"), tab.texts("p")) == (["3 checked"], [said])

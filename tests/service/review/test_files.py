@@ -75,6 +75,70 @@ def test_a_step_that_a_kill_cut_short_costs_no_earlier_one(tab, start, files):
     assert files() == first
 
 
+def test_redo_outlives_a_restart_and_a_refusal_but_not_a_new_step(tab, start, files):
+    states = [files()]
+    tab.open("check")
+    for _ in range(2):
+        tab.check(1)
+        states.append(files())
+    tab.do("undo"), tab.do("undo")
+    tab = start("posts.csv")
+    Path("posts-report").write_text("in the way")
+    assert tab.do("save", title="Refused") == 400
+    for state in states[1:]:
+        assert (tab.do("redo"), files()) == (200, state)
+    assert (tab.do("redo"), tab.fault) == (400, "There is nothing to redo.")
+    tab.do("undo")
+    tab.do("withhold", row=0)
+    assert not tab.texts("#redo")
+    tab.do("undo"), tab.do("undo")
+    assert files() == states[0]
+
+
+def test_a_check_of_another_answer_than_the_next_is_refused(tab):
+    tab.open("check")
+    assert tab.do("check", theme=1, row=tab.values("[name=row]")[0]) == 200
+    assert tab.do("check", theme=1, row=tab.review.draft(0).order.position.argmin()) == 409
+
+
+def test_the_review_reopens_where_it_was_left_and_knows_its_saved_report(tab, start):
+    tab.open("report")
+    tab.do("save")
+    tab.open("quotes")
+    tab.do("keep_all")
+    tab = start("posts.csv", at="")
+    assert tab.texts("nav [aria-current]") == ["3 Quotes"] and tab.texts("#outdated")
+    tab.address = "quotes"
+    tab.do("undo")
+    assert not tab.texts("#outdated")
+
+    pd.read_csv("posts.csv")[1:].to_csv("posts.csv", index=False)
+    Path("posts-review/.page.json").write_text('{"place": {"view": "sides"}, "saved": null}')
+    tab = start("posts.csv", at="")
+    assert tab.texts("header [aria-current]") == ["1 Themes"]
+    tab.open("report")
+    assert tab.texts("#outdated")
+
+
+def test_a_question_is_left_out_of_the_report_and_put_back(start, cli, summarized):
+    frame = pd.read_csv("posts.csv")
+    frame[:20].assign(more=frame.text[20:40].to_numpy()).to_csv("posts.csv", index=False)
+    options = ["posts.csv", "--text", "text", "--text", "more", "--group", "area", "-k", 3]
+    tab = start(*options, at="report")
+    tab.do("save")
+    assert tab.do("leave_out", question=0) == 200
+    assert (tab.do("leave_out", question=1), "every summary" in tab.fault) == (400, True)
+    tab = start(*options, at="report")
+    tab.do("save")
+    saved = Path("posts-report/report.html").read_bytes()
+    assert [path.parent.name for path in Path("posts-report").glob("*/*.html")] == ["01-more"]
+    assert [result["part"] for result in summarized()] == ["more"]
+    assert Path("posts-report/report.html").read_bytes() == saved
+    assert "No summary is about 'mroe'" in cli("summarize", *options, "--leave-out", "mroe")[2]
+    assert tab.do("put_back", question=0) == 200
+    assert "leave_out" not in CONFIG.read_text()
+
+
 def test_the_saved_report_is_redacted_and_holds_no_file_of_the_review(start, cli):
     frame = pd.read_csv("posts.csv")
     frame.loc[0, "text"] = "The bus is late, write to sam@example.org about it"

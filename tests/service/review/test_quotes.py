@@ -5,6 +5,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from fairsumm_lib import summarize
+
 
 def picks(tab):
     return dict(
@@ -14,11 +16,11 @@ def picks(tab):
 
 def test_keep_withhold_and_swap(tab, summarized):
     tab.open("quotes")
-    (kept, kept_text), (withheld, withheld_text), *_ = picks(tab).items()
+    (kept, kept_text), (withheld, withheld_text), *_ = (first := picks(tab)).items()
     tab.do("keep", row=kept)
     before = picks(tab)
     tab.do("withhold", row=withheld)
-    assert len(tab.texts("aside li")) == len(picks(tab).keys() - before) > 0
+    assert len(tab.texts("aside li")) == len(picks(tab).keys() - before) == 1
     old = next(row for row in picks(tab) if row != kept)
     tab.open(f"quotes?swap={old}")
     new, draft = tab.values("[name=other]")[0], tab.review.draft(0)
@@ -37,8 +39,66 @@ def test_keep_withhold_and_swap(tab, summarized):
     for row in (kept, new):
         tab.do("release", row=row)
     assert not re.search("pin|exclude", Path("posts-review/review.toml").read_text())
+    held = picks(tab)
+    tab.do("pick_afresh")
+    assert picks(tab) == first != held
     tab.do("keep_all")
-    assert tab.texts("article .warm") == ["kept"] * 8
+    assert not tab.texts("article .warm")
+    tab.do("delete", theme=1)
+    assert picks(tab) == first
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        ["--group", "age", "-k", 10],
+        ["--split", "sentences", "-k", 10],
+        pytest.param(["--max-words", 200], marks=pytest.mark.slow),
+        pytest.param(["--fairness", "no-adverse-impact", "-k", 10], marks=pytest.mark.slow),
+        pytest.param(["--method", "lexrank", "-k", 10], marks=pytest.mark.slow),
+        pytest.param(["--approach", "classwise", "-k", 10], marks=pytest.mark.slow),
+    ],
+    ids=str,
+)
+def test_a_step_changes_only_its_own_place(start, summarized, options):
+    tab = start("posts.csv", "--group", "area", *options)
+    tab.open("quotes")
+    before = picks(tab)
+    tab.do("keep", row=list(before)[-1])
+    assert list(picks(tab).items()) == list(before.items())
+    for row in list(before)[:3]:
+        before = picks(tab)
+        tab.do("withhold", row=row)
+        assert before.keys() - picks(tab).keys() == {row}
+    selected = summarized()["selected"]
+    assert sorted(pick["row"] for pick in selected) == sorted(
+        tab.review.draft(0).inputs.posts.rows.row[list(map(int, picks(tab)))]
+    )
+    assert sum(pick["pinned"] for pick in selected) == 1
+
+
+def test_a_quote_of_another_group_costs_one_held_place_of_that_group(tab, summarized):
+    tab.open("quotes")
+    cells, before = tab.review.draft(0).inputs.writers.rows.cell, picks(tab)
+    old = next(iter(before))
+    new = next(r for r in range(80) if cells[r] != cells[int(old)] and str(r) not in before)
+    assert tab.do("swap", row=old, other=new) == 200
+    (also,) = before.keys() - picks(tab).keys() - {old}
+    assert cells[int(also)] == cells[new]
+    assert summarized()["fair"]
+
+
+def test_held_posts_yield_to_the_rules_and_leave_the_comparison_alone(sample):
+    posts = pd.read_csv(sample).head(80)
+    free = summarize(posts, group="area", k=6).to_dict()
+    own = list(posts.id[posts.area == posts.area[0]][:6])
+    held = summarize(posts, group="area", k=6, hold=["gone", *own], exclude=own[0]).to_dict()
+    assert held["fair"] and held["selected"][0]["id"] == own[1]
+    same = summarize(posts, group="area", k=6, hold=own).to_dict()
+    assert same["selected"] != free["selected"]
+    assert [g["unconstrained"] for g in same["groups"]] == [
+        g["unconstrained"] for g in free["groups"]
+    ]
 
 
 def test_no_kept_quote_may_make_the_summary_unfair(start, files):

@@ -1,15 +1,10 @@
 import json
-import threading
 from pathlib import Path
 
 import pandas as pd
 import pytest
-import uvicorn
 from playwright.sync_api import expect
-from processes import free_port, wait_for
 from stand_ins import PROPOSAL, town
-
-from fairsumm.service.review.server import application
 
 POSTS = town(60)
 NUMBERS = {"unclear": 0, "for": 1, "against": 2}
@@ -63,21 +58,10 @@ def test_without_a_proposal_there_are_no_sides(tab):
 
 
 @pytest.mark.slow
-def test_sides_by_keyboard(browser, sided):
-    port = free_port()
-    config = uvicorn.Config(application(sided.review, "token"), port=port, log_config=None)
-    server = uvicorn.Server(config)
-    (serving := threading.Thread(target=server.run, daemon=True)).start()
-    try:
-        wait_for(lambda: server.started)
-        page = browser.new_page()
-        page.goto(f"http://127.0.0.1:{port}/token/sides")
-        for turn, keys in enumerate(["1", "12", "20"], 2):
-            page.keyboard.type(f"{keys}\n")
-            expect(page.locator("#turn")).to_have_text(str(turn), timeout=60_000)
-    finally:
-        server.should_exit = True
-        serving.join(30)
+def test_sides_by_keyboard(browse, sided):
+    page = browse(sided, "sides")
+    page.keyboard.type("1\n12\n20\n")
+    expect(page.locator("#undo")).to_contain_text("answer 3")
     assert list(pd.read_csv("posts-review/checks.csv").checked_side) == [
         "for",
         "against",

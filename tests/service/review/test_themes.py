@@ -1,5 +1,6 @@
 import re
 from pathlib import Path
+from urllib.parse import urlencode
 
 import pandas as pd
 
@@ -69,6 +70,25 @@ def test_matched_and_searched_words_are_marked(start):
     expected = set(texts[texts.str.contains("lane") & texts.str.contains("cycle")])
     assert {text.lower() for text in tab.texts("blockquote")} == expected
     assert {word.lower() for word in tab.texts("mark")} == {"lane", "cycle"}
+
+
+def test_search_takes_any_apostrophe_and_phrases(start):
+    texts = ["I can't park", "I can’t  walk (far)", "We can&#39;t walk", "Far to walk, I can"]
+    pd.DataFrame({"text": texts}).to_csv("posts.csv", index=False)
+    Path("codes.csv").write_text("name\nWalking\n")
+    tab = start("posts.csv", "--themes", "codes.csv")
+    for search, count in {
+        "can't": 3,
+        "CAN’T walk": 2,
+        '"i can"': 3,
+        "“can't walk” we": 1,
+        "'to walk'": 1,
+        '"walk to': 0,
+        "(far)": 1,
+        "\\ .* [": 0,
+    }.items():
+        assert tab.open(f"themes?{urlencode({'search': search})}") == 200
+        assert len(tab.texts("blockquote")) == count <= len(tab.texts("mark")), search
 
 
 def test_a_correction_binds_and_vouches_for_nothing_else(tab):
