@@ -15,7 +15,7 @@ from fairsumm_lib.read.files.sources import find_sources
 from fairsumm_lib.read.files.streams import Source
 from fairsumm_lib.read.inspect.advice import Advice, merit
 from fairsumm_lib.read.inspect.layouts import plan_for
-from fairsumm_lib.read.inspect.overview import Grouping, Overview
+from fairsumm_lib.read.inspect.overview import CodeColumn, Grouping, Overview
 from fairsumm_lib.settings.reading import ReadSettings
 from fairsumm_lib.settings.section import flag
 from fairsumm_lib.settings.summary import IngestSettings
@@ -39,15 +39,22 @@ def inspect(job: Job) -> None:
     paths = job.inputs if is_whole else [_path(source) for source in plan.sources]
     link = {"join": _path(plan.join), "on": plan.on} if plan.join else {}
     command = _command(job, plan.advice, paths, link) if plan.advice else None
+    coding = {"checked": paths, "checked_sheet": settings.sheet}
+    # Piped input cannot be read twice.
+    is_coded = found.coding and "-" not in paths
+    counting = (
+        _command(job, plan.advice, paths, link | coding) if plan.advice and is_coded else None
+    )
     terminal.tell(*skipped, *found.notices)
     document = {**asdict(found), "notices": skipped + found.notices, "command": command}
+    document["coding_command"] = counting
     if not terminal.print_data(job["format"], document, list(_rows(found))):
         title = plan.sources[0].name
         title = title if len(plan.sources) == 1 else counted(len(plan.sources), "file")
         title += f" joined with {plan.join.name}" if plan.join else ""
         # Not through rich, which would wrap the command and so break it.
         encoding = sys.stdout.encoding or "utf-8"
-        for line in _lines(title, found, command, bool(link or settings.join)):
+        for line in _lines(title, found, command, counting, bool(link or settings.join)):
             print(_printable(line).encode(encoding, "replace").decode(encoding))
 
 
@@ -71,7 +78,9 @@ def _command(job: Job, advice: Advice, paths: Sequence[str], link: Mapping[str, 
     return shlex.join(words)
 
 
-def _lines(title: str, found: Overview, command: str | None, is_joined: bool) -> Iterator[str]:
+def _lines(
+    title: str, found: Overview, command: str | None, counting: str | None, is_joined: bool
+) -> Iterator[str]:
     def share(count: int) -> str:
         return f"{count / found.rows:.0%}"
 
@@ -105,6 +114,13 @@ def _lines(title: str, found: Overview, command: str | None, is_joined: bool) ->
     for weight in found.weights:
         yield f"  {weight.column}"
         yield f"      {share(weight.filled)} filled: from {weight.least:g} to {weight.most:g}"
+    yield from ("", "A person's coding (--checked)") if found.coding else ()
+    for coded in found.coding[:_MOST_GROUPS]:
+        yield from (f"  {coded.column}", f"      {share(coded.filled)} filled: {_values(coded)}")
+    if (more := len(found.coding) - _MOST_GROUPS) > 0:
+        yield f"  and {more:,} more columns; --format json lists them all"
+    if counting:
+        yield from ("", "To summarize it by that coding:", f"  {counting}")
     if command:
         yield from ("", "To summarize it:", f"  {command}")
 
@@ -117,6 +133,7 @@ def _rows(found: Overview) -> Iterator[dict[str, Any]]:
     rows += [
         ("weight", w.column, None, w.filled, f"{w.least:g} to {w.most:g}") for w in found.weights
     ]
+    rows += [("checked", c.column, None, c.filled, _values(c)) for c in found.coding]
     names = ("option", "column", "wording", "filled", "examples")
     return (dict(zip(names, row, strict=True)) for row in rows)
 
@@ -129,7 +146,7 @@ def _heading(column: str, wording: str | None) -> str:
     return f"{column}  {wording}" if wording and wording != column else column
 
 
-def _values(group: Grouping) -> str:
+def _values(group: Grouping | CodeColumn) -> str:
     first = [f"{_cut(value, _LINE // 3)} ({n:,})" for value, n in group.values.items()][:_VALUES]
     more = len(group.values) - len(first)
     return ", ".join(first) + f" and {more:,} more" * bool(more)

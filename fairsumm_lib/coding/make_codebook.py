@@ -15,6 +15,7 @@ from fairsumm_lib.coding.checks.naming import MISSPELT
 from fairsumm_lib.coding.checks.read import CheckFile, Given, read_checks
 from fairsumm_lib.coding.codebook.code import Code, identified
 from fairsumm_lib.coding.codebook.codebook import Codebook, NamedTheme, SplitPiece, plain_codebook
+from fairsumm_lib.coding.codebook.parents import Entry, nested
 from fairsumm_lib.coding.codebook.read import read_codes
 from fairsumm_lib.coding.codebook.tree import Tree
 from fairsumm_lib.coding.coders.language_model import LanguageModel, reworded
@@ -67,8 +68,8 @@ def make_codebook(
         codebook = reworded(codebook, sampled, themes, _fit(sampled, themes), shown, language_model)
     if (checked := settings.checked if checked is None else checked) is not None:
         now = [canonical(name) for name in codebook.labels]
-        rows = _checked_themes(read_checks(checked, settings.checked_sheet), part, now)
-        if not all(spellings_of(row.name, now) for row in rows):
+        rows = _checked_themes(file := read_checks(checked, settings.checked_sheet), part, now)
+        if any(file.has_own_codes or not spellings_of(row.name, now) for row in rows):
             # No example binds, or a checked one would vouch for the coder.
             codebook = replace(_given(rows, sampled, found), quoted=[])
             notices.append(
@@ -190,8 +191,9 @@ def _checked_themes(file: CheckFile, part: Part, found: list[str]) -> list[Code]
         used = [name for entry in own for name in names_in(entry.checked, found)]
         codes = {canonical(name): Code(name) for name in used if canonical(name) != OTHER}
         # Otherwise they are checks of the found themes, with a slip or two.
-        is_own = 2 * sum(not get_close_matches(key, found, 1, MISSPELT) for key in codes)
-        return identified(list(codes.values())) if is_own > len(codes) else []
+        unlike = sum(not get_close_matches(key, found, 1, MISSPELT) for key in codes)
+        is_own = file.has_own_codes or 2 * unlike > len(codes)
+        return identified(nested(list(map(Entry, codes.values())))) if is_own else []
     for entry in own:
         main = canonical(next(names_in(entry.themes, codes), OTHER))
         if main in codes and entry.text:

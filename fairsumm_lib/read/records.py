@@ -29,6 +29,7 @@ from fairsumm_lib.read.markup import visible
 from fairsumm_lib.read.opening import open_table
 from fairsumm_lib.settings.reading import ReadSettings
 from fairsumm_lib.tables import shards
+from fairsumm_lib.tables.hashing import hash_strings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -149,6 +150,7 @@ class _Reader:
         if not self.question and grid.has_header and (settings.text or "").isdecimal():
             # A number would head the summary otherwise.
             self.question = grid.columns[at["text"]] or None
+        self.answers: set[int] = set()
         self.typed: list[TypedColumn] = []
         if "time" in at:
             self.typed.append(TimeColumn(grid, at["time"], skip, settings))
@@ -166,6 +168,8 @@ class _Reader:
         for each in self.columns.filters:
             batch = each.applied(batch)
         batch = self._with_text(batch)
+        if self.columns.answer:
+            batch = with_fault(batch, self._are_further_codes(batch), "further_code")
         for typed in self.typed:
             is_needed = pc.or_(pc.is_null(batch["fault"]), pc.is_in(batch["fault"], UNANSWERED))
             batch = typed.added_to(batch, is_needed)
@@ -198,6 +202,16 @@ class _Reader:
         is_phrase = pc.and_(are_dropped(text, self.settings), pc.is_null(batch["fault"]))
         batch = batch.append_column("phrase", pc.if_else(is_phrase, text, None))
         return with_fault(batch, is_phrase, "non_answer")
+
+    def _are_further_codes(self, batch: pa.Table) -> pa.Array:
+        id, *others = (batch[str(at)].fill_null("") for at in self.columns.answer)
+        keys = hash_strings(pc.binary_join_element_wise(id, *others, "\0")).tolist()
+        is_counted = pc.and_(pc.is_null(batch["fault"]), pc.not_equal(id, "")).to_numpy()
+        is_further = np.zeros(len(keys), bool)
+        for at in np.flatnonzero(is_counted):
+            is_further[at] = keys[at] in self.answers
+            self.answers.add(keys[at])
+        return pa.array(is_further)
 
     def _with_labels(self, batch: pa.Table) -> pa.Table:
         single = self.columns.single

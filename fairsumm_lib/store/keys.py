@@ -23,9 +23,10 @@ from fairsumm_lib.tables.output import Output
 from fairsumm_lib.text.models.hub import encoder_named
 
 _LIBRARIES = """
-gensim jinja2 matplotlib nltk numpy pyarrow PyStemmer python-calamine regex rouge-score scikit-learn
-pyreadstat scipy selectolax sentence-transformers sentencex stopwordsiso textblob tokenizers torch
-markdown-it-py phonenumberslite rapidfuzz transformers vaderSentiment wordllama zstandard
+defusedxml gensim jinja2 matplotlib nltk numpy pyarrow PyStemmer python-calamine regex rouge-score
+scikit-learn pyreadstat scipy selectolax sentence-transformers sentencex stopwordsiso
+textblob tokenizers torch markdown-it-py phonenumberslite rapidfuzz transformers vaderSentiment
+wordllama zstandard
 """
 
 

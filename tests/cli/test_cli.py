@@ -33,6 +33,7 @@ def test_json_alone_goes_to_standard_output(cli, tmp_path):
         "result.json",
         "report.html",
         "themes.csv",
+        "codebook.qdc",
         ".fairsumm-files.json",
     }
 

@@ -10,6 +10,8 @@ from fairsumm_lib.text.spelling import canonical
 
 # As a check, it confirms the themes that the coder gave.
 OK = "ok"
+# doccano divides labels by "#", which "C#", "#metoo" and "Route #12" merely hold.
+_BETWEEN_NAMES = re.compile(r"([;；,|\n]|(?<=\S)#(?=[^\W\d])|(?<=\d)#(?=\d))")
 _SEAL = re.compile(r"v(\d+)-([0-9a-f]{4})-([0-9a-f]{4})([0-9a-f]{4})")
 
 
@@ -25,7 +27,7 @@ def as_check(names: Iterable[str]) -> str:
 
 def names_in(cell: str, known: Collection[str]) -> Iterator[str]:
     """People also divide names by commas, and a name may hold one. `known` names are canonical."""
-    pieces = re.split(r"([;；,|\n])", cell)
+    pieces = _BETWEEN_NAMES.split(cell)
     while pieces:
         ends = range(len(pieces), 0, -2)
         whole = (end for end in ends if canonical("".join(pieces[:end])) in known)

@@ -12,7 +12,7 @@ from fairsumm_lib.coding.codebook.codebook import Codebook
 from fairsumm_lib.document import NO_THEME
 from fairsumm_lib.text.spelling import canonical
 
-_PATH_MARKS = (" / ", "/", " > ", ">", "\\", ": ", "::")
+_PATH_MARKS = (" / ", "/", " > ", ">", "->", " -> ", "\\", ": ", "::")
 
 
 class Meaning(NamedTuple):

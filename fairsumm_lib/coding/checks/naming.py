@@ -79,7 +79,8 @@ class Names:
         for batch, names in batches.items():
             absent = set() if self._is_unchanged(batch) else self._unnamed(map(canonical, names))
             if not (self._has_legend or batch in file.names):
-                absent = self._overlooked(absent, typical)
+                # Who codes from a codebook has all of it before them, and uses only some.
+                absent = set() if file.has_own_codes else self._overlooked(absent, typical)
             self._asked[batch] = (self._themes - absent) | set(self._numbered(listed[batch]))
         self._of_batch = listed
         self.added = self._themes - set.intersection(*self._asked.values())

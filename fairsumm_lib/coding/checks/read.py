@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairsumm_lib.coding.checks.cells import OK, Seal, as_check, names_in
+from fairsumm_lib.coding.checks.layouts import HEADINGS, in_our_layout
 from fairsumm_lib.coding.checks.legend import Legend
 from fairsumm_lib.coding.checks.sides import SIDE_KEYS, side_checks
 from fairsumm_lib.coding.codebook.sheet import Sheet, blaming, refuse_newer
@@ -82,16 +83,19 @@ class CheckFile:
     # Here `checked` is a side, and `codebook` the checksum of the proposal.
     sides: list[CheckRow]
     notices: list[str]
+    # Whether some of it was coded outside fairsumm, and so by no themes that were found.
+    has_own_codes: bool = False
 
 
 def read_checks(given: Given, sheet_name: str | None = None) -> CheckFile:
     """A folder or glob stands for all its files. Each file is one coder, unless it names them."""
     files: list[CheckFile] = []
-    uses = Counter[str]()
+    uses, has_own_codes = Counter[str](), False
     with blaming("--checked"):
         for each in [given] if isinstance(given, str) or not isinstance(given, Sequence) else given:
             for source in find_sources([each])[0] if isinstance(each, str) else [each]:
-                sheet = Sheet.read(source, ("id", "checked"), sheet_name)
+                sheet = in_our_layout(read := Sheet.read(source, HEADINGS, sheet_name))
+                has_own_codes |= sheet.keys != read.keys
                 uses[sheet.name] += 1
                 again = f" ({uses[sheet.name]})" * (uses[sheet.name] > 1)
                 files.append(_checks_in(sheet, sheet.name + again))
@@ -101,6 +105,7 @@ def read_checks(given: Given, sheet_name: str | None = None) -> CheckFile:
         {key: names for file in files for key, names in file.names.items()},
         [entry for file in files for entry in file.sides],
         [notice for file in files for notice in file.notices],
+        has_own_codes,
     )
 
 
@@ -109,8 +114,8 @@ def _checks_in(sheet: Sheet, person: str) -> CheckFile:
         if key not in sheet.keys and f"{key} side" not in sheet.keys:
             raise InputError(
                 f"{sheet.name} has no column {key!r}; it has {listed(sheet.header)}. Put each "
-                "answer's id under 'id', and its right themes under 'checked'. --coded writes "
-                "such a file."
+                "answer's id under 'id', and its right themes under 'checked', under 'Code 1' and "
+                "'Code 2', or as 0 and 1 in a column for each. --coded writes such a file."
             )
     coder = pc.binary_join_element_wise(
         *(sheet[key] for key in ("part", "theme", "themes", "seal")), _text("\0")

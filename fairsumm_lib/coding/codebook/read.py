@@ -1,22 +1,22 @@
-"""Reads the user's own themes from a CSV file or a spreadsheet."""
+"""Reads the user's own themes from a table or a REFI-QDA codebook."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 from fairsumm_lib.coding.codebook.code import Code
-from fairsumm_lib.coding.codebook.sheet import (
-    Sheet,
-    blaming,
-    key_of,
-    refuse_newer,
-)
+from fairsumm_lib.coding.codebook.columns import HEADINGS, Columns
+from fairsumm_lib.coding.codebook.parents import Entry, nested
+from fairsumm_lib.coding.codebook.refi import is_qdc, read_qdc
+from fairsumm_lib.coding.codebook.sheet import Sheet, blaming, refuse_newer
+from fairsumm_lib.document import OTHER
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.phrases import listed, shown, without_secrets
+from fairsumm_lib.phrases import shown, without_secrets
+from fairsumm_lib.read.columns.names import stem_of
 from fairsumm_lib.read.files.sources import find_sources
+from fairsumm_lib.text.spelling import canonical, tidy
 
-_NAME = ("name", "theme", "theme name", "code", "label", "category", "topic", "key point")
-_DESCRIPTION = ("description", "definition")
-_READ = (
-    *_DESCRIPTION,
+_OURS = (
     "also called",
     "part",
     "format version",
@@ -30,64 +30,121 @@ _READ = (
 
 
 def read_codes(path: str, sheet_name: str | None = None) -> list[Code]:
-    """One for each row. `Part.codes` gives ids to those that have none."""
+    """One for each row and each parent. `Part.codes` gives ids to those that have none."""
     with blaming("--themes"):
-        sources, _ = find_sources([path])
-        if len(sources) > 1:
-            raise InputError(f"give one file; {without_secrets(path)} holds {len(sources)}.")
-        sheet = Sheet.read(sources[0], (*_NAME, *_DESCRIPTION, "keypoint"), sheet_name)
+        (source, *others), _ = find_sources([path])
+        if others:
+            raise InputError(f"give one file; {without_secrets(path)} holds {1 + len(others)}.")
+        if is_qdc(source):
+            return read_qdc(source)
+        sheet = Sheet.read(source, HEADINGS, sheet_name)
         if {"id", "text", "theme", "pick"} <= set(sheet.keys):
             raise InputError(
                 f"{sheet.name} is a coded file, whose corrections would be lost here. Put the "
                 "right themes in its column 'checked', and give it to --checked."
             )
-        if not (codes := list(_rows(sheet))):
+        entries = list(_entries(sheet) if len(sheet.header) > 1 else _list(sheet))
+        if not entries:
             raise InputError(f"{sheet.name} names no themes. Put one in each row, under 'name'.")
-    return codes
+        return nested(entries)
 
 
-def _rows(sheet: Sheet) -> Iterator[Code]:
-    lines = list(zip(*(column.to_pylist() for column in sheet.columns), strict=True))
-    header = tuple(sheet.header)
-    if not sheet.has_header and lines and set(map(key_of, lines[0])) & set(_NAME):
-        header = lines.pop(0)
-    keys = list(map(key_of, header))
-    name = next((keys.index(key) for key in _NAME if key in keys), None)
-    if name is None and len(keys) > 1:
-        raise InputError(
-            f"{sheet.name} has no column 'name'. Its columns are {listed(header)}; put 'name' "
-            "above the themes, and 'description' and 'examples' above those if you have them."
-        )
-    if name is None and sheet.has_header and keys and keys[0].removesuffix("s") not in _NAME:
-        # A bare list: its first line is a theme too.
-        lines.insert(0, (header[0].strip(),))
-    unread = [
-        at
-        for at, key in enumerate(keys)
-        if at != (name or 0) and key not in _READ and not key.startswith("example")
+def _list(sheet: Sheet) -> Iterator[Entry]:
+    names = [name for column in sheet.columns for name in column.to_pylist()]
+    # A list in JSON is given the name "text".
+    first = [
+        n for n in sheet.header if (n != "text" and stem_of(n) not in HEADINGS) or n[-1:].isdigit()
     ]
-    for cells in filter(any, lines):
-        if not cells[name or 0]:
+    for before, name in pairwise(["", *first, *names]):
+        if name:
+            yield Entry(Code(" ".join(name.split())), is_set_apart=not before)
+
+
+def _entries(sheet: Sheet) -> Iterator[Entry]:
+    columns, keys = Columns.of(sheet), sheet.keys
+    lines = list(zip(*(column.to_pylist() for column in sheet.columns), strict=True))
+    examples = [at for at, key in enumerate(keys) if key.startswith("example")]
+    read = {*columns.used, *examples, *(at for at, key in enumerate(keys) if key in _OURS)}
+    paths = list(_paths(lines, columns, sheet))
+    numbers = _numbers(lines, columns, paths, sheet["part"].to_pylist())
+
+    def description(cells: tuple[str, ...], *levels: int | None) -> str:
+        own = (n for level, own in columns.descriptions.items() if level in levels for n in own)
+        return " ".join(cells[at] for at in own).strip()
+
+    for at, (cells, path) in enumerate(zip(lines, paths, strict=True)):
+        if not path:
+            continue
+        row = dict.fromkeys(_OURS, "") | dict(zip(keys, cells, strict=True))
+        refuse_newer(row["format version"], sheet.name)
+        parent, parent_id = (
+            "" if columns.parent is None else cells[columns.parent],
+            row["parent id"],
+        )
+        if "theme id" not in keys and columns.numbers and not parent:
+            # Other tools number their themes, and give those at the top the parent 0.
+            parent, parent_id = "" if tidy(parent_id) in ("0", "-1") else parent_id, ""
+        *above, name = path.values()
+        if said := parent and description(cells, columns.parent):
+            yield Entry(Code(parent, said, part=row["part"]))
+        for depth, level in enumerate(list(path)[:-1]):
+            if said := description(cells, level):
+                yield Entry(Code(above[depth], said, part=row["part"]), (*above[:depth],), parent)
+        code = Code(
+            name=name,
+            description=description(cells, list(path)[-1], columns.levels[-1]),
+            examples=_lines(cells[at] for at in examples),
+            aliases=[*_lines([row["also called"]]), *numbers[at]],
+            part=row["part"],
+            split_as=row["split as"],
+            split_from=row["split from"],
+            model_written=row["model written"],
+            id=row["theme id"],
+            parent_id=parent_id,
+            merged_ids=row["merged ids"].split(),
+            rest={name: cells[at] for at, name in enumerate(sheet.header) if at not in read},
+        )
+        number = next((tidy(cells[at]) for at in columns.numbers if cells[at]), "")
+        is_set_apart = not any(lines[at - 1])
+        yield Entry(code, (*above,), parent, number, is_set_apart, bool(row["format version"]))
+
+
+def _paths(
+    lines: list[tuple[str, ...]], columns: Columns, sheet: Sheet
+) -> Iterator[dict[int, str]]:
+    """For each row, its names from the top, by their columns."""
+    levels = columns.levels
+    tops = [canonical(cells[levels[0]]) for cells in lines if any(cells)]
+    # An outline has each parent once, above or beside its first theme. It says so in no other way.
+    is_outline = all(tops[:1]) and len({*tops} - {""}) == len(tops) - tops.count("")
+    is_outline &= levels == sorted(levels) and "format version" not in sheet.keys
+    last: dict[int, str] = {}
+    for cells in lines:
+        # ATLAS.ti has each of a code's groups on a line.
+        own = {at: cells[at].splitlines()[0] for at in levels[:-1] if cells[at]}
+        name = cells[levels[-1]] or next((cells[n] for n in columns.numbers if cells[n]), "")
+        is_named = sheet.keys[levels[-1]] == "name"
+        own |= {levels[-1]: name} if name and (cells[levels[-1]] or not is_named) else {}
+        if any(cells) and not own:
             content = shown(next(filter(None, cells)))
             raise InputError(
                 f"the row of {sheet.name} with {content} has no name. Name or delete it."
             )
-        pairs = list(zip(keys, cells, strict=True))
-        refuse_newer(dict(pairs).get("format version", ""), sheet.name)
-        yield Code(
-            name=" ".join(cells[name or 0].split()),
-            description=" ".join(cell for key, cell in pairs if key in _DESCRIPTION).strip(),
-            examples=_lines(cell for key, cell in pairs if key.startswith("example")),
-            aliases=_lines(cell for key, cell in pairs if key == "also called"),
-            part=dict(pairs).get("part", ""),
-            split_as=dict(pairs).get("split as", ""),
-            split_from=dict(pairs).get("split from", ""),
-            model_written=dict(pairs).get("model written", ""),
-            id=dict(pairs).get("theme id", ""),
-            parent_id=dict(pairs).get("parent id", ""),
-            merged_ids=dict(pairs).get("merged ids", "").split(),
-            rest={header[at]: cells[at] for at in unread},
-        )
+        if own and is_outline and canonical(name) != OTHER:
+            last = own = {at: name for at, name in last.items() if at < min(own)} | own
+        yield {at: " ".join(name.split()) for at, name in own.items()}
+
+
+def _numbers(
+    lines: list[tuple[str, ...]], columns: Columns, paths: list[dict[int, str]], parts: list[str]
+) -> list[list[str]]:
+    """For each row, those that stand for its theme alone. Numbers may start anew in each parent."""
+    numbers = [[tidy(cells[at]) for at in columns.numbers if cells[at]] for cells in lines]
+    rows = list(zip(parts, numbers, paths, strict=True))
+    claims = {(part, canonical(n), *path.values()) for part, own, path in rows for n in own}
+    claims |= {(part, canonical(name)) for part, _, path in rows for name in path.values()}
+    uses = Counter(claim[:2] for claim in claims)
+    return [[n for n in own if uses[part, canonical(n)] == 1] for part, own, _ in rows]
 
 
 def _lines(cells: Iterable[str]) -> list[str]:

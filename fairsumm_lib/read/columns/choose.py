@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import shown
 from fairsumm_lib.read.columns import roles
+from fairsumm_lib.read.columns.codes import codings_in, id_in
 from fairsumm_lib.read.columns.groups import guess_groups
 from fairsumm_lib.read.columns.multi import looks_multi
 from fairsumm_lib.read.columns.names import (
@@ -41,11 +42,14 @@ class Columns:
     group_candidates: list[str]
     filters: list[Filter]
     notices: list[str]
+    # Where an answer has a row for each of its codes, the columns in which those rows agree.
+    answer: list[int]
 
     @property
     def positions(self) -> list[int]:
         groups = (group.position for group in self.groups if group.position is not None)
-        return sorted({*self.single.values(), *groups, *(f.position for f in self.filters)})
+        filtered = (each.position for each in self.filters)
+        return sorted({*self.single.values(), *groups, *filtered, *self.answer})
 
 
 def _named(settings: ReadSettings) -> dict[str, str]:
@@ -102,8 +106,11 @@ def choose_columns(
         if not fully_named(grid, name) and (found := positions_of(grid, name))
     ]
 
+    codings = codings_in(names, sample, {*grid.bookkeeping, *single.values()})
+    coded = {at for coding in codings for at in coding.columns}
+
     def free(stop: int = len(names)) -> list[int]:
-        taken = {*single.values(), *(group.position for group in groups)}
+        taken = {*coded, *single.values(), *(group.position for group in groups)}
         return [at for at in range(stop) if at not in taken]
 
     def guessed(role: str, position: int, what: str) -> None:
@@ -146,4 +153,8 @@ def choose_columns(
     others += [each.position for each in filters]
     if single.get("embeddings", -1) in (*others, *(group.position for group in groups)):
         raise InputError("The column of --embeddings cannot serve another option too.")
-    return Columns(single, groups, [label(names, at) for at in candidates], filters, notices)
+    answer = []
+    if codings and (at := single.get("id", id_in(names, sample, codings))) is not None:
+        answer = [at, *(single[role] for role in ("text", "by") if role in single)]
+    undecided = [label(names, at) for at in candidates]
+    return Columns(single, groups, undecided, filters, notices, answer)

@@ -14,8 +14,9 @@ REFERENCES_FOLDER = "Test_Summaries"
 AUTHORS_INPUT = "input.txt"
 STORE_MARKER = "fairsumm-store.json"
 RECEIPTS = ".fairsumm-files.json"
+CODEBOOKS = r"themes(-\d+)?\.csv|codebook(-\d+)?\.qdc"
 WRITTEN = re.compile(
-    r"result\.json|report\.html|(summary|dropped)\.(csv|parquet|md)|themes(-\d+)?\.csv"
+    rf"result\.json|report\.html|(summary|dropped)\.(csv|parquet|md)|{CODEBOOKS}"
     r"|(comparison|noise|reproduction)\.(csv|parquet|json|md|png)"
 )
 # fmt: off

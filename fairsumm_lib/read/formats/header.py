@@ -42,7 +42,7 @@ class Hints:
     by_names: bool = False
 
     def names_in(self, row: Sequence[str]) -> int:
-        return sum(stem_of(cell) in self.wanted for cell in row)
+        return len(set(map(stem_of, row)).intersection(self.wanted))
 
 
 @dataclass(frozen=True)

@@ -151,10 +151,12 @@ def _sheet_meant(grids: dict[str, Grid], hints: Hints, name: str) -> str:
         found = {title: hints.names_in(grid.columns) for title, grid in grids.items()}
     titles = [title for title in grids if found[title] == max(found.values())]
     titles = [title for title in titles if any(grids[title].sample())] or titles
-    # A sheet of notes has no header, and so only invented names.
-    headed = [t for t in titles if grids[t].has_header]
-    titles = [t for t in headed if any(map(names_text, grids[t].columns))] or titles
-    titles = [title for title in titles if any(map(is_prose, grids[title].sample()))] or titles
+    # Between a codebook and the answers beside it, the amount of prose must not decide.
+    if not hints.by_names or len({tuple(grids[title].columns) for title in titles}) == 1:
+        # A sheet of notes has no header, and so only invented names.
+        headed = [t for t in titles if grids[t].has_header]
+        titles = [t for t in headed if any(map(names_text, grids[t].columns))] or titles
+        titles = [t for t in titles if any(map(is_prose, grids[t].sample()))] or titles
     if len(titles) > 1:
         raise InputError(
             f"Several sheets of {name} could be meant: {listed(titles)}. Choose one with --sheet."

@@ -1,4 +1,4 @@
-"""What a table offers: its open questions, the columns that could be groups, and weights."""
+"""What a table offers: its open questions, the columns that could be groups, weights and coding."""
 
 import re
 from collections import Counter
@@ -12,6 +12,7 @@ from fairsumm_lib.errors import InputError
 from fairsumm_lib.read import remarks
 from fairsumm_lib.read.cells import NO_LABEL, TICK, comparable, is_missing, strings
 from fairsumm_lib.read.columns import groups, roles
+from fairsumm_lib.read.columns.codes import codings_in
 from fairsumm_lib.read.columns.multi import Splitter, looks_multi
 from fairsumm_lib.read.columns.names import ID_NAMES, is_question, key_of, name_parts
 from fairsumm_lib.read.columns.where import filters_of
@@ -75,12 +76,22 @@ class Weight:
 
 
 @dataclass(frozen=True)
+class CodeColumn:
+    """Part of a person's coding. `values` counts its cells, the commonest first."""
+
+    column: str
+    filled: int
+    values: dict[str, int]
+
+
+@dataclass(frozen=True)
 class Overview:
     rows: int
     columns: int
     questions: list[Question]
     groups: list[Grouping]
     weights: list[Weight]
+    coding: list[CodeColumn]
     # Columns that name the writers, of whom some wrote several rows.
     authors: list[str]
     # How many writers the first of them has, or at least has.
@@ -93,9 +104,13 @@ def overview_of(sources: Sequence[Source], settings: ReadSettings) -> Overview:
     rows, private, notices = 0, 0, list[str]()
     for source in sources:
         opened = open_table(source, settings)
-        grid, posts = opened.grid, _obvious_posts(opened.grid, opened.sample)
+        grid = opened.grid
         own = [columns.setdefault(c.name, c) for c in profiles_of(grid)]
-        if posts is not None:
+        codings = codings_in(grid.columns[: opened.own], opened.sample, grid.bookkeeping)
+        for at in (at for coding in codings for at in coding.columns):
+            own[at].holds_codes = True
+        free = [at for at, column in enumerate(own) if not column.holds_codes]
+        if (posts := _obvious_posts(grid, opened.sample, free)) is not None:
             own[posts].holds_posts = True
         filters = filters_of(settings, grid) if any(opened.sample) else []
         for batch in grid.read(range(len(own))):
@@ -106,7 +121,8 @@ def overview_of(sources: Sequence[Source], settings: ReadSettings) -> Overview:
             for at, column in enumerate(own):
                 column.add(batch[str(at)], grid, settings)
         notices += grid.notices() + [n.text for each in filters for n in each.notices()]
-    filled = [column for column in columns.values() if column.filled]
+    coded = [column for column in columns.values() if column.filled and column.holds_codes]
+    filled = [column for column in columns.values() if column.filled and not column.holds_codes]
     weights = list(filter(None, map(_as_weight, filled)))
     if any(word in _BODY for column in filled for word in name_parts(column.name)):
         weights = [weight for weight in weights if key_of(weight.column) != "weight"]
@@ -123,6 +139,7 @@ def overview_of(sources: Sequence[Source], settings: ReadSettings) -> Overview:
         list(map(_as_question, asked)),
         list(filter(None, (_as_grouping(column) for column in others if column not in asked))),
         weights,
+        [CodeColumn(c.name, c.filled, _commonest(c)) for c in coded],
         list(authors),
         next(iter(authors.values()), 0),
         list(dict.fromkeys(notices)),
@@ -135,9 +152,9 @@ def _remarks(column: Profile) -> list[str]:
     return dropped + remarks.on_placeholders(column.short, answers)
 
 
-def _obvious_posts(grid: Grid, sample: roles.Sample) -> int | None:
+def _obvious_posts(grid: Grid, sample: roles.Sample, free: list[int]) -> int | None:
     try:
-        return roles.guess_text(grid, sample, range(len(grid.columns)))
+        return roles.guess_text(grid, sample, free)
     except InputError:
         return None
 
@@ -173,6 +190,10 @@ def _as_grouping(column: Profile) -> Grouping | None:
     values = dict(counts.most_common())
     is_own = column.is_bookkeeping or groups.is_bookkeeping(column.name, values)
     return Grouping(column.name, column.wording, cells.total(), values, is_multi, is_own, asks)
+
+
+def _commonest(column: Profile) -> dict[str, int]:
+    return dict((column.values or Counter(column.sample)).most_common())
 
 
 def _as_weight(column: Profile) -> Weight | None:

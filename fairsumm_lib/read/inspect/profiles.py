@@ -40,6 +40,7 @@ class Profile:
     holds_posts: bool = False
     holds_authors: bool = False
     may_hold_posts: bool = True
+    holds_codes: bool = False
     filled: int = 0
     non_answers: Counter[str] = field(default_factory=Counter)
     characters: int = 0

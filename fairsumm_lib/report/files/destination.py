@@ -16,11 +16,11 @@ from posixpath import basename, dirname, splitext
 
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import without_secrets
-from fairsumm_lib.read.files.folders import RECEIPTS, files_under, own_output
+from fairsumm_lib.read.files.folders import CODEBOOKS, RECEIPTS, files_under, own_output
 from fairsumm_lib.read.files.streams import Source
 from fairsumm_lib.report.files.coded import WRITERS
 from fairsumm_lib.report.files.receipts import Receipts, bears_our_marks, digest_of, results_in
-from fairsumm_lib.report.files.result_files import RESULT_FILES, THEMES_FILE
+from fairsumm_lib.report.files.result_files import CODEBOOK_FILES, RESULT_FILES
 from fairsumm_lib.report.summary import Summary
 from fairsumm_lib.settings import PATH_SETTINGS, Settings
 from fairsumm_lib.settings.section import paths_of
@@ -29,7 +29,7 @@ from fairsumm_lib.tables.urls import file_system, lasting_faults
 
 _PART = re.compile(r"\d\d[\w-]*")
 _OF_A_RESULT = re.compile(
-    rf"({_PART.pattern}/)?({'|'.join(map(re.escape, RESULT_FILES))}|themes(-\d+)?\.csv)"
+    rf"({_PART.pattern}/)?({'|'.join(map(re.escape, RESULT_FILES))}|{CODEBOOKS})"
 )
 
 
@@ -84,7 +84,8 @@ class Destination:
                 parts = _earlier_parts(receipts.folder) if several else []
                 for name in (*names, *(f"{part}/{n}" for part in parts for n in RESULT_FILES)):
                     self._check(receipts, name, "--out")
-                self._themes_name(receipts, THEMES_FILE)
+                for name in CODEBOOK_FILES:
+                    self._themes_name(receipts, name)
         if self.coded:
             with _writing(self.coded, "--coded"):
                 self._coded_target(self.coded)
@@ -97,7 +98,9 @@ class Destination:
         with _writing(self.out, "--out"), _alone_in(folder):
             receipts = Receipts(folder, RECEIPTS)
             names = {
-                name: self._themes_name(receipts, name) if basename(name) == THEMES_FILE else name
+                name: self._themes_name(receipts, name)
+                if basename(name) in CODEBOOK_FILES
+                else name
                 for name in files
             }
             for name in names.values():
@@ -160,7 +163,7 @@ class Destination:
             )
 
     def _themes_name(self, receipts: Receipts, name: str) -> str:
-        """Analysts edit themes.csv where it lies, so new themes step aside to themes-2.csv."""
+        """Analysts edit a codebook where it lies, so new themes step aside, as to themes-2.csv."""
         if receipts.folder.path(name) in Inputs(self.inputs.posts):
             self._check(receipts, name, "--out")
         numbers = count(2)
@@ -169,7 +172,7 @@ class Destination:
             with suppress(InputError):
                 self._check(receipts, free, "--out")
                 return free
-            free = f"{name.removesuffix('.csv')}-{next(numbers)}.csv"
+            free = f"-{next(numbers)}".join(splitext(name))
 
     def _stale(self, receipts: Receipts, new: set[str]) -> list[str]:
         """The files of the earlier result that this one lacks."""

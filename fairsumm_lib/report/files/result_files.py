@@ -7,6 +7,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from fairsumm_lib.coding.codebook.refi import qdc_bytes
 from fairsumm_lib.report.forms import Report
 from fairsumm_lib.report.sections.whole import contents_of
 from fairsumm_lib.report.summary import Summary
@@ -15,7 +16,8 @@ from fairsumm_lib.tables.stored import csv_bytes, json_text, parquet_bytes
 
 # result.json comes last, so a folder that has it is complete.
 RESULT_FILES = ("summary.csv", "summary.parquet", "dropped.parquet", "report.html", "result.json")
-THEMES_FILE = "themes.csv"
+# An analyst may edit these and give them back.
+THEMES_FILE, QDC_FILE = CODEBOOK_FILES = ("themes.csv", "codebook.qdc")
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class Reported:
     def files(self) -> dict[str, bytes]:
         summary = self.summary
         return {
-            THEMES_FILE: csv_bytes(summary.theme_rows()),
+            **_codebooks([summary]),
             **_files(summary.picks(), summary.dropped(), self.report.html, self.facts),
         }
 
@@ -59,8 +61,13 @@ def output_files(parts: Sequence[Reported]) -> dict[str, bytes]:
     articles, folders = [part.report.article for part in parts], [each["folder"] for each in listed]
     contents = contents_of(documents, folders)
     page = render_page(contents.title, articles, contents)
-    files[THEMES_FILE] = csv_bytes([row for part in parts for row in part.summary.theme_rows()])
+    files |= _codebooks([part.summary for part in parts])
     return files | _files(pa.concat_tables(posts), dropped, page, listed)
+
+
+def _codebooks(summaries: Sequence[Summary]) -> dict[str, bytes]:
+    rows = [summary.theme_rows() for summary in summaries]
+    return {THEMES_FILE: csv_bytes([row for own in rows for row in own]), QDC_FILE: qdc_bytes(rows)}
 
 
 def _files(posts: pa.Table, dropped: pa.Table, page: str, facts: Any) -> dict[str, bytes]:

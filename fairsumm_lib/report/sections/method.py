@@ -53,6 +53,7 @@ _REASONS = {
     "bad_weight": "had an unusable weight",
     "unlabelled": "had no group",
     "repeated_header": "repeated the header",
+    "further_code": "gave an answer a further code",
     "malformed": "could not be read",
 }
 

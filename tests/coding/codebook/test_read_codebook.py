@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from fairsumm_lib import InputError
-from fairsumm_lib.coding.codebook.code import Code, identified
+from fairsumm_lib.coding.codebook.code import Code, identified, theme_id
 from fairsumm_lib.coding.codebook.read import read_codes
 from fairsumm_lib.tables.stored import csv_bytes
 
@@ -45,3 +45,174 @@ def test_a_sheet_is_chosen_as_advised(tmp_path):
     with pytest.raises(InputError, match="Give --themes-sheet one of"):
         read_codes(path, "Blame")
     assert names(read_codes(path, "praise")) == names(read_codes(path, "2")) == ["Kind drivers"]
+
+
+def paths(codes):
+    """Of every row. Parents must have rows of their own."""
+    rows = {code.id: code for code in identified(codes)}
+
+    def path(code):
+        return f"{path(rows[code.parent_id])}|{code.name}" if code.parent_id else code.name
+
+    return sorted(map(path, rows.values()))
+
+
+TREE = ["Buses", "Buses|Cost", "Buses|Delays", "Library", "Parking", "Parking|Cost"]
+FLIPPED = ["Cost,Buses", "Delays,Buses", "Cost,Parking"]
+LINES = ["Buses,Cost", "Buses,Delays", "Parking,Cost"]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["parent,code", *LINES, ",Library"],
+        ["Parent theme,name", *LINES, "Library,Library", ",Parking"],
+        ["Categories,Codes", *LINES, ",Library"],
+        ["Theme,Sub-theme", *LINES, "Library,"],
+        ["theme,code", *LINES, "Library,"],
+        ["Level 1,Level 2", *LINES, "Library,"],
+        ["topic,key_point", *LINES, "Library,"],
+        ["Theme,Subtheme", "Buses,Cost", ",Delays", "Parking,Cost", "Library,"],
+        ["Theme,Subtheme", "Buses,", ",Cost", ",Delays", ",", "Parking,", ",Cost", "Library,"],
+        ["Code,Groups", 'Cost,"Buses\nMoney"', "Delays,Buses", "Cost,Parking", "Library,"],
+        ["Code,Code Group 1,Code Group 2", *(f"{n},Money" for n in FLIPPED), "Library,,"],
+        [
+            "id,parent_id,name",
+            "1,0,Buses",
+            "2,1,Cost",
+            "3,1,Delays",
+            "5,4,Cost",
+            "4,,Parking",
+            "6,0,Library",
+        ],
+        ["Code,Label", "1,Buses", "1.1,Cost", "1.2,Delays", "2,Parking", "2.1,Cost", "3,Library"],
+        [
+            "Code,Label",
+            ",Buses (NET)",
+            "101,Cost",
+            "102,Delays",
+            ",Parking NET",
+            "201,Cost",
+            "301,Library",
+        ],
+        ["name", "NET: Buses", "Cost", "Delays", "NET: Parking", "Cost", "", "Library"],
+        ["Buses->Cost", "Buses -> Delays", "Parking->Cost", "Library"],
+        ["tag", "Buses > Cost", "Buses > Delays", "Parking > Cost", "Library", "Buses"],
+        [
+            "Name",
+            r"Nodes\\Buses\Cost",
+            r"Nodes\\Buses\Delays",
+            r"Nodes\\Parking\Cost",
+            r"Nodes\\Library",
+        ],
+        *(
+            [
+                "Buses",
+                f"Buses{mark}Cost",
+                f"Buses{mark}Delays",
+                "Parking",
+                f"Parking{mark}Cost",
+                "Library",
+            ]
+            for mark in ("/", " / ", ": ", ".")
+        ),
+    ],
+    ids=lambda lines: " ".join(lines[:2]),
+)
+def test_ways_to_write_parents(read, lines):
+    codes = read("\n".join(lines))
+    assert paths(codes) == TREE
+    assert next(code.id for code in codes if code.name == "Buses") == theme_id("Buses")
+    # As the review saves it.
+    assert paths(read(csv_bytes([code.row() for code in identified(codes)]))) == TREE
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Theme,Category,Code\nTravel,Buses,Cost\nTravel,Buses,Delays\nTravel,Trains,Cost",
+        "name,parent\nCost,Buses\nDelays,Buses\nBuses,Travel\nCost,Travel > Trains",
+        "Travel\\Buses\\Cost\nTravel\\Buses\\Delays\nTravel\\Trains\\Cost",
+        "Travel (NET)\nBuses (SUBNET)\nCost\nDelays\nTrains (Sub-net)\nCost",
+    ],
+)
+def test_deeper_trees(read, content):
+    below = ["", "|Buses", "|Buses|Cost", "|Buses|Delays", "|Trains", "|Trains|Cost"]
+    assert paths(read(content)) == [f"Travel{each}" for each in below]
+
+
+def test_names_that_only_look_like_paths_or_nets(read):
+    listed = ["Cost", "Cost/value", "24/7", "24", "Wait > 10 min", "Wait > 1 hour", "Safety net"]
+    listed += ["Net zero", "Net-zero homes", "Price -> quality", "Staff: rude", "Staff: kind"]
+    assert paths(read("\n".join(["name", *listed]))) == sorted(listed)
+    ours = ["Buses", "Buses->Cost", "Buses->Delays", "Parking (NET)", "Spaces"]
+    assert paths(read(csv_bytes([Code(name).row() for name in ours]))) == sorted(ours)
+
+
+@pytest.mark.parametrize(
+    ("content", "name", "description", "aliases"),
+    [
+        ("Code,Description\n101.0,Fares\n102,Delays", "Fares", "", ["101"]),
+        ("Code,Label,Definition\nT1,Fares,Too dear\nT2,Delays,", "Fares", "Too dear", ["T1"]),
+        ("Code,Comment\nT1,Too dear\nT2,Late", "T1", "Too dear", []),
+        ("name,description\n2024,That year\n2025,This", "2024", "That year", []),
+        ("name,comment\nFares,Ask Ann", "Fares", "", []),
+        ("theme,code\nFares,FAR\nDelays,DEL", "Fares", "", ["FAR"]),
+        ("name,id\nFares,1\nDelays,1", "Fares", "", []),
+        ("tag,description,number of highlights\nFares,Too dear,3", "Fares", "Too dear", []),
+        (
+            '[{"topic_id":"A","topic_label":"Fares","topic_description":"Dear"}]',
+            "Fares",
+            "Dear",
+            ["A"],
+        ),
+        ('["Fares", "Delays"]', "Fares", "", []),
+    ],
+)
+def test_names_descriptions_and_numbers(read, content, name, description, aliases):
+    code = read(content, "book.json" if content[0] == "[" else "book.csv")[0]
+    assert (code.name, code.description, code.aliases) == (name, description, aliases)
+
+
+def test_each_level_has_its_own_description(read):
+    codes = read("Theme,Theme definition,Sub-theme,Definition\nBuses,All on buses,Cost,Too dear")
+    assert [(c.name, c.description) for c in codes] == [
+        ("Buses", "All on buses"),
+        ("Cost", "Too dear"),
+    ]
+
+
+def test_a_parent_is_typed_into_our_own_file(read):
+    rows = [
+        (Code("Coaches", id="t1"), "Travel"),
+        (Code("Fares", id="t2", parent_id="t1"), ""),
+        (Code("Delays", id="t3"), "coaches"),
+        (Code("Spaces", id="t4", parent_id="t1"), "Parking"),
+        (Code("Cars", id=theme_id("Parking")), ""),
+    ]
+    codes = read(csv_bytes([code.row() | {"parent": parent} for code, parent in rows]))
+    coaches = ["Travel|Coaches", "Travel|Coaches|Delays", "Travel|Coaches|Fares"]
+    assert paths(codes) == ["Cars", "Parking", "Parking|Spaces", "Travel", *coaches]
+    assert {(c.name, c.id) for c, _ in rows} <= {(c.name, c.id) for c in codes}
+    assert not any(code.rest for code in codes)
+
+
+def test_each_part_has_its_own_parents(read):
+    codes = read("part,parent,name\nQ1,Buses,Cost\nQ2,Buses,Delays")
+    assert paths([code for code in codes if code.part == "Q2"]) == ["Buses", "Buses|Delays"]
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        ("name,parent\nA,B\nB,A", "lies under itself"),
+        ("name,parent\nCost,Buses\nCost,Parking\nPasses,Cost", "Write its path"),
+        ("what,why\nBuses,They are late", "has no column 'name'"),
+        ("name,parent\n,Buses", "has no name"),
+        ("name,description\n", "names no themes"),
+        ("", "names no themes"),
+    ],
+)
+def test_refusals(read, content, said):
+    with pytest.raises(InputError, match=said):
+        read(content)

@@ -116,7 +116,7 @@ def test_a_killed_run_leaves_nothing_that_stops_the_next(
         patch.setattr(os, "replace", lambda *paths: (next(turns), replace(*paths)))
         Destination(str(tmp_path)).write(files_of(parts))
     result.save(tmp_path)
-    expected = {*RESULT_FILES, "themes.csv", "run.json", ".fairsumm-files.json"}
+    expected = {*RESULT_FILES, "themes.csv", "codebook.qdc", "run.json", ".fairsumm-files.json"}
     assert set(contents(tmp_path)) == expected
 
 

@@ -1,0 +1,119 @@
+"""Turns the coded files of people and their tools into tables with `id`, `text` and `checked`."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress
+
+import pyarrow as pa
+
+from fairsumm_lib.coding.checks.cells import as_check
+from fairsumm_lib.coding.codebook.sheet import Sheet
+from fairsumm_lib.document import OTHER
+from fairsumm_lib.read.cells import comparable, is_missing
+from fairsumm_lib.read.columns.codes import (
+    CODE_NAMES,
+    LABEL_NAMES,
+    TICKS,
+    Coding,
+    any_codings_in,
+    id_in,
+)
+from fairsumm_lib.read.columns.names import ID_NAMES, stem_of
+from fairsumm_lib.text.spelling import tidy
+
+HEADINGS = (*ID_NAMES, *CODE_NAMES)
+# Only fairsumm writes these. In its files a later row of an answer overrides an earlier one.
+_OURS = {"seal", "pick", "check order", "checked side"}
+_KIND = re.compile(rf"(?i)({'|'.join((*CODE_NAMES, *LABEL_NAMES))})[\W_]+(?=[^\W\d])")
+
+
+def in_our_layout(sheet: Sheet) -> Sheet:
+    """A table in which no coding is found is left for its reader to refuse."""
+    keys = set(sheet.keys)
+    if keys & _OURS or ("checked" in keys and keys & {"coder", "themes"}):
+        return sheet
+    if {"id", "checked"} <= keys:
+        return _joined(sheet)
+    cells = [column.to_pylist() for column in sheet.columns]
+    if not (codings := any_codings_in(sheet.header, cells)):
+        return sheet
+    id = id_in(sheet.header, cells, codings)
+    if id is None and codings[0].text is None:
+        return sheet
+    blank = [""] * len(sheet.rows)
+    ids, table = blank if id is None else cells[id], defaultdict[str, list[str]](list)
+    for coding in codings:
+        texts = blank if coding.text is None else cells[coding.text]
+        own = {key: sheet[key].to_pylist() for key in ("part", "coder", "row")}
+        own |= {"id": ids, "text": texts, "codebook names": blank}
+        own |= (_ticked if coding.is_ticked else _named)(sheet.header, cells, coding)
+        if "row" not in keys:
+            # If the file is the input itself, this tells the copies of a text apart.
+            own["row"] = list(map(str, sheet.rows.to_pylist()))
+        if coding.text is not None:
+            # A code for "no reply" is about no post.
+            answered = set(compress(ids, texts)) - {""}
+            rows = zip(ids, texts, own["checked"], strict=True)
+            own["checked"] = [cell if text or id in answered else "" for id, text, cell in rows]
+            if len(codings) > 1:
+                own["part"] = [sheet.header[coding.text]] * len(blank)
+        for key, column in own.items():
+            table[key] += column
+    lines = pa.concat_arrays([sheet.rows] * len(codings))
+    return _joined(Sheet(sheet.name, list(table), True, list(map(_column, table.values())), lines))
+
+
+def _named(names: Sequence[str], cells: list[list[str]], coding: Coding) -> dict[str, list[str]]:
+    is_finer = ["sub" in stem_of(names[at]) for at in coding.columns]
+
+    def checked(*row: str) -> str:
+        paths: list[list[str]] = []
+        for cell, is_under in zip(row, is_finer, strict=True):
+            # "None" may well be a code, and 0 fills the columns that an answer does not need.
+            if (is_missing(cell) and comparable(cell) != "none") or (paths and tidy(cell) == "0"):
+                continue
+            above = paths[-1][:1] if is_under and paths else []
+            paths = [*(path for path in paths if path != above), [*above, cell]]
+        return as_check(map(" > ".join, paths)) if paths else ""
+
+    return {"checked": list(map(checked, *(cells[at] for at in coding.columns)))}
+
+
+def _ticked(names: Sequence[str], cells: list[list[str]], coding: Coding) -> dict[str, list[str]]:
+    """A row of zeros fits no code, and a blank one is not coded. Only these codes were asked."""
+    codes = [names[at] for at in coding.columns]
+    if all(map(_KIND.match, codes)):
+        codes = [_KIND.sub("", code, 1) for code in codes]
+
+    def checked(*row: str) -> str:
+        own = compress(codes, (comparable(cell) in TICKS for cell in row))
+        return as_check(own) if any(row) else ""
+
+    asked = "\n".join(code for code in codes if comparable(code) != OTHER)
+    checks = list(map(checked, *(cells[at] for at in coding.columns)))
+    return {"checked": checks, "codebook names": [asked] * len(checks)}
+
+
+def _joined(sheet: Sheet) -> Sheet:
+    """Each row of an answer gets the codes of all its rows. Only the first may have the text."""
+    columns = (sheet[key].to_pylist() for key in ("part", "coder", "id", "text", "checked"))
+    answers, texts = [], dict[tuple[str, ...], str]()
+    codes = defaultdict[object, dict[str, None]](dict)
+    for at, (part, coder, id, text, cell) in enumerate(zip(*columns, strict=True)):
+        post = part, coder, tidy(id)
+        texts[post] = text or texts.get(post, "")
+        answers.append(((*post, texts[post]) if id else at, texts[post] if id else text))
+        if cell:
+            codes[answers[-1][0]][cell] = None
+    changed = {
+        "checked": ["; ".join(codes[answer]) for answer, _ in answers],
+        "text": [text for _, text in answers],
+    }
+    pairs = zip(sheet.keys, sheet.columns, strict=True)
+    return replace(sheet, columns=[_column(changed[k]) if k in changed else c for k, c in pairs])
+
+
+def _column(cells: list[str]) -> pa.Array:
+    return pa.array(cells, pa.large_string())

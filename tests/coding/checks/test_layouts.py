@@ -1,0 +1,172 @@
+import io
+import shlex
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from fairsumm_lib import InputError, summarize
+from fairsumm_lib.coding.checks.cells import names_in
+from fairsumm_lib.coding.checks.read import read_checks
+
+TEXTS = [
+    "The bus is late and dear",
+    "Parking costs far too much",
+    "I like the weather here",
+    "The bus never comes on time",
+]
+RIGHT = {"1": ["Late", "Cost"], "2": ["Cost"], "3": ["other"]}
+
+
+def table(content):
+    return content.format(*TEXTS).replace(" ~ ", "\n") + "\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def run(content):
+        (path := tmp_path / "coded.txt").write_text(table(content))
+        return read_checks(str(path)).checked
+
+    return run
+
+
+def codes(checks):
+    return {check.id: list(names_in(check.checked, ())) for check in checks}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "id,checked ~ 1,Late ~ 2,Cost ~ 1.0,Cost ~ 3,other ~ 4,",
+        "id,checked ~ 1,Late#Cost ~ 2,Cost ~ 3,other",
+        "id,text,label ~ 1,{0},Late#Cost ~ 2,{1},Cost ~ 3,{2},other ~ 4,{3},",
+        "Response ID,why,Code 1,Code 2 ~ 1,{0},Late,Cost ~ 2,{1},Cost,NA ~ 3,{2},other,0 ~ 4,{3},,",
+        "Wave 2,, ~ lfdn,v_7,tag ~ 1,{0},Late ~ 1,,Cost ~ 2,{1},Cost ~ 3,{2},other ~ 5,,No reply",
+        "respondent,code ~ 1,Late ~ 1,Cost ~ 2,Cost ~ 3,other",
+        "id,text,female,Late,Cost,Rude ~ 1,{0},1,1,1,0 ~ 2,{1},0,0,1.0,0 ~ 3,{2},1,0,0,0"
+        " ~ 4,{3},1,,,",
+        "id,code_Late,code_Cost ~ 1,TRUE,TRUE ~ 2,FALSE,TRUE ~ 3,FALSE,FALSE",
+        "id,Late,Cost,other ~ 1,x,x, ~ 2,,X, ~ 3,,,x ~ 4,,,",
+        '{{"id":1,"labels":["Late","Cost"]}} ~ {{"id":2,"labels":["Cost"]}}'
+        ' ~ {{"id":3,"labels":["other"]}}',
+    ],
+)  # fmt: skip
+def test_layouts(read, content):
+    assert codes(read(content)) == RIGHT
+
+
+def test_a_hash_within_a_name_stays():
+    listed = ["C#", "#metoo", "Route #12", "A#B"]
+    assert list(names_in("; ".join(listed), {"a#b"})) == listed
+    assert list(names_in("101#102", ())) == ["101", "102"]
+
+
+def test_in_our_own_files_a_later_row_overrides(read):
+    for column in ("seal", "coder"):
+        checks = read(f"id,checked,{column} ~ 1,Late, ~ 1,Cost,")
+        assert [check.checked for check in checks] == ["Late", "Cost"]
+
+
+def test_rows_of_other_coders_or_passages_are_not_joined(read):
+    checks = read("id,coder,code ~ 1,Ann,Late ~ 1,Bob,Cost ~ 1,Ann,Rude")
+    assert {check.coder: check.checked for check in checks} == {"Ann": "Late; Rude", "Bob": "Cost"}
+    assert [c.checked for c in read("id,text,checked ~ 1,{0},Late ~ 1,{1},Cost")] == [
+        "Late",
+        "Cost",
+    ]
+
+
+def test_a_sub_theme_is_named_with_its_theme(read):
+    checks = read("id,Theme,Sub-theme ~ 1,Buses,Cost ~ 2,Parking,Cost ~ 3,Library,")
+    assert codes(checks) == {"1": ["Buses > Cost"], "2": ["Parking > Cost"], "3": ["Library"]}
+
+
+def test_each_question_has_its_own_codes(read):
+    checks = read("id,Q5,Code 1,Q6,Code 1 ~ 1,{0},Late,{1},Cost ~ 2,{3},Late,{2},Sun")
+    assert [(c.part, c.text, c.checked) for c in checks if c.id == "1"] == [
+        ("Q5", TEXTS[0], "Late"),
+        ("Q6", TEXTS[1], "Cost"),
+    ]
+
+
+def test_a_table_without_coding_is_refused(read):
+    with pytest.raises(InputError, match="has no column 'checked'"):
+        read("id,text,area ~ 1,{0},north ~ 2,{1},south")
+
+
+def counts(result):
+    return {
+        t["label"]: t["rows"] for t in (*result["themes"], *result["parent_themes"]) if t["rows"]
+    }
+
+
+def test_numbers_stand_for_their_codes(tmp_path):
+    (book := tmp_path / "book.csv").write_text(
+        "Code,Label\n,Travel (NET)\n101,Late\n102,Cost\n998,Other"
+    )
+    content = table("why,Code 1,Code 2 ~ {0},101,102 ~ {1},102, ~ {2},998, ~ {3},101,")
+    posts = pd.read_csv(io.StringIO(content))
+    result = summarize(posts, k=2, themes=book, checked=posts).to_dict()
+    assert counts(result) == {"Travel": 3, "Late": 2, "Cost": 2, "other": 1}
+
+
+@pytest.mark.parametrize(
+    ("content", "columns", "right"),
+    [
+        (
+            "why,Code 1,Code 2 ~ {0},bus,bus->late ~ {1},car, ~ {2},other,"
+            " ~ {3},bus,bus->rare ~ {3},car,",
+            ["Code 1", "Code 2"],
+            {"bus": 2, "late": 1, "rare": 1, "car": 2, "other": 1},
+        ),
+        (
+            "id,text,political,cost,delay ~ 1,{0},0,1,1 ~ 2,{1},1,1,0 ~ 3,{2},0,0,0 ~ 4,{3},0,0,1",
+            ["political", "cost", "delay"],
+            {"political": 1, "cost": 2, "delay": 2, "other": 1},
+        ),
+        (
+            "lfdn,v1,tag ~ 1,{0},Buses do not run on time ~ 2,{1},It costs far too much"
+            " ~ 3,{3},Buses do not run on time ~ 1,{0},It costs far too much",
+            ["tag"],
+            {"Buses do not run on time": 2, "It costs far too much": 2},
+        ),
+    ],
+    ids=["numbered", "ticked", "worded"],
+)  # fmt: skip
+def test_inspect_offers_coding_and_its_command_counts_it(result_of, content, columns, right):
+    Path("coded.csv").write_text(table(content))
+    found = result_of("inspect", "coded.csv")
+    assert [each["column"] for each in found["coding"]] == columns
+    assert (len(found["questions"]), found["groups"]) == (1, [])
+    assert counts(result_of(*shlex.split(found["coding_command"])[1:])) == right
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["area,area_code,Post code", "Q1_1,Q1_2,Q1_3", "is_member,has_car,female", "age,region,urban"],
+)  # fmt: skip
+def test_inspect_takes_no_facts_of_writers_for_coding(result_of, header):
+    Path("a.csv").write_text(
+        table(f"text,{header} ~ " + "{0},0,1,1 ~ {1},1,1,0 ~ {2},0,0,0 ~ {3},0,0,1")
+    )
+    assert result_of("inspect", "a.csv")["coding"] == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("number", range(282, 287))
+def test_peoples_full_coding_of_napire_gives_their_counts(shared, tmp_path, number):
+    folder = shared / "coded/napire"
+    path = next(folder.glob(f"v_{number}_*.csv"))
+    book = pd.read_excel(folder / "Problem_coding-Categories.xlsx", "Effects", engine="calamine")
+    coded = pd.read_csv(path, sep=";", encoding="latin1", keep_default_na=False)
+    book["Codes"], coded["tag"] = (n.str.strip().str.lower() for n in (book.Codes, coded.tag))
+    # The coders used a few codes that their codebook lacks.
+    book = pd.concat([book, pd.DataFrame({"Codes": sorted({*coded.tag} - {*book.Codes})})])
+    book.to_excel(tmp_path / "book.xlsx", index=False)
+    options = {"text": f"v_{number}", "fairness": "none", "non_answers": "keep"}
+    result = summarize(path, themes=tmp_path / "book.xlsx", checked=path, **options).to_dict()
+    coded = coded.merge(book, left_on="tag", right_on="Codes")
+    answers = coded.groupby(["lfdn", f"v_{number}"]).ngroup()
+    right = [answers.groupby(coded[column]).nunique() for column in ("tag", "Categories")]
+    assert counts(result) == pd.concat(right).to_dict()
