@@ -33,6 +33,7 @@ from fairsumm_lib.tables.vectors import one_thread
 from fairsumm_lib.text.spelling import canonical
 from fairsumm_lib.themes.find import FoundThemes
 from fairsumm_lib.themes.headings.choose import headings
+from fairsumm_lib.themes.headings.parents import parents
 from fairsumm_lib.themes.post_vectors import PostVectors
 from fairsumm_lib.themes.sample import Graph, Sampled
 
@@ -80,10 +81,21 @@ def make_codebook(
 
 
 def headed(sampled: Sampled, found: FoundThemes, shown: Array, **options: bool) -> Codebook:
-    """The found themes, with headings from the posts that may be `shown`."""
+    """The found themes and their parents, with headings from the posts that may be `shown`."""
     themes = found.sampled.theme
     names = headings(sampled, themes, _fit(sampled, themes), shown, **options)
-    return replace(plain_codebook(names), kept=list(range(1 + len(names))))
+    above = parents(sampled, themes, shown, names)
+    parent_of = np.full(1 + len(names) + len(above), NO_THEME)
+    for number, own in enumerate(above.values(), 1 + len(names)):
+        parent_of[own] = number
+    return replace(
+        plain_codebook(names),
+        parents=[{"name": name, "description": ""} for name in above],
+        # A theme's id owes nothing to its parent, which the next run may not find.
+        ids=plain_codebook([*names, *above]).ids,
+        parent_of=parent_of.tolist(),
+        kept=list(range(1 + len(names))),
+    )
 
 
 def _given(rows: Sequence[Code], sampled: Sampled, found: FoundThemes) -> Codebook:

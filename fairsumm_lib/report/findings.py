@@ -79,14 +79,16 @@ def about_tone(theme: Theme) -> str:
 
 def about_headings(result: Document) -> str:
     """Empty unless a language model wrote some."""
-    named, name = themes_and_parents(result)[NO_THEME + 1 :], Outline(result).name
+    named, name = result["themes"][NO_THEME + 1 :], Outline(result).name
     ours = [f"“{name(theme['number'])}”" for theme in named if not theme.get("model_written")]
     if len(ours) == len(named):
         return ""
     model = result["settings"].get("llm")
+    parents = "It wrote no heading over several themes. " * bool(result.get("parent_themes"))
     return (
         f"A language model{f' ({model})' if model else ''} wrote the headings and descriptions"
-        f"{f', except for {joined(ours)}' if ours else ''}. Quotes are the writers' own words."
+        f"{f', except for {joined(ours)}' if ours else ''}. {parents}"
+        "Quotes are the writers' own words."
     )
 
 

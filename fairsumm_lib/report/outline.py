@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import TypeVar
 
 from fairsumm_lib.document import NO_THEME, Document, Headed, Theme, parents_of, themes_and_parents
+from fairsumm_lib.text.words import words_of
 
 H = TypeVar("H", bound=Headed)
 
@@ -31,8 +32,8 @@ class Outline:
         """Such as "Buses / Cost". A parent is left out if the name repeats it and is no other's."""
         *above, own = (self._all[each]["label"] for each in self.path(number))
         is_unique = sum(each["label"] == own for each in self._all) == 1
-        said = f" {own.casefold()} "
-        above = [n for n in above[below_top:] if not (is_unique and f" {n.casefold()} " in said)]
+        said = set(words_of(own)) if is_unique else set()
+        above = [n for n in above[below_top:] if not said.issuperset(words_of(n) or [n])]
         return " / ".join([*above, own])
 
 

@@ -93,7 +93,8 @@ class Shares:
             return ratios
         own, squares = self._coded_squares[cells].sum(axis=0), self._squares[cells].sum()
         shares = np.array([coded, total - coded]) / total
-        return np.divide(np.array([own, squares - own]) / squares, shares, ratios, where=shares > 0)
+        np.divide(np.array([own, squares - own]) / squares, shares, ratios, where=shares > 0)
+        return ratios
 
     def interval(self) -> tuple[Array, Array]:
         """Where each theme's share of all answers lies, at 95%; NaN without enough checks."""

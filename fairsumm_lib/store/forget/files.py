@@ -167,7 +167,8 @@ class Search:
 
 def _from_posts(result: Mapping[str, Any]) -> list[object]:
     # A user's own themes have names that no post gave them.
-    themes = [] if isinstance(result["settings"].get("themes"), str) else result.get("themes", [])
+    themes = [*result.get("themes", []), *result.get("parent_themes", [])]
+    themes = [] if isinstance(result["settings"].get("themes"), str) else themes
     return [
         [
             row.get(n)

@@ -81,6 +81,11 @@ def subjects(text: str, language: str) -> Iterator[str]:
             yield from _noun_phrases(words) if language == "en" else _content_runs(words, language)
 
 
+def capitalized(heading: str) -> str:
+    """But "iPhone" keeps its small first letter."""
+    return heading if heading[1:2].isupper() else heading[0].upper() + heading[1:]
+
+
 @lru_cache(maxsize=128)
 def _sentences(text: str) -> list[str]:
     """The last may be cut short, here or by a platform. It then loses its half word."""

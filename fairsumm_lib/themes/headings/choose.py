@@ -18,7 +18,7 @@ from fairsumm_lib.tables.vectors import one_thread
 from fairsumm_lib.text.models import pretrained
 from fairsumm_lib.text.word_classes import classes_of
 from fairsumm_lib.text.words import cut, words_of
-from fairsumm_lib.themes.headings.candidates import MOST_CHARACTERS, clauses, subjects
+from fairsumm_lib.themes.headings.candidates import MOST_CHARACTERS, capitalized, clauses, subjects
 from fairsumm_lib.themes.headings.support import Judge, Support
 from fairsumm_lib.themes.sample import Sampled
 
@@ -189,8 +189,7 @@ class _Theme:
 
         heading = _WORD.sub(lambda word: usual(word[0]), heading)
         heading = regex.sub(r"\bi\b", "I", heading) if self._is_english else heading
-        # "iPhone" keeps its small first letter.
-        return heading if heading[1:2].isupper() else heading[0].upper() + heading[1:]
+        return capitalized(heading)
 
     def _found(self, extract: Callable[[str, str], Iterator[str]], fewest: int) -> list[_Candidate]:
         """What `extract` finds in at least `fewest` rows, and may be printed."""
