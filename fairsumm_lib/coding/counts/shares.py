@@ -179,12 +179,16 @@ def checks_to_reach(margin: float, now: float, checked: int, answers: int) -> in
 
 
 def _unseen_error(answers: Answers, is_light: Array) -> Array | float:
-    """For each theme, what an error on one of its writers adds to the variance, in usual errors."""
+    """For each theme, what one more error adds to the variance, in errors of the usual weight.
+    Where its writers weigh more, beyond chance, so will those of them whom the coder missed."""
     if not (answers.inputs.posts.layout.weighted and is_light.any()):
         return 1
     weights = answers.weights * is_light.astype(float)
-    own = answers.tally(weights**2).sum(axis=0) / np.maximum(answers.tally(weights).sum(axis=0), 1)
-    return np.asarray(np.maximum(own**2 / np.square(weights[is_light]).mean(), 1).round(6))
+    count, total, squares = (answers.tally(w).sum(axis=0) for w in (is_light, weights, weights**2))
+    usual = weights[is_light]
+    is_heavier = total - count * usual.mean() > Z_95 * usual.std() * np.sqrt(count)
+    times = (squares / np.maximum(total, 1)) ** 2 / np.square(usual).mean()
+    return np.asarray(np.maximum(times * is_heavier, 1).round(6))
 
 
 def _errors(
