@@ -161,6 +161,23 @@ def patients() -> pd.DataFrame:
 
 
 @cache
+def napire() -> pd.DataFrame:
+    """Effects of problems with requirements. `parents` has each code's category."""
+    folder = SHARED / "coded" / "napire"
+    book = pd.read_excel(folder / "Problem_coding-Categories.xlsx", "Effects", engine="calamine")
+    book = book.dropna(subset=["Categories", "Codes"])
+    parents = dict(zip(book.Codes.str.strip(), book.Categories, strict=True))
+    rows = pd.concat(
+        pd.read_csv(file, sep=";", encoding="cp1252").set_axis(["who", "of", "text", "tag"], axis=1)
+        for file in sorted(folder.glob("*.csv"))
+    ).dropna(subset="text")
+    # "NotCodable" is no code, and nor are a few tags that the workbook lacks or spells otherwise.
+    posts = _input(rows.text, [{str(tag).strip()} & set(parents) for tag in rows.tag])
+    posts.attrs |= {"names": list(parents), "parents": parents}
+    return posts
+
+
+@cache
 def ottensen() -> pd.DataFrame:
     rows = pd.read_csv(SHARED / "coded" / "ottensen.csv")
     codes = [

@@ -31,7 +31,10 @@ SIMULATIONS = 60
 def run(posts: pd.DataFrame, **options: Any) -> Result:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "themes.csv"
-        pd.DataFrame({"name": posts.attrs["names"]}).to_csv(file, index=False)
+        parents = posts.attrs.get("parents", {})
+        rows = [{"name": name, "parent_id": parents.get(name)} for name in posts.attrs["names"]]
+        rows += [{"name": name, "theme_id": name} for name in dict.fromkeys(parents.values())]
+        pd.DataFrame(rows).to_csv(file, index=False)
         return summarize(
             posts.drop(columns="codes"), text="text", id="id", k=5, themes=file, **options
         )
@@ -48,12 +51,15 @@ def measures(result: Result, posts: pd.DataFrame) -> dict[str, float]:
     coded = with_truth(result, posts)
     free = coded[coded.checked.isna()] if "checked" in coded else coded
     right = sum(len(given & codes) for given, codes in zip(free.given, free.codes, strict=True))
-    themes = pd.DataFrame(result.to_dict()["themes"][1:])
+    facts, parents = result.to_dict(), posts.attrs.get("parents", {})
+    # Where there are parents, it is their shares that are judged.
+    themes = pd.DataFrame(facts["parent_themes"] or facts["themes"][1:])
+    codes = [{parents.get(code, code) for code in own} for own in coded.codes]
     true = themes.label.map(
-        lambda name: np.average([name in own for own in coded.codes], weights=coded.get("weight"))
+        lambda name: np.average([name in own for own in codes], weights=coded.get("weight"))
     )
     found = {
-        "F1": 2 * right / (free.given.map(len).sum() + free.codes.map(len).sum()),
+        "F1": 2 * right / max(sum(map(len, [*free.given, *free.codes])), 1),
         "Error": 100 * (themes.share - true).abs().mean(),
     }
     if "share_low" in themes and themes.share_low.notna().any():
@@ -107,6 +113,12 @@ def weighted(posts: pd.DataFrame, seed: int) -> dict[str, float]:
     return checked(posts.assign(w=noise * posts.text.str.len() ** 0.3), 100, seed, weight="w")
 
 
+def heavy_theme(posts: pd.DataFrame, seed: int) -> dict[str, float]:
+    names = posts.attrs["names"]
+    weights = posts.codes.map(lambda codes: 5 if names[seed % len(names)] in codes else 1)
+    return checked(posts.assign(w=weights), 100, seed, weight="w")
+
+
 def with_campaign(posts: pd.DataFrame, seed: int) -> dict[str, float]:
     letter = posts[posts.text.str.len() > 60].sample(1, random_state=seed)
     copies = letter.loc[letter.index.repeat(len(posts))].assign(id="c" + posts.id.to_numpy())
@@ -119,9 +131,18 @@ def hard_cases(seeds: int) -> None:
     cases = {
         "With chosen corrections": lambda posts, seed: checked(posts, 100, seed, CHOSEN_ERRORS),
         "Weighted": weighted,
+        "One theme's writers weigh five times as much": heavy_theme,
         "A campaign of half the rows": with_campaign,
     }
     report(cases, seeds)
+
+
+def of_parents(seeds: int) -> None:
+    posts, rows = coded_sets.napire(), []
+    for checks, count in {0: 1, 100: seeds, len(posts): 1}.items():
+        means = pd.DataFrame([checked(posts, checks, seed) for seed in range(count)]).mean()
+        rows.append({"Checks": checks, **means.drop("F1").map("{:.1f}".format)})
+    print_table(rows)
 
 
 def false_differences(_: int) -> None:
@@ -180,6 +201,7 @@ PARTS: dict[str, Callable[[int], None]] = {
     "names": lambda _: report({"Names only": lambda posts, seed: checked(posts, 0, seed)}, 1),
     "checks": by_checks,
     "hard": hard_cases,
+    "parents": of_parents,
     "differences": false_differences,
     "weights": under_weights,
 }
