@@ -63,7 +63,8 @@ def measures(result: Result, posts: pd.DataFrame) -> dict[str, float]:
         "Error": 100 * (themes.share - true).abs().mean(),
     }
     if "share_low" in themes and themes.share_low.notna().any():
-        found["Held"] = 100 * true.between(themes.share_low, themes.share_high).mean()
+        held = true.between(themes.share_low - 1e-9, themes.share_high + 1e-9)
+        found["Held"] = 100 * held.mean()
         found["Half-width"] = 50 * (themes.share_high - themes.share_low).mean()
     return found
 

@@ -86,3 +86,24 @@ def test_no_theme_exceeds_its_parent(tmp_path):
     checks = filled(coded, posts.set_index("id").truth.replace("Libraries", "Parks"), 60)
     found = by_label(run(posts, tmp_path, checked=checks.dropna(subset="checked")))
     assert found["Services"]["share"] >= found["Leisure"]["share"] >= found["Parks"]["share"]
+
+
+@pytest.mark.parametrize("split", [None, "sentences"])
+def test_an_answer_with_a_parent_alone_is_not_other(tmp_path, split):
+    posts = answers(20, points=(1,))
+    checks = posts[["id"]].assign(checked=["Leisure"] * 3 + ["Parks"] * 4 + ["other"] * 13)
+    found = by_label(run(posts, tmp_path, checked=checks, split=split))
+    rows = {"other": 13, "Parks": 4, "Libraries": 0, "Leisure": 7, "Services": 7}
+    assert {name: found[name]["rows"] for name in rows} == rows
+    assert [found[name]["share"] for name in rows] == pytest.approx([n / 20 for n in rows.values()])
+
+
+def test_hidden_themes_keep_their_kappas_under_their_new_ids(tmp_path):
+    posts, files = answers(20), [tmp_path / "ann.csv", tmp_path / "bo.csv"]
+    for file in files:
+        posts[["id"]].assign(checked=posts.truth).to_csv(file, index=False)
+    facts = run(
+        posts, tmp_path, {"jo@example.org": ["Parks"]}, checked=files, redact=True
+    ).to_dict()
+    kappas = {each["id"]: each["kappa"] for each in facts["coder_agreement"]["themes"]}
+    assert kappas == {each["id"]: 1 for each in facts["themes"][1:]}
