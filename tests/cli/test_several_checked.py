@@ -5,7 +5,11 @@ import pytest
 
 from fairsumm_lib import InputError, Settings, summarize
 from fairsumm_lib.settings.meaning import CheckSettings
+from fairsumm_lib.store.forget.files import Search
+from fairsumm_lib.store.forget.finding import FoundPosts
+from fairsumm_lib.store.forgotten import Forgotten
 from fairsumm_lib.store.keys import cache_key
+from fairsumm_lib.store.runs import copies_named
 from fairsumm_lib.store.series import Keys
 
 TEXTS = ["The bus is late", "Buses never come", "Parking costs a lot", "No space for parking"]
@@ -67,3 +71,13 @@ def test_keys_follow_each_file():
     after = keys("ann.csv", "bob.csv")
     assert before[0] != after[0] and before[1].settings != after[1].settings
     assert (before[1].series, before[1].trend) == (after[1].series, after[1].trend)
+
+
+def test_forget_looks_in_every_file_and_sheet():
+    with pd.ExcelWriter("all.xlsx") as book:
+        for sheet, frame in {"Ann": ANN, "Bob": BOB.assign(text=TEXTS[1:])}.items():
+            frame.to_excel(book, sheet_name=sheet, index=False)
+    found = FoundPosts(Forgotten(), {"2": {TEXTS[2]}}, set(), Forgotten(), {None})
+    copies = Search(found).copies([copies_named({"checked": ["ann.csv", "all.xlsx"]})])
+    shown = {copy.name: bool(copy.shown.candidates) for copy in copies}
+    assert shown == {"ann.csv": False, "all.xlsx": True}

@@ -2,7 +2,6 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
 
@@ -11,10 +10,13 @@ import pyarrow as pa
 from fairsumm_lib.coding.checks.cells import as_check
 from fairsumm_lib.coding.codebook.sheet import Sheet
 from fairsumm_lib.document import OTHER
+from fairsumm_lib.errors import InputError
+from fairsumm_lib.phrases import shown
 from fairsumm_lib.read.cells import comparable, is_missing
 from fairsumm_lib.read.columns.codes import (
     CODE_NAMES,
     LABEL_NAMES,
+    NO_TICKS,
     TICKS,
     Coding,
     any_codings_in,
@@ -48,7 +50,7 @@ def in_our_layout(sheet: Sheet) -> Sheet:
         texts = blank if coding.text is None else cells[coding.text]
         own = {key: sheet[key].to_pylist() for key in ("part", "coder", "row")}
         own |= {"id": ids, "text": texts, "codebook names": blank}
-        own |= (_ticked if coding.is_ticked else _named)(sheet.header, cells, coding)
+        own |= (_ticked if coding.is_ticked else _named)(sheet, cells, coding)
         if "row" not in keys:
             # If the file is the input itself, this tells the copies of a text apart.
             own["row"] = list(map(str, sheet.rows.to_pylist()))
@@ -65,8 +67,8 @@ def in_our_layout(sheet: Sheet) -> Sheet:
     return _joined(Sheet(sheet.name, list(table), True, list(map(_column, table.values())), lines))
 
 
-def _named(names: Sequence[str], cells: list[list[str]], coding: Coding) -> dict[str, list[str]]:
-    is_finer = ["sub" in stem_of(names[at]) for at in coding.columns]
+def _named(sheet: Sheet, cells: list[list[str]], coding: Coding) -> dict[str, list[str]]:
+    is_finer = ["sub" in stem_of(sheet.header[at]) for at in coding.columns]
 
     def checked(*row: str) -> str:
         paths: list[list[str]] = []
@@ -81,15 +83,22 @@ def _named(names: Sequence[str], cells: list[list[str]], coding: Coding) -> dict
     return {"checked": list(map(checked, *(cells[at] for at in coding.columns)))}
 
 
-def _ticked(names: Sequence[str], cells: list[list[str]], coding: Coding) -> dict[str, list[str]]:
+def _ticked(sheet: Sheet, cells: list[list[str]], coding: Coding) -> dict[str, list[str]]:
     """A row of zeros fits no code, and a blank one is not coded. Only these codes were asked."""
-    codes = [names[at] for at in coding.columns]
+    for at in coding.columns:
+        for cell in dict.fromkeys(cells[at]):
+            if not (is_missing(cell) or comparable(cell) in TICKS | NO_TICKS):
+                raise InputError(
+                    f"row {sheet.rows[cells[at].index(cell)]} of {sheet.name} has {shown(cell)} "
+                    f"under {shown(sheet.header[at])}. Put 0 or 1 there, or delete the row."
+                )
+    codes = [sheet.header[at] for at in coding.columns]
     if all(map(_KIND.match, codes)):
         codes = [_KIND.sub("", code, 1) for code in codes]
 
     def checked(*row: str) -> str:
         own = compress(codes, (comparable(cell) in TICKS for cell in row))
-        return as_check(own) if any(row) else ""
+        return "" if all(map(is_missing, row)) else as_check(own)
 
     asked = "\n".join(code for code in codes if comparable(code) != OTHER)
     checks = list(map(checked, *(cells[at] for at in coding.columns)))

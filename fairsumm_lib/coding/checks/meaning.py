@@ -12,6 +12,8 @@ from fairsumm_lib.coding.codebook.codebook import Codebook
 from fairsumm_lib.document import NO_THEME
 from fairsumm_lib.text.spelling import canonical
 
+# As the report heads it, and as coders write it.
+_FOR_OTHER = ("other topics", "not codable", "notcodable", "uncodable")
 _PATH_MARKS = (" / ", "/", " > ", ">", "->", " -> ", "\\", ": ", "::")
 
 
@@ -49,8 +51,7 @@ def explained(codebook: Codebook, legend: Legend | None) -> Explained:
 
 def _claims(codebook: Codebook) -> dict[str, set[int]]:
     """The numbers that answer to each name: as theirs, as an earlier one, or after a parent's."""
-    # As the report heads it.
-    claims = {"other topics": {NO_THEME}}
+    claims = {name: {NO_THEME} for name in _FOR_OTHER}
     plain = defaultdict[str, set[int]](set)
     names = ["", *codebook.names, *(parent["name"] for parent in codebook.parents)]
     for number in range(1, codebook.counted):

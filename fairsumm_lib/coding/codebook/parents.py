@@ -105,6 +105,8 @@ def _splitter(names: list[str], entries: Sequence[Entry]) -> Callable[[str], lis
     known = {canonical(entry.code.name) for entry in entries}
 
     def at_arrows(name: str) -> list[str]:
+        if "<" in name:
+            return [name]
         return list(filter(None, _ARROW.split(_FOLDER.sub("", name)))) or [name]
 
     def at_marks(name: str) -> list[str]:
@@ -127,7 +129,9 @@ def _with_nets(entries: Sequence[Entry]) -> Iterator[Entry]:
     nets: list[str] = []
     last = None
     for entry in entries:
-        name = entry.code.name
+        # The word may also stand in place of the number.
+        is_marked = _NET.fullmatch(f"({entry.number})")
+        name = f"{entry.code.name} {is_marked[0]}" if is_marked else entry.code.name
         mark = _NET.search(name) or (is_numbered and not entry.number and _BARE_NET.search(name))
         if (
             mark
@@ -182,7 +186,7 @@ def _with_references(entries: Sequence[Entry]) -> list[Entry]:
 
     def whole(entry: Entry) -> Entry:
         path, row, seen = list(entry.path), entry, {id(entry)}
-        while name := row.parent or (path and row is not entry and row.code.parent_id):
+        while name := row.parent or (row is not entry and not row.path and row.code.parent_id):
             is_own = canonical(name) == canonical(row.code.name)
             if is_own or not (above := meant(places[id(row)], name)):
                 path[:0] = [] if is_own else filter(None, _ARROW.split(name))

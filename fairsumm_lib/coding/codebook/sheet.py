@@ -60,7 +60,10 @@ class Sheet:
             pieces = [batch[name].cast(kind).combine_chunks() for batch in batches]
             return pa.chunked_array(pieces, kind).combine_chunks()
 
-        columns = [_as_typed(whole(str(at), pa.large_string())) for at in places]
+        # The fence that ends a table from a chat counts as blank.
+        is_blank = whole("fault", pa.string()).is_valid()
+        cells = (pc.if_else(is_blank, None, whole(str(at), pa.large_string())) for at in places)
+        columns = list(map(_as_typed, cells))
         return Sheet(grid.name, grid.columns, grid.has_header, columns, whole("row", pa.int64()))
 
     @property

@@ -1,11 +1,12 @@
 """Which columns hold a person's coding of the answers. They are neither questions nor groups."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from fairsumm_lib.read.cells import comparable
+from fairsumm_lib.read.cells import comparable, is_missing
 from fairsumm_lib.read.columns.groups import says_who
 from fairsumm_lib.read.columns.names import (
     ID_NAMES,
@@ -27,6 +28,7 @@ _QUALIFIER = re.compile(r"|q\d+[a-z]?|manual|human|final|main|primary|secondary|
 _OF_WRITER = frozenset({"is", "has", "male", "female", "gender", "sex"})
 # One or two columns of 0 and 1 more likely say yes or no of the writer.
 _FEWEST_TICKED = 3
+_SLIPS = 0.1
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ def any_codings_in(names: Sequence[str], sample: Sample) -> list[Coding]:
     """Of a table that is known to hold some."""
     every = range(len(names))
     named = [_named(names, sample, every, kind) for kind in (CODE_NAMES, LABEL_NAMES)]
-    ticked = [at for at in every if names[at] and _holds_only(sample[at], TICKS | NO_TICKS)]
+    ticked = [at for at in every if names[at] and _holds(sample[at], TICKS | NO_TICKS)]
     return (
         codings_in(names, sample)
         or _by_question(names, sample, named[0] or named[1], is_ticked=False)
@@ -99,8 +101,11 @@ def _named(
     return [at for at in free if (m := pattern.fullmatch(stem_of(names[at]))) and is_meant(m[1])]
 
 
-def _holds_only(cells: Sequence[str], values: Collection[str]) -> bool:
-    return all(comparable(cell) in values for cell in set(cells))
+def _holds(cells: Sequence[str], values: Collection[str]) -> bool:
+    """Most cells are enough. A slip must be reported, and not hide its column."""
+    counts = {cell: n for cell, n in Counter(cells).items() if not is_missing(cell)}
+    slips = sum(n for cell, n in counts.items() if comparable(cell) not in values)
+    return slips <= _SLIPS * sum(counts.values())
 
 
 def _ticked(names: Sequence[str], sample: Sample, free: Sequence[int]) -> list[int]:
@@ -108,9 +113,9 @@ def _ticked(names: Sequence[str], sample: Sample, free: Sequence[int]) -> list[i
     words = {at: name_parts(names[at]) for at in free if "?" not in names[at]}
 
     def may_be(at: int) -> bool:
-        return bool(words.get(at)) and _holds_only(sample[at], ("", "0", "1"))
+        return bool(words.get(at)) and _holds(sample[at], ("", "0", "1"))
 
-    found = []
+    found: list[int] = []
     for run in (list(run) for is_run, run in groupby(range(len(names)), may_be) if is_run):
         for end in (0, -1):
             while run and words[run[end]][0] in _OF_WRITER:
@@ -119,7 +124,7 @@ def _ticked(names: Sequence[str], sample: Sample, free: Sequence[int]) -> list[i
         is_own = len(firsts) > 1 or not firsts.isdisjoint((*CODE_NAMES, *LABEL_NAMES))
         asked = sum(says_who(names[at]) or bool(re.search(r"\d", words[at][0])) for at in run)
         is_used = any("1" in map(comparable, set(sample[at])) for at in run)
-        if len(run) >= _FEWEST_TICKED and is_own and is_used and 2 * asked < len(run):
+        if (found or len(run) >= _FEWEST_TICKED) and is_own and is_used and 2 * asked < len(run):
             found += run
     return found
 

@@ -124,11 +124,12 @@ def _header_row(rows: list[list[str]], wanted: Sequence[str]) -> int | None:
 
 def _named_row(rows: list[list[str]], hints: Hints) -> int | None:
     """The first with most names among those that start a block, as a cell below may be any word."""
-    widths, counts = list(map(_filled, rows)), list(map(hints.names_in, rows[:TITLE_ROWS]))
+    counts = list(map(hints.names_in, rows[:TITLE_ROWS]))
     named = [at for at, count in enumerate(counts) if count]
+    widths = [0 if "".join(row).startswith(_REMARKS) else _filled(row) for row in rows]
     starts = [at for at in named if not at or widths[at - 1] < widths[at]]
-    if max(widths) == 1:
-        return next(iter(starts), widths.index(1))
+    if max(widths) <= 1:
+        return next(iter(starts), widths.index(max(widths)))
     found = [at for at in starts if widths[at] > 1] or [at for at in named if widths[at] > 1]
     return max(found, key=counts.__getitem__) if found else _header_row(rows, hints.wanted)
 

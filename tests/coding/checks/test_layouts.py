@@ -90,6 +90,21 @@ def test_each_question_has_its_own_codes(read):
     ]
 
 
+def test_a_slip_among_ticks_does_not_lose_its_code(read):
+    rows = "id,A,B,C ~ " + " ~ ".join(f"{n},1,0,1" for n in range(1, 12))
+    assert codes(read(f"{rows} ~ 12,NA,1,0 ~ 13,NA,NA,NA")).items() >= {"12": ["B"]}.items()
+    with pytest.raises(InputError, match=r"row 13 of coded\.txt has '11' under 'A'"):
+        read(f"{rows} ~ 12,11,0,0")
+
+
+def test_only_the_codes_with_a_column_were_asked(tmp_path):
+    (book := tmp_path / "book.csv").write_text("name\nBus\nParking\nWeather")
+    posts = pd.DataFrame({"id": range(4), "text": TEXTS})
+    coded = pd.DataFrame({"id": range(4), "Bus": [1, 0, 0, 1], "Parking": 0})
+    themes = summarize(posts, k=2, themes=book, checked=coded).to_dict()["themes"][1:]
+    assert [(t["rows"], t["share_low"]) for t in themes] == [(2, 0.5), (0, 0), (1, None)]
+
+
 def test_a_table_without_coding_is_refused(read):
     with pytest.raises(InputError, match="has no column 'checked'"):
         read("id,text,area ~ 1,{0},north ~ 2,{1},south")
@@ -105,7 +120,7 @@ def test_numbers_stand_for_their_codes(tmp_path):
     (book := tmp_path / "book.csv").write_text(
         "Code,Label\n,Travel (NET)\n101,Late\n102,Cost\n998,Other"
     )
-    content = table("why,Code 1,Code 2 ~ {0},101,102 ~ {1},102, ~ {2},998, ~ {3},101,")
+    content = table("why,Code 1,Code 2 ~ {0},101,102 ~ {1},102, ~ {2},998,Not codable ~ {3},101,")
     posts = pd.read_csv(io.StringIO(content))
     result = summarize(posts, k=2, themes=book, checked=posts).to_dict()
     assert counts(result) == {"Travel": 3, "Late": 2, "Cost": 2, "other": 1}

@@ -30,7 +30,9 @@ def test_no_theme_is_taken_for_the_header(read, name):
 
 
 @pytest.mark.parametrize("file", ["book.csv", "book.txt"])
-@pytest.mark.parametrize("top", ["", "Themes\n", "name\n", "Our codebook\n\nCode\n"])
+@pytest.mark.parametrize(
+    "top", ["", "Themes\n", "name\n", "Our codebook\n\nCode\n", "# May\nname\n"]
+)
 def test_a_list_may_have_a_heading(read, top, file):
     listed = ["Feedback", "Late buses", "Cost of parking"]
     assert names(read(top + "\n".join(listed), file)) == listed
@@ -95,6 +97,17 @@ LINES = ["Buses,Cost", "Buses,Delays", "Parking,Cost"]
             "201,Cost",
             "301,Library",
         ],
+        [
+            "Code,Label",
+            "NET,Buses",
+            "1,Cost",
+            "2,Delays",
+            "NET,Parking",
+            "3,Cost",
+            ",",
+            "4,Library",
+        ],
+        ["```csv", "parent,code", *LINES, ",Library", "```"],
         ["name", "NET: Buses", "Cost", "Delays", "NET: Parking", "Cost", "", "Library"],
         ["Buses->Cost", "Buses -> Delays", "Parking->Cost", "Library"],
         ["tag", "Buses > Cost", "Buses > Delays", "Parking > Cost", "Library", "Buses"],
@@ -143,7 +156,15 @@ def test_deeper_trees(read, content):
 
 def test_names_that_only_look_like_paths_or_nets(read):
     listed = ["Cost", "Cost/value", "24/7", "24", "Wait > 10 min", "Wait > 1 hour", "Safety net"]
-    listed += ["Net zero", "Net-zero homes", "Price -> quality", "Staff: rude", "Staff: kind"]
+    listed += [
+        "Net zero",
+        "Net-zero homes",
+        "Price -> quality",
+        "Staff: rude",
+        "Staff: kind",
+        "<b>A</b>",
+        "<b>B</b>",
+    ]
     assert paths(read("\n".join(["name", *listed]))) == sorted(listed)
     ours = ["Buses", "Buses->Cost", "Buses->Delays", "Parking (NET)", "Spaces"]
     assert paths(read(csv_bytes([Code(name).row() for name in ours]))) == sorted(ours)
