@@ -122,12 +122,14 @@ def _with_parents(inputs: CodedPosts) -> Ragged:
     members, codebook, count = inputs.themes.members, inputs.codebook, inputs.codebook.counted
     if not codebook.parents:
         return members.themes
-    held = members.themes.counts(count) @ csr_array(codebook.holds()[:count, :count].T * 1.0)
+    held = members.themes.counts(count) @ csr_array(codebook.holds()[:count, :count].T)
     bound = np.flatnonzero(members.check >= 0)
     right = inputs.checks.rows.marks(codebook)[0][:, inputs.themes.count - 1 : count - 1]
     at, parents = np.nonzero(right[members.check[bound]])
-    held += csr_array((np.ones(len(at)), (bound[at], inputs.themes.count + parents)), held.shape)
-    return Ragged(held.indptr, held.indices)
+    # Wider numbers would double the memory of a large run.
+    places = np.array([bound[at], inputs.themes.count + parents], np.int32)
+    held += csr_array((np.ones(len(at), bool), tuple(places)), held.shape)
+    return Ragged(held.indptr, held.indices.astype(np.int16))
 
 
 def _or_other(themes: Ragged) -> Ragged:
