@@ -21,7 +21,8 @@ from fairsumm_lib.phrases import without_secrets
 
 # The methods that a form may name.
 _ACTIONS = (
-    *("describe", "merge", "split", "add", "delete", "give", "take", "check", "side"),
+    *("describe", "merge", "split", "add", "delete", "group", "ungroup"),
+    *("give", "take", "check", "settle", "side"),
     *("keep", "keep_all", "release", "withhold", "restore", "swap", "pick_afresh"),
     *("configure", "leave_out", "put_back", "save", "undo", "redo"),
 )
@@ -64,6 +65,13 @@ class Actions:
     def delete(self) -> Done:
         return self._edit(lambda book: book.delete(self._id))
 
+    def group(self) -> Done:
+        themes = [self._id, *self._ids("grouped")]
+        return self._edit(lambda book: book.group(themes, self.form.text("name")))
+
+    def ungroup(self) -> Done:
+        return self._edit(lambda book: book.ungroup(self._id))
+
     def give(self) -> None:
         self._correct(raises=True)
 
@@ -74,12 +82,11 @@ class Actions:
         queue = self.checking.queue(self.part)
         if "row" in self.form and self._row(draft=queue.draft) not in queue.rows[:1]:
             raise Outdated
-        ticked = self.form.numbers("theme", range(len(queue.draft.names)))
-        if self.checking.of_sides and len(ticked) != 1:
-            raise InputError("Choose one: 1 for, 2 against, or 0 unclear.")
-        if not ticked or (NO_THEME in ticked and len(ticked) > 1):
-            raise InputError("Tick the themes that the answer raises, or else 0 for none.")
-        self.checking.check(self._version, self.part, [n for n in ticked if n != NO_THEME])
+        self.checking.check(self._version, self.part, self._ticked(queue.draft))
+
+    def settle(self) -> None:
+        ticked = self._ticked(self.review.draft(self.part))
+        self.checking.settle(self._version, self.part, self._row(), ticked)
 
     def side(self) -> None:
         side = self.form.number("side", range(len(SIDES)))
@@ -167,6 +174,14 @@ class Actions:
     def _row(self, name: str = "row", draft: CodedSummary | None = None) -> int:
         posts = (draft or self.review.draft(self.part)).inputs.posts
         return self.form.number(name, range(len(posts.rows)))
+
+    def _ticked(self, draft: CodedSummary) -> list[int]:
+        ticked = self.form.numbers("theme", range(len(draft.names)))
+        if draft.is_of_sides and len(ticked) != 1:
+            raise InputError("Choose one: 1 for, 2 against, or 0 unclear.")
+        if not ticked or (NO_THEME in ticked and len(ticked) > 1):
+            raise InputError("Tick the themes that the answer raises, or else 0 for none.")
+        return [number for number in ticked if number != NO_THEME]
 
     def _code(self, suffix: str = "") -> Code:
         name, description, examples = (

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 import regex
 
 from fairsumm.service.review.session import CodedSummary
+from fairsumm_lib.coding.counts.answers import with_parents
 from fairsumm_lib.coding.cues import signs_in
 from fairsumm_lib.read.remarks import on_placeholders_in
 from fairsumm_lib.report.terms import shown_text
@@ -29,6 +30,7 @@ class Answer(NamedTuple):
     group: str
     # Its text in pieces, of which every second one is marked.
     pieces: list[str]
+    # Then the parents that it carries alone.
     themes: list[int]
     # None without a proposal.
     side: int | None
@@ -45,12 +47,14 @@ def matching(draft: CodedSummary, theme: int | None, search: str) -> Array:
     for pattern in _patterns(search):
         is_wanted &= flags(pc.match_substring_regex(texts, pattern, ignore_case=True))
     if theme is not None:
-        is_wanted &= members.raises(theme)
+        themes = with_parents(draft.inputs)
+        is_wanted &= themes.sums(themes.values == theme) > 0 if theme else themes.lengths == 0
     rows, copies = np.flatnonzero(is_wanted), posts.content.copies
     rows = rows[np.unique(copies.duplicate_group[rows], return_index=True)[1]]
     if theme is None:
         return rows
-    return np.asarray(rows[np.lexsort((-members.fit[rows], members.theme[rows] != theme))])
+    is_main = np.isin(members.theme[rows], draft.under(theme))
+    return np.asarray(rows[np.lexsort((-members.fit[rows], ~is_main))])
 
 
 def answers(
@@ -64,15 +68,16 @@ def answers(
     cells, duplicate_group = inputs.writers.rows.cell, posts.content.copies.duplicate_group
     own, signs = members.take(rows, run, "themes", "check"), signs_in(inputs, rows, run)
     sides = inputs.sides and inputs.sides.themes.members.take(rows, run, "theme").theme.tolist()
-    found = []
+    found, marked = [], draft.under(theme) if theme and not search else []
     for at, (row, text) in enumerate(zip(rows.tolist(), map(shown_text, texts), strict=True)):
-        words = signs[at].matched(theme) if theme and not search else set()
+        themes = own.themes[at].tolist()
+        words = set[str]().union(*(signs[at].matched(each) for each in themes if each in marked))
         answer = Answer(
             row=row,
             id=ids[at],
             group=groups.cell_name(cells[row]) if len(groups.names) > 1 else "",
             pieces=_pieces(text, places_of(words, text) + _searched(search, text)),
-            themes=own.themes[at].tolist(),
+            themes=themes + _parents_alone(draft, own.check[at], themes),
             side=sides[at] if sides else None,
             copies=int(np.count_nonzero(duplicate_group == duplicate_group[row])),
             is_checked=bool(own.check[at] >= 0),
@@ -87,6 +92,13 @@ def doubts(draft: CodedSummary) -> list[str]:
     posts = draft.inputs.posts
     dropped = [notice.text for notice in posts.notices if notice.kind == "non_answers"]
     return dropped + on_placeholders_in(posts.content, [], map_in_threads)
+
+
+def _parents_alone(draft: CodedSummary, check: int, themes: list[int]) -> list[int]:
+    inputs = draft.inputs
+    given = inputs.checks.rows.themes[check].tolist() if check >= 0 else []
+    parents = [each for each in given if inputs.themes.count <= each < inputs.codebook.counted]
+    return [each for each in parents if {*themes, *parents} & {*draft.under(each)} == {each}]
 
 
 def _patterns(search: str) -> list[str]:

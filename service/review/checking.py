@@ -9,6 +9,7 @@ import numpy as np
 from fairsumm.service.review.checks_sheet import Check, ChecksSheet, Row, check_row, side_row
 from fairsumm.service.review.session import CodedSummary
 from fairsumm.service.review.state import Review
+from fairsumm_lib.coding.checks.read import SETTLED
 from fairsumm_lib.coding.cues import likely_themes
 from fairsumm_lib.coding.review_folder import CHECKS
 from fairsumm_lib.document import AGAINST, FOR, SIDES, UNCLEAR
@@ -27,6 +28,8 @@ class NextAnswer(NamedTuple):
     context: str | None
     # The themes to say yes or no to, the likeliest first.
     asked: list[int]
+    # Those above them, which the answer may raise in general.
+    parents: list[int]
     # Whether its other themes are settled, as when some were added after its check.
     is_second_look: bool
 
@@ -70,12 +73,14 @@ class Queue:
         text = inputs.posts.content.texts.take(first, map_in_turn, "text").text[0].as_py()
         whole = inputs.posts.whole_texts(first, map_in_turn)[0]
         if self.draft.is_of_sides:
-            return NextAnswer(shown_text(whole), None, [FOR, AGAINST], is_second_look=False)
+            return NextAnswer(shown_text(whole), None, [FOR, AGAINST], [], is_second_look=False)
         unasked, likely = Check.of(row, self.draft).unasked, likely_themes(inputs, row, map_in_turn)
+        parents = range(inputs.themes.count, inputs.codebook.counted)
         return NextAnswer(
             text=shown_text(text),
             context=None if whole == text else shown_text(whole),
             asked=[theme for theme in likely if theme in unasked],
+            parents=[p for p in parents if not {*self.draft.under(p)}.isdisjoint(unasked)],
             is_second_look=len(unasked) < len(likely),
         )
 
@@ -112,19 +117,26 @@ class Checking:
         if self.of_sides:
             check = side_row(row, next(iter(raised), UNCLEAR), draft)
         else:
-            known = Check.of(row, draft)
-            check = check_row(row, known.answered(known.unasked, raised), draft, in_order=True)
+            asked = {*Check.of(row, draft).unasked, *raised}
+            check = check_row(row, _own(row, draft).answered(asked, raised), draft, in_order=True)
         action = f"the {'side' if self.of_sides else 'check'} of answer {draft.order.position[row]}"
         self._queues[part] = self._write(version, action, draft, check), queue.rest()
 
     def correct(self, version: str, part: int, row: int, theme: int, raises: bool) -> None:
-        """Settles one theme of an answer. The others, which the analyst was shown and not asked
-        about, must not pass for checked."""
+        """Settles one theme of an answer, or a parent with its themes. The others, which the
+        analyst was shown and not asked about, must not pass for checked."""
         draft = self._review.draft(part)
-        check = Check.of(row, draft).answered([theme], [theme] * raises)
+        check = _own(row, draft).answered(draft.under(theme), [theme] * raises)
         name = shown(draft.names[theme])
         action = f"giving an answer {name}" if raises else f"taking {name} from an answer"
         self._write(version, action, draft, check_row(row, check, draft, in_order=False))
+
+    def settle(self, version: str, part: int, row: int, raised: Sequence[int]) -> None:
+        """A theme that no coder was asked about still waits for its second look."""
+        draft = self._review.draft(part)
+        check = Check(list(raised), [t for t in Check.of(row, draft).unasked if t not in raised])
+        row_of_sheet = check_row(row, check, draft, in_order=False)
+        self._write(version, "settling a disagreement", draft, row_of_sheet)
 
     def correct_side(self, version: str, part: int, row: int, side: int) -> None:
         draft = self._review.draft(part).by_side()
@@ -140,3 +152,16 @@ class Checking:
         after = self._files.write(version, action, {CHECKS: rows.content()})
         self._written = after, rows
         return after
+
+
+def _own(row: int, draft: CodedSummary) -> Check:
+    """What a new verdict is added to. Where coders disagree, repeating the later one's check would
+    settle their dispute unseen."""
+    checks, count = draft.inputs.checks, draft.inputs.themes.count
+    if not any(each["row"] == row for each in checks.disagreements):
+        return Check.of(row, draft)
+    coders = checks.by_coder
+    for at in np.flatnonzero(coders.row == row).tolist():
+        if coders.coder[at].as_py() == SETTLED:
+            return Check(coders.themes[at].tolist(), coders.unasked[at].tolist())
+    return Check([], list(range(1, count)))

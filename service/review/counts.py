@@ -1,5 +1,6 @@
 """A draft's shares, and how far the checks have narrowed them."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import pyarrow as pa
 
 from fairsumm.service.review.checking import Queue
 from fairsumm.service.review.session import CodedSummary
+from fairsumm_lib.coding.codebook.codebook import Codebook
 from fairsumm_lib.coding.counts.answers import FEWEST_CHECKS, Answers
 from fairsumm_lib.coding.counts.counting import Counts
 from fairsumm_lib.coding.counts.reasons import side_counts
@@ -21,10 +23,13 @@ GOAL = 0.05
 
 
 class Count(NamedTuple):
-    """Its fields are keys of `Theme`."""
-
     number: int
     label: str
+    # Without its parent's, which a label may need.
+    name: str
+    depth: int
+    is_parent: bool
+    # These are keys of `Theme`.
     rows: int
     share: float
     share_low: float | None
@@ -32,16 +37,29 @@ class Count(NamedTuple):
 
 
 def counts_of(draft: CodedSummary) -> list[Count]:
-    """From the largest theme down, and then "other"."""
+    """From the largest down, each parent before its themes, and then "other"."""
     inputs, seed, run = draft.inputs, draft.settings.seed, map_in_threads
     own = (
         side_counts(inputs, seed, run)
         if draft.is_of_sides
         else Counts(Answers.of(inputs, seed, run), run)
     )
-    rows = pa.table(own.totals()).to_pylist()[: len(draft.names)]
-    counts = (Count(number, draft.names[number], **row) for number, row in enumerate(rows))
-    return sorted(counts, key=lambda each: (each.number == NO_THEME, -each.share))
+    rows, labels, codebook = pa.table(own.totals()).to_pylist(), draft.names, inputs.codebook
+    above = [NO_THEME] * len(labels) if draft.is_of_sides else codebook.parent_of
+    names = labels if draft.is_of_sides else own_names(codebook)
+    order = sorted(range(len(labels)), key=lambda n: (n == NO_THEME, -rows[n]["share"]))
+
+    def below(parent: int, depth: int) -> Iterator[Count]:
+        for number in (number for number in order if above[number] == parent):
+            inner = list(below(number, depth + 1)) if number != NO_THEME else []
+            yield Count(number, labels[number], names[number], depth, bool(inner), **rows[number])
+            yield from inner
+
+    return list(below(NO_THEME, 0))
+
+
+def own_names(codebook: Codebook) -> list[str]:
+    return [OTHER, *codebook.names, *(parent["name"] for parent in codebook.parents)]
 
 
 class Progress(NamedTuple):
@@ -74,7 +92,7 @@ def standing(draft: CodedSummary) -> str:
     """Blank unless some random checks were not asked about every theme."""
     judged, codebook = draft.inputs.checks.rows, draft.inputs.codebook
     is_random = judged.is_random & (judged.row >= 0)
-    unasked = ~judged.marks(codebook)[1][is_random, : len(codebook.names)]
+    unasked = ~judged.marks(codebook)[1][is_random, : codebook.counted - 1]
     if not (again := int(unasked.any(axis=1).sum())):
         return ""
     newer = [codebook.labels[1 + at] for at in np.flatnonzero(unasked.any(axis=0))]

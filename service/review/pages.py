@@ -26,7 +26,15 @@ from fairsumm_lib.report.sections.fairness import places
 
 _PACKAGE = "fairsumm.service.review"
 View = Callable[[Views], dict[str, Any]]
-_VIEWS = (Views.themes, Views.check, Views.sides, Views.counts, Views.quotes, Views.report)
+_VIEWS = (
+    Views.themes,
+    Views.check,
+    Views.sides,
+    Views.coders,
+    Views.counts,
+    Views.quotes,
+    Views.report,
+)
 
 
 def routes(review: Review) -> list[Route]:

@@ -256,8 +256,8 @@ function replay(event) {
 
 function isOurs({ key, target, ctrlKey, metaKey, altKey, isComposing }) {
   if (isComposing || altKey) return false;
-  // In a field that holds text, Ctrl+Z undoes the typing.
-  const isTyping = target.matches("textarea, input:not([type]), [type=search]") && target.value;
+  // In a field, Ctrl+Z undoes the typing. The finder always has the focus, so it must hold text.
+  const isTyping = target.id === "find" ? target.value : target.matches("textarea, input:not([type]), [type=search]");
   if (ctrlKey || metaKey) return /^[zy]$/i.test(key) && !isTyping;
   if (!byId("find") || /^(Tab|F\d+)$/.test(key)) return false;
   return !(["Enter", " "].includes(key) && target.closest("a, summary, button"));

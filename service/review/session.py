@@ -22,6 +22,7 @@ from fairsumm_lib.request import Request, ScopedFiles, blaming, part_of
 from fairsumm_lib.select.selection import Selection
 from fairsumm_lib.settings import Settings
 from fairsumm_lib.settings.methods import METHODS
+from fairsumm_lib.tables.arrays import Array
 from fairsumm_lib.tables.shards import Workspace
 
 
@@ -42,9 +43,17 @@ class CodedSummary:
 
     @property
     def names(self) -> list[str]:
-        """From `NO_THEME` on."""
-        codebook = self.inputs.codebook
-        return list(SIDES) if self.is_of_sides else codebook.labels[: 1 + len(codebook.names)]
+        """From `NO_THEME` on, with the parents last."""
+        return list(SIDES) if self.is_of_sides else self.inputs.codebook.labels
+
+    def under(self, theme: int) -> list[int]:
+        """It, and all that lies under it."""
+        holds = self._holds[theme, : self.inputs.codebook.counted]
+        return list(map(int, holds.nonzero()[0]))
+
+    @cached_property
+    def _holds(self) -> Array:
+        return self.inputs.codebook.holds()
 
     @property
     def part(self) -> Part:
@@ -62,6 +71,8 @@ class ReviewSession:
         self._steps, self._now = MemoryCache(space), datetime.now(UTC)
         self._scopes: list[ScopedFiles] = []
         self._reported: list[ScopedFiles] = []
+        # For each part, whether its last draft had answers that several coders checked.
+        self.is_compared: dict[int, bool] = {}
 
     def load(self, plan: ReviewConfig) -> None:
         """Call it first, and whenever the plan or the files that it names may have changed."""
@@ -94,6 +105,7 @@ class ReviewSession:
         clustered = METHODS[settings.method].clustered
         with blaming(scope):
             inputs = prepare(self._steps, self._request, files, scope, clustered)
+        self.is_compared = self.is_compared | {part: bool(inputs.checks.agreement)}
         return CodedSummary(settings, files, inputs)
 
     def codes(self, part: int) -> list[Code]:

@@ -40,6 +40,10 @@ class Review:
     def has_sides(self) -> bool:
         return self._bench.has_sides
 
+    @property
+    def has_coders(self) -> bool:
+        return any(self._bench.is_compared.values())
+
     @contextmanager
     def session(self) -> Iterator[ReviewSession]:
         """Up to date with the files, and for this thread alone."""

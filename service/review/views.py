@@ -1,7 +1,10 @@
 """What each view shows: the values for its template."""
 
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
+
+import numpy as np
 
 from fairsumm.service.review.browsing import PAGE, answers, doubts, matching
 from fairsumm.service.review.checking import Checking
@@ -32,28 +35,27 @@ class Views:
         sizes, theme = counts_of(draft), self._theme(draft.inputs.codebook)
         if theme is None and not search:
             theme = sizes[0].number
-        rows = matching(draft, theme, search)
-        last = max(len(rows) - 1, 0) // PAGE
-        page = min(self.query.optional("page", range(2**31)) or 0, last)
+        rows, codebook = matching(draft, theme, search), draft.inputs.codebook
+        shown, pages = self._page(len(rows))
         proposals = None
-        if theme is not None and "propose" in self.query:
+        if theme is not None and theme <= len(codebook.names) and "propose" in self.query:
             count = _SUGGESTED if theme == NO_THEME else 2
             proposals = propose(draft.inputs, theme, count, map_in_threads)
         return {
             "names": draft.names,
-            "ids": [NO_THEME, *draft.inputs.codebook.ids],
+            "ids": [NO_THEME, *codebook.ids],
+            "parent_of": codebook.parent_of,
+            "under": [set(draft.under(number)) for number in range(codebook.counted)],
             "sizes": sizes,
             "side_names": SIDES,
             "has_checks": len(draft.inputs.checks.rows) > 0,
             "left_out": doubts(draft),
             "theme": theme,
-            "description": draft.inputs.codebook.descriptions[theme - 1] if theme else "",
+            "description": _descriptions(codebook)[theme or NO_THEME],
             "search": search,
             "proposals": proposals,
-            "answers": answers(draft, rows[page * PAGE :][:PAGE], theme, search),
-            "total": len(rows),
-            "page": page,
-            "last": last,
+            "answers": answers(draft, rows[shown], theme, search),
+            **pages,
         }
 
     def check(self) -> dict[str, Any]:
@@ -63,11 +65,41 @@ class Views:
             "turns": [(each.next(), each.rows[0], each.done + 1) for each in queues],
             "total": queue.total,
             "names": queue.draft.names,
-            "descriptions": queue.draft.inputs.codebook.descriptions,
+            "descriptions": _descriptions(queue.draft.inputs.codebook),
+            "parent_of": queue.draft.inputs.codebook.parent_of,
         }
 
     def sides(self) -> dict[str, Any]:
         return self.check() | {"proposal": self.checking.queue(self.part).draft.settings.proposal}
+
+    def coders(self) -> dict[str, Any]:
+        draft = self.review.draft(self.part)
+        checks, labels = (
+            draft.inputs.checks,
+            dict(zip(draft.inputs.codebook.ids, draft.names[1:], strict=False)),
+        )
+        found = sorted(checks.disagreements, key=lambda each: (each["is_settled"], each["row"]))
+        shown, pages = self._page(len(found))
+        texts = answers(draft, np.array([each["row"] for each in found[shown]], int))
+        disputes = []
+        for each, answer in zip(found[shown], texts, strict=True):
+            # A theme that was split since is not among the names.
+            said = {
+                c: [n for n in own if n < len(draft.names)] for c, own in each["themes"].items()
+            }
+            agreed = set.intersection(*map(set, said.values()))
+            disputes.append({**each, "themes": said, "agreed": agreed, "answer": answer})
+        themes = checks.agreement["themes"] if checks.agreement else []
+        themes = sorted(themes, key=lambda each: (each["kappa"] is None, each["kappa"]))
+        return {
+            "agreement": checks.agreement,
+            "kappas": [(labels[each["id"]], each["kappa"]) for each in themes],
+            "names": draft.names,
+            "sizes": counts_of(draft),
+            "disputes": disputes,
+            "unsettled": sum(not each["is_settled"] for each in found),
+            **pages,
+        }
 
     def counts(self) -> dict[str, Any]:
         queue = self.checking.recoded(self.part)
@@ -86,7 +118,7 @@ class Views:
             "swapped": swapped,
             "swaps": answers(draft, quoting.swaps(swapped)) if swapped in rows else [],
             "withheld": quoting.withheld(),
-            "is_held": bool(quoting.held()),
+            "held": len({*rows} & {*chain(*draft.inputs.edits.held.values())}),
         }
 
     def report(self) -> dict[str, Any]:
@@ -104,6 +136,11 @@ class Views:
             "shared": shared,
         }
 
+    def _page(self, total: int) -> tuple[slice, dict[str, int]]:
+        last = max(total - 1, 0) // PAGE
+        page = min(self.query.optional("page", range(2**31)) or 0, last)
+        return slice(page * PAGE, (page + 1) * PAGE), {"total": total, "page": page, "last": last}
+
     def _theme(self, codebook: Codebook) -> int | None:
         """An address names a theme by its id, so that it means no other after an edit."""
         numbers = {str(number): number for number in range(codebook.counted)}
@@ -111,3 +148,7 @@ class Views:
         numbers |= {id: number for number, id in enumerate(codebook.ids, 1)}
         number = numbers.get(self.query.text("theme"))
         return number if number in range(codebook.counted) else None
+
+
+def _descriptions(codebook: Codebook) -> list[str]:
+    return ["", *codebook.descriptions, *(parent["description"] for parent in codebook.parents)]

@@ -56,7 +56,7 @@ class Answers:
     def of(inputs: CodedPosts, seed: int, run: Map) -> "Answers":
         posts, cells = inputs.posts, inputs.writers.rows.cell
         firsts = np.flatnonzero(posts.first_passages() == posts.each())
-        counts, themes = cells[firsts] >= 0, _with_parents(inputs)
+        counts, themes = cells[firsts] >= 0, with_parents(inputs)
         if posts.layout.split:
             held = Ragged(np.append(themes.starts[firsts], themes.starts[-1]), themes.values)
             distinct = held.counts(inputs.codebook.counted)
@@ -117,7 +117,7 @@ class Answers:
         }
 
 
-def _with_parents(inputs: CodedPosts) -> Ragged:
+def with_parents(inputs: CodedPosts) -> Ragged:
     """Each row's themes, all that lie above them, and any parent that its check carries alone."""
     members, codebook, count = inputs.themes.members, inputs.codebook, inputs.codebook.counted
     if not codebook.parents:

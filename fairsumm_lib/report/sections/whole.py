@@ -5,6 +5,7 @@ from typing import Any
 from urllib.parse import quote
 
 from fairsumm_lib.document import AuditDocument, Document
+from fairsumm_lib.phrases import counted
 from fairsumm_lib.report import trust, verdict
 from fairsumm_lib.report.blocks import Block, Paragraph, Section, Style, Table, paragraphs
 from fairsumm_lib.report.outline import Outline
@@ -50,7 +51,7 @@ def audit_of(result: AuditDocument) -> list[Block]:
 def contents_of(results: Sequence[Document], folders: Sequence[str]) -> Section:
     """For a page of several summaries, each of which has its own files in its folder."""
     settings = results[0]["settings"]
-    how = f", by {settings['by']}" if settings["by"] else f" on {len(results)} questions"
+    how = f", by {settings['by']}" if settings["by"] else f" on {counted(len(results), 'question')}"
     is_rough = any(not trust.is_corrected(t) for each in results for t in Outline(each).top)
     rough = "Shares without brackets are automatic and rough, unless every answer was checked."
     blocks: list[Block] = [

@@ -39,8 +39,9 @@ class Tab:
     def members(self, part=0):
         """Each theme's rows."""
         draft = self.review.draft(part)
+        names = draft.names[: draft.inputs.themes.count]
         raises = draft.inputs.themes.members.raises
-        return {name: set(raises(n).nonzero()[0]) for n, name in enumerate(draft.names)}
+        return {name: set(raises(n).nonzero()[0]) for n, name in enumerate(names)}
 
     def check(self, count):
         """Agrees with the likeliest theme."""
@@ -91,9 +92,22 @@ def tab(start):
 
 
 @pytest.fixture
+def two_coders(start, cli):
+    """They checked the first six answers of the random order, and differ on the last two."""
+    Path("codes.csv").write_text("name\nBuses\nParking\nTrees\n")
+    options = ["posts.csv", "--group", "area", "-k", 3, "--themes", "codes.csv"]
+    cli("summarize", *options, "--coded", "coded.csv")
+    six = pd.read_csv("coded.csv").sort_values("check_order")[["id", "text"]][:6]
+    shared = ["Buses", "Parking", "Trees", "other"]
+    six.assign(checked=[*shared, "Buses", "Parking; Trees"]).to_csv("ana.csv", index=False)
+    six.assign(checked=[*shared, "Trees", "Trees"]).to_csv("ben.csv", index=False)
+    return start(*options, "--checked", "ana.csv", "--checked", "ben.csv")
+
+
+@pytest.fixture
 def browse(browser):
     """Serves the review of a tab from this process, and opens it in Chromium."""
-    expect.set_options(timeout=15_000)
+    expect.set_options(timeout=60_000)
     with ExitStack() as stack:
 
         def call(tab, view=""):

@@ -32,6 +32,85 @@ def go(page, step):
     page.wait_for_url(f"**/{step.lower()}*")
 
 
+def use(page, theme, tool):
+    page.get_by_role("navigation", name="Themes").get_by_text(theme, exact=True).click()
+    expect(page.locator("h1")).to_have_text(theme)
+    page.wait_for_load_state()
+    page.locator(".tools").get_by_text(tool, exact=True).click()
+
+
+def add(page, name):
+    page.get_by_text("Add a theme", exact=True).click()
+    page.locator("aside").get_by_role("textbox", name="Name").fill(name)
+    press(page, "Add the theme")
+
+
+def merge(page, theme, other):
+    use(page, theme, "Merge")
+    page.get_by_role("checkbox", name=other, exact=True).check()
+    press(page, "Merge the ticked themes")
+
+
+def rename(page, theme, name):
+    use(page, theme, "Rename or describe")
+    page.get_by_role("textbox", name="Name").fill(name)
+    press(page, "Apply")
+
+
+def test_themes_may_be_called_like_columns(start, browse, sample):
+    options = [sample.with_name("survey.csv"), "--text", "Q6", "--group", "Q1", "-k", 3]
+    page = browse(start(*options))
+    for name in ("Feedback", "Religion"):
+        add(page, name)
+        expect(page.locator("h1")).to_have_text(name)
+    assert {"Feedback", "Religion"} <= start(*options).members().keys()
+
+
+def test_a_correction_outlives_a_merge_and_a_split(coded, browse):
+    page = browse(coded, "themes?theme=0")
+    answer = page.locator("article").first
+    row = int(answer.locator("[name=row]").first.input_value())
+    answer.get_by_role("combobox").select_option(label="Books")
+    press(page, "Add")
+    merge(page, "Parking", "Books")
+    assert row in coded.members()["Parking"]
+    use(page, "Parking", "Split")
+    for at, name in enumerate(("Fees", "Spaces")):
+        page.locator(".halves").get_by_role("textbox", name="Name").nth(at).fill(name)
+    press(page, "Split into these two")
+    assert row in coded.members()["Fees"] | coded.members()["Spaces"]
+
+
+def test_checks_follow_their_themes_through_a_hand_edit_and_renames(coded, browse):
+    coded.open("check")
+    for _ in range(3):
+        coded.do("check", theme=1 + NAMES.index("Books"))
+    themes = pd.read_csv("posts-review/themes.csv")
+    themes = pd.concat([themes, pd.DataFrame({"name": ["Llamas"]})])
+    themes.to_csv("posts-review/themes.csv", index=False)
+    page, before = browse(coded, "themes"), coded.members()
+    rename(page, "Books", "Stock")
+    rename(page, "Parking", "Books")
+    rows, now = set(coded.review.draft(0).inputs.checks.rows.row), coded.members()
+    assert rows <= before["Books"] & now["Stock"] and rows.isdisjoint(now["Books"])
+
+
+def test_themes_are_grouped_and_coders_settled(two_coders, browse):
+    page = browse(two_coders)
+    use(page, "Buses", "Group")
+    page.get_by_label("Under this parent").fill("Travel")
+    page.get_by_role("checkbox", name="Parking").check()
+    press(page, "Group them")
+    expect(page.locator("#sizes .parent")).to_have_text("Travel")
+    go(page, "Coders")
+    press(page, "As ana.csv")
+    page.get_by_text("Settle it another way").first.click()
+    page.get_by_role("checkbox", name="Travel, in general").check()
+    press(page, "Settle")
+    expect(page.locator("h1")).to_contain_text("0 of 2")
+    assert "Travel" in checked()[-1]
+
+
 def test_undo_goes_to_what_it_undoes_and_can_be_redone(start, browse):
     frame = pd.read_csv("posts.csv")
     frame[:20].assign(more=frame.text[20:40].to_numpy()).to_csv("posts.csv", index=False)
@@ -109,16 +188,18 @@ def test_back_after_a_merge_shows_the_same_theme_and_no_old_tick(coded, browse):
     assert page.locator("input:checked").count() == 0
 
 
-def test_adding_a_theme_says_what_stands(coded, browse):
+def test_adding_a_theme_says_what_stands_and_merging_it_asks_nothing_again(coded, browse):
     coded.open("check")
     coded.check(3)
     page = browse(coded, "themes")
-    page.get_by_text("Add a theme", exact=True).click()
-    page.locator("aside").get_by_role("textbox", name="Name").fill("Trees")
-    press(page, "Add the theme")
+    add(page, "Trees")
     expect(page.locator("#status")).to_contain_text("not for 'Trees', nor for 'other'")
     go(page, "Check")
     expect(page.locator("#counts")).to_contain_text(re.compile("3 checked.*nor for 'other'", re.S))
+    go(page, "Themes")
+    merge(page, "Parking", "Trees")
+    go(page, "Check")
+    expect(page.locator("#turn")).to_have_text("4")
 
 
 def test_search_quotes_and_saving(start, browse, summarized):
@@ -139,11 +220,11 @@ def test_search_quotes_and_saving(start, browse, summarized):
     assert quotes.all_inner_texts() == before
     press(page, "Withhold")
     assert set(before) - set(now := quotes.all_inner_texts()) == {before[0]}
+    press(page, "Hold all 10 quotes")
     page.get_by_role("link", name="Swap").first.click()
     page.wait_for_url("**swap=*")
     press(page, "Quote this instead")
     assert set(now) - set(quotes.all_inner_texts()) == {now[0]}
-    press(page, "Hold all 10 quotes")
     assert page.get_by_text("kept", exact=True).count() == 1
 
     go(page, "Report")
@@ -161,4 +242,4 @@ def test_search_quotes_and_saving(start, browse, summarized):
     expect(page.locator("#outdated")).to_have_count(0)
     press(page, "Withhold")
     assert {pick["text"] for pick in summarized()["selected"]} == set(quotes.all_inner_texts())
-    expect(page.locator("#outdated")).to_have_text("Saved report is out of date")
+    expect(page.locator("#outdated")).to_have_text("Report out of date")

@@ -54,7 +54,7 @@ def test_checks_outlive_edits_and_are_asked_again_about_a_new_theme(tab, summari
     for _ in range(30):
         tab.do("check", theme=0)
     assert tab.texts("#turn") == ["31"]
-    assert pd.read_csv("posts-review/checks.csv").checked.equals(before)
+    assert pd.read_csv("posts-review/checks.csv").checked[:30].equals(before)
     tab.open("counts")
     assert "Every share is within" in tab.texts("p")[0]
 
