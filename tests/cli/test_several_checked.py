@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from jobs import job_result
 
 from fairsumm_lib import InputError, Settings, summarize
 from fairsumm_lib.settings.meaning import CheckSettings
@@ -81,3 +82,13 @@ def test_forget_looks_in_every_file_and_sheet():
     copies = Search(found).copies([copies_named({"checked": ["ann.csv", "all.xlsx"]})])
     shown = {copy.name: bool(copy.shown.candidates) for copy in copies}
     assert shown == {"ann.csv": False, "all.xlsx": True}
+
+
+def test_a_job_follows_its_second_file():
+    def run():
+        options = {"themes": "book.csv", "checked": ["ann.csv", "bob.csv"], "k": 2}
+        return counts(job_result("posts.csv", **options))
+
+    assert run() == {"Buses": 1, "Parking": 3}
+    BOB.assign(checked="Buses").to_csv("bob.csv", index=False)
+    assert run() == {"Buses": 4}

@@ -73,14 +73,15 @@ class Names:
                 first_uses.setdefault(canonical(name), entry)
                 batches[_batch(entry)].append(name)
         used = {canonical(name): name for names in batches.values() for name in names}
-        self._follow(used, first_uses, not all(map(self._is_unchanged, batches)))
+        # Who codes elsewhere has the whole codebook before them, and uses only some of it.
+        is_foreign = file.has_own_codes and not checks[0].codebook
+        self._follow(used, first_uses, not (is_foreign or all(map(self._is_unchanged, batches))))
 
         self._asked: dict[tuple[str, str], set[int]] = {}
         for batch, names in batches.items():
             absent = set() if self._is_unchanged(batch) else self._unnamed(map(canonical, names))
             if not (self._has_legend or batch in file.names):
-                # Who codes from a codebook has all of it before them, and uses only some.
-                absent = set() if file.has_own_codes else self._overlooked(absent, typical)
+                absent = set() if is_foreign else self._overlooked(absent, typical)
             self._asked[batch] = (self._themes - absent) | set(self._numbered(listed[batch]))
         self._of_batch = listed
         self.added = self._themes - set.intersection(*self._asked.values())

@@ -105,6 +105,20 @@ def test_only_the_codes_with_a_column_were_asked(tmp_path):
     assert [(t["rows"], t["share_low"]) for t in themes] == [(2, 0.5), (0, 0), (1, None)]
 
 
+def test_an_unused_code_is_absent_and_an_unknown_one_is_no_rename(tmp_path):
+    (book := tmp_path / "book.csv").write_text("name\nBus\nParking\nWeather")
+    texts = [f"{text} on day {day}" for text in TEXTS[:2] for day in range(6)]
+    posts = pd.DataFrame({"text": texts, "tag": ["Parking"] * 11 + ["Weather"]})
+    options = {"k": 2, "themes": book, "duplicates": "none"}
+    assert counts(summarize(posts, checked=posts, **options).to_dict()) == {
+        "Parking": 11,
+        "Weather": 1,
+    }
+    posts.loc[:5, "tag"] = "Coaches"
+    with pytest.raises(InputError, match="'Coaches', which is no theme"):
+        summarize(posts, checked=posts, **options)
+
+
 def test_a_table_without_coding_is_refused(read):
     with pytest.raises(InputError, match="has no column 'checked'"):
         read("id,text,area ~ 1,{0},north ~ 2,{1},south")
