@@ -139,6 +139,7 @@ def test_coded_holds_every_row_of_every_part(name, read, parts, tmp_path):
     assert list(coded) == [
         *("part", "id", "file", "row", "group", "text", "theme", "pick", "weight"),
         *("check_order", "themes", "checked", "not_checked_for", "seal"),
+        *("codebook_names", "codebook_ids"),
     ]
     assert dict(zip(coded.text, coded.part, strict=True)) == dict(
         zip(POSTS.text, POSTS.ask, strict=True)
