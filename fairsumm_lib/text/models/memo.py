@@ -13,12 +13,12 @@ from typing import TypeVar
 
 from xxhash import xxh3_128_digest
 
-from fairsumm_lib.errors import InputError
-from fairsumm_lib.tables.stored import check_version
-from fairsumm_lib.text.models.progress import Progress
+from fairsumm_lib.text.models.progress import Progress, tell
 
 # Of the cache's file.
 _FORMAT = 2
+# Another run holds the lock only while it writes one batch.
+_LOCK_SECONDS = 5.0
 # A text, or several that are read together.
 Item = TypeVar("Item", str, tuple[str, ...])
 
@@ -46,19 +46,14 @@ def remembered(
     an answer of None. `batches` cuts up the new items, which it gets from the shortest up."""
     keys = {item: xxh3_128_digest(json.dumps([source, item]).encode()) for item in items}
     found: dict[Item, bytes | None] = {}
-    with _opened(cache_file() if source else Path(":memory:")) as database:
-        for item, key in keys.items():
-            if row := database.execute(
-                "SELECT answer FROM answers WHERE key = ?", [key]
-            ).fetchone():
-                found[item] = row[0]
+    with closing(_Answers(cache_file() if source else None)) as kept:
+        found |= {item: own for item, key in keys.items() if (own := kept.get(key)) is not None}
         new = sorted(keys.keys() - found.keys(), key=lambda item: (size_of(item), item))
         with Progress(total=sum(map(size_of, new)), desc=doing) as progress:
             for number, batch in enumerate(batches(new) if new else []):
                 found |= zip(batch, answer(batch), strict=True)
                 rows = [(keys[item], found[item]) for item in batch if found[item] is not None]
-                with database:
-                    database.executemany("REPLACE INTO answers VALUES (?, ?)", rows)
+                kept.put(rows)
                 if number:
                     progress.update(sum(map(size_of, batch)))
                 else:
@@ -72,22 +67,50 @@ def size_of(item: Item) -> int:
     return len("".join(item).encode())
 
 
-@contextmanager
-def _opened(path: Path) -> Iterator[sqlite3.Connection]:
-    advice = "Delete it, or name another folder for it in FAIRSUMM_CACHE."
-    try:
-        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"The cache {path} cannot be made: {error.strerror}. {advice}") from None
-    try:
-        with closing(sqlite3.connect(path, timeout=60)) as database:
-            if version := database.execute("PRAGMA user_version").fetchone()[0]:
-                check_version(version, str(path), _FORMAT)
-            else:
-                database.execute(
-                    "CREATE TABLE IF NOT EXISTS answers (key BLOB PRIMARY KEY, answer)"
-                )
-                database.execute(f"PRAGMA user_version = {_FORMAT}")
-            yield database
-    except sqlite3.Error as error:
-        raise InputError(f"The cache {path} cannot be used: {error}. {advice}") from None
+class _Answers:
+    """The cache only saves work, so after a fault the run goes on without it."""
+
+    def __init__(self, path: Path | None) -> None:
+        self.path = path
+        self.database: sqlite3.Connection | None = None
+        if path:
+            with self._tolerating():
+                path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+                self.database = database = sqlite3.connect(path, timeout=_LOCK_SECONDS)
+                version = database.execute("PRAGMA user_version").fetchone()[0]
+                if version > _FORMAT:
+                    raise sqlite3.DatabaseError("a newer fairsumm wrote it")
+                if not version:
+                    database.execute(
+                        "CREATE TABLE IF NOT EXISTS answers (key BLOB PRIMARY KEY, answer)"
+                    )
+                    database.execute(f"PRAGMA user_version = {_FORMAT}")
+
+    def get(self, key: bytes) -> bytes | None:
+        with self._tolerating():
+            query = "SELECT answer FROM answers WHERE key = ?"
+            if self.database and (row := self.database.execute(query, [key]).fetchone()):
+                return bytes(row[0])
+        return None
+
+    def put(self, rows: Sequence[tuple[bytes, bytes | None]]) -> None:
+        if self.database:
+            with self._tolerating(), self.database:
+                self.database.executemany("REPLACE INTO answers VALUES (?, ?)", rows)
+
+    def close(self) -> None:
+        if self.database:
+            self.database.close()
+        self.database = None
+
+    @contextmanager
+    def _tolerating(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, sqlite3.Error) as error:
+            self.close()
+            cause = str(getattr(error, "strerror", None) or error).rstrip(".")
+            tell(
+                f"Going on without the cache {self.path}: {cause}. To keep new answers for a later "
+                "run, delete it, or name another folder for it in FAIRSUMM_CACHE."
+            )

@@ -10,7 +10,7 @@ import pytest
 from processes import FAIRSUMM
 
 from fairsumm_lib import InputError, summarize
-from fairsumm_lib.text.models import hub, progress
+from fairsumm_lib.text.models import hub, memo, progress
 from fairsumm_lib.text.models.memo import cache_file, remembered
 
 
@@ -40,15 +40,27 @@ def test_slow_work_tells_the_time_left(monkeypatch, capsys):
     assert "Shouting: 50%, about 00:00 left\n" in capsys.readouterr().err
 
 
-def test_a_damaged_or_newer_cache_is_one_error():
+@pytest.mark.parametrize("fault", ["newer", "damaged", "locked", "replaced", "no folder"])
+def test_a_faulty_cache_is_one_notice(fault, monkeypatch, capsys):
+    monkeypatch.setattr(memo, "_LOCK_SECONDS", 0)
     shouted(["m"], ["a"], [])
-    with closing(sqlite3.connect(cache_file())) as database:
-        database.execute("PRAGMA user_version = 99")
-    with pytest.raises(InputError, match="version 99"):
-        shouted(["m"], ["a"], [])
-    cache_file().write_text("not a database, though long enough to be taken for one" * 9)
-    with pytest.raises(InputError, match="Delete it"):
-        shouted(["m"], ["a"], [])
+
+    def answer(batch):
+        if fault == "replaced":
+            cache_file().unlink(missing_ok=True)
+        return [text.upper().encode() for text in batch]
+
+    with closing(sqlite3.connect(cache_file())) as other:
+        other.execute(
+            {"newer": "PRAGMA user_version = 99", "locked": "BEGIN IMMEDIATE"}.get(fault, "")
+        )
+        if fault == "damaged":
+            cache_file().write_text("not a database, though long enough to be taken for one" * 9)
+        if fault == "no folder":
+            monkeypatch.setenv("FAIRSUMM_CACHE", str(cache_file() / "below"))
+        found = remembered(["m"], list("abc"), answer, doing="", batches=lambda n: [[t] for t in n])
+    assert found == [b"A", b"B", b"C"]
+    assert capsys.readouterr().err.count("Going on without the cache") == 1
 
 
 @pytest.mark.parametrize("option", [{"careful": True}, {"proposal": "Yes"}, {"encoder": "a/b"}])
