@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fairsumm_lib.coding.checks.checks import CheckedAnswer, PlacedChecks
-from fairsumm_lib.coding.checks.matching import rows_of, texts_of
+from fairsumm_lib.coding.checks.matching import matches_of, rows_of, texts_of
 from fairsumm_lib.coding.checks.naming import Names
 from fairsumm_lib.coding.checks.order import Order
 from fairsumm_lib.coding.checks.read import CheckRow, Given, read_checks
@@ -130,7 +130,7 @@ def _placed(
     """Each check with its row, or with -1 if it only teaches. A row's checks keep their order."""
     if not entries:
         return [], []
-    found = rows_of(entries, posts, run)
+    found, notices = matches_of(entries, posts, run)
     inside = [(entry, row) for entry, rows in zip(entries, found, strict=True) for row in rows]
     rest = [entry for entry, rows in zip(entries, found, strict=True) if not rows]
     bare = [entry.id for entry in rest if not entry.text]
@@ -148,7 +148,6 @@ def _placed(
         if (text := entry.text or texts[entry.id])
         and (entry.part or not posts.title or codebook.is_shared)
     ]
-    notices = []
     if lost:
         notices.append(
             f"Left aside {counted(len(lost), 'check')} without text, whose id is that of no answer "

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from fairsumm_lib.coding.checks.read import CheckRow
+from fairsumm_lib.phrases import counted
 from fairsumm_lib.read.duplicates.fingerprints import exact_hashes
 from fairsumm_lib.read.duplicates.ids import without_suffix
 from fairsumm_lib.read.posts import File, Fingerprints, Posts, Rows, Texts
@@ -22,7 +23,7 @@ from fairsumm_lib.text.words import readable, split_at_spaces
 # Excel cuts very long cells, and a reader may mend a slip.
 _COMPARED = 1_000
 _ALIKE = 90
-_MOST_NAMES = 4
+_NAME_CHARACTERS = range(2, 81)
 # What a spreadsheet makes of "1/2" or "=)": a date, a number or an error.
 _CONVERTED = re.compile(r"[-\d\s.,:/%+E]+|\d+-\w{3}|\w{3}-\d+|#[A-Z/0]+[?!]")
 
@@ -34,12 +35,19 @@ class _Post(NamedTuple):
     text: str
 
 
-def rows_of(entries: Sequence[CheckRow], posts: Posts, run: Map) -> list[list[int]]:
-    """For each entry, the rows that it is about: its own, or else one with its text, or none.
+class Matches(NamedTuple):
+    # For each entry, the rows that it is about: its own, or else one with its text, or none.
+    rows: list[list[int]]
+    notices: list[str]
 
-    Ids are reused from one day's file to the next, so an id alone settles it only if the entry
-    has no text.
-    """
+
+def rows_of(entries: Sequence[CheckRow], posts: Posts, run: Map) -> list[list[int]]:
+    return matches_of(entries, posts, run).rows
+
+
+def matches_of(entries: Sequence[CheckRow], posts: Posts, run: Map) -> Matches:
+    """Ids are reused from one day's file to the next, so an id alone settles it only if the entry
+    has no text."""
     ids = hash_strings(_strings([without_suffix(entry.id) for entry in entries]))
     texts = exact_hashes(split_at_spaces(_strings([entry.text for entry in entries])))
     numbers = [int(entry.row) for entry in entries if entry.row.isdecimal()]
@@ -59,36 +67,60 @@ def rows_of(entries: Sequence[CheckRow], posts: Posts, run: Map) -> list[list[in
         by_row[post.row].append(post)
         by_text[exact[post.at]].append(post)
 
+    doubtful: list[str] = []
+
     def matching(entry: CheckRow, id: np.uint64, text: np.uint64) -> list[_Post]:
         named = [post for post in by_id[id] if tidy(post.id) == entry.id]
         if not entry.text:
             return named
-        return (
+        fitting = (
             [post for post in by_id[id] if exact[post.at] == text]
             or [post for post in by_row[entry.row] if exact[post.at] == text]
             or [post for post in named if _is_spoilt(entry.text, post.text, is_named=True)]
             or by_text[text][:1]
             or [post for post in by_row[entry.row] if _is_spoilt(entry.text, post.text)]
         )
+        if len({exact[post.at] for post in fitting}) > 1:
+            fitting = [post for post in fitting if entry.text in _forms(post.text)]
+            if len({exact[post.at] for post in fitting}) != 1:
+                doubtful.append(entry.place)
+                return []
+        return fitting
 
-    return [[post.at for post in own] for own in map(matching, entries, ids, texts)]
+    matched = [[post.at for post in own] for own in map(matching, entries, ids, texts)]
+    notices = [
+        f"The masked or altered text of {counted(len(doubtful), 'check')} fits several posts, and "
+        f"is bound to none (first in {place}). Put the post's own text there."
+        for place in doubtful[:1]
+    ]
+    return Matches(matched, notices)
+
+
+def _forms(text: str) -> list[str]:
+    forms = (text, masked(text), text.encode("cp1252", "replace").decode("cp1252"))
+    return [form.strip() for form in forms]
 
 
 def _is_spoilt(given: str, text: str, is_named: bool = False) -> bool:
     """Whether the given text is this one, after `--redact` or a trip through a spreadsheet."""
     from rapidfuzz.fuzz import ratio
 
-    forms = (text, masked(text), text.encode("cp1252", "replace").decode("cp1252"))
-    if any(ratio(given[:_COMPARED], form.strip()[:_COMPARED]) >= _ALIKE for form in forms):
+    if any(ratio(given[:_COMPARED], form[:_COMPARED]) >= _ALIKE for form in _forms(text)):
         return True
     # Which words were names is known only to the model that found them.
-    if MASK in given and _fits_around(given.split(MASK), readable(masked(text))):
+    if MASK in given and _fits_around(given, readable(masked(text))):
         return True
     return is_named and bool(_CONVERTED.fullmatch(given)) and not re.search(r"^\w+ \w+ \w", text)
 
 
-def _fits_around(pieces: list[str], text: str) -> bool:
-    return bool(re.match(".{2,80}?".join(map(re.escape, pieces[:_MOST_NAMES])), text.strip()))
+def _fits_around(given: str, text: str) -> bool:
+    """Whether a name in place of each mask makes the whole text."""
+    pieces, text = " ".join(given.split()).split(MASK), " ".join(text.split())
+    ends = {len(pieces[0])} if text.startswith(pieces[0]) else set()
+    for piece in pieces[1:]:
+        starts = {end + length for end in ends for length in _NAME_CHARACTERS}
+        ends = {start + len(piece) for start in starts if text.startswith(piece, start)}
+    return len(text) in ends or (bool(ends) and len(given) > _COMPARED)
 
 
 def texts_of(

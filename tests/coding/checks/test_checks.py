@@ -260,3 +260,26 @@ def test_names_whose_letters_a_code_page_lost_are_no_edits(run, tmp_path):
     assert result.to_dict()["checks"]["checked"] == 40
     assert result.coded.themes.equals(first.themes)
     assert not said(result, "taken")
+
+
+def test_a_masked_text_binds_only_the_one_post_that_it_fits_whole(run):
+    texts = ["Kim was rude about the bus fares today"]
+    added = pd.DataFrame({"id": ["once"], "text": texts, "truth": "other"})
+    posts = pd.concat([POSTS, added], ignore_index=True)
+
+    def checked(id, text):
+        result = run(pd.DataFrame({"id": [id], "text": [text], "checked": ["Parks"]}), posts)
+        return result, list(result.coded.query("checked == 'Parks'").text)
+
+    assert checked("once", "[name] was rude about the bus fares today")[1] == texts
+    assert checked("once", "[name] was rude")[1] == []
+
+
+def test_a_text_that_fits_two_posts_binds_neither(tmp_path):
+    for day, name in enumerate(["Annabel", "Roy"]):
+        frame = pd.DataFrame({"text": [f"{name} drove us home", *POSTS.text[20 * day :][:20]]})
+        frame.to_csv(tmp_path / f"{day}.csv", index=False)
+    checks = {"id": ["x"], "row": [2], "text": ["[name] drove us home"], "checked": ["other"]}
+    result = summarize(tmp_path, k=4, checked=pd.DataFrame(checks))
+    assert not result.coded.checked.fillna("").any()
+    assert said(result, "1 check fits several posts, and is bound to none")
