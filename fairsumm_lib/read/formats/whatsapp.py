@@ -1,7 +1,7 @@
 """WhatsApp's "Export chat": a time and a sender, then a text that may run over several lines.
 
 Checked against the tests of github.com/Pustur/whatsapp-chat-parser, and the placeholders that the
-library chat-analytics 1.1.2 lists.
+library chat-analytics 1.1.2 lists, and the chats in github.com/gesiscss/WhatsR.
 """
 
 import re
@@ -25,7 +25,12 @@ _START = re.compile(
 )
 # iOS starts its own words with a left-to-right mark, and Android puts most of them in brackets.
 _OWN_WORDS = re.compile(
-    r"^\u200e.*|\u200e.{1,60}$| ?<[^\W\d_][^<>\n]{4,60}>$|^\S+\.\w{3,4} \([^()\n]{1,30}\)$"
+    # A poll, in any language: `POLL:`, a question, and lines such as `OPTION: Yes (2 votes)`.
+    r"\A\u200e?[^\W\da-z]+ ?:\n(.*\n)+\u200e?[^\W\da-z]+ ?: .*\(\u200e?\d+ \w+\)\s*\Z"
+    r"|^\u200e.*|\u200e.{1,60}$| ?<[^\W\d_][^<>\n]{4,60}>$|^\S+\.\w{3,4} \([^()\n]{1,30}\)$"
+    r"|^.+\.(vcf \([^()\n]{1,30}|\w{3,4} \((file attached|Datei angehängt))\)$"
+    r"|^\w+ ?: https://maps\.google\.com/\?q=[-\d.,]+$"
+    r"|^(live location shared|Live-Standort wird geteilt\.?)$"
     # Copying a chat loses the marks.
     r"|^.*\b(image|video|audio|document|GIF|sticker|card) omitted$"
     r"|^\w+ (omitid[ao]|weggelassen|absente?)$",

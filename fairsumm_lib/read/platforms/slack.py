@@ -27,14 +27,10 @@ _LINK = re.compile(r"<([@#!]|(?=https?:|mailto:|tel:))([^<>|]+)(?:\|([^<>]*))?>"
 _STYLED = re.compile(
     r"(?<![^\s(\"'*_~])([*_~`])(?=\S)([^\n]{1,2000}?)(?<=\S)\1(?![^\s.,;:!?)\"'*_~])"
 )
-# What Slack itself writes into a channel.
-_EVENTS = frozenset(
-    f"{place}_{event}"
-    for place in ("channel", "group")
-    for event in ("join", "leave", "topic", "purpose", "name", "archive", "unarchive")
-) | {"bot_add", "bot_remove", "pinned_item", "unpinned_item", "reminder_add", "tombstone"}
-# The records of an edit or a deletion, beside which the message itself stands as it is now.
-_CHANGES = {"message_changed", "message_deleted"}
+# The subtypes that a person wrote. Slack keeps adding others, for its own notes, bots and edits.
+_WRITTEN = frozenset(
+    {"", "me_message", "thread_broadcast", "reply_broadcast", "file_share", "file_comment"}
+)
 _LISTS = {"channels.json", "groups.json", "dms.json", "mpims.json"}
 _DIRECT = re.compile(r"D(?=.*\d)[A-Z0-9]{7,}|mpdm-.+")
 
@@ -68,7 +64,7 @@ def adapted(grid: Grid) -> Grid:
     grid = with_blank_columns(
         grid, [n for n in ("text", "user", "subtype") if n not in grid.columns]
     )
-    events = LeftOut(grid.columns.index("subtype"), _EVENTS | _CHANGES, "non_answer")
+    events = LeftOut(grid.columns.index("subtype"), _WRITTEN, "non_answer", keeps=True)
     grid = as_feed(replace(grid, marks=MARKS, left_out=events), "text", "user", "ts")
     if _LISTS.isdisjoint(grid.companions) and not _DIRECT.fullmatch(grid.folder):
         return perhaps_private(grid, "channels.json")

@@ -229,11 +229,13 @@ def test_slacks_export(read, write, tmp_path):
     write("channels.json", '[{"name": "town"}]')
     joined = {"user": "U2", "subtype": "channel_join", "text": "<@U2> has joined the channel"}
     day("town/2025-03-14.json", {"user": "U1", "text": "*Fix* _the_ a_b :+1: 1 &lt; 2"}, joined)
-    day("town/2025-03-15.json", {"subtype": "bot_message", "text": POSTS[0]})
+    kinds = ("thread_broadcast", "bot_message", "channel_posting_permissions")
+    day("town/2025-03-15.json", *({"subtype": kind, "text": POSTS[0]} for kind in kinds))
     sources, notices = find_sources([str(tmp_path)])
     first, second = (read(source, group="user", time=ANY_TIME_COLUMN) for source in sources)
     assert (first.text, first.dropped, notices) == (["Fix the a_b 👍 1 < 2"], {2: "non_answer"}, [])
     assert (first.group_0, second.group_0, second.time[0].day) == (["U1"], [None], 14)
+    assert second.dropped == {2: "non_answer", 3: "non_answer"}
     assert [read(source).attributes for source in sources] == [[], []]
 
 
@@ -317,3 +319,19 @@ def test_a_question_is_shown_and_named_without_its_html(read, coded):
 def test_nameless_authors_are_not_one_person(read):
     content = table([["author", "text"]], ["[deleted]", "ann", "anonymous", ""], POSTS)
     assert read(content, author="author").author == [None, "ann", None, None]
+
+
+def test_whatsapps_cards_locations_and_polls_are_no_messages(read):
+    own = [
+        "Kim van Dam.vcf (file attached)",
+        "Town plan 2025.pdf (file attached)",
+        "location: https://maps.google.com/?q=50.94,-6.95",
+        "Standort: https://maps.google.com/?q=50.94,6.95",
+        "live location shared",
+        "Live-Standort wird geteilt.",
+        "POLL:\nWhere shall we meet?\nOPTION: Park (2 votes)\nOPTION: Hall (1 vote)",
+        "\u200eENCUESTA:\n¿Dónde?\n\u200eOPCIÓN: Aquí (0 votos)",
+    ]
+    said = ["Read the plan.pdf (it is good)", "NOTE:\nThe poll (2 votes) was unfair"]
+    chat = "".join(f"14/03/2025, 15:30 - Sam: {text}\n" for text in own + said)
+    assert read(chat, "chat.txt").text == said
