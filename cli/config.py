@@ -92,7 +92,9 @@ def with_absolute_paths(values: dict[str, Any], folder: str) -> dict[str, Any]:
 
 def with_relative_paths(values: dict[str, Any], folder: str) -> dict[str, Any]:
     """As a config file in this folder would name them."""
-    return _with_paths(values, folder, lambda path: os.path.relpath(path, folder))
+    from fairsumm_lib.tables.folder import relative
+
+    return _with_paths(values, folder, lambda path: relative(path, folder))
 
 
 def _with_paths(

@@ -2,7 +2,6 @@
 
 import os
 import re
-import shlex
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
@@ -10,7 +9,7 @@ from typing import Any
 
 from fairsumm.cli import terminal
 from fairsumm.cli.config import Job
-from fairsumm_lib.phrases import counted, without_secrets
+from fairsumm_lib.phrases import counted, quoted, without_secrets
 from fairsumm_lib.read.files.sources import find_sources
 from fairsumm_lib.read.files.streams import Source
 from fairsumm_lib.read.inspect.advice import Advice, merit
@@ -75,7 +74,7 @@ def _command(job: Job, advice: Advice, paths: Sequence[str], link: Mapping[str, 
         for value in map(without_secrets, map(str, values)):
             # A value that starts with a dash would be taken for an option.
             words += [f"{flag(name)}={value}"] if value.startswith("-") else [flag(name), value]
-    return shlex.join(words)
+    return " ".join(map(quoted, words))
 
 
 def _lines(

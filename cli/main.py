@@ -13,6 +13,7 @@ from fairsumm.cli.config import jobs_of
 from fairsumm.cli.options import parser
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import without_secrets
+from fairsumm_lib.tables.faults import described
 
 # Each verb's module is imported only when it runs; `summarize` never loads Prefect.
 _MODULES = {
@@ -41,7 +42,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except OSError as error:
-        return _fail(f"{error}. Earlier results are untouched; run again once this is mended.", 1)
+        advice = "Earlier results are untouched; run again once this is mended."
+        return _fail(f"{described(error)} {advice}", 1)
 
 
 def _spare_arrow_pandas() -> None:

@@ -16,9 +16,10 @@ from fairsumm.service.review.state import Review
 from fairsumm.tasks.parameters import job_name
 from fairsumm_lib.coding.review_folder import CONFIG, NAMES
 from fairsumm_lib.errors import InputError
+from fairsumm_lib.phrases import quoted
 from fairsumm_lib.settings import USERS_FILES
 from fairsumm_lib.settings.section import flag, paths_of
-from fairsumm_lib.tables.folder import Folder
+from fairsumm_lib.tables.folder import Folder, relative
 from fairsumm_lib.tables.shards import Workspace
 
 # With others of these, the themes and checks would be about other answers.
@@ -43,7 +44,7 @@ def review(job: Job) -> None:
             state = stack.enter_context(opened(folder, lambda: _plan(_saved(folder), job), session))
             notices = [] if is_new else _resume(state, job)
             state.drafts()
-        config = os.path.relpath(folder.path(CONFIG))
+        config = relative(folder.path(CONFIG))
         terminal.tell(*notices, f"Every step is saved in {os.path.dirname(config) or '.'}.")
         print(f"Review at {server.address} (Ctrl-C ends it)", flush=True)
         if not job["no_browser"]:
@@ -51,7 +52,7 @@ def review(job: Job) -> None:
             threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
         with suppress(KeyboardInterrupt):
             server.run(state)
-    terminal.tell(f"To go on: fairsumm review --config {config}")
+    terminal.tell(f"To go on: fairsumm review --config {quoted(config)}")
 
 
 def folder_of(job: Job) -> Folder:

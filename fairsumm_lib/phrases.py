@@ -1,6 +1,8 @@
-"""Counts, lists and URLs as they appear in notices and errors."""
+"""Counts, lists, commands and URLs as they appear in notices and errors."""
 
 import re
+import shlex
+import sys
 from collections.abc import Sequence
 
 # The second form is a password with a bare `/`, `?` or `#` in it.
@@ -23,6 +25,16 @@ def shown(value: str) -> str:
 def listed(values: Sequence[str], most: int = 25) -> str:
     more = f" and {len(values) - most:,} more" if len(values) > most else ""
     return ", ".join(map(shown, values[:most])) + more
+
+
+def quoted(word: str) -> str:
+    """As one word of a command in this machine's shell. `cmd.exe` would keep single quotes."""
+    if sys.platform != "win32":
+        return shlex.quote(word)
+    if re.fullmatch(r"[\w./\\:=+-]+", word):
+        return word
+    # Backslashes are doubled only before a quote.
+    return '"' + re.sub(r'(\\+)(?="|\Z)', r"\1\1", word).replace('"', '""') + '"'
 
 
 def without_secrets(text: str) -> str:

@@ -162,8 +162,7 @@ async def _in_thread(function: Callable[..., None], *arguments: Any) -> None:
 async def _end(
     runner: Runner, serving: asyncio.Task[None], jobs: list[Served], server: Server, is_last: bool
 ) -> None:
-    own = server.process.pid if server.process else None
-    runs = [child for child in psutil.Process().children(recursive=True) if child.pid != own]
+    runs = _runs(server.process.pid if server.process else None)
     if await asyncio.to_thread(server.answers):
         with suppress(TimeoutError, httpx.HTTPError, ObjectNotFound):
             async with asyncio.timeout(4 * _STOP_SECONDS), get_client() as client:
@@ -177,6 +176,15 @@ async def _end(
             process.kill()
     serving.cancel()
     await asyncio.wait([serving], timeout=_STOP_SECONDS)
+
+
+def _runs(server: int | None) -> list[psutil.Process]:
+    """The server may be a child of the process that was started, which is then only a launcher."""
+    found = []
+    for child in psutil.Process().children():
+        with suppress(psutil.Error):
+            found += [] if child.pid == server else [child, *child.children(recursive=True)]
+    return found
 
 
 async def _sleep(stop: asyncio.Event) -> None:

@@ -161,6 +161,8 @@ def _started(port: int | None, home: Path, chosen: dict[str, str]) -> Iterator[S
     home.mkdir(parents=True, exist_ok=True)
     # -P keeps the user's folder, with its own modules, off the server's import path.
     command = [sys.executable, "-P", "-m", "fairsumm.service.server_process", str(number)]
+    # On Windows the server's parent is a virtual environment's launcher, and not this process.
+    command.append(str(os.getpid()))
     with server.starting, server.log.open("ab") as log:
         # Two servers that set up one database at the same time would both fail.
         server.starting.enter_context(locked(str(home / "fairsumm-server.lock")))

@@ -12,9 +12,9 @@ from fairsumm.tasks import SERVE_PID
 _GRACE_SECONDS = 4
 
 
-def main(port: int, temporary: bool) -> None:
+def main(port: int, parent: str, temporary: bool) -> None:
     started: list[Any] = []
-    threading.Thread(target=_watch, args=(started, str(os.getppid())), daemon=True).start()
+    threading.Thread(target=_watch, args=(started, parent), daemon=True).start()
 
     import uvicorn
     from prefect.server.api.server import create_app
@@ -33,9 +33,10 @@ def _end_runs(parent: str) -> None:
     for this server for minutes."""
     import psutil
 
+    own = {os.getpid(), os.getppid()}
     for process in psutil.process_iter():
         with suppress(psutil.Error):
-            if process.environ().get(SERVE_PID) == parent and process.pid != os.getpid():
+            if process.environ().get(SERVE_PID) == parent and process.pid not in own:
                 process.kill()
 
 
@@ -52,4 +53,4 @@ def _watch(started: list[Any], parent: str) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]), "temporary" in sys.argv)
+    main(int(sys.argv[1]), sys.argv[2], "temporary" in sys.argv)

@@ -1,10 +1,9 @@
 """From a source to one table, with the joined columns that the settings ask for."""
 
-import shlex
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from fairsumm_lib.phrases import counted, listed
+from fairsumm_lib.phrases import counted, listed, quoted
 from fairsumm_lib.read.columns.choose import mentioned
 from fairsumm_lib.read.columns.names import positions_of
 from fairsumm_lib.read.files.streams import Source
@@ -53,7 +52,7 @@ def _with_notice_of_senders(grid: Grid, at: int) -> Grid:
     notice = (
         f"{counted(len(counts), 'row')} of {grid.name} stand{'s' * (len(counts) == 1)} for "
         f"{sum(counts):,} submissions, but each row counts as one. To count them all, give "
-        f"--weight {shlex.quote(grid.columns[at])}."
+        f"--weight {quoted(grid.columns[at])}."
     )
     return with_notice(grid, notice)
 

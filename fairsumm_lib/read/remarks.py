@@ -1,14 +1,13 @@
 """What `inspect` and a summary both say of the rows that were left out, or perhaps should be."""
 
 import re
-import shlex
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from statistics import median
 
 import numpy as np
 
-from fairsumm_lib.phrases import counted, shown
+from fairsumm_lib.phrases import counted, quoted, shown
 from fairsumm_lib.read.platforms.tick_boxes import NO, YES
 from fairsumm_lib.read.posts import Content
 from fairsumm_lib.tables.arrays import descending
@@ -74,7 +73,7 @@ def on_placeholders(short: Mapping[str, int], answers: int) -> list[str]:
     usual = median(counts + [1] * (answers - sum(counts))) if counts else 0
     return [
         f"{count:,} rows say only {shown(text)}. If that is a placeholder and no answer, give "
-        f"--non-answer {shlex.quote(text)}."
+        f"--non-answer {quoted(text)}."
         for text, alike, count in wordings[:_NAMED]
         if count >= max(_many(answers), _MANY * usual) and alike >= _SPELLED_ALIKE * count
         if _wording(text) not in YES | NO

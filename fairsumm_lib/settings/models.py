@@ -25,7 +25,10 @@ class ProposalSettings(Section):
     """Models"""
 
     proposal: Text | None = option(
-        None, "TEXT", "A statement that posts are for or against. Downloads a model to tell which."
+        None,
+        "TEXT",
+        "A statement that posts are for or against. Downloads a model to tell which; the one for "
+        "languages other than English was tuned on XNLI, whose licence forbids commercial use.",
     )
 
 

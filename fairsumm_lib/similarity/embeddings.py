@@ -60,7 +60,13 @@ def _embed(row_of: Array, table: Array, content: Ragged) -> Array:
 
 def _trained(sample: Ragged, seed: int) -> tuple[Array, Array]:
     """The terms that Word2vec learned, and their vectors."""
-    from gensim.models import Word2Vec
+    try:
+        from gensim.models import Word2Vec
+    except ImportError:
+        raise InputError(
+            "Training word vectors needs gensim, which is installed with fairsumm only on Python "
+            "3.11 to 3.13. Use one of those, or give ready vectors with --vectors FILE."
+        ) from None
 
     if not len(sample.values):
         return np.zeros(0, np.int64), np.zeros((0, _DIMENSIONS), np.float32)

@@ -4,6 +4,7 @@ Libraries put whole URLs into their messages, so theirs are never passed on. The
 by name, as none of these libraries need be installed.
 """
 
+import errno
 from http import HTTPStatus
 
 from fairsumm_lib.errors import InputError
@@ -12,6 +13,12 @@ _NETWORK_LIBRARIES = {"aiobotocore", "aiohttp", "botocore", "http", "socket", "s
 _NO_LOGIN = {"NoCredentialsError", "PartialCredentialsError", "ProfileNotFound"}
 _BAD_ADDRESS = {"InvalidURL", "ParamValidationError", "UnicodeError"}
 _BAD_CERTIFICATE = {"SSLCertVerificationError", "ClientConnectorCertificateError"}
+_CURES = {
+    errno.EACCES: "Close it if Excel or another program has it open, or check its rights.",
+    errno.ENOSPC: "Free some space on that disk.",
+    errno.EDQUOT: "Free some space on that disk.",
+    errno.EROFS: "Choose a place that can be written to.",
+}
 
 
 class Unavailable(OSError):
@@ -31,7 +38,7 @@ def explained(error: Exception, name: str) -> Exception | None:
             "Check the credentials and their rights; a signed link may have expired."
         )
     if isinstance(error, PermissionError):
-        return InputError(f"Permission to use {name} was denied. Check its rights.")
+        return InputError(f"Permission to use {name} was denied. {_CURES[errno.EACCES]}")
     if isinstance(error, IsADirectoryError):
         return InputError(f"{name} is a folder. Name a file in it.")
     if status in (408, 425, 429) or status >= 500:
@@ -39,6 +46,15 @@ def explained(error: Exception, name: str) -> Exception | None:
     if status:
         return InputError(f"The server refused {name} ({_spelled(status)}). Check the address.")
     return _without_answer(error, name)
+
+
+def described(error: OSError) -> str:
+    """The file, the cause and the cure, as far as they are known."""
+    if not error.strerror:
+        return f"{error}."
+    name = f"{error.filename2 or error.filename}: " if error.filename else ""
+    cure = _CURES.get(errno.EACCES if isinstance(error, PermissionError) else error.errno or 0, "")
+    return f"{name}{error.strerror}. {cure}".strip()
 
 
 def _without_answer(error: Exception, name: str) -> Exception | None:

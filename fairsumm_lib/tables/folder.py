@@ -1,6 +1,7 @@
 """A local folder or fsspec URL in which no reader ever sees half a file."""
 
 import os
+import sys
 import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -77,13 +78,16 @@ class Folder:
                 parent = os.path.dirname(self.path(name))
                 os.makedirs(parent, exist_ok=True)
                 written[name] = os.path.join(parent, temporary_name())
-                with open(written[name], "wb") as file:
+                with writing(self.path(name)), open(written[name], "wb") as file:
                     file.write(content)
                     if durable:
                         file.flush()
                         os.fsync(file.fileno())
+            for name in written:
+                check_closed(self.path(name))
             for name, temporary in written.items():
-                os.replace(temporary, self.path(name))
+                with writing(self.path(name)):
+                    os.replace(temporary, self.path(name))
         except BaseException:
             for temporary in written.values():
                 with suppress(OSError):
@@ -145,6 +149,30 @@ def _changed(system: Any, entry: Mapping[str, Any]) -> float:
     """S3's listing has the time; asking for it would take a request for each file."""
     changed: datetime = entry.get("LastModified") or system.modified(entry["name"])
     return changed.timestamp()
+
+
+def relative(path: str, start: str = os.curdir) -> str:
+    """Whole where no way leads there from `start`, as between two drives on Windows."""
+    try:
+        return os.path.relpath(path, start)
+    except ValueError:
+        return os.path.abspath(path)
+
+
+@contextmanager
+def writing(path: str) -> Iterator[None]:
+    """A failure names this file, and neither a temporary one nor none."""
+    try:
+        yield
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, path) if error.errno else error from None
+
+
+def check_closed(path: str) -> None:
+    """Windows replaces no file that Excel has open, and then lets nobody write to it either."""
+    if sys.platform == "win32" and os.path.isfile(path):
+        with open(path, "r+b"):
+            pass
 
 
 def temporary_name() -> str:

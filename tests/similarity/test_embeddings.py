@@ -51,6 +51,8 @@ def from_file(path):
 
 
 def trained(rows, words):
+    if sys.version_info >= (3, 14):
+        pytest.importorskip("gensim")
     names = [f"w{number}" for number in range(words)]
     lexicon = pa.table({"term": names, "word": names, "content": [True] * words})
     embed, _ = mean_embedding(lexicon, ragged(rows), SimilaritySettings(similarity="word2vec"))

@@ -24,7 +24,8 @@ from fairsumm_lib.report.files.result_files import CODEBOOK_FILES, RESULT_FILES
 from fairsumm_lib.report.summary import Summary
 from fairsumm_lib.settings import PATH_SETTINGS, Settings
 from fairsumm_lib.settings.section import paths_of
-from fairsumm_lib.tables.folder import Folder, temporary_name
+from fairsumm_lib.tables.faults import described
+from fairsumm_lib.tables.folder import Folder, check_closed, relative, temporary_name, writing
 from fairsumm_lib.tables.urls import file_system, lasting_faults
 
 _PART = re.compile(r"\d\d[\w-]*")
@@ -131,7 +132,7 @@ class Destination:
             os.makedirs(beside, exist_ok=True)
             draft = os.path.join(beside, temporary_name())
             try:
-                with open(draft, "wb") as file:
+                with writing(folder.shown(name)), open(draft, "wb") as file:
                     WRITERS[splitext(name)[1].lower()](summaries, file)
                 with open(draft, "r+b") as whole:
                     os.fsync(whole.fileno())
@@ -161,6 +162,7 @@ class Destination:
                 f"{option} would replace {shown}, which fairsumm did not write or which was "
                 f"edited since. Move it, name another {other}, or add --overwrite."
             )
+        check_closed(path)
 
     def _themes_name(self, receipts: Receipts, name: str) -> str:
         """Analysts edit a codebook where it lies, so new themes step aside, as to themes-2.csv."""
@@ -195,7 +197,7 @@ class Destination:
             )
         if self.out:
             root, file = (os.path.realpath(each) for each in (Folder(self.out).root, path))
-            if _OF_A_RESULT.fullmatch(os.path.relpath(file, root).lower()):
+            if _OF_A_RESULT.fullmatch(relative(file, root).replace(os.sep, "/").lower()):
                 raise InputError(f"--out writes its own {name}. Give --coded another name.")
         # The reader of folders knows a coded file by the name of its receipt.
         receipts = _receipts(Folder(dirname(path)), f".{name}.fairsumm")
@@ -233,6 +235,10 @@ def _writing(path: str, option: str) -> Iterator[None]:
     try:
         yield
     except (FileExistsError, NotADirectoryError, IsADirectoryError, PermissionError) as error:
+        if isinstance(error, PermissionError) and os.path.isfile(
+            error.filename2 or error.filename or ""
+        ):
+            raise InputError(f"Cannot write to {described(error)}") from None
         raise InputError(
             f"Cannot write to {without_secrets(path)}: {error.strerror}. "
             f"Name another place with {option}."
