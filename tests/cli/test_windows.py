@@ -16,7 +16,7 @@ from fairsumm_lib.report.files.destination import Destination
 from fairsumm_lib.tables import folder
 
 WINDOWS = SimpleNamespace(platform="win32")
-POSTS = "Area,What's wrong?\n" + "".join(f"A{n % 2},Bus {n} is always late\n" for n in range(6))
+POSTS = "What's wrong?\nThe bus is always late\nFix the roads first\nPlant trees in town\n"
 
 
 def test_paths_may_lie_on_two_drives(monkeypatch, tmp_path):
