@@ -165,6 +165,10 @@ def prepare(
     content, edits = posts.content, PinsAndExclusions([], [], [])
     if settings.pin or settings.exclude or settings.hold:
         edits = run("edits", find_edits, files, posts, own(EditSettings))
+    writers = None
+    if not settings.derive_groups:
+        # Before the slow steps, so that a wrong column is refused at once.
+        writers = run("labels", label, posts, None, own(LabelSettings))
 
     features = run("similarity", featurize, content, own(SimilaritySettings))
     cluster_settings = own(ClusterSettings) if clustered else None
@@ -179,7 +183,7 @@ def prepare(
         sides = run("sides", read_sides, posts, features, graph, own(PlacingSettings), checked)
     if kind := settings.derive_groups:
         derived = run("derived", derive_groups, kind, content, features, graph, sides)
-    writers = run("labels", label, posts, derived, own(LabelSettings))
+    writers = writers or run("labels", label, posts, derived, own(LabelSettings))
 
     sources = posts, features, graph, found_themes, edits
     codebook = run("codebook", make_codebook, *sources, own(ThemeSettings), model, checked)

@@ -15,6 +15,8 @@ Judged: TypeAlias = Document | AuditDocument
 
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 # Names that mean nothing without their attribute.
+# Of each attribute. There are 50 US states, and a longer table is no longer read.
+_LISTED_GROUPS = 60
 _VAGUE = re.compile(r"[\d.]+|yes|no|true|false|none|other|unlabelled", re.IGNORECASE)
 # In characters: about 120 words, beyond which a post is shortened, and about 50.
 _LONG_POST = 700
@@ -113,6 +115,25 @@ def group_names(result: Judged) -> list[str]:
     ]
 
 
+def listed_groups(result: Judged) -> list[int]:
+    """The places of those that tables and charts show: each attribute's largest, and any that
+    has a quote or missed its due."""
+    seen: Counter[str] = Counter()
+    places = []
+    for at, group in enumerate(result["groups"]):
+        seen[group["attribute"]] += 1
+        if seen[group["attribute"]] <= _LISTED_GROUPS or group["selected"] or not group["fair"]:
+            places.append(at)
+    return places
+
+
+def unlisted(result: Judged) -> str:
+    """Empty if all groups are listed."""
+    rest = len(result["groups"]) - len(listed_groups(result))
+    said = f"Not shown: {counted(rest, 'smaller group')} without a quote. result.json has them all."
+    return said if rest else ""
+
+
 def others_of(own: int, result: Document) -> str:
     """Whom the group at this place is compared with."""
     groups = result["groups"]
@@ -148,4 +169,7 @@ def byline(pick: Pick, result: Document) -> str:
 def by_group(counts: list[int], result: Document) -> str:
     """The groups that have any of these counts."""
     pairs = zip(group_names(result), counts, strict=True) if has_groups(result) else []
-    return " · ".join(f"{name}\u00a0({count:,})" for name, count in pairs if count)
+    said = [f"{name}\u00a0({count:,})" for name, count in pairs if count]
+    if rest := said[_LISTED_GROUPS:]:
+        said[_LISTED_GROUPS:] = [counted(len(rest), "more group")]
+    return " · ".join(said)

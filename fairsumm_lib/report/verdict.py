@@ -4,7 +4,14 @@ import math
 
 from fairsumm_lib.document import AuditDocument, Document, JudgedGroup
 from fairsumm_lib.phrases import counted
-from fairsumm_lib.report.terms import Judged, group_names, has_groups, joined, percent
+from fairsumm_lib.report.terms import (
+    Judged,
+    group_names,
+    has_groups,
+    joined,
+    listed_groups,
+    percent,
+)
 
 _QUOTAS = ("quota", "share")
 # Under this rule a group's due follows from the most-picked group, and can exceed the summary's
@@ -120,28 +127,31 @@ def due_nothing(result: Judged) -> str:
 
 def fairness_rows(result: Judged) -> list[dict[str, str]]:
     groups, rows = result["groups"], []
-    for group, name in zip(groups, group_names(result), strict=True):
+    names, is_any_silent = group_names(result), has_silence(result)
+    is_ruled = any(group["rule"] != "none" for group in groups)
+    for group, name in ((groups[at], names[at]) for at in listed_groups(result)):
         size = group["rows"] if result["shares"] == "rows" else group["texts"]
         row = {"Group": name, "All posts": f"{percent(group['input_share'])} ({size:,})"}
-        if has_silence(result):
+        if is_any_silent:
             row["Answered"] = percent(group["answer_rate"])
         row["Quotes"] = f"{percent(group['summary_share'])} ({group['selected']:,})"
         if "expected_true" in group:
             row["Expected true"] = f"{group['expected_true']:.1f}"
-        if any(each["rule"] != "none" for each in groups):
+        if is_ruled:
             row |= {"Due": due(group) or "–", "Verdict": mark(group)}
         rows.append(row)
     return rows
 
 
 def paper_rows(result: Judged) -> list[dict[str, str]]:
+    groups, names = result["groups"], group_names(result)
     return [
         {
             "Group": name,
             "Picked": f"{group['selection_rate']:.2%}",
             **{title: "passes" if tests[key] else "fails" for key, title in _PAPER_TESTS.items()},
         }
-        for group, name in zip(result["groups"], group_names(result), strict=True)
+        for group, name in ((groups[at], names[at]) for at in listed_groups(result))
         for tests in [dict(group)]
     ]
 

@@ -14,6 +14,7 @@ from fairsumm_lib.report.render import html, markdown
 from fairsumm_lib.report.sections.fairness import shares_chart
 from fairsumm_lib.report.sections.whole import report_of
 from fairsumm_lib.report.trend import entry_of, trend_of
+from fairsumm_lib.report.verdict import fairness_rows
 
 HOSTILE = [
     "<script>document.title = 'ran'</script> one",
@@ -111,3 +112,14 @@ def test_only_a_theme_that_the_last_run_lacked_is_new():
         {"ferry", "harbour", "cancelled"}
     ]
     assert "2025-03-01 07:00" in html.render_article(report_of(now, trend))
+
+
+def test_of_many_groups_the_largest_and_the_quoted_are_listed(sample):
+    posts = pd.read_csv(sample).assign(place=lambda own: [f"p{n % 150:03}" for n in own.index])
+    result = summarize(posts, text="text", group="place", k=4)
+    document, page = result.to_dict(), result._repr_html_()
+    quoted = {pick["group"] for pick in document["selected"]}
+    shown = {group["name"] for group in document["groups"][:60]} | quoted
+    assert len(document["groups"]) == 150
+    assert {row["Group"] for row in fairness_rows(document)} == shown
+    assert f"Not shown: {150 - len(shown)} smaller groups" in page

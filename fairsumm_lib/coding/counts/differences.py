@@ -1,7 +1,8 @@
 """Who says what: each group's share of writers who raise a theme, and the real differences."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -90,7 +91,15 @@ class GroupShares:
 
         Also gives the gaps that would pass, but for a reason that is no view of the group.
         """
-        tests = [test for pair in self._pairs() for test in self._tests(*pair)]
+        groups = self.groups
+
+        @cache
+        def is_self_named(theme: int, attribute: int) -> bool:
+            names = (groups.names[group] for group in groups.members[attribute])
+            heading = self.codebook.labels[theme]
+            return any(_names(name, heading) for name in names if name != UNLABELLED)
+
+        tests = [test for pair in self._pairs() for test in self._tests(*pair, is_self_named)]
         strict = [max(test.plain, *test.objections.values()) for test in tests]
         found = _surviving(strict)
         aside: list[SetAside] = [
@@ -119,7 +128,9 @@ class GroupShares:
         words = float(self.words[cells].sum() / max(self.weights[cells].sum(), 1))
         return _Side(self.everyone.among(cells), self.without_campaigns.among(cells), words)
 
-    def _tests(self, group: int, others: Array, named: list[int]) -> Iterator[_Test]:
+    def _tests(
+        self, group: int, others: Array, named: list[int], is_self_named: Callable[[int, int], bool]
+    ) -> Iterator[_Test]:
         own, rest = self._side(self.groups.holds(group)), self._side(others)
         if min(own.everyone.size, rest.everyone.size) < FEWEST_COMPARED:
             return
@@ -142,16 +153,14 @@ class GroupShares:
                 "p": 1.0,
             }
             # A few odd checks in one group must not make a gap that the coding does not show.
-            coded = _p(_as_coded(high.everyone), _as_coded(low.everyone), theme)
-            plain = max(_p(high.everyone, low.everyone, theme), coded)
+            if (plain := _p(high.everyone, low.everyone, theme)) <= _ALPHA:
+                plain = max(plain, _p(_as_coded(high.everyone), _as_coded(low.everyone), theme))
             objections = {"own_name": 0.0}
             if plain <= _ALPHA:
                 times = _more_said(high, low, given[~holds[theme, given]])
                 # A longer answer takes no more sides than a short one.
                 times = 1 if self.codebook.is_single_choice else times
-                self_named[theme] = any(
-                    _names(self.groups.names[g], headings[theme]) for g in named
-                )
+                self_named[theme] = is_self_named(theme, int(self.groups.attribute[group]))
                 objections = {
                     "own_name": float(self_named[holds[theme]].any()),
                     "campaign": _p(high.without_campaigns, low.without_campaigns, theme),
@@ -198,10 +207,15 @@ def _p(high: Share, low: Share, theme: int, times: float = 1) -> float:
     if min(high.size, low.size) < FEWEST_COMPARED:
         return 1.0
     shares = 1 - (1 - high.share[theme]) ** (1 / times), low.share[theme]
+    if (
+        shares[0] < _LEAST_RATIO * shares[1]
+        or round(shares[0] * round(high.size)) < _FEWEST_RAISING
+    ):
+        return 1.0
     usual = np.clip((high.share + low.share) / 2, 0.01, 0.99)
     sizes = [round(float(_size(side, usual)[theme])) for side in (high, low)]
     hits = [round(share * size) for share, size in zip(shares, sizes, strict=True)]
-    if shares[0] < _LEAST_RATIO * shares[1] or hits[0] < _FEWEST_RAISING:
+    if hits[0] < _FEWEST_RAISING:
         return 1.0
     return fisher(hits[0], sizes[0], hits[1], sizes[1])
 

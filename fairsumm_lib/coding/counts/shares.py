@@ -55,6 +55,7 @@ class Shares:
     def __init__(self, answers: Answers, weights: Array, run: Map) -> None:
         self._answers, self._weights = answers, weights.astype(float)
         self._coded, self._total = answers.tally(weights), answers.by_cell(weights)
+        self._coded_in_all = self._coded.sum(axis=0)
         squares = self._with_others_of(answers.writers)
         self._squares = answers.by_cell(squares)
         self._coded_squares = (
@@ -77,7 +78,7 @@ class Shares:
     def among(self, cells: Array) -> Share:
         """`cells` marks those of the writers."""
         total = self._total[cells].sum()
-        share = coded = self._coded[cells].sum(axis=0) / max(total, 1)
+        share = coded = self._coded_among(cells) / max(total, 1)
         variance = np.zeros(len(share))
         if total and self._is_corrected.any():
             corrected, error, below, above = self._corrected(cells)
@@ -86,8 +87,14 @@ class Shares:
         size = round(float(total**2 / max(self._squares[cells].sum(), 1)), 6)
         return Share(share, coded, variance, size, *self._relative_weights(cells))
 
+    def _coded_among(self, cells: Array) -> Array:
+        """Each of many groups is compared with nearly all cells, so the fewer are summed."""
+        if 2 * np.count_nonzero(cells) > len(cells):
+            return np.asarray(self._coded_in_all - self._coded[~cells].sum(axis=0))
+        return np.asarray(self._coded[cells].sum(axis=0))
+
     def _relative_weights(self, cells: Array) -> Array:
-        coded = self._coded[cells].sum(axis=0)
+        coded = self._coded_among(cells)
         ratios = np.ones((2, len(coded)))
         if self._coded_squares is None or not (total := self._total[cells].sum()):
             return ratios

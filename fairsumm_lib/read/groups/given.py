@@ -18,6 +18,8 @@ from fairsumm_lib.tables.arrays import totals
 EVERYONE = "all"
 # A column with this many values is more likely an id or free text than a grouping.
 MANY_GROUPS = 100
+# Above the 3,144 counties of the United States.
+MOST_GROUPS = 5000
 
 
 def given_attributes(
@@ -42,7 +44,13 @@ def given_attributes(
         for value, rows in zip(values, sizes.tolist(), strict=True):
             counts.update(dict.fromkeys(value.split(TICK), rows))
         names = group_names(counts, name, settings)
-        if (different := len(set(names.values()))) >= MANY_GROUPS:
+        if (different := len(set(names.values()))) > MOST_GROUPS:
+            raise InputError(
+                f"{name!r} has {different:,} different values, and the limit is {MOST_GROUPS:,} "
+                "groups. If it names the writers, give it to --author. Otherwise check --group, or "
+                "reduce the values with --bins or --pool-rare."
+            )
+        if different >= MANY_GROUPS:
             notices.append(
                 f"{name!r} has {different:,} different values, which is probably a mistake. Check "
                 "--group, or reduce them with --bins, --merge or --pool-rare."

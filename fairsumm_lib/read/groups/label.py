@@ -9,12 +9,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairsumm_lib.document import Inference
-from fairsumm_lib.errors import NoPosts
+from fairsumm_lib.errors import InputError, NoPosts
 from fairsumm_lib.phrases import counted, listed
 from fairsumm_lib.read.cells import TICK
 from fairsumm_lib.read.groups.attribute import Attribute, from_names, with_noise
 from fairsumm_lib.read.groups.cells import JOINER, UNLABELLED
-from fairsumm_lib.read.groups.given import given_attributes
+from fairsumm_lib.read.groups.given import MOST_GROUPS, given_attributes
 from fairsumm_lib.read.groups.writers import Cells, DerivedGroups, RowLabels, Writers
 from fairsumm_lib.read.posts import Posts
 from fairsumm_lib.settings.summary import LabelSettings
@@ -68,6 +68,11 @@ def label(
     ticked = [_ticked(cell, settings.intersect) for cell in names]
     if settings.intersect:
         titles, multi = [JOINER.join(titles)], [any(multi)]
+        if (count := len({name for (cell,) in ticked for name in cell})) > MOST_GROUPS:
+            raise InputError(
+                f"--intersect would make {count:,} groups, and the limit is {MOST_GROUPS:,}. Leave "
+                "it out, or reduce the values with --bins or --pool-rare."
+            )
     return Writers(
         rows=RowLabels.cut_like(posts.rows, pa.table({"cell": cells, **extra}), space.keep),
         cells=Cells.of(pa.table({"groups": ticked, **_sizes(posts, cells)}), space.keep),

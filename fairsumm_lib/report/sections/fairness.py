@@ -20,8 +20,10 @@ from fairsumm_lib.report.terms import (
     group_label,
     group_names,
     has_groups,
+    listed_groups,
     percent,
     shown_text,
+    unlisted,
 )
 
 _CHARTED_GROUPS = 20
@@ -47,7 +49,8 @@ def who_is_heard(result: Document) -> list[Block]:
 def places(result: Judged) -> list[Block]:
     if not has_groups(result):
         return []
-    groups, rows = result["groups"], verdict.fairness_rows(result)
+    groups = [result["groups"][at] for at in listed_groups(result)]
+    rows = verdict.fairness_rows(result)
     widest = max(max(group["input_share"], group["summary_share"]) for group in groups)
     cells: list[dict[str, str | Bar]] = []
     for row, group in zip(rows, groups, strict=True):
@@ -69,6 +72,7 @@ def places(result: Judged) -> list[Block]:
             "groups are wrong."
         )
         * ("expected_true" in groups[0]),
+        unlisted(result),
     ]
     note = paragraphs(" ".join(filter(None, notes)), style="note", level="main")
     return [Table(cells, widest, level="main"), *note]
@@ -88,6 +92,7 @@ def shares_chart(result: Document) -> Comparison:
 
 
 def _in_detail(result: Document) -> Details:
+    groups, names = result["groups"], group_names(result)
     rows = [
         {
             "Group": name,
@@ -97,6 +102,6 @@ def _in_detail(result: Document) -> Details:
             "Typical words": ", ".join(group["distinctive_terms"]) or "–",
             "Of those, in the summary": ", ".join(group["terms_in_summary"]) or "–",
         }
-        for group, name in zip(result["groups"], group_names(result), strict=True)
+        for group, name in ((groups[at], names[at]) for at in listed_groups(result))
     ]
     return Details("Each group in detail", [Table(rows)])

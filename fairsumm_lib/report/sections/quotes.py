@@ -36,6 +36,7 @@ from fairsumm_lib.report.terms import (
     byline,
     group_names,
     has_groups,
+    listed_groups,
     opening,
     percent,
     quoted,
@@ -237,6 +238,7 @@ def _shares(theme: Headed, result: Document, scale: float) -> list[Bars]:
         if each["theme"] == theme["number"]
     }
     names, own = group_names(result), attributes(result)
+    shown = {*listed_groups(result), *marks}
 
     def point(at: int) -> Bar:
         name = result["groups"][at]["name"] if len(own) > 1 else names[at]
@@ -247,7 +249,13 @@ def _shares(theme: Headed, result: Document, scale: float) -> list[Bars]:
         return bar._replace(aside=f"({span})", interval=ends)
 
     return [
-        Bars(list(map(point, places)), scale, True, attribute * (len(own) > 1), level="main")
+        Bars(
+            [point(at) for at in places if at in shown],
+            scale,
+            True,
+            attribute * (len(own) > 1),
+            level="main",
+        )
         for attribute, places in own
     ]
 

@@ -20,6 +20,7 @@ from fairsumm_lib.report.outline import Outline
 from fairsumm_lib.report.terms import (
     group_names,
     has_groups,
+    listed_groups,
     others_of,
     percent,
     quoted,
@@ -63,11 +64,12 @@ def _splits(result: Document) -> list[Compared]:
     if has_groups(result) and result["settings"]["derive_groups"] != "side":
         # Where no doubt is left overall, a group's interval would cover only chance.
         has_doubt = any(map(trust.interval, counts))
-        for at, name in enumerate(group_names(result)):
+        names = group_names(result)
+        for at in listed_groups(result):
             own = (
                 (s["share_by_group"][at], trust.group_interval(s, at) * has_doubt) for s in counts
             )
-            rows.append(split(name, own))
+            rows.append(split(names[at], own))
     return rows
 
 

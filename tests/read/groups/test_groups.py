@@ -93,3 +93,10 @@ def test_the_code_for_a_skipped_question_is_no_age():
     assert dict(zip(groups.name, groups.rows, strict=True)) == dict.fromkeys(
         ["under 30", "30+", "unlabelled"], 2
     )
+
+
+def test_a_column_of_ids_is_refused_before_any_theme_is_sought(monkeypatch):
+    monkeypatch.setattr("fairsumm_lib.pipeline.featurize", None)
+    posts = pd.DataFrame({"text": "The bus is late", "person": range(5001)})
+    with pytest.raises(InputError, match=r"limit is 5,000 groups.*--author"):
+        summarize(posts, group="person")
