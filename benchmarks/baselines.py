@@ -29,8 +29,9 @@ from sumy.summarizers.sum_basic import SumBasicSummarizer
 from sumy.utils import get_stop_words
 
 from fairsumm_lib import Settings
-from fairsumm_lib.pipeline import Steps, summaries
+from fairsumm_lib.pipeline import summaries
 from fairsumm_lib.request import Request
+from fairsumm_lib.steps import Steps
 from fairsumm_lib.tables.shards import Workspace
 
 K = 50

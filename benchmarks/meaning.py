@@ -13,7 +13,6 @@ from measuring import print_table
 from sklearn.metrics import adjusted_mutual_info_score, adjusted_rand_score
 
 from fairsumm_lib import summarize
-from fairsumm_lib.report.trend import entry_of, trend_of
 
 K = 10
 DRAWS, RERUNS, SHUFFLES = 5, 20, 100
@@ -140,36 +139,6 @@ def document(posts: pd.DataFrame) -> Any:
     return summarize(posts.drop(columns="codes"), text="text", id="id", k=K).to_dict()
 
 
-def announcements() -> None:
-    """A run on a random 90% of the posts, and then one on all; or with a planted subject."""
-    rows, queries = [], coded_sets.banking77()[0]
-    for name, posts in (
-        ("Bowling Green", coded_sets.bowling_green()),
-        ("Claritin", coded_sets.claritin().sample(1000, random_state=0)),
-    ):
-        whole, alarms, found = document(posts), 0, 0
-        for seed in range(RERUNS):
-            before = document(posts.sample(frac=0.9, random_state=seed))
-            trend: Any = trend_of(whole, [entry_of(before)])
-            alarms += bool(trend["new_themes"] or trend["rising_themes"])
-        subjects = queries.attrs["names"][:: len(queries.attrs["names"]) // DRAWS]
-        for subject in subjects:
-            planted = queries[queries.codes.map(min) == subject][: round(0.05 * len(posts))]
-            rest = posts[: 19 * len(planted)]
-            after = document(pd.concat([rest, planted.assign(id="new" + planted.id)]))
-            trend = trend_of(after, [entry_of(document(rest))])
-            quotes = {after["themes"][number]["quote"] for number in trend["new_themes"]}
-            found += bool(quotes) and quotes <= set(planted.text)
-        rows.append(
-            {
-                "Data": name,
-                "Reruns that announce anything": f"{alarms} of {RERUNS}",
-                "Planted subjects announced": f"{found} of {len(subjects)}",
-            }
-        )
-    print_table(rows)
-
-
 def differences() -> None:
     """Three groups at random; then one of them gets many of the writers on one subject."""
     posts, random = coded_sets.bowling_green(), np.random.default_rng(0)
@@ -199,7 +168,6 @@ PARTS: dict[str, Callable[[], None]] = {
     "codes": lambda: against_codes(list(SETS)),
     "stability": stability,
     "codebooks": codebooks,
-    "announcements": announcements,
     "differences": differences,
     "bertopic": bertopic,
 }

@@ -23,8 +23,9 @@ from measuring import print_table
 
 from fairsumm_lib import Settings, summarize
 from fairsumm_lib.coding.counts.tone import CLEAR, tones_on
-from fairsumm_lib.pipeline import Steps, summaries
+from fairsumm_lib.pipeline import summaries
 from fairsumm_lib.request import Request
+from fairsumm_lib.steps import Steps
 from fairsumm_lib.tables.shards import map_in_threads
 
 K = 10

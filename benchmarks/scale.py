@@ -16,7 +16,7 @@ import pandas as pd
 import psutil
 from measuring import SHARED, Measured, fairsumm, measure, peaks, print_table
 
-from fairsumm_lib.pipeline import Steps
+from fairsumm_lib.steps import Steps
 
 K = 50
 # The largest input on which each peer is tried, and the largest for a search without a shortlist.

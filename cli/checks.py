@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from fairsumm.cli.config import Job
 from fairsumm_lib.errors import InputError, NoPosts
-from fairsumm_lib.pipeline import Steps, parts, prepare
+from fairsumm_lib.pipeline import parts, prepare
 from fairsumm_lib.read.files.sources import stamp_of
 from fairsumm_lib.read.files.streams import Source
 from fairsumm_lib.read.ingest.one_file import FileSettings, read
@@ -17,6 +17,7 @@ from fairsumm_lib.select.selector import select
 from fairsumm_lib.settings import Settings
 from fairsumm_lib.settings.section import only
 from fairsumm_lib.settings.summary import SelectSettings
+from fairsumm_lib.steps import Steps
 from fairsumm_lib.store.clean import Retention
 from fairsumm_lib.store.keys import cache_key
 from fairsumm_lib.store.recipients import Recipient

@@ -12,12 +12,13 @@ from fairsumm.cli.review import folder_of
 from fairsumm.service.server import connection
 from fairsumm_lib.errors import InputError, NoPosts
 from fairsumm_lib.phrases import counted, listed, shown
-from fairsumm_lib.pipeline import Steps, parts
+from fairsumm_lib.pipeline import parts
 from fairsumm_lib.read.ingest.one_file import FileSettings, read
 from fairsumm_lib.read.posts import File
 from fairsumm_lib.report.terms import harmless
 from fairsumm_lib.request import Request
 from fairsumm_lib.settings import USERS_FILES
+from fairsumm_lib.steps import Steps
 from fairsumm_lib.store.forget.finding import check_found, posts_in
 from fairsumm_lib.store.forget.plan import Erasure, plan
 from fairsumm_lib.store.periods import Periods
@@ -80,7 +81,7 @@ def _wait_for_runs(store: Store, locks: ExitStack) -> None:
 
 
 def _copies(jobs: Sequence[Job]) -> list[dict[str, str]]:
-    given = [job.given("out", "coded", *USERS_FILES) for job in jobs]
+    given = [job.given("out", "coded", "coder", *USERS_FILES) for job in jobs]
     given += [{"review": folder_of(job).root} for job in jobs if job["input"]]
     return list(map(copies_named, given))
 
@@ -137,6 +138,9 @@ def _described(plan: Erasure, dry_run: bool) -> Iterator[str]:
     ):
         if own := [copy.folder.shown(copy.name) for copy in plan.copies if copy.is_ours == is_ours]:
             yield from (heading, *(f"  {path}" for path in own))
+    if plan.coders:
+        yield "Kept coders that lose what they know of it, and go on coding the rest as before:"
+        yield from (f"  {shelf.folder.shown(shelf.name)}" for shelf, _ in plan.coders)
     if plan.mentions:
         ids = listed(plan.mentions)
         yield f"Other people's posts that name the writer stay, unless given to --post: {ids}"

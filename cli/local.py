@@ -8,7 +8,7 @@ from fairsumm.cli.config import Job
 from fairsumm_lib.document import AuditDocument
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import counted, without_secrets
-from fairsumm_lib.pipeline import Steps, summaries
+from fairsumm_lib.pipeline import summaries
 from fairsumm_lib.read.columns.times import parse_span
 from fairsumm_lib.report.files.destination import Destination, Inputs
 from fairsumm_lib.report.files.result_files import Reported, output_files
@@ -16,6 +16,7 @@ from fairsumm_lib.report.sections.whole import audit_of
 from fairsumm_lib.report.verdict import due_nothing
 from fairsumm_lib.request import Request
 from fairsumm_lib.settings import Settings
+from fairsumm_lib.steps import Steps
 from fairsumm_lib.tables.shards import Workspace
 
 _RUNS_KEPT = 10
@@ -28,6 +29,7 @@ def summarize(job: Job) -> None:
         destination = Destination(job["out"], job["coded"], job["overwrite"], inputs)
         destination.check(several=request.settings.several)
         results = list(summaries(Steps(Workspace(announce=announce)), request))
+        request.keep_coders()
         notices = []
         if job["out"]:
             announce("report")

@@ -12,7 +12,12 @@ from fairsumm_lib.settings.job import (
     ScheduleOptions,
     ServerOptions,
 )
-from fairsumm_lib.settings.meaning import ClusterSettings, GraphSettings, ThemeSettings
+from fairsumm_lib.settings.meaning import (
+    ClusterSettings,
+    CoderSettings,
+    GraphSettings,
+    ThemeSettings,
+)
 from fairsumm_lib.settings.models import ModelSettings, ProposalSettings
 from fairsumm_lib.settings.output import OutputSettings
 from fairsumm_lib.settings.reading import ReadSettings
@@ -36,6 +41,7 @@ _SUMMARY = (
     GraphSettings,
     ClusterSettings,
     ThemeSettings,
+    CoderSettings,
     EvaluateSettings,
     OutputSettings,
 )

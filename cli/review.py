@@ -27,7 +27,7 @@ _FIXED = ("input", "text", "by")
 # The page adds to these, so a repeated command must not take them back.
 _GROWING = ("pin", "exclude", "hold", "leave_out")
 # They say where the first themes and checks are. From then on the review has its own.
-_TO_START = {*USERS_FILES, "themes_sheet", "checked_sheet"}
+_TO_START = {*USERS_FILES, "themes_sheet", "checked_sheet", "coder"}
 
 
 def review(job: Job) -> None:

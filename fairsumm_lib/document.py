@@ -14,6 +14,8 @@ UNCLEAR, FOR, AGAINST = range(len(SIDES))
 # The number and name of the theme for posts that fit no other.
 NO_THEME = 0
 OTHER = "other"
+# What may be said of a theme over time.
+CHANGES = ("new", "rising", "falling")
 
 
 class Inference(TypedDict):
@@ -219,6 +221,30 @@ class SideFindings(TypedDict):
     differences: list[Difference]
 
 
+class PeriodShare(TypedDict):
+    id: str
+    share: float
+    share_low: float | None
+    share_high: float | None
+
+
+class Period(TypedDict):
+    label: str
+    rows: int
+    # Whether the input starts or ends within it.
+    incomplete: bool
+    # By number, so "other" is first and parents are last.
+    themes: list[PeriodShare]
+
+
+class Suggestion(TypedDict):
+    """A subject that the codebook lacks. Past the size of a sample, `rows` is an estimate."""
+
+    label: str
+    rows: int
+    examples: list[str]
+
+
 class Campaign(TypedDict):
     """A text that many writers sent. An excluded one has no id or text."""
 
@@ -303,6 +329,8 @@ class Findings(Verdict):
     parent_set_aside: NotRequired[list[SetAside]]
     checks: NotRequired[CheckFacts]
     coder_agreement: NotRequired[CoderAgreement]
+    suggested_themes: NotRequired[list[Suggestion]]
+    periods: NotRequired[list[Period]]
     proposal: NotRequired[SideFindings]
     # With `--weight`, the number of equally weighted rows that would be as precise.
     effective_size: float | None
@@ -350,7 +378,8 @@ class Document(Findings, Context):
     selected: list[Pick]
     groups: Sequence[Group]
     themes: list[Theme]
-    # The numbers of the `new_themes` and `rising_themes`. Only a job with earlier runs has any.
+    # The numbers of the `new_themes`, `rising_themes` and `falling_themes`: against a job's last
+    # run, or else in the last of the `periods`.
     trend: dict[str, list[int]]
 
 

@@ -1,24 +1,20 @@
 """Wires the steps of `stages`. The flows run the same wiring, with each step as a cached task."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from os import PathLike, fspath
-from typing import Any, TypeAlias, TypeVar, TypeVarTuple, Unpack, overload
+from typing import Any, TypeAlias, Unpack, overload
 
-from fairsumm_lib.coding.apply import code_posts
-from fairsumm_lib.coding.checks.checks import PlacedChecks
 from fairsumm_lib.coding.coded_posts import CodedPosts
-from fairsumm_lib.coding.coders.language_model import label_by_model
 from fairsumm_lib.coding.counts.describe import describe_themes
 from fairsumm_lib.coding.derived_groups import derive_groups
-from fairsumm_lib.coding.make_codebook import make_codebook
-from fairsumm_lib.coding.place_checks import Uncoded, place_checks
 from fairsumm_lib.coding.read_sides import read_sides
+from fairsumm_lib.coding.suggestions import Suggestions, suggest_themes
+from fairsumm_lib.coding_steps import CodingSteps
 from fairsumm_lib.read.duplicates.pins import PinsAndExclusions, find_edits
 from fairsumm_lib.read.groups.label import label
 from fairsumm_lib.read.ingest.combine import ingest
-from fairsumm_lib.read.ingest.one_file import FileSettings, read
 from fairsumm_lib.read.ingest.scope import Scope
 from fairsumm_lib.read.posts import File
 from fairsumm_lib.report.measures.evaluate import evaluate
@@ -33,9 +29,9 @@ from fairsumm_lib.settings.meaning import (
     GraphSettings,
     PlacingSettings,
     SimilaritySettings,
-    ThemeSettings,
 )
 from fairsumm_lib.settings.methods import METHODS
+from fairsumm_lib.settings.models import CarefulSettings
 from fairsumm_lib.settings.section import Name, only, paths_of
 from fairsumm_lib.settings.summary import (
     EditSettings,
@@ -45,17 +41,11 @@ from fairsumm_lib.settings.summary import (
 )
 from fairsumm_lib.similarity.clusters import cluster
 from fairsumm_lib.similarity.featurize import featurize
-from fairsumm_lib.stages import stage_of
-from fairsumm_lib.tables.output import Output
-from fairsumm_lib.tables.shards import Workspace
+from fairsumm_lib.steps import Steps
 from fairsumm_lib.themes.find import find_themes
 from fairsumm_lib.themes.link import link_posts
 
 Questions: TypeAlias = list[str] | tuple[str, ...]
-Kind = TypeVar("Kind", bound=Output)
-Arguments = TypeVarTuple("Arguments")
-# A singleton, so that a step which is given it is known to be unchanged.
-_NO_CHECKS = PlacedChecks.none()
 
 
 @overload
@@ -94,6 +84,7 @@ def summarize(posts: Input, /, **options: Any) -> Result | list[Result]:
     request = replace(request, encoder=encoder, checked=checked)
     found = summaries(Steps(), request)
     results = [Result(summary, request.settings, request.sources) for summary in found]
+    request.keep_coders()
     return results if settings.by or isinstance(options.get("text"), list | tuple) else results[0]
 
 
@@ -104,29 +95,6 @@ def _with_frames(checked: Any) -> list[Any] | None:
     if not frames or not all(hasattr(n, "columns") or isinstance(n, str | PathLike) for n in given):
         return None
     return [fspath(each) if isinstance(each, PathLike) else each for each in given]
-
-
-class Steps:
-    """Runs each step of the pipeline: here, in this process and with no cache."""
-
-    def __init__(self, space: Workspace | None = None) -> None:
-        self.space = space or Workspace()
-
-    def read(self, request: Request, settings: FileSettings) -> list[File]:
-        self.space.announce(stage_of("read"))
-        one = partial(read, settings=settings, keep=self.space.keep)
-        return self.space.map(one, request.sources)
-
-    def __call__(
-        self, name: str, function: Callable[[*Arguments, Workspace], Kind], *arguments: *Arguments
-    ) -> Kind:
-        """The arguments are all that the function may depend on, since they make its cache key."""
-        self.space.announce(stage_of(name))
-        return function(*arguments, self.space)
-
-    def of_part(self, scope: Scope) -> "Steps":
-        """What runs the steps of one of several summaries."""
-        return self
 
 
 def parts(steps: Steps, request: Request) -> list[ScopedFiles]:
@@ -149,9 +117,18 @@ def summary_of(steps: Steps, request: Request, files: list[File], scope: Scope) 
     with blaming(scope):
         coded = prepare(steps, request, files, scope, METHODS[request.settings.method].clustered)
         selection = run("select", select, coded, own(SelectSettings), request.scorer)
-        counts = run("counts", describe_themes, coded, own(CountSettings))
+        lacking = suggestions(run, request, coded)
+        counts = run("counts", describe_themes, coded, lacking, own(CountSettings), scope)
         evaluation = run("evaluate", evaluate, coded, counts, selection, own(FindingSettings))
     return Summary(coded, evaluation, request.context())
+
+
+def suggestions(run: Steps, request: Request, coded: CodedPosts) -> Suggestions:
+    """None where the themes were found in these posts, or have just been joined by new ones."""
+    has_grown = coded.coder and coded.coder.is_found and request.finds_new_themes
+    if has_grown or not (coded.coder or coded.codebook.definitions):
+        return Suggestions([])
+    return run("suggestions", suggest_themes, coded, only(request.settings, CarefulSettings))
 
 
 def prepare(
@@ -159,7 +136,7 @@ def prepare(
 ) -> CodedPosts:
     """Each step gets only the settings that it uses."""
     run, settings, own = steps.of_part(scope), request.settings, partial(only, request.settings)
-    checked, model = request.checked, request.language_model
+    checked = request.checked
 
     posts = run("ingest", ingest, files, scope)
     content, edits = posts.content, PinsAndExclusions([], [], [])
@@ -185,20 +162,8 @@ def prepare(
         derived = run("derived", derive_groups, kind, content, features, graph, sides)
     writers = writers or run("labels", label, posts, derived, own(LabelSettings))
 
-    sources = posts, features, graph, found_themes, edits
-    codebook = run("codebook", make_codebook, *sources, own(ThemeSettings), model, checked)
-    uncoded, checks, labels = (
-        Uncoded(features, graph, found_themes, codebook),
-        _NO_CHECKS,
-        _NO_CHECKS,
-    )
-    if model:
-        labels = run(
-            "model_labels", label_by_model, content, features, graph, codebook, edits, model
-        )
-    if request.checks is not None:
-        placing = own(PlacingSettings)
-        checks = run("checks", place_checks, files, posts, writers, uncoded, placing, checked)
+    coding = CodingSteps(run, request, files, posts, writers, features, graph, found_themes, edits)
+    codebook, checks, labels, themes, coder = coding.coded()
     return CodedPosts(
         posts=posts,
         writers=writers,
@@ -207,8 +172,10 @@ def prepare(
         graph=graph,
         codebook=codebook,
         checks=checks,
-        themes=run("coding", code_posts, content, *uncoded, checks, labels),
+        themes=themes,
         edits=edits,
         model_labels=labels,
         sides=sides,
+        found=found_themes,
+        coder=coder,
     )

@@ -12,6 +12,7 @@ from fairsumm_lib import __version__
 from fairsumm_lib.coding.checks.read import Given, read_checks
 from fairsumm_lib.coding.codebook.read import read_codes
 from fairsumm_lib.coding.coders.language_model import LanguageModel
+from fairsumm_lib.coding.kept.shelf import Shelf
 from fairsumm_lib.coding.parts import Part, strays
 from fairsumm_lib.document import Context
 from fairsumm_lib.errors import InputError, NoPosts
@@ -60,6 +61,17 @@ class Request:
     checked: "Given | None" = None
     # Made once, so that no later change of the settings can unmask what is sent.
     language_model: LanguageModel | None = None
+    # Where the coders are kept, if they are.
+    shelf: Shelf | None = None
+
+    @property
+    def finds_new_themes(self) -> bool:
+        """Whether found themes that were kept are joined by those of new subjects."""
+        return bool(self.shelf and self.shelf.grows) and not isinstance(self.settings.themes, str)
+
+    def keep_coders(self) -> None:
+        if self.shelf:
+            self.shelf.save()
 
     @property
     def checks(self) -> "Given | None":
@@ -72,10 +84,15 @@ class Request:
         now: datetime | None = None,
         scorer: Scorer | None = None,
         llm: Callable[[str], str] | None = None,
+        shelf: Shelf | None = None,
     ) -> "Request":
         scope = time_range(settings, now)
         made = partial(
-            Request, scope=scope, scorer=scorer, language_model=_language_model(settings, llm)
+            Request,
+            scope=scope,
+            scorer=scorer,
+            language_model=_language_model(settings, llm),
+            shelf=shelf or (Shelf(settings.coder) if settings.coder else None),
         )
         if settings.careful or settings.proposal:
             require_extra("--careful" if settings.careful else "--proposal")
@@ -193,7 +210,11 @@ class Request:
             check_names(self.settings.quota, list(dict.fromkeys(groups)))
 
     def context(self, *notices: Notice) -> Context:
-        return context_of(self.settings, self.scope, [*self.notices, *notices])
+        # A job tells its operator, and its report marks what was coded again.
+        of_coders = noticed(
+            "themes", self.shelf.notices if self.shelf and not self.shelf.grows else []
+        )
+        return context_of(self.settings, self.scope, [*self.notices, *notices, *of_coders])
 
 
 def _language_model(

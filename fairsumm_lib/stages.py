@@ -25,12 +25,12 @@ STAGES = (
     Stage("themes", ("graph", "themes"), ("similarity",), "Finding themes"),
     Stage(
         "coding",
-        ("sides", "codebook", "model_labels", "checks", "coding"),
+        ("sides", "codebook", "model_labels", "checks", "shard", "coding"),
         ("labels", "themes"),
         "Coding posts",
     ),
     Stage("select", ("edits", "select"), ("clustering", "coding"), "Choosing posts"),
-    Stage("evaluate", ("counts", "evaluate"), ("select",), "Checking the summary"),
+    Stage("evaluate", ("suggestions", "counts", "evaluate"), ("select",), "Checking the summary"),
     Stage("report", ("report",), ("evaluate",), "Writing the report"),
 )
 

@@ -8,11 +8,11 @@ from prefect import get_run_logger
 from prefect.artifacts import create_progress_artifact, update_progress_artifact
 
 from fairsumm.tasks.stage_task import patiently, stage_task
-from fairsumm_lib.pipeline import Arguments, Kind
+from fairsumm_lib.cached_steps import CachedSteps
 from fairsumm_lib.read.files.streams import Source
 from fairsumm_lib.read.ingest.one_file import FileSettings
 from fairsumm_lib.read.posts import File
-from fairsumm_lib.recurring import CachedSteps
+from fairsumm_lib.steps import Arguments, Kind
 from fairsumm_lib.store.cache import Cache, Made
 from fairsumm_lib.store.publish import Finished
 from fairsumm_lib.store.reader import Reader, cached_file

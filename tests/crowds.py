@@ -5,7 +5,7 @@ import random
 import pandas as pd
 import pytest
 
-from fairsumm_lib.pipeline import Steps, parts, prepare
+from fairsumm_lib.pipeline import parts, prepare
 from fairsumm_lib.read.groups.label import label
 from fairsumm_lib.read.ingest.combine import ingest
 from fairsumm_lib.request import Request
@@ -13,6 +13,7 @@ from fairsumm_lib.select.selector import Selector
 from fairsumm_lib.settings import Settings
 from fairsumm_lib.settings.section import only
 from fairsumm_lib.settings.summary import LabelSettings, SelectSettings
+from fairsumm_lib.steps import Steps
 from fairsumm_lib.tables.shards import Workspace
 
 TOPICS = [

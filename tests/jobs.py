@@ -9,8 +9,9 @@ import pandas as pd
 from crowds import crowd
 from processes import write_settled
 
+from fairsumm_lib.cached_steps import CachedSteps
 from fairsumm_lib.read.ingest.scope import time_range
-from fairsumm_lib.recurring import CachedSteps, make_digest
+from fairsumm_lib.recurring import make_digest
 from fairsumm_lib.report.files.destination import Destination
 from fairsumm_lib.settings import Settings
 from fairsumm_lib.store.cache import Cache

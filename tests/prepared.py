@@ -5,15 +5,15 @@ import pickle
 import pandas as pd
 
 from fairsumm_lib.coding.coders.language_model import LanguageModel
-from fairsumm_lib.pipeline import Steps
 from fairsumm_lib.read.files.sources import digest_of
 from fairsumm_lib.read.files.streams import Source
 from fairsumm_lib.settings import PATH_SETTINGS
 from fairsumm_lib.settings.section import paths_of
+from fairsumm_lib.steps import Steps
 
 _REUSED = {
     *("ingest", "labels", "similarity", "clustering", "graph", "themes"),
-    *("codebook", "coding", "counts"),
+    *("codebook", "coding", "suggestions", "counts"),
 }
 
 

@@ -69,20 +69,25 @@ def test_files_outside_the_window_get_no_task_and_change_nothing(more, result_of
     frame.iloc[47, frame.columns.get_loc("text")] = frame.text.iloc[0]
     write_days(range(1, 7), frame)
     write_old("undated.csv", b"id,group,text,time,side\nu,a,No date on this one,,x\n")
+    flags = [f"--{name}={value}" for name, value in more.items()]
+    # Both take their themes from this day's posts, so that the job has none to add.
+    scratch = result_of("summarize", *DAILY, *until(4), *flags, "--out", "scratch")
+    Path("scratch/themes.csv").rename("mine.csv")
+    more, flags = more | {"themes": "mine.csv"}, [*flags, "--themes=mine.csv", "--coder=coder.json"]
+    scratch = result_of("summarize", *DAILY, *until(4), *flags, "--out", "scratch")
+    more["coder"] = "coder.json"
     run_job("posts", **daily(3), **more)
     opened, digest_of = [], reader.digest_of
     monkeypatch.setattr(reader, "digest_of", lambda s: opened.append(s.name) or digest_of(s))
     results = json.loads(json.dumps(run_job("posts", **daily(4), **more, out="job").value))
-    assert sorted(opened) == ["1.csv"] * bool(more) + ["4.csv"]
+    assert sorted(opened) == ["1.csv"] * ("by" in more) + ["4.csv"]
     for each in results:
         del each["stages"]
-    flags = [f"--{name}={value}" for name, value in more.items()]
-    scratch = result_of("summarize", *DAILY, *until(4), *flags, "--out", "scratch")
-    assert results == (scratch if more else [scratch])
+    assert results == (scratch if "by" in more else [scratch])
     assert Path("job/dropped.parquet").read_bytes() == Path("scratch/dropped.parquet").read_bytes()
 
-    if not more:
-        assert computed(job_result(**daily(4))) == []
+    if "by" not in more:
+        assert computed(job_result(**daily(4), **more)) == []
         # The same size and time of change, but now in the window.
         write_old("2.csv", Path("posts/2.csv").read_bytes().replace(b"03-02", b"03-04"))
         assert job_result(**daily(4))["input"]["kept"] == results[0]["input"]["kept"] + 15
@@ -137,8 +142,10 @@ def test_the_trend_has_each_period_once_and_follows_what_shapes_the_themes():
     assert rows_over_time() == ["2025-03-01"]
 
     Path("own.csv").write_text("name\nBuses\n")
-    assert "starts anew" in " ".join(run_job("posts", **daily(2), themes="own.csv").notices)
-    assert (rows_over_time(), done()) == ([], [False, True])
+    assert "fitted anew" in " ".join(run_job("posts", **daily(2), themes="own.csv").notices)
+    assert (rows_over_time(), done()) == (["2025-03-01"], [False, True])
+    other = run_job("posts", **daily(2), themes="own.csv", duplicates="none")
+    assert ("starts anew" in " ".join(other.notices), rows_over_time()) == (True, [])
     backfill(themes="own.csv")
     Path("own.csv").write_text("name\nBuses\nParks\n")
     assert done() == [False, False]

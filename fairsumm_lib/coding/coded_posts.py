@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from fairsumm_lib.coding.assignments import Themes
 from fairsumm_lib.coding.checks.checks import PlacedChecks
 from fairsumm_lib.coding.codebook.codebook import Codebook
+from fairsumm_lib.coding.kept.coder import KeptCoder
 from fairsumm_lib.coding.sides import SIDE_CODEBOOK, Sides
 from fairsumm_lib.notices import Notice, noticed
 from fairsumm_lib.read.duplicates.pins import PinsAndExclusions
@@ -12,6 +13,7 @@ from fairsumm_lib.read.groups.writers import Writers
 from fairsumm_lib.read.posts import Posts
 from fairsumm_lib.similarity.clusters import Clusters
 from fairsumm_lib.similarity.features import Features
+from fairsumm_lib.themes.find import FoundThemes
 from fairsumm_lib.themes.sample import Graph
 
 
@@ -31,6 +33,8 @@ class CodedPosts:
     # What the language model coded.
     model_labels: PlacedChecks
     sides: Sides | None
+    found: FoundThemes
+    coder: KeptCoder | None
 
     @property
     def notices(self) -> list[Notice]:

@@ -9,6 +9,7 @@ from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
+from xxhash import xxh3_64_hexdigest
 
 from fairsumm_lib.coding.checks.cells import names_in, spellings_of
 from fairsumm_lib.coding.checks.naming import MISSPELT
@@ -41,6 +42,8 @@ from fairsumm_lib.themes.sample import Graph, Sampled
 _TYPICAL = 10
 # More examples would hardly change what the coder makes of a theme.
 _MOST_EXAMPLES = 20
+# On the posts that it was found in, a codebook meets this share of its examples, masked or not.
+_SAME_POSTS = 0.7
 
 
 def make_codebook(
@@ -49,22 +52,27 @@ def make_codebook(
     graph: Graph,
     found: FoundThemes,
     edits: PinsAndExclusions,
+    kept: Codebook | None,
     settings: ThemeSettings,
     language_model: LanguageModel | None,
     checked: "Given | None",
+    keeps_coder: bool,
     space: Workspace,
 ) -> Codebook:
-    """`checked` is a table that a Python caller gave in place of a file."""
+    """`kept` themes take the place of found ones. `checked` is a table that a Python caller gave in
+    place of a file."""
     sampled, part = Sampled.load(posts.content, features, graph, space.map), Part.of(posts)
     notices = []
     if isinstance(settings.themes, str):
         if rows := part.codes(read_codes(settings.themes, settings.themes_sheet)):
-            return replace(_given(rows, sampled, found), is_shared=not any(r.part for r in rows))
+            given = _given(rows, sampled, found)
+            notices = [] if keeps_coder else _about_other_posts(rows, sampled)
+            return replace(given, is_shared=not any(row.part for row in rows), notices=notices)
         notices.append("--themes has no themes for this part, so they were found in its posts.")
     sampled = replace(sampled, writers=posts.first_passages()[sampled.sample.row])
     shown = sampled.shown(edits)
-    codebook = headed(sampled, found, shown, careful=settings.careful)
-    if language_model:
+    codebook = kept or headed(sampled, found, shown, careful=settings.careful)
+    if language_model and not kept:
         themes = found.sampled.theme
         codebook = reworded(codebook, sampled, themes, _fit(sampled, themes), shown, language_model)
     if (checked := settings.checked if checked is None else checked) is not None:
@@ -77,7 +85,19 @@ def make_codebook(
                 "The themes are those of --checked, which are not the ones found now. To use "
                 "others, give a file of them to --themes."
             )
-    return replace(codebook, notices=[*notices, *codebook.notices])
+    return replace(codebook, notices=list(dict.fromkeys([*notices, *codebook.notices])))
+
+
+def _about_other_posts(rows: Sequence[Code], sampled: Sampled) -> list[str]:
+    """A row that we wrote has its own name among its earlier ones, and its posts as examples."""
+    examples = [row.examples for row in rows if row.aliases and len(row.examples) > 2]
+    if sum(map(len, sampled.quoted(examples))) >= _SAME_POSTS * sum(map(len, examples)):
+        return []
+    return [
+        "These themes were found in other posts, and the coder was fitted anew on these, so the "
+        "shares cannot be compared with those of another run. To compare them, give both runs the "
+        "same --coder FILE."
+    ]
 
 
 def headed(sampled: Sampled, found: FoundThemes, shown: Array, **options: bool) -> Codebook:
@@ -116,7 +136,18 @@ def _given(rows: Sequence[Code], sampled: Sampled, found: FoundThemes) -> Codebo
         if rest:
             parent = tree.codes[tree.parent_of[number]].name * bool(tree.parent_of[number])
             named.append(_said(number, rest, is_part=bool(known), parent=parent))
-    return replace(tree.codebook(), named=named, quoted=quoted, kept=kept, pieces=pieces)
+    said: list[list[str]] = [[] for _ in tree.codes]
+    for row in rows:
+        said[tree.number_of(row)] += filter(None, [row.description, row.split_from, *row.examples])
+    definitions = [xxh3_64_hexdigest(repr(own).encode()) if own else "" for own in said]
+    return replace(
+        tree.codebook(),
+        definitions=definitions[1 : 1 + len(tree.themes)],
+        named=named,
+        quoted=quoted,
+        kept=kept,
+        pieces=pieces,
+    )
 
 
 class _Line(NamedTuple):

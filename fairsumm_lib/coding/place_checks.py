@@ -8,6 +8,7 @@ from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
+from xxhash import xxh3_64_hexdigest
 
 from fairsumm_lib.coding.checks.checks import CheckedAnswer, PlacedChecks
 from fairsumm_lib.coding.checks.matching import matches_of, rows_of, texts_of
@@ -15,7 +16,7 @@ from fairsumm_lib.coding.checks.naming import Names
 from fairsumm_lib.coding.checks.order import Order
 from fairsumm_lib.coding.checks.read import CheckRow, Given, read_checks
 from fairsumm_lib.coding.codebook.codebook import Codebook
-from fairsumm_lib.coding.coders.words import Coder
+from fairsumm_lib.coding.coders.words import SampleCoder
 from fairsumm_lib.coding.parts import Part
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import counted, listed
@@ -46,17 +47,24 @@ def place_checks(
     uncoded: Uncoded,
     settings: PlacingSettings,
     checked: "Given | None",
+    keeps_coder: bool,
     space: Workspace,
 ) -> PlacedChecks:
-    """`checked` is a table that a Python caller gave in place of a file."""
+    """`checked` is a table that a Python caller gave in place of a file. A kept coder may have
+    learned from the checks on other posts."""
     given = settings.checked or [] if checked is None else checked
     file, part = read_checks(given, settings.checked_sheet), Part.of(posts)
     entries, codebook = part.entries(file.checked), uncoded.codebook
-    placed, notices = _placed(entries, files, posts, codebook, space.map)
+    placed, notices = _placed(entries, files, posts, codebook, keeps_coder, space.map)
     if file.sides and not settings.proposal:
         notices.append("--checked has checks of sides, which count only with --proposal.")
+    # Of what the file says, whichever posts are at hand.
+    said = [(e.id, e.text, e.checked, e.not_checked_for, e.codebook) for e in entries]
+    digest = (
+        xxh3_64_hexdigest(repr(sorted(said, key=lambda each: each[:2])).encode()) if said else ""
+    )
     if not placed:
-        return PlacedChecks.none(*notices)
+        return replace(PlacedChecks.none(*notices), digest=digest)
 
     is_checked, cells = np.zeros(len(posts.rows), bool), writers.rows.cell
     is_checked[[row for _, row in placed if row >= 0]] = True
@@ -97,7 +105,8 @@ def place_checks(
     # A review asks again by itself. Its rows have a legend, and none of the coder's themes.
     told = {entry.legend for entry in checks if entry.themes or not entry.legend}
     added = set().union(*(names[legend].added for legend in told))
-    return replace(done, notices=[*dict.fromkeys(notices), *_gaps(done, added, codebook, posts)])
+    notices = [*dict.fromkeys(notices), *_gaps(done, added, codebook, posts)]
+    return replace(done, notices=notices, digest=digest)
 
 
 def _gaps(done: PlacedChecks, added: set[int], codebook: Codebook, posts: Posts) -> list[str]:
@@ -125,7 +134,12 @@ def _gaps(done: PlacedChecks, added: set[int], codebook: Codebook, posts: Posts)
 
 
 def _placed(
-    entries: list[CheckRow], files: Sequence[File], posts: Posts, codebook: Codebook, run: Map
+    entries: list[CheckRow],
+    files: Sequence[File],
+    posts: Posts,
+    codebook: Codebook,
+    keeps_coder: bool,
+    run: Map,
 ) -> tuple[list[tuple[CheckRow, int]], list[str]]:
     """Each check with its row, or with -1 if it only teaches. A row's checks keep their order."""
     if not entries:
@@ -136,7 +150,7 @@ def _placed(
     bare = [entry.id for entry in rest if not entry.text]
     texts = dict(zip(bare, texts_of(bare, files, posts.part, run) if bare else [], strict=True))
     lost = [id for id in bare if texts[id] == ""]
-    if len(lost) == len(entries) and "outside_time_range" not in posts.reasons:
+    if len(lost) == len(entries) and not (keeps_coder or "outside_time_range" in posts.reasons):
         raise InputError(
             f"--checked names no post of the input; its first id is {lost[0]!r}. Give the same "
             "--id as when it was made. A spreadsheet may round long ids, so keep the column 'text'."
@@ -182,5 +196,5 @@ def _untaught(
     ]
     places[joins] = len(sampled.sample) + np.arange(len(others))
     with one_thread():
-        raised = Coder.of(sampled, found, codebook, others).code().raised
+        raised = SampleCoder.of(sampled, found, codebook, others).code().raised
     return [entry for entry, _ in compress(placed, places >= 0)], raised[places[places >= 0]]

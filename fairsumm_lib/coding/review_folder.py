@@ -8,6 +8,8 @@ from fairsumm_lib.coding.codebook.sheet import refuse_newer
 from fairsumm_lib.tables.folder import Folder
 
 CODEBOOK, CHECKS, CONFIG = NAMES = ("themes.csv", "checks.csv", "review.toml")
+# It follows from those, so no step undoes it.
+CODER = "coder.json"
 UNDO = ".undo"
 
 

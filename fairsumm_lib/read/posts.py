@@ -38,6 +38,8 @@ class Rows(Table):
     author = values()
     # The value of `--by`.
     part = values()
+    # The value of the column of `--trend`; null if that goes by the times.
+    period = values()
     score = numbers()
     weight = numbers()
     # With `--split`, the passage's place in its post; otherwise 0.
@@ -193,7 +195,9 @@ class Content(Output):
     has_embeddings: bool
     # The question and the value of `--by`, which answers tend to repeat.
     asked: str
-    # The duplicate groups of passages that are only lines which most letters share.
+    # Lines that most letters share, which `words` lacks, and the duplicate groups of the passages
+    # that are nothing else.
+    lines: list[str]
     boilerplate: list[int]
 
     @property

@@ -43,6 +43,7 @@ _KEPT = {
     "time": TIME,
     "author": _TEXT,
     "part": _TEXT,
+    "period": _TEXT,
     "score": pa.float64(),
     "weight": pa.float64(),
 }
@@ -68,7 +69,7 @@ class Records:
     """A run of a source's rows, each of them either in `table` or in `dropped`."""
 
     # row, id, text (as a reader would see it), original (where that differs), time, author, part,
-    # score, weight, group_0, group_1..., and with --embeddings, embedding.
+    # period, score, weight, group_0, group_1..., and with --embeddings, embedding.
     table: pa.Table
     # row, reason, id, part and text; time and group_0... for `empty_text` and `non_answer`; and
     # phrase, which is a text that says nothing, and the only kind that is stored of a dropped row.
@@ -225,6 +226,10 @@ class _Reader:
             is_multi = single["by"] in self.grid.multi
             parts = pc.replace_substring(parts, TICK, ", ") if is_multi else parts
             batch = batch.append_column("part", parts)
+        if "trend" in single:
+            batch = batch.append_column(
+                "period", trimmed(batch[str(single["trend"])].fill_null(""))
+            )
         for number, group in enumerate(self.columns.groups):
             if (at := group.position) is not None:
                 cells = batch[str(at)]

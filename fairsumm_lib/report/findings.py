@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from fairsumm_lib.coding.counts.differences import FEWEST_COMPARED
 from fairsumm_lib.document import (
+    CHANGES,
     NO_THEME,
     Difference,
     Document,
@@ -60,9 +61,9 @@ class Contrast(NamedTuple):
 
 
 def news_of(theme: Headed, result: Document) -> str:
-    """Whether it is "new" or "rising"; or else empty."""
+    """One of the `CHANGES`, or else empty."""
     trend = result.get("trend") or {}
-    kinds = (k for k in ("new", "rising") if theme["number"] in trend.get(f"{k}_themes", []))
+    kinds = (k for k in CHANGES if theme["number"] in trend.get(f"{k}_themes", []))
     return next(kinds, "")
 
 

@@ -32,7 +32,7 @@ class Forms(Table):
 @dataclass(frozen=True)
 class Report(Output):
     forms: Forms
-    # The numbers of the `new_themes` and `rising_themes`, against earlier runs.
+    # As in the result, against earlier runs if there are any.
     trend: dict[str, list[int]]
 
     @property
@@ -57,8 +57,10 @@ def report(
 ) -> Report:
     """`earlier` has the history entries of the job's earlier runs, oldest first."""
     result = public_document(evaluation, context)
-    trend = trend_of(result, earlier)
-    result["trend"] = {key: (trend or {}).get(key, []) for key in ("new_themes", "rising_themes")}
+    trend = (
+        trend_of(result, evaluation.tracked, earlier) if earlier and evaluation.tracked else None
+    )
+    result["trend"] = trend.changes if trend else result["trend"]
     whole = report_of(result, trend)
     article = html.render_article(whole)
     # Whoever reads it in the Prefect UI runs the job.

@@ -1,6 +1,13 @@
 """How far the counts can be trusted, and why a gap between groups is no finding."""
 
-from fairsumm_lib.document import NO_THEME, Counted, Document, all_differences, themes_and_parents
+from fairsumm_lib.document import (
+    NO_THEME,
+    Counted,
+    Document,
+    PeriodShare,
+    all_differences,
+    themes_and_parents,
+)
 from fairsumm_lib.phrases import counted
 from fairsumm_lib.report.outline import Outline
 from fairsumm_lib.report.terms import group_names, joined, percent
@@ -30,7 +37,7 @@ def span(low: float, high: float) -> str:
     return f"{100 * low:.0f}–{100 * high:.0f}"
 
 
-def interval(theme: Counted) -> str:
+def interval(theme: Counted | PeriodShare) -> str:
     """Empty unless checks corrected the share, and left any doubt."""
     low, high = theme.get("share_low"), theme.get("share_high")
     return "" if low is None or high is None or high - low < 1e-9 else span(low, high)

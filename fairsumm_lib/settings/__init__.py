@@ -12,6 +12,7 @@ from pydantic import model_validator
 from fairsumm_lib.phrases import without_secrets
 from fairsumm_lib.settings.meaning import (
     ClusterSettings,
+    CoderSettings,
     GraphSettings,
     MeaningOptions,
     ThemeSettings,
@@ -40,6 +41,7 @@ class Settings(
     OutputSettings,
     ModelSettings,
     EvaluateSettings,
+    CoderSettings,
     ThemeSettings,
     ClusterSettings,
     GraphSettings,

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict
 from pydantic import field_validator
 
 from fairsumm_lib.settings.models import CarefulSettings, ProposalSettings
-from fairsumm_lib.settings.section import Name, OneOrSeveral, Path, Seeded, Text, option
+from fairsumm_lib.settings.section import Name, OneOrSeveral, Path, Section, Seeded, Text, option
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -70,7 +70,8 @@ class PlacingSettings(CheckSettings, ProposalSettings):
 
 
 class CountSettings(CarefulSettings, Seeded):
-    pass
+    trend: str | None = None
+    input_timezone: str | None = None
 
 
 class ThemeSettings(CarefulSettings, CheckSettings):
@@ -95,6 +96,18 @@ class ThemeSettings(CarefulSettings, CheckSettings):
         return value
 
 
+class CoderSettings(Section):
+    """Themes and similarity"""
+
+    coder: Text | None = option(
+        None,
+        "FILE",
+        "Keep the fitted coder in this file, so that later runs give a post the same themes.",
+        is_path=True,
+        affects="summary",
+    )
+
+
 class MeaningOptions(TypedDict, total=False):
     language: str | None
     similarity: Literal["tfidf", "word2vec", "glove"]
@@ -103,5 +116,6 @@ class MeaningOptions(TypedDict, total=False):
     clusters: int
     themes: int | Path | None
     themes_sheet: Name | None
+    coder: Path | None
     checked: "Path | pd.DataFrame | Sequence[Path | pd.DataFrame] | None"
     checked_sheet: Name | None

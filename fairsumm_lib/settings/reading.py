@@ -12,6 +12,7 @@ from fairsumm_lib.settings.section import Name, Names, Path, Rules, Section, Tex
 ANY_TIME_COLUMN: Final = "?"
 # More summaries than this mean that `--by` names the wrong column.
 MOST_PARTS = 200
+TREND_UNITS = ("day", "week", "month", "quarter")
 InputFormat = Literal[
     "csv", "tsv", "excel", "json", "jsonl", "parquet", "spss", "stata", "lines", "authors"
 ]
@@ -30,6 +31,12 @@ class ReadSettings(Section):
     time: Text | None = _option(None, "COL", "Column of the posts' times.")
     author: Text | None = _option(None, "COL", "Column of the writers, for --max-per-author.")
     by: Text | None = _option(None, "COL", "Make one summary for each value of this column.")
+    trend: Text | None = option(
+        None,
+        "day|week|month|quarter|COL",
+        "Give each theme's share in each period: by the posts' times, or by a column of waves.",
+        affects="summary",
+    )
     scores: Text | None = _option(None, "COL", "Column of your own scores, for --method scores.")
     embeddings: Text | None = _option(None, "COL", "Column of your own vectors, one for each post.")
     non_answers: Literal["drop", "keep"] = _option(
@@ -80,6 +87,7 @@ class ReadOptions(TypedDict, total=False):
     id: Name | None
     time: Name | None
     author: Name | None
+    trend: Name | None
     scores: Name | None
     embeddings: Name | None
     non_answers: Literal["drop", "keep"]

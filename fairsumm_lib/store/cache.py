@@ -37,21 +37,42 @@ class Cache:
     ) -> None:
         """`run` spreads work over `at_once` workers."""
         self.store, self.space, self.ledger = store, Workspace(store.keep, run, announce), Ledger()
-        self.at_once, self.refreshed = at_once, following(refresh)
+        self.at_once, self.refresh, self.refreshed = at_once, refresh, following(refresh)
 
     def get(
         self, stage: str, kind: type[Kind], key: str, compute: Callable[[], Kind]
     ) -> Made[Kind]:
+        computed: list[Kind] = []
+
+        def only(_: Sequence[int]) -> list[Kind]:
+            computed.append(compute())
+            return computed
+
+        return Made(self.get_each(stage, kind, [key], only)[0], cached=not computed)
+
+    def get_each(
+        self,
+        stage: str,
+        kind: type[Kind],
+        keys: Sequence[str],
+        compute: Callable[[Sequence[int]], list[Kind]],
+    ) -> list[Kind]:
+        """`compute` gets the places of the keys that the store lacks."""
         self.space.announce(stage)
+        found: dict[int, Kind] = {}
         with self.ledger.timing(stage) as record:
-            if stage not in self.refreshed and (stored := self.store.recall(key, self.space.map)):
-                made = Made(kind.put_together(*stored), cached=True)
-            else:
-                made = Made(compute(), cached=False)
-                self.store.remember(key, stage, made.output)
+            for at, key in enumerate(keys):
+                if stage not in self.refreshed and (
+                    stored := self.store.recall(key, self.space.map)
+                ):
+                    found[at] = kind.put_together(*stored)
+            if missing := [at for at in range(len(keys)) if at not in found]:
+                for at, output in zip(missing, compute(missing), strict=True):
+                    self.store.remember(keys[at], stage, output)
+                    found[at] = output
                 record["cached"] = False
-        self.ledger.keys.append(key)
-        return made
+        self.ledger.keys += keys
+        return [found[at] for at in range(len(keys))]
 
     def patiently(self, function: Callable[[], T]) -> T:
         """Calls something that reads files outside any step. A flow's cache tries it again."""

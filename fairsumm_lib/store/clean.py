@@ -113,7 +113,7 @@ def _unused(store: Store, runs: list[KeptRun], alone: bool) -> dict[str, int]:
     needed = files_of_stages(store, runs)
     return {
         name: size
-        for folder in (*CACHE_FOLDERS, "runs", "history", "periods")
+        for folder in (*CACHE_FOLDERS, "runs", "history", "periods", "coders")
         for name, (size, changed) in sorted(store.folder.listing(folder).items())
         if (CACHE_FILE.fullmatch(name) and name not in needed) or f"/{TEMPORARY}" in name
         if alone or changed < time.time() - _GRACE_SECONDS

@@ -6,8 +6,9 @@ from typing import Any
 
 import pyarrow as pa
 
+from fairsumm_lib.settings import Settings
 from fairsumm_lib.store.runs import Run, kept_run
-from fairsumm_lib.store.series import Keys, trend_key
+from fairsumm_lib.store.series import Keys, comparable_trends, trend_key
 from fairsumm_lib.tables.stored import parquet_bytes
 
 # Two weeks of a daily digest.
@@ -22,6 +23,11 @@ _GROUP = pa.struct(
         *((name, pa.bool_()) for name in ("fair_proportional", "fair_equal", "no_adverse_impact")),
     ]
 )
+_TRACKED = [
+    ("edition", pa.string()),
+    ("theme_ids", pa.list_(pa.string())),
+    *((name, pa.list_(pa.float64())) for name in ("shares", "tested", "sizes")),
+]
 HISTORY = pa.schema(
     [
         *((name, pa.string()) for name in ("job", "run", "series", "part", "input_digest")),
@@ -38,6 +44,9 @@ HISTORY = pa.schema(
         # Nor did 1.1.0 write these.
         ("trend", pa.string()),
         ("since", pa.timestamp("us", "UTC")),
+        # Nor 1.4.0 these. The last has earlier periods as this run's coder codes them.
+        *_TRACKED,
+        ("earlier", pa.list_(pa.struct([("input_digest", pa.string()), *_TRACKED]))),
     ]
 )
 
@@ -51,7 +60,7 @@ def record(
     run.store.folder.write_all({f"history/{run.job}/{run.id}.parquet": parquet_bytes(table)})
 
 
-def history_of(run: Run, keys: Keys) -> tuple[list[dict[str, Any]], bool]:
+def history_of(run: Run, settings: Settings) -> tuple[list[dict[str, Any]], bool]:
     """The job's latest entries before this period that can be compared with it, oldest first; and
     whether there are only others. Of a period that was made again, the last run counts."""
     names = [n for n in run.store.folder.listing(f"history/{run.job}") if n.endswith(".parquet")]
@@ -59,10 +68,10 @@ def history_of(run: Run, keys: Keys) -> tuple[list[dict[str, Any]], bool]:
     tables = map(run.store.read_table, sorted(names, reverse=True))
     runs = (table.to_pylist() for table in tables if table is not None and len(table))
     periods: dict[datetime, list[dict[str, Any]]] = {}
-    has_others = False
+    keys, trends, has_others = Keys.of(settings), comparable_trends(settings), False
     for entries in runs:
         if (end := entries[0]["as_of"]) < run.as_of and end not in periods:
-            if _is_comparable(entries[0], run, keys):
+            if _is_comparable(entries[0], run, keys, trends):
                 periods[end] = entries
             has_others = True
         if len(periods) == _RUNS_READ:
@@ -71,22 +80,29 @@ def history_of(run: Run, keys: Keys) -> tuple[list[dict[str, Any]], bool]:
     return own, has_others and not own
 
 
-def _is_comparable(entry: Mapping[str, Any], run: Run, keys: Keys) -> bool:
+def _is_comparable(entry: Mapping[str, Any], run: Run, keys: Keys, trends: set[str]) -> bool:
     if entry.get("trend"):
-        return bool(entry["trend"] == keys.trend)
+        return entry["trend"] in trends
     kept = kept_run(run.store, run.job, entry["run"])
     if settings := kept and kept.result().get("settings"):
-        return trend_key(settings) == keys.trend
+        return trend_key(settings) in trends
     return entry.get("series") == keys.series
 
 
 def earlier_than(
     entry: Mapping[str, Any], history: Sequence[dict[str, Any]]
 ) -> list[dict[str, Any]]:
-    """The first entry for each other input. Reruns add nothing, so their report stays cached."""
+    """The first entry for each other input. Reruns add nothing, so their report stays cached. One
+    by another coder has `recoded`, if a run has coded its posts by this entry's."""
     firsts: dict[str, dict[str, Any]] = {}
     for old in history:
         if old["part"] == entry["part"] and old["input_digest"] != entry["input_digest"]:
-            times = {"as_of": old["as_of"].isoformat(), "since": None}
-            firsts.setdefault(old["input_digest"], old | times)
+            times = {key: old.get(key) and old[key].isoformat() for key in ("as_of", "since")}
+            own = firsts.setdefault(old["input_digest"], old | times | {"earlier": None})
+            if entry["edition"] == old.get("edition"):
+                own |= {name: old[name] for name, _ in _TRACKED}
+    for recoded in (each for old in history for each in old.get("earlier") or []):
+        own = firsts.get(recoded["input_digest"], {})
+        if recoded["edition"] == entry["edition"] != own.get("edition"):
+            own["recoded"] = recoded
     return list(firsts.values())[-_RUNS_SHOWN:]

@@ -12,6 +12,7 @@ from uuid import uuid4
 from xxhash import xxh3_128
 
 import fairsumm_lib
+from fairsumm_lib.coding.kept.coder import KeptCoder
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.read.files.sources import path_digest
 from fairsumm_lib.select.methods.weight_files import companions
@@ -51,6 +52,8 @@ def _described(value: object) -> object:
     """An argument of a stage as JSON, with digests in place of tables and files."""
     if isinstance(value, Output):
         return contents(value)
+    if isinstance(value, KeptCoder):
+        return [value.edition, value.columns.tolist()]
     if isinstance(value, Section):
         return {name: _setting(name, each) for name, each in value.model_dump(mode="json").items()}
     if is_dataclass(value):

@@ -1,17 +1,17 @@
 """What becomes of a finished summary: it is kept, and if it is the job's own, published."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from datetime import datetime
 from typing import Any
 
+from fairsumm_lib.coding.kept.shelf import Shelf
 from fairsumm_lib.phrases import without_secrets
 from fairsumm_lib.read.ingest.scope import Scope
 from fairsumm_lib.report.files.destination import Destination
 from fairsumm_lib.report.files.receipts import results_in
 from fairsumm_lib.report.files.result_files import Reported
-from fairsumm_lib.report.trend import entry_of
 from fairsumm_lib.settings import USERS_FILES, Settings
 from fairsumm_lib.store.cache import Cache
 from fairsumm_lib.store.history import record
@@ -36,6 +36,9 @@ class Digest:
     late: Latecomers
     # Whether the job's earlier runs have settings under which they cannot be compared.
     starts_anew: bool = False
+    # For the history, and the coders that the job keeps from now on.
+    entries: Sequence[Mapping[str, Any]] = ()
+    shelf: Shelf | None = None
     _: KW_ONLY
     settings: Settings
     keys: Keys
@@ -64,7 +67,7 @@ def keep(
 ) -> str:
     """Keeps the run in the store, and returns the path of its folder."""
     paths = {"out": destination.out, "coded": destination.coded}
-    paths |= {name: getattr(settings, name, None) for name in USERS_FILES}
+    paths |= {name: getattr(settings, name, None) for name in (*USERS_FILES, "coder")}
     named = copies_named(paths)
     copies = {name: without_secrets(Folder(path).root) for name, path in named.items()}
     run.save(files, cache.ledger.keys, copies)
@@ -89,8 +92,9 @@ def publish(
         to = Destination() if is_held else to
         finished = Finished(digest.results, keep(cache, run, digest.files, to, digest.settings), [])
         if parts and not run.experiment:
-            entries = [entry_of(part.summary.document()) for part in parts]
-            record(run, digest.keys, digest.scope.since, entries)
+            if digest.shelf:
+                digest.shelf.save()
+            record(run, digest.keys, digest.scope.since, digest.entries)
             if not superseded:
                 run.become_latest()
         finished.notices = to.write(digest.files)
@@ -107,6 +111,8 @@ def publish(
         )
     elif is_held:
         finished.notices.append("The job's files hold a later period, so they stay as they are.")
+    if digest.shelf and not run.experiment:
+        finished.notices += digest.shelf.notices
     if digest.starts_anew and not run.experiment:
         finished.notices.append(
             "The job's earlier runs read, grouped or coded the posts otherwise, so the trend "

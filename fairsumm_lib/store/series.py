@@ -41,6 +41,14 @@ class Keys:
         )
 
 
+def comparable_trends(settings: Settings) -> set[str]:
+    """The key of its trend, and the same with a codebook added or taken away: ids carry themes
+    over that."""
+    given = _pathless(_given(settings))
+    without = {name: value for name, value in given.items() if not name.startswith("themes")}
+    return {_key(own, _NOT_OF_TREND) for own in (given, without, without | {"themes": True})}
+
+
 def trend_key(stored: Mapping[str, Any]) -> str:
     """From the settings in a result of any release."""
     defaults = Settings().model_dump(mode="json")

@@ -61,6 +61,11 @@ def table_name(digest: str) -> str:
     return f"tables/{digest}.parquet"
 
 
+def coders_name(job: str, reading: str, themes: int | str | None) -> str:
+    """`reading` is the key of the settings that tell one post from another."""
+    return f"coders/{job}/{reading}{f'-{themes}' if isinstance(themes, int) else ''}.json"
+
+
 def record_name(key: str) -> str:
     return f"stages/{key}.json"
 

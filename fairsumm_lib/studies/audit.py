@@ -9,7 +9,7 @@ import pyarrow as pa
 from fairsumm_lib.document import AuditDocument
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.notices import noticed
-from fairsumm_lib.pipeline import Steps, parts, prepare
+from fairsumm_lib.pipeline import parts, prepare
 from fairsumm_lib.read.groups.label import label
 from fairsumm_lib.read.ingest.combine import ingest
 from fairsumm_lib.report.measures.accounts import Accounts
@@ -22,6 +22,7 @@ from fairsumm_lib.select.fairness.verdicts import judge
 from fairsumm_lib.settings import Options, Settings
 from fairsumm_lib.settings.section import Name, Path, only
 from fairsumm_lib.settings.summary import LabelSettings
+from fairsumm_lib.steps import Steps
 from fairsumm_lib.studies.matching import entries_of, match
 from fairsumm_lib.studies.trials import scorer_for
 

@@ -6,9 +6,10 @@ from typing import Any, TypeVar
 
 from fairsumm_lib.coding.coded_posts import CodedPosts
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.pipeline import Steps, parts, prepare
+from fairsumm_lib.pipeline import parts, prepare
 from fairsumm_lib.request import Request
 from fairsumm_lib.settings.section import Section
+from fairsumm_lib.steps import Steps
 from fairsumm_lib.tables.output import Output
 from fairsumm_lib.tables.shards import Workspace
 

@@ -7,12 +7,13 @@ from typing import Any
 from xxhash import xxh3_64_hexdigest
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.pipeline import Steps, parts
+from fairsumm_lib.pipeline import parts
 from fairsumm_lib.read.files.sources import path_digest
 from fairsumm_lib.read.ingest.combine import ingest
 from fairsumm_lib.request import Request
 from fairsumm_lib.settings import Settings
 from fairsumm_lib.settings.methods import METHODS
+from fairsumm_lib.steps import Steps
 from fairsumm_lib.store.keys import code_version
 from fairsumm_lib.studies.data_sets import DataSet
 from fairsumm_lib.tables.shards import Workspace

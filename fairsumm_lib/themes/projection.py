@@ -28,26 +28,32 @@ class Projection:
     def fit(
         terms: Array, weights: Array, vectors: Array, sample: Ragged, targets: Array
     ) -> "Projection":
-        """Ridge regression by conjugate gradients. Through `vectors`, it also learns about terms
-        that the sample lacks."""
-        posts = _weighted(terms, weights, sample)
         directions = unit_rows(vectors[:, :_DIMENSIONS])
-        dense = posts @ directions
-        solution = np.zeros_like(targets, np.float32)
-        residual = step = targets.astype(np.float32)
-        error = np.square(residual).sum(axis=0)
-        for _ in range(_ROUNDS):
-            image = dense @ (dense.T @ step) + _OWN * (posts @ (posts.T @ step)) + _PENALTY * step
-            length = error / np.maximum((step * image).sum(axis=0), 1e-20)
-            solution += length * step
-            residual = residual - length * image
-            before, error = error, np.square(residual).sum(axis=0)
-            step = residual + error / np.maximum(before, 1e-20) * step
-        table = directions @ (dense.T @ solution) + _OWN * (posts.T @ solution)
+        table = ridge(weighted(terms, weights, sample), directions, targets, _PENALTY)[0]
         return Projection(terms, weights, table)
 
     def __call__(self, posts: Ragged) -> Array:
-        return np.asarray(_weighted(self.terms, self.weights, posts) @ self.table)
+        return np.asarray(weighted(self.terms, self.weights, posts) @ self.table)
+
+
+def ridge(
+    posts: csr_array, directions: Array, targets: Array, penalty: float
+) -> tuple[Array, Array]:
+    """Ridge regression by conjugate gradients. Gives a row for each word, and the part of it that
+    comes from the word's direction, which so also serves words that the posts lack."""
+    dense = posts @ directions
+    solution = np.zeros_like(targets, np.float32)
+    residual = step = targets.astype(np.float32)
+    error = np.square(residual).sum(axis=0)
+    for _ in range(_ROUNDS):
+        image = dense @ (dense.T @ step) + _OWN * (posts @ (posts.T @ step)) + penalty * step
+        length = error / np.maximum((step * image).sum(axis=0), 1e-20)
+        solution += length * step
+        residual = residual - length * image
+        before, error = error, np.square(residual).sum(axis=0)
+        step = residual + error / np.maximum(before, 1e-20) * step
+    by_direction = dense.T @ solution
+    return directions @ by_direction + _OWN * (posts.T @ solution), by_direction
 
 
 def known_only(terms: Array, posts: Ragged) -> Ragged:
@@ -58,7 +64,7 @@ def known_only(terms: Array, posts: Ragged) -> Ragged:
     return found.where(found.values >= 0)
 
 
-def _weighted(terms: Array, weights: Array, posts: Ragged) -> csr_array:
+def weighted(terms: Array, weights: Array, posts: Ragged) -> csr_array:
     """Rows of about unit length. A repeated term stays two entries, which saves a sort."""
     held = known_only(terms, posts)
     values = np.take(weights, held.values)

@@ -15,6 +15,7 @@ from fairsumm.service.review.session import CodedSummary
 from fairsumm.service.review.state import Review
 from fairsumm_lib.coding.codebook.code import Code
 from fairsumm_lib.coding.codebook.edit import Book, Change
+from fairsumm_lib.coding.review_folder import CODER
 from fairsumm_lib.document import NO_THEME, SIDES
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import without_secrets
@@ -116,6 +117,8 @@ class Actions:
     def configure(self, then: Callable[[], object] = object) -> None:
         ticks = {name: name in self.form or None for name in ("redact", "picks_only")}
         values = {"title": self.form.text("title") or None, **ticks}
+        # A review from before format 3 names no coder, and its command must give the same report.
+        values["coder"] = CODER
         self.review.configure(self._version, "the report's title or redaction", values, then)
 
     def leave_out(self) -> None:

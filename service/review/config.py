@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import tomlkit
 
 from fairsumm_lib.coding.codebook.sheet import USERS_FORMAT
-from fairsumm_lib.coding.review_folder import CHECKS, CODEBOOK, CONFIG
+from fairsumm_lib.coding.review_folder import CHECKS, CODEBOOK, CODER, CONFIG
 from fairsumm_lib.settings import Settings
 
 _HEAD = f"""# Written by `fairsumm review`. To make its report again:
@@ -15,6 +15,7 @@ _HEAD = f"""# Written by `fairsumm review`. To make its report again:
 format_version = {USERS_FORMAT}
 themes = "{CODEBOOK}"
 checked = "{CHECKS}"
+coder = "{CODER}"
 """
 
 

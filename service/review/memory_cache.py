@@ -1,10 +1,8 @@
 """Holds each step's output in memory until its arguments change."""
 
-from collections.abc import Callable
-from typing import Any, Generic, TypeVar, cast
+from collections.abc import Callable, Sequence
+from typing import Any, cast
 
-from fairsumm_lib.coding.apply import FittedCoder, fit_coder
-from fairsumm_lib.pipeline import Arguments, Kind, Steps
 from fairsumm_lib.read.files.sources import path_digest
 from fairsumm_lib.read.ingest.one_file import FileSettings
 from fairsumm_lib.read.ingest.scope import Scope
@@ -13,32 +11,16 @@ from fairsumm_lib.request import Request
 from fairsumm_lib.settings import USERS_FILES
 from fairsumm_lib.settings.section import paths_of
 from fairsumm_lib.stages import stage_of
-from fairsumm_lib.tables.shards import Workspace
-
-T = TypeVar("T")
-
-
-class Last(Generic[T]):
-    """A function that remembers its last result. Its arguments need only be comparable."""
-
-    def __init__(self, function: Callable[..., T]) -> None:
-        self._function = function
-        self._arguments: tuple[object, ...] | None = None
-
-    def __call__(self, *arguments: object) -> T:
-        if arguments != self._arguments:
-            self._result, self._arguments = self._function(*arguments), arguments
-        return self._result
+from fairsumm_lib.steps import Arguments, Item, Kind, Shared, Steps
+from fairsumm_lib.tables.shards import Keep, Workspace
 
 
 class MemoryCache(Steps):
     """Outputs are equal if they hold the same tables, so a step that is skipped lets later ones
     be skipped too."""
 
-    def __init__(self, space: Workspace, last_coder: Last[FittedCoder] | None = None) -> None:
+    def __init__(self, space: Workspace) -> None:
         super().__init__(space)
-        # Shared by the parts, since it is large.
-        self._fit_coder = last_coder or Last(fit_coder)
         self._parts: dict[str | None, MemoryCache] = {}
         self._files: dict[str | None, tuple[object, list[File]]] = {}
         self._keys: dict[str, object] = {}
@@ -51,7 +33,7 @@ class MemoryCache(Steps):
         return self._files[settings.text][1]
 
     def of_part(self, scope: Scope) -> "MemoryCache":
-        return self._parts.setdefault(scope.title, MemoryCache(self.space, self._fit_coder))
+        return self._parts.setdefault(scope.title, MemoryCache(self.space))
 
     def __call__(
         self, name: str, function: Callable[[*Arguments, Workspace], Kind], *arguments: *Arguments
@@ -59,11 +41,22 @@ class MemoryCache(Steps):
         digests = _digests(arguments)
         if self._keys.get(name) != (arguments, digests):
             self.space.announce(stage_of(name))
-            extras = {"fit_coder": self._fit_coder} if name == "coding" else {}
-            self._outputs[name] = function(*arguments, self.space, **extras)
+            self._outputs[name] = function(*arguments, self.space)
             # If a file changed while the step ran, nobody knows which version it read.
             self._keys[name] = (arguments, digests) if digests == _digests(arguments) else None
         return cast("Kind", self._outputs[name])
+
+    def each(
+        self,
+        name: str,
+        function: Callable[[Shared, Item, Keep], Kind],
+        shared: Shared,
+        items: Sequence[Item],
+    ) -> list[Kind]:
+        if self._keys.get(name) != (shared, items):
+            self._outputs[name] = super().each(name, function, shared, items)
+            self._keys[name] = shared, items
+        return cast("list[Kind]", self._outputs[name])
 
     def output(self, name: str) -> Any:
         return self._outputs[name]

@@ -10,8 +10,10 @@ from fairsumm.service.review.config import ReviewConfig, with_values
 from fairsumm.service.review.editing import codebook_bytes
 from fairsumm.service.review.files import Files
 from fairsumm.service.review.session import ReviewSession
+from fairsumm.service.review.shelf import ReviewShelf
 from fairsumm.service.review.state import Review
-from fairsumm_lib.coding.review_folder import CHECKS, CODEBOOK, CONFIG, NAMES
+from fairsumm_lib.coding.kept.file import coders_bytes
+from fairsumm_lib.coding.review_folder import CHECKS, CODEBOOK, CODER, CONFIG, NAMES
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.report.files.receipts import Receipts
 from fairsumm_lib.store.locks import locked
@@ -46,6 +48,7 @@ def opened(
                 f"The review in {folder.shown()} is already open. Use the address that it printed, "
                 "or stop it first."
             ) from None
+        session.shelf = ReviewShelf(folder.path(CODER))
         yield Review(Files(folder), own_plan, session)
 
 
@@ -53,7 +56,7 @@ def start(
     folder: Folder, plan: ReviewConfig, values: Mapping[str, Any], session: ReviewSession
 ) -> None:
     """Writes the first files: `values` as the config, and the themes and checks of the plan."""
-    if taken := next((name for name in NAMES if folder.read(name) is not None), None):
+    if taken := next((name for name in (*NAMES, CODER) if folder.read(name) is not None), None):
         raise InputError(
             f"{folder.shown(taken)} is in the way of a new review. Move it, or give the review "
             "another folder with --name."
@@ -61,17 +64,21 @@ def start(
     _keep_apart(folder, plan)
     session.load(plan)
     session.destination().check(several=plan.settings.several)
-    books, checks = [], ChecksSheet()
+    books, checks, coders = [], ChecksSheet(), {}
     for part in range(len(session.titles)):
         draft = session.draft(part)
         # By these names the checks follow a theme that is renamed in a spreadsheet.
         books.append([replace(c, aliases=[c.name, *c.aliases]) for c in session.codes(part)])
+        if coder := draft.inputs.coder:
+            coders[draft.part.title or ""] = coder
         checks = checks.with_checks(draft, list(given_checks(draft)))
-    for name in NAMES:
+    for name in (*NAMES, CODER):
         # A file with a receipt is not read as posts when a folder or glob of input reaches it.
         Receipts(folder, f".{name}.fairsumm").expect({})
     codebook = codebook_bytes(books, session.titles)
-    folder.write_all({CODEBOOK: codebook, CHECKS: checks.content(), CONFIG: with_values(values)})
+    files = {CODER: coders_bytes(coders)} if plan.settings.coder else {}
+    files |= {CODEBOOK: codebook, CHECKS: checks.content()}
+    folder.write_all(files | {CONFIG: with_values(values)})
 
 
 def _keep_apart(folder: Folder, plan: ReviewConfig) -> None:

@@ -6,15 +6,16 @@ from functools import cached_property
 
 from fairsumm.service.review.config import ReviewConfig
 from fairsumm.service.review.memory_cache import MemoryCache
+from fairsumm.service.review.shelf import ReviewShelf
 from fairsumm_lib.coding.checks.order import Order
 from fairsumm_lib.coding.codebook.code import Code
 from fairsumm_lib.coding.codebook.read import read_codes
 from fairsumm_lib.coding.codebook.write import theme_codes
 from fairsumm_lib.coding.coded_posts import CodedPosts
 from fairsumm_lib.coding.parts import Part
-from fairsumm_lib.document import SIDES
+from fairsumm_lib.document import SIDES, Suggestion
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.pipeline import parts, prepare, summaries, summary_of
+from fairsumm_lib.pipeline import parts, prepare, suggestions, summaries, summary_of
 from fairsumm_lib.read.posts import File
 from fairsumm_lib.report.files.destination import Destination, Inputs
 from fairsumm_lib.report.summary import Summary
@@ -71,12 +72,14 @@ class ReviewSession:
         self._steps, self._now = MemoryCache(space), datetime.now(UTC)
         self._scopes: list[ScopedFiles] = []
         self._reported: list[ScopedFiles] = []
+        # Once the review has its folder, in place of any that the settings name.
+        self.shelf: ReviewShelf | None = None
         # For each part, whether its last draft had answers that several coders checked.
         self.is_compared: dict[int, bool] = {}
 
     def load(self, plan: ReviewConfig) -> None:
         """Call it first, and whenever the plan or the files that it names may have changed."""
-        request = Request.of(plan.inputs, plan.settings, self._now)
+        request = Request.of(plan.inputs, plan.settings, self._now, shelf=self.shelf)
         whole = replace(request, settings=request.settings.model_copy(update={"leave_out": []}))
         scopes = parts(self._steps, whole)
         self._scopes, self._reported = scopes, request.reported(scopes)
@@ -106,7 +109,13 @@ class ReviewSession:
         with blaming(scope):
             inputs = prepare(self._steps, self._request, files, scope, clustered)
         self.is_compared = self.is_compared | {part: bool(inputs.checks.agreement)}
+        if self.shelf:
+            self.shelf.save_if_refitted()
         return CodedSummary(settings, files, inputs)
+
+    def suggestions(self, part: int) -> list[Suggestion]:
+        steps = self._steps.of_part(self._scopes[part][1])
+        return suggestions(steps, self._request, self.draft(part).inputs).suggested
 
     def codes(self, part: int) -> list[Code]:
         """A summary's rows of the codebook or, if it has none there, its found themes."""

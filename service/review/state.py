@@ -75,6 +75,8 @@ class Review:
             destination.check(several=session.plan.settings.several)
             notices = destination.write(report)
             destination.write_coded(session.summaries())
+            if session.shelf:
+                session.shelf.save()
             self.bookmark.note_saved(self._loaded)
             return notices
 

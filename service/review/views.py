@@ -41,7 +41,10 @@ class Views:
         if theme is not None and theme <= len(codebook.names) and "propose" in self.query:
             count = _SUGGESTED if theme == NO_THEME else 2
             proposals = propose(draft.inputs, theme, count, map_in_threads)
+        with self.review.session() as session:
+            suggested = session.suggestions(self.part)
         return {
+            "suggested": suggested,
             "names": draft.names,
             "ids": [NO_THEME, *codebook.ids],
             "parent_of": codebook.parent_of,

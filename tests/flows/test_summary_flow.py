@@ -62,7 +62,7 @@ def test_the_ui_gets_the_graph_cached_states_and_artifacts(start, prefect_api):
 
     def recorded():
         tasks = prefect_api.read_task_runs(flow_run_filter=own)
-        return len(tasks) == 13 and all(t.state and t.state.is_final() for t in tasks) and tasks
+        return len(tasks) == 12 and all(t.state and t.state.is_final() for t in tasks) and tasks
 
     tasks = {task.id: task for task in wait_for(recorded)}
     graph = {

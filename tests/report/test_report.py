@@ -6,14 +6,12 @@ from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
-from crowds import crowd
 from markdown_it import MarkdownIt
 
 from fairsumm_lib import summarize
 from fairsumm_lib.report.render import html, markdown
 from fairsumm_lib.report.sections.fairness import shares_chart
 from fairsumm_lib.report.sections.whole import report_of
-from fairsumm_lib.report.trend import entry_of, trend_of
 from fairsumm_lib.report.verdict import fairness_rows
 
 HOSTILE = [
@@ -99,19 +97,6 @@ def test_a_notebook_gets_the_report_in_a_frame_of_its_own(result):
     ((tag, attributes),) = tags
     assert (tag, attributes["sandbox"]) == ("iframe", None)
     assert "&lt;i&gt;Why?&lt;/i&gt;</h1>" in attributes["srcdoc"]
-
-
-def test_only_a_theme_that_the_last_run_lacked_is_new():
-    old = crowd({"a": 40, "b": 20})
-    ferries = pd.DataFrame(
-        {"group": "b", "text": [f"ferry harbour cancelled day{n}" for n in range(12)]}
-    )
-    before, now = (summarize(frame, k=9).to_dict() for frame in (old, pd.concat([old, ferries])))
-    trend = trend_of(now, [{**entry_of(before), "as_of": "2025-03-01T07:00:00+00:00"}])
-    assert [set(now["themes"][n]["words"]) for n in trend["new_themes"]] == [
-        {"ferry", "harbour", "cancelled"}
-    ]
-    assert "2025-03-01 07:00" in html.render_article(report_of(now, trend))
 
 
 def test_of_many_groups_the_largest_and_the_quoted_are_listed(sample):

@@ -49,7 +49,8 @@ def test_a_growing_folder_reads_only_new_files_and_keeps_a_history(run, posts, t
     write_settled(FRAME[1::2], posts / "2.csv")
     second = run()
     assert (second["stages"][0]["files_read"], second["stages"][0]["files_reused"]) == (1, 1)
-    assert picks(second) == ids(summarize(FRAME, k=6))
+    (coder,) = (tmp_path / "store/coders").rglob("*.json")
+    assert picks(second) == ids(summarize(FRAME, k=6, coder=coder))
     assert computed(run()) == []
     assert sorted(pd.read_parquet(tmp_path / "store" / "history").rows) == [30, 60, 60]
     assert "Over time" in (tmp_path / "store/runs/posts/latest/report.html").read_text("utf-8")

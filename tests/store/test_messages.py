@@ -10,13 +10,14 @@ import pytest
 from inboxes import mailbox, webhook
 
 from fairsumm_lib import InputError
-from fairsumm_lib.pipeline import Steps, summaries
+from fairsumm_lib.pipeline import summaries
 from fairsumm_lib.report.blocks import Paragraph, Quote, Section
 from fairsumm_lib.report.files.result_files import Reported, output_files
 from fairsumm_lib.report.render.chat import Limit, as_text
 from fairsumm_lib.report.render.message import Message
 from fairsumm_lib.request import Request
 from fairsumm_lib.settings import Settings
+from fairsumm_lib.steps import Steps
 from fairsumm_lib.store.clean import Retention, clean_job
 from fairsumm_lib.store.forget.plan import _mend
 from fairsumm_lib.store.messages import digest

@@ -3,9 +3,9 @@ import pytest
 from crowds import crowd
 
 from fairsumm_lib import InputError, Settings
-from fairsumm_lib.pipeline import Steps
 from fairsumm_lib.request import Request
 from fairsumm_lib.settings.studies import Comparison, NoisePlan
+from fairsumm_lib.steps import Steps
 from fairsumm_lib.studies.compare import compare
 from fairsumm_lib.studies.data_sets import find_data_sets
 from fairsumm_lib.studies.noise import noise

@@ -77,6 +77,8 @@ class PlacedChecks(Output):
     by_coder: Checks = field(default_factory=_no_checks)
     agreement: CoderAgreement | None = None
     disagreements: list[Disagreement] = field(default_factory=list)
+    # It changes when a kept coder has something else to learn.
+    digest: str = ""
 
     @staticmethod
     def none(*notices: str) -> "PlacedChecks":

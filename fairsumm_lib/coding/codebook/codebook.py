@@ -52,6 +52,8 @@ class Codebook(Output):
     merged_ids: dict[str, int] = field(default_factory=dict)
     # Earlier names, each with the numbers of the themes that claim it.
     aliases: dict[str, list[int]] = field(default_factory=dict)
+    # For each theme that was given, a digest of what finds its posts besides its name, or blank.
+    definitions: list[str] = field(default_factory=list)
     named: list[NamedTheme] = field(default_factory=list)
     # For each number but `NO_THEME`, the rows of the `Sample` that are given as its examples.
     quoted: list[list[int]] = field(default_factory=list)

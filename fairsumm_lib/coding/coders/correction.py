@@ -5,6 +5,7 @@ and the rate of agreement rest on those figures, so no check vouches for itself.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -14,6 +15,7 @@ from scipy.special import expit
 
 from fairsumm_lib.coding.assignments import CERTAIN
 from fairsumm_lib.coding.coders.vocabulary import CoderVocabulary
+from fairsumm_lib.coding.coders.word_table import WordRows, WordTable
 from fairsumm_lib.tables.arrays import Array, Ragged, starts_of
 from fairsumm_lib.tables.vectors import inverse_document_frequency, unit_rows
 
@@ -60,32 +62,38 @@ class Examples:
         return Examples(Ragged.concat([words, more_words]), *joined)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Correction:
     """A post's score is the coder's, plus a row of `table` for each of its words."""
 
-    weights: Array
-    table: Array
-    by_meaning: Array
+    table: WordTable
     # For each theme: what is added to all posts, and for the logarithm of their length.
     offset: Array
     by_length: Array
     # How far the coder's scores are to be trusted above its decisions, from 0 to 1.
     trust: float
 
-    def chances(self, words: Ragged, meanings: Array, raised: Array, scores: Array) -> Array:
-        posts, lengths = _features(words, self.weights)
-        learned = posts @ self.table + self.offset + np.outer(lengths, self.by_length)
-        if meanings.size:
-            learned += meanings @ self.by_meaning
+    def chances(
+        self, known: WordRows, words: Ragged, raised: Array, scores: Array, more: Array | int = 0
+    ) -> Array:
+        """`known` is from the table, for the posts' vocabulary. `more` is added to the scores."""
+        posts, lengths = _features(known.of(words), known.weights)
+        learned = posts @ known.rows + self.offset + np.outer(lengths, self.by_length) + more
         return _chances(_prior(raised, scores, self.trust) + learned)
 
 
+class Lesson(NamedTuple):
+    correction: Correction
+    # What the encoder's vector of a post adds to its scores.
+    by_meaning: Array
+    # Each example's chances without itself.
+    left_out: Array
+
+
 def teach(
-    vocabulary: CoderVocabulary, usual: Ragged, examples: Examples, model_labels: int
-) -> tuple[Correction, Array]:
-    """Also gives each example's chances without itself. `usual` posts set the centre. The last
-    examples may be `model_labels` of a language model."""
+    vocabulary: CoderVocabulary, language: str, usual: Ragged, examples: Examples, model_labels: int
+) -> Lesson:
+    """`usual` posts set the centre. The last examples may be `model_labels` of a language model."""
     posts, lengths = _features(examples.words, vocabulary.weights)
     others, other_lengths = _features(usual, vocabulary.weights)
     centre, usual_length = others.mean(axis=0), other_lengths.mean()
@@ -111,13 +119,13 @@ def teach(
     prior = _prior(examples.raised, examples.scores, trust)
     duals, left_out = _solved(kernel, examples.truth - prior, examples.is_asked)
     effects = amounts[:, None] * (seen.T @ duals)
-    table = like(posts.T @ duals - np.outer(centre, duals.sum(axis=0)))
+    by_word = posts.T @ duals - np.outer(centre, duals.sum(axis=0))
+    table, by_vector = like(by_word), _VECTORS * vocabulary.vectors.T @ by_word
     offset = effects[0] - usual_length * effects[1] - centre @ table
     by_meaning = _MEANINGS * examples.meanings.T @ duals
-    correction = Correction(
-        vocabulary.weights, table.astype(np.float32), by_meaning, offset, effects[1], trust
-    )
-    return correction, _chances(prior + left_out + (general - seen) @ effects)
+    words = WordTable.of(vocabulary, language, table, by_vector)
+    chances = _chances(prior + left_out + (general - seen) @ effects)
+    return Lesson(Correction(words, offset, effects[1], trust), by_meaning, chances)
 
 
 def _solved(kernel: Array, errors: Array, is_asked: Array) -> tuple[Array, Array]:

@@ -67,7 +67,7 @@ class Coding(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Coder:
+class SampleCoder:
     """Its posts are those of the sample, and then some checked texts from elsewhere.
 
     Its themes are all that were found, and then those that only the codebook names. So a found
@@ -92,7 +92,7 @@ class Coder:
     @staticmethod
     def of(
         sampled: Sampled, found: FoundThemes, codebook: Codebook, others: Sequence[str] = ()
-    ) -> "Coder":
+    ) -> "SampleCoder":
         said, mix = _statements(codebook.named)
         of_pieces, pieces_mix = _statements(codebook.pieces)
         vocabulary, words = CoderVocabulary.of(sampled, [*others, *said, *of_pieces])
@@ -104,7 +104,7 @@ class Coder:
         # Found themes owe enough to the encoder already, through the graph.
         encodes = sampled.multilingual and bool(said)
         meant = vocabulary.embedded(held[len(others) : end])
-        return Coder(
+        return SampleCoder(
             sampled=sampled,
             codebook=codebook,
             vocabulary=vocabulary,
@@ -143,9 +143,7 @@ class Coder:
         main, likely = self.numbers[main], self._merged(likely)
         raised = np.pad(raised @ into > 0, ((0, 0), (1, 0)))
         self.splits.divide(main, raised, likely)
-        raised, likely = raised[:, self._listed], likely[:, self._listed]
-        stays = (raised * members_of(main, raised.shape[1])).any(axis=1)
-        return Coding(leading(main, raised, likely, stays), raised, likely)
+        return with_main(Coding(main, raised[:, self._listed], likely[:, self._listed]))
 
     def cues(self) -> Array:
         """Words × the codebook's themes: roughly the score of a clause that is just this word."""
@@ -293,6 +291,13 @@ class Coder:
         for _ in range(_SPREADING_ROUNDS):
             spread = scores + _FROM_NEIGHBOURS * (sums > 0) * (walk @ spread - scores)
         return spread
+
+
+def with_main(coding: Coding) -> Coding:
+    """A main theme that is not raised gives way to the best that is."""
+    main, raised, scores = coding
+    stays = (raised * members_of(main, raised.shape[1])).sum(axis=1) > 0
+    return Coding(leading(main, raised, scores, stays), raised, scores)
 
 
 def leading(main: Array, raised: Array, scores: Array, stays: Array) -> Array:

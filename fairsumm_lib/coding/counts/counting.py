@@ -9,7 +9,9 @@ import pyarrow as pa
 
 from fairsumm_lib.coding.counts.answers import Answers
 from fairsumm_lib.coding.counts.differences import GroupShares
+from fairsumm_lib.coding.counts.periods import Tally, tally, tested_shares
 from fairsumm_lib.coding.counts.shares import Share, Shares
+from fairsumm_lib.tables.arrays import Array
 from fairsumm_lib.tables.shards import Map
 
 
@@ -20,7 +22,7 @@ class Counts:
 
     @cached_property
     def overall(self) -> Share:
-        return self._shares.among(np.ones(len(self.answers.inputs.writers.cells), bool))
+        return self._shares.among(self._everyone)
 
     @cached_property
     def said(self) -> GroupShares:
@@ -30,13 +32,22 @@ class Counts:
     def _shares(self) -> Shares:
         return Shares(self.answers, self.answers.weights, self.run)
 
+    @property
+    def _everyone(self) -> Array:
+        return np.ones(len(self.answers.inputs.writers.cells), bool)
+
+    def tally(self) -> Tally:
+        return tally(self._shares, tested_shares(self.answers, self.run), self._everyone)
+
     @cached_property
     def _rows(self) -> Any:
         return self.answers.tally()
 
     def totals(self) -> dict[str, Any]:
         """Keys of `Theme`, each with an item for each theme."""
-        low, high = (pa.array(end, from_pandas=True) for end in self._shares.interval())
+        low, high = (
+            pa.array(end, from_pandas=True) for end in self._shares.interval(self._everyone)
+        )
         rows, share = self._rows.sum(axis=0), self.overall.share
         return {"rows": rows, "share": share, "share_low": low, "share_high": high}
 

@@ -10,18 +10,24 @@ from fairsumm_lib.coding.codebook.code import theme_id
 from fairsumm_lib.coding.coded_posts import CodedPosts
 from fairsumm_lib.coding.counts.answers import FEWEST_CHECKS, Answers
 from fairsumm_lib.coding.counts.counting import Counts
+from fairsumm_lib.coding.counts.periods import Tally, by_period
 from fairsumm_lib.coding.counts.reasons import describe_sides
 from fairsumm_lib.coding.counts.tone import describe_tones
+from fairsumm_lib.coding.suggestions import Suggestions
 from fairsumm_lib.document import (
     NO_THEME,
     OTHER,
     CheckFacts,
     Difference,
     Headed,
+    Period,
     SetAside,
     SideFindings,
+    Suggestion,
 )
 from fairsumm_lib.phrases import counted
+from fairsumm_lib.read.ingest.scope import Scope
+from fairsumm_lib.read.periods import periods_of
 from fairsumm_lib.settings.meaning import CountSettings
 from fairsumm_lib.tables.arrays import Array, descending
 from fairsumm_lib.tables.output import Output
@@ -64,10 +70,22 @@ class ThemeFindings(Output):
     words_by_group: list[float]
     effective_size: float | None
     proposal: SideFindings | None
+    suggested: list[Suggestion]
+    # With `--trend`, and what changed in the last.
+    periods: list[Period] | None
+    changes: dict[str, list[int]]
+    # Only with a kept coder, which a job has.
+    tally: Tally | None
     notices: list[str]
 
 
-def describe_themes(inputs: CodedPosts, settings: CountSettings, space: Workspace) -> ThemeFindings:
+def describe_themes(
+    inputs: CodedPosts,
+    lacking: Suggestions,
+    settings: CountSettings,
+    scope: Scope,
+    space: Workspace,
+) -> ThemeFindings:
     posts, themes, codebook = inputs.posts, inputs.themes, inputs.codebook
     sampled = Sampled.load(posts.content, inputs.features, inputs.graph, space.map)
     members = themes.members.take(sampled.sample.row, space.map)
@@ -104,6 +122,12 @@ def describe_themes(inputs: CodedPosts, settings: CountSettings, space: Workspac
         proposal = describe_sides(inputs, answers, sampled, allowed, settings.seed, space.map)
     # Groups that were read off the texts differ in their texts by construction.
     differences, aside = ([], []) if inputs.writers.from_texts else said.differences()
+    periods, changes = None, dict[str, list[int]]()
+    if settings.trend:
+        spans = periods_of(posts.rows, settings.trend, settings.input_timezone, scope)
+        periods, changes = by_period(answers, spans, table["id"].to_pylist(), space.map)
+        if undated := len(answers.rows) - sum(each["rows"] for each in periods):
+            notices.append(f"--trend leaves out {counted(undated, 'post')} without a period.")
     return ThemeFindings(
         themes=ThemeRows.of(pa.table(columns), space.keep),
         parents=table[themes.count :].to_pylist(),
@@ -113,6 +137,10 @@ def describe_themes(inputs: CodedPosts, settings: CountSettings, space: Workspac
         words_by_group=(said.groups.total(said.words) / said.groups.total(said.weights)).tolist(),
         effective_size=round(overall.size, 1) if posts.layout.weighted else None,
         proposal=proposal,
+        suggested=lacking.suggested,
+        periods=periods,
+        changes=changes,
+        tally=counts.tally() if inputs.coder else None,
         notices=notices,
     )
 

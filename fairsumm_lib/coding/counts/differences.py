@@ -101,14 +101,14 @@ class GroupShares:
 
         tests = [test for pair in self._pairs() for test in self._tests(*pair, is_self_named)]
         strict = [max(test.plain, *test.objections.values()) for test in tests]
-        found = _surviving(strict)
+        found = surviving(strict)
         aside: list[SetAside] = [
             {
                 "theme": tests[at].difference["theme"],
                 "group": tests[at].difference["group"],
                 "reason": max(tests[at].objections, key=tests[at].objections.__getitem__),
             }
-            for at in _surviving([test.plain for test in tests])
+            for at in surviving([test.plain for test in tests])
             # An objection that only just tips the scales explains nothing.
             if strict[at] > _ALPHA
         ]
@@ -213,11 +213,17 @@ def _p(high: Share, low: Share, theme: int, times: float = 1) -> float:
     ):
         return 1.0
     usual = np.clip((high.share + low.share) / 2, 0.01, 0.99)
-    sizes = [round(float(_size(side, usual)[theme])) for side in (high, low)]
-    hits = [round(share * size) for share, size in zip(shares, sizes, strict=True)]
-    if hits[0] < _FEWEST_RAISING:
+    return gap_chance(shares, [float(_size(side, usual)[theme]) for side in (high, low)])
+
+
+def gap_chance(shares: Sequence[float], sizes: Sequence[float]) -> float:
+    """The p of the first share lying above the second; 1 where the gap is too small to matter."""
+    counts = list(map(round, sizes))
+    hits = [round(share * size) for share, size in zip(shares, counts, strict=True)]
+    is_small = min(counts) < FEWEST_COMPARED or hits[0] < _FEWEST_RAISING
+    if is_small or shares[0] < _LEAST_RATIO * shares[1]:
         return 1.0
-    return fisher(hits[0], sizes[0], hits[1], sizes[1])
+    return fisher(hits[0], counts[0], hits[1], counts[1])
 
 
 def wilson(share: Array, size: Array) -> tuple[Array, Array]:
@@ -242,7 +248,7 @@ def fisher(hits: int, size: int, other_hits: int, other_size: int) -> float:
     return min(1.0, 2 * float(np.exp(logs - ways(size + other_size, hits + other_hits)).sum()))
 
 
-def _surviving(chances: Sequence[float]) -> dict[int, float]:
+def surviving(chances: Sequence[float]) -> dict[int, float]:
     """By Holm's rule: the places of the tests that pass, clearest first, with corrected p."""
     found, highest = {}, 0.0
     for rank, at in enumerate(sorted(range(len(chances)), key=chances.__getitem__)):

@@ -103,14 +103,13 @@ class Shares:
         np.divide(np.array([own, squares - own]) / squares, shares, ratios, where=shares > 0)
         return ratios
 
-    def interval(self) -> tuple[Array, Array]:
-        """Where each theme's share of all answers lies, at 95%; NaN without enough checks."""
+    def interval(self, cells: Array) -> tuple[Array, Array]:
+        """Where each theme's share of these cells lies, at 95%; NaN without enough checks."""
         if not self._is_corrected.any():
             unknown = np.full(len(self._is_corrected), np.nan)
             return unknown, unknown
-        everyone = np.ones(len(self._total), bool)
-        share, variance, below, above = self._corrected(everyone)
-        margin, bounds = Z_95 * np.sqrt(variance), self._bounds(everyone)
+        share, variance, below, above = self._corrected(cells)
+        margin, bounds = Z_95 * np.sqrt(variance), self._bounds(cells)
         ends = np.clip([share - margin - below, share + margin + above], *bounds)
         low, high = np.where(self._is_corrected, ends, np.nan)
         return low, high

@@ -19,7 +19,7 @@ from fairsumm_lib.read.columns.names import (
 )
 from fairsumm_lib.read.columns.where import Filter, conditions_of, filters_of
 from fairsumm_lib.read.grid import Grid
-from fairsumm_lib.settings.reading import ANY_TIME_COLUMN, ReadSettings
+from fairsumm_lib.settings.reading import ANY_TIME_COLUMN, TREND_UNITS, ReadSettings
 
 _SINGLE_ROLES = ("text", "id", "time", "author", "by", "scores", "weight", "embeddings")
 
@@ -62,7 +62,8 @@ def _named(settings: ReadSettings) -> dict[str, str]:
 def mentioned(settings: ReadSettings) -> list[str]:
     """Every column that the settings name, but for the keys of a join."""
     filtered = [condition.column for condition in conditions_of(settings.where)]
-    return [*_named(settings).values(), *settings.group, *settings.multi, *filtered]
+    waves = [settings.trend] if settings.trend and settings.trend not in TREND_UNITS else []
+    return [*_named(settings).values(), *settings.group, *settings.multi, *filtered, *waves]
 
 
 def named_groups(grid: Grid, settings: ReadSettings, optional: bool) -> list[Group]:
@@ -98,6 +99,10 @@ def choose_columns(
     """`own` is the number of columns that the file itself has; the others are joined."""
     names = grid.columns
     single = {role: find_column(grid, name, f"--{role}") for role, name in _named(settings).items()}
+    # A column may well be called "month".
+    is_called_so = settings.trend in set(map(key_of, names)) and not settings.time
+    if settings.trend and (settings.trend not in TREND_UNITS or is_called_so):
+        single["trend"] = find_column(grid, settings.trend, "--trend")
     groups = named_groups(grid, settings, optional_groups)
     filters = filters_of(settings, grid)
     notices = [
@@ -126,7 +131,8 @@ def choose_columns(
     if "id" not in single and (at := roles.guess_id(grid, single["text"], free(own))) is not None:
         single["id"] = at
         guessed("id", at, "ids")
-    if settings.time == ANY_TIME_COLUMN:
+    needs_time = settings.trend and not {"trend", "time"} & single.keys()
+    if settings.time == ANY_TIME_COLUMN or needs_time:
         single["time"] = roles.guess_time(grid, sample, free())
         guessed("time", single["time"], "times")
     candidates: list[int] = []

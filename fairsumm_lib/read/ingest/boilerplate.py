@@ -55,31 +55,39 @@ def shared_lines(content: Content, marks: Fingerprints, run: Map) -> list[str]:
 
 def without(lines: list[str], content: Content, space: Workspace) -> Content:
     """The same posts, with a blank for each word of these lines."""
-    blank = partial(_blanked, space.keep, list(map(words_of, lines)))
+    blank = partial(_blanked, space.keep, lines)
     made = space.map(blank, content.words.parts, content.vocabulary.parts, content.copies.parts)
     words, vocabularies, emptied = zip(*made, strict=True)
     return replace(
         content,
         words=WordIds.joined(words),
         vocabulary=Vocabulary.joined(vocabularies),
+        lines=lines,
         boilerplate=np.unique(np.concatenate(emptied)).tolist(),
     )
 
 
-def _blanked(
-    keep: Keep, lines: list[list[str]], words: WordIds, vocabulary: Vocabulary, copies: Copies
-) -> tuple[WordIds, Vocabulary, Array]:
-    """Also gives the duplicate groups of the rows that have nothing left."""
-    known, ids = vocabulary.word, words.words
-    values = ids.values.copy()
-    for line in sorted(lines, key=len, reverse=True):
+def blanked(lines: list[str], words: Words) -> Words:
+    """The blank is the last word of the vocabulary."""
+    if not lines:
+        return words
+    known, values = words.vocabulary, words.ids.values.copy()
+    for line in sorted(map(words_of, lines), key=len, reverse=True):
         wanted = pc.index_in(pa.array(line), known).fill_null(-1).to_numpy()
         starts = np.arange(len(values) - len(line) + 1)
         for offset, word in enumerate(wanted):
             starts = starts[values[starts + offset] == word]
         values[spans(starts, np.full(len(starts), len(line)))] = len(known)
-    blanked = Words(Ragged(ids.starts, values), pa.concat_arrays([known, pa.array([_BLANK])]))
-    tables, is_empty = blanked.to_tables(), ids.sums(values != len(known)) == 0
+    return Words(Ragged(words.ids.starts, values), pa.concat_arrays([known, pa.array([_BLANK])]))
+
+
+def _blanked(
+    keep: Keep, lines: list[str], words: WordIds, vocabulary: Vocabulary, copies: Copies
+) -> tuple[WordIds, Vocabulary, Array]:
+    """Also gives the duplicate groups of the rows that have nothing left."""
+    own = blanked(lines, Words(words.words, vocabulary.word))
+    tables, ids = own.to_tables(), own.ids
+    is_empty = ids.sums(ids.values != len(vocabulary)) == 0
     return (
         WordIds.of(tables["words"], keep),
         Vocabulary.of(tables["vocabulary"], keep),

@@ -83,7 +83,7 @@ def ingest(files: Sequence[File], scope: Scope, space: Workspace) -> Posts:
     multi = [file.layout.multi for file in files if len(file.rows)]
     asked = " ".join(filter(None, [model.layout.question, scope.part]))
     content = Content(
-        kept.texts, kept.words, kept.vocabulary, hashes, links, model.has_embeddings, asked, []
+        kept.texts, kept.words, kept.vocabulary, hashes, links, model.has_embeddings, asked, [], []
     )
     notices = [*dict.fromkeys(notice for file in files for notice in file.notices)]
     notices += noticed("reading", renamed)

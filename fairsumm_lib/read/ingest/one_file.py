@@ -165,7 +165,9 @@ def _tokenized(file: str, settings: FileSettings, records: Records) -> dict[str,
         originals = pc.if_else(passage == 0, table["original"], None)
         table = table.drop_columns("original").append_column("original", originals)
 
-    rows = table.select(["row", "id", "time", "author", "part", "score", "weight", "original"])
+    rows = table.select(
+        ["row", "id", "time", "author", "part", "period", "score", "weight", "original"]
+    )
     groups = [name for name in table.column_names if name.startswith("group_")]
     vectors = {name: table[name] for name in table.column_names if name == "embedding"}
     marks = marks.append_column("id", [hash_strings(table["id"])])

@@ -40,6 +40,7 @@ class Inputs:
 
     posts: Sequence[str] = ()
     others: Sequence[str] = ()
+    coder: str | None = None
 
     @staticmethod
     def of(sources: Iterable[object], settings: Settings) -> "Inputs":
@@ -50,7 +51,8 @@ class Inputs:
                 if os.path.isdir(path):
                     inner = set(files_under(path))
                     others += [f"{path}/{file}" for file in inner - own_output(inner)]
-        return Inputs([each.path for each in sources if isinstance(each, Source)], others)
+        posts = [each.path for each in sources if isinstance(each, Source)]
+        return Inputs(posts, others, settings.coder)
 
     def __contains__(self, path: str) -> bool:
         return _identity(path) in self._identities
@@ -79,6 +81,11 @@ class Destination:
 
     def check(self, names: Iterable[str] = RESULT_FILES, several: bool = False) -> None:
         """`several` says that there will be a folder for each summary, as there was last time."""
+        if self.out and (coder := self.inputs.coder) and Folder(self.out).holds(Folder(coder).root):
+            raise InputError(
+                "--coder lies in the folder of --out, which is made to be published, and a coder "
+                "holds words of the posts. Keep it in another folder."
+            )
         if self.out:
             with _writing(self.out, "--out"):
                 receipts = _receipts(Folder(self.out), RECEIPTS)

@@ -12,7 +12,7 @@ from fairsumm_lib.read.posts import Dropped
 from fairsumm_lib.read.remarks import on_placeholders_in
 from fairsumm_lib.report.measures.accounts import Accounts
 from fairsumm_lib.report.measures.campaigns import large_campaigns
-from fairsumm_lib.report.measures.evaluation import Evaluation
+from fairsumm_lib.report.measures.evaluation import Evaluation, tracked
 from fairsumm_lib.report.measures.excerpts import LONG_POST, best_passages
 from fairsumm_lib.report.measures.expected import expected_true
 from fairsumm_lib.report.measures.opponents import without_opponents
@@ -88,6 +88,7 @@ def evaluate(
         "parent_themes": found.parents,
         "parent_differences": [each for each in found.differences if each["theme"] >= len(themes)],
         "parent_set_aside": [each for each in found.set_aside if each["theme"] >= len(themes)],
+        "suggested_themes": found.suggested,
         "checks": found.checks,
         "effective_size": found.effective_size,
         "fair": chosen.fair,
@@ -97,6 +98,8 @@ def evaluate(
     }
     if inputs.checks.agreement:
         findings["coder_agreement"] = inputs.checks.agreement
+    if found.periods is not None:
+        findings["periods"] = found.periods
     if found.proposal:
         findings["proposal"] = found.proposal
     if writers.inference:
@@ -119,6 +122,8 @@ def evaluate(
         representatives=seen.coding,
         dropped=Dropped.of(accounts.dropped(space.map), space.keep),
         findings=findings,
+        changes=found.changes,
+        tracked=tracked(inputs, found.tally) if found.tally else None,
         notices=[
             *inputs.notices,
             *noticed("reading", suspects),

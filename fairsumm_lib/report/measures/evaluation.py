@@ -3,7 +3,9 @@
 from copy import deepcopy
 from dataclasses import dataclass
 
-from fairsumm_lib.document import Context, Document, Findings, add_notice
+from fairsumm_lib.coding.coded_posts import CodedPosts
+from fairsumm_lib.coding.counts.periods import Tally
+from fairsumm_lib.document import CHANGES, OTHER, Context, Document, Findings, add_notice
 from fairsumm_lib.notices import Notice
 from fairsumm_lib.read.posts import Dropped
 from fairsumm_lib.tables.output import Output
@@ -15,6 +17,20 @@ class Representatives(Table):
 
     # The place in the summary of the pick that stands for the row, or -1.
     pick = numbers()
+
+
+class Tracked(Tally):
+    """What a later run of the job compares itself with."""
+
+    # That of the kept coder.
+    edition: str
+    theme_ids: list[str]
+
+
+def tracked(inputs: CodedPosts, tally: Tally) -> Tracked:
+    assert inputs.coder
+    ids = [OTHER, *inputs.codebook.ids][: inputs.codebook.counted]
+    return {**tally, "edition": inputs.coder.edition, "theme_ids": ids}
 
 
 @dataclass(frozen=True)
@@ -29,11 +45,14 @@ class Evaluation(Output):
     # The rows that collapsed into a copy or had no group, with `duplicate_of`.
     dropped: Dropped
     findings: Findings
+    # In the last period of `--trend`.
+    changes: dict[str, list[int]]
+    tracked: Tracked | None
     notices: list[Notice]
 
     def unredacted(self, context: Context) -> Document:
         document: Document = {
-            "trend": {"new_themes": [], "rising_themes": []},
+            "trend": {f"{kind}_themes": [] for kind in CHANGES} | self.changes,
             "selected": self.selected.load().to_pylist(),
             "groups": self.groups.load().to_pylist(),
             "themes": self.themes.load().to_pylist(),

@@ -116,6 +116,12 @@ def _hide_headings(document: Any, result: Any, is_safe: Callable[[str], bool]) -
     ids = {own["id"]: shown_id(own["number"]) for own in before}
     for own, shown in zip(before, after, strict=True):
         shown["id"], shown["parent_id"] = ids[own["id"]], ids.get(own["parent_id"] or "")
+    for period in result.get("periods", []):
+        for theme, shown in zip(period["themes"], after, strict=True):
+            theme["id"] = shown["id"]
+    for at, suggestion in enumerate(document["suggested_themes"]):
+        if not is_safe(suggestion["label"]):
+            result["suggested_themes"][at]["label"] = f"Subject {at + 1}"
     if agreement := document.get("coder_agreement"):
         themes = [each | {"id": ids[each["id"]]} for each in agreement["themes"]]
         result["coder_agreement"]["themes"] = themes
@@ -156,6 +162,7 @@ def quoted_phrases(document: Document) -> Iterator[str]:
     for theme in document["themes"]:
         yield from (theme["label"], *theme["words"])
     yield from (parent["label"] for parent in document["parent_themes"])
+    yield from (each["label"] for each in document["suggested_themes"])
     for group in document["groups"]:
         yield from group["distinctive_terms"]
     if "common_words" in document:

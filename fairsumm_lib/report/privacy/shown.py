@@ -14,6 +14,7 @@ def posts_shown(document: Document) -> set[str]:
         quote["text"] for theme in document["themes"] for quote in tone_quotes(theme).values()
     }
     texts |= {campaign["text"] or "" for campaign in document["campaigns"]}
+    texts |= {text for each in document.get("suggested_themes", []) for text in each["examples"]}
     return texts - {""}
 
 
@@ -29,6 +30,8 @@ def with_picks_only(document: Document) -> Document:
     document, picked = deepcopy(document), {pick["text"] for pick in document["selected"]}
     for pick in document["selected"]:
         pick["examples"] = []
+    for suggestion in document.get("suggested_themes", []):
+        suggestion["examples"] = []
     for theme in document["themes"]:
         theme["quote"], theme["excerpt"], theme["examples"] = None, None, []
         if tone := theme.get("tone"):

@@ -11,12 +11,13 @@ from fairsumm_lib.report.blocks import (
     Compared,
     Comparison,
     Paragraph,
+    Quote,
     Section,
     paragraphs,
 )
 from fairsumm_lib.report.outline import Outline
 from fairsumm_lib.report.sections.method import answer_rate
-from fairsumm_lib.report.terms import anchor, attributes, has_groups, joined, percent, title
+from fairsumm_lib.report.terms import anchor, attributes, has_groups, joined, percent, quoted, title
 
 MAIN_THEMES = 8
 # So many themes are named under a parent, or more if the first screen has lines to spare.
@@ -48,6 +49,17 @@ def first_screen(result: Document) -> list[Block]:
     if has_groups(result):
         found = Columns([found], [_differences(result), _who_wrote(result)])
     return [found, Section("How far to trust this", _cautions(result)), *_smaller_news(result)]
+
+
+def suggestions(result: Document) -> list[Block]:
+    if not (suggested := result.get("suggested_themes")):
+        return []
+    said = "The themes do not name these. Their posts count under other themes, or under none."
+    blocks = paragraphs(said, style="note")
+    for each in suggested:
+        examples = [Quote(quoted(text), notes=["an example"]) for text in each["examples"][:1]]
+        blocks.append(Section(each["label"], examples, f"about {counted(each['rows'], 'post')}"))
+    return [Section("Subjects that the themes lack", blocks)]
 
 
 def _cautions(result: Document) -> list[Block]:

@@ -1,7 +1,6 @@
 """The sections of a report, in reading order."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 from urllib.parse import quote
 
 from fairsumm_lib.document import AuditDocument, Document
@@ -11,20 +10,21 @@ from fairsumm_lib.report.blocks import Block, Paragraph, Section, Style, Table, 
 from fairsumm_lib.report.outline import Outline
 from fairsumm_lib.report.sections import fairness, history, method, overview, quotes, sides
 from fairsumm_lib.report.terms import anchor, has_groups, headline, moment, title
+from fairsumm_lib.report.trend import Trend
 
 _UNTITLED = "What people said"
 _THEMES_IN_CONTENTS = 3
 
 
-def report_of(
-    result: Document, trend: Mapping[str, Any] | None = None, is_ranked: bool = False
-) -> Section:
+def report_of(result: Document, trend: Trend | None = None, is_ranked: bool = False) -> Section:
     """`result` may be that of any release. `trend` has the earlier runs. If `is_ranked`, the picks
     stand in the summary's own order, and not under their themes."""
     blocks = [
         *overview.lead(result),
         *sides.sides(result),
         *overview.first_screen(result),
+        *overview.suggestions(result),
+        *history.by_period(result, is_tested=not trend),
         *quotes.quotes(result, is_ranked),
         *quotes.campaigns(result),
         *history.over_time(result, trend),

@@ -29,6 +29,7 @@ _RESULT = re.compile(rf"(\d\d[\w-]*/)?({WRITTEN.pattern})")
 _FROM_POSTS = {
     "selected": ("text", "excerpt", "examples"),
     "themes": ("words", "quote", "excerpt", "examples"),
+    "suggested_themes": ("label", "examples"),
     "campaigns": ("text",),
     "groups": ("distinctive_terms", "terms_in_summary"),
 }

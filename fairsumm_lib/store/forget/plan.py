@@ -3,12 +3,16 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from posixpath import dirname
 from typing import Any
 
 import pyarrow as pa
 
+from fairsumm_lib.coding.kept.shelf import Shelf
+from fairsumm_lib.coding.review_folder import CODER, CONFIG
 from fairsumm_lib.settings import USERS_FILES
 from fairsumm_lib.store.clean import CACHE_FILE, CACHE_FOLDERS, files_of_stages
+from fairsumm_lib.store.forget.coders import phrases_in, without_posts
 from fairsumm_lib.store.forget.files import Copy, Search, Shown
 from fairsumm_lib.store.forget.finding import (
     FoundPosts,
@@ -40,11 +44,15 @@ class Erasure:
     mentions: list[str]
     # The cached files of runs that never read the posts.
     unaffected: set[str]
+    # The kept coders that know them, each with what is left of it.
+    coders: list[tuple[Shelf, bytes]]
 
     def carry_out(self) -> None:
         """The cache goes last. Should this be cut short, the posts can be found again."""
         self.store.raise_version()
         self.found.forgotten.save(self.store)
+        for shelf, content in self.coders:
+            shelf.folder.write_all({shelf.name: content})
         for copy in self.copies:
             if copy.is_ours:
                 copy.folder.remove(copy.name)
@@ -87,13 +95,15 @@ def plan(
         for name in store.folder.listing("history")
         if (table := store.read_table(name)) is not None
     }
-    copies = search.copies([*paths, *(kept.copies for kept in runs)])
+    paths = [*paths, *(kept.copies for kept in runs)]
+    copies, shelves = search.copies(paths), _shelves(store, paths)
     in_others = {key: Shown(search.traces.quotations([text])) for key, text in elsewhere.items()}
     everything = [
         *in_runs.values(),
         *in_history.values(),
         *in_others.values(),
         *(c.shown for c in copies),
+        *(Shown(search.traces.candidates(phrases_in(shelf))) for shelf in shelves),
     ]
     candidates = set[str]().union(*(each.candidates for each in everything))
     identifying = unique(candidates, _remaining(passes, found.forgotten))
@@ -110,7 +120,18 @@ def plan(
         elsewhere=set(tainted(in_others)),
         mentions=mentions(writers, found.forgotten, passes),
         unaffected=_unaffected(store, [kept for kept in runs if kept not in readers]),
+        coders=[(s, left) for s in shelves if (left := without_posts(s, found.texts, identifying))],
     )
+
+
+def _shelves(store: Store, paths: Sequence[Mapping[str, str]]) -> list[Shelf]:
+    """Those of the store's jobs, of `--coder`, and of reviews."""
+    named = {store.folder.path(name) for name in store.folder.listing("coders")}
+    named |= {Folder(each["coder"]).root for each in paths if "coder" in each}
+    reviews = [dirname(each["themes"]) for each in paths if "themes" in each]
+    reviews += [each["review"] for each in paths if "review" in each]
+    named |= {Folder(path).path(CODER) for path in reviews if Folder(path).read(CONFIG)}
+    return [Shelf(path) for path in sorted(named) if f"/{TEMPORARY}" not in path]
 
 
 def _unaffected(store: Store, runs: list[KeptRun]) -> set[str]:
@@ -197,7 +218,7 @@ def _empty_cache(store: Store, forgotten: Forgotten, unaffected: set[str]) -> No
             listed = [{"digest": shard.digest, "rows": shard.rows} for shard in shards]
             store.write_json(name, {"stage": "forget", "tables": {"posts": listed}})
             kept |= {name, *(table_name(shard.digest) for shard in shards)}
-    for folder in (*CACHE_FOLDERS, "runs", "history"):
+    for folder in (*CACHE_FOLDERS, "runs", "history", "coders"):
         for name in store.folder.listing(folder).keys() - kept:
             if CACHE_FILE.fullmatch(name) or f"/{TEMPORARY}" in name:
                 store.folder.remove(name)

@@ -97,10 +97,12 @@ def test_a_parent_alone_survives_the_coded_file(tmp_path):
 
 
 def test_the_names_in_a_table_of_checks_are_its_codebook():
-    result = run(None, TRUTH.str.replace("s", "z").rename("checked").reset_index())
+    result = run(
+        None, TRUTH.str.replace(r"(\w+)", r"All on \1", regex=True).rename("checked").reset_index()
+    )
     shares = themes_in(result).share.drop("other")
     assert shares.to_dict() == pytest.approx(
-        {name.replace("s", "z"): TRUTH.str.contains(name).mean() for name in POINTS}
+        {f"All on {name}": TRUTH.str.contains(name).mean() for name in POINTS}
     )
 
 

@@ -14,7 +14,6 @@ from fairsumm_lib.coding.counts.answers import Answers
 from fairsumm_lib.coding.counts.differences import GroupShares, fisher, wilson
 from fairsumm_lib.coding.counts.shares import Shares
 from fairsumm_lib.report.files.result_files import Reported
-from fairsumm_lib.report.trend import entry_of, trend_of
 from fairsumm_lib.tables.shards import map_in_threads
 
 
@@ -139,18 +138,6 @@ def test_a_group_that_names_itself_is_no_finding(tmp_path, airline, heading, is_
     found, report = compared(frame, tmp_path, themes=themes)
     assert bool(found) == is_finding
     assert ("a group's own name" in report) != is_finding
-
-
-def test_one_writer_makes_no_theme_rise(tmp_path):
-    def document(frame, **options):
-        frame = frame.drop(columns="truth")
-        return summarize(frame, text="text", k=4, themes=codebook(tmp_path), **options).to_dict()
-
-    before, after = (singles(200, seed).assign(who=lambda f: f.id) for seed in (0, 1))
-    after = pd.concat([after, singles(200, 2, (0, 0, 0, 1)).assign(who="one")])
-    for options, rises in (({}, True), ({"author": "who"}, False)):
-        trend = trend_of(document(after, **options), [entry_of(document(before, **options))])
-        assert bool(trend["rising_themes"] + trend["new_themes"]) == rises
 
 
 def test_a_theme_whose_writers_weigh_more_has_wider_intervals_and_makes_no_difference(tmp_path):

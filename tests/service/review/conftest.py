@@ -13,6 +13,7 @@ from starlette.testclient import TestClient
 
 from fairsumm.cli.main import main
 from fairsumm.service.review.server import Server, application
+from fairsumm_lib.coding.review_folder import NAMES
 
 
 class Tab:
@@ -140,4 +141,6 @@ def summarized(cli):
 
 @pytest.fixture
 def files():
-    return lambda: {path.name: path.read_bytes() for path in Path("posts-review").glob("[a-z]*")}
+    return lambda: {
+        path.name: path.read_bytes() for path in map(Path("posts-review").joinpath, NAMES)
+    }

@@ -1,0 +1,90 @@
+"""A coder with all that it needs in a later run."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+from xxhash import xxh3_64_hexdigest
+
+from fairsumm_lib.coding.codebook.codebook import Codebook
+from fairsumm_lib.coding.coders.coder import Coder
+from fairsumm_lib.coding.coders.fitted import Fitted
+from fairsumm_lib.coding.coders.taught import Taught
+from fairsumm_lib.tables.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class KeptCoder:
+    # With nothing that ties it to a sample. Its `definitions` are empty if its themes were found.
+    codebook: Codebook
+    # The number that `--themes` asked for, or 0.
+    asked: int
+    fitted: Fitted
+    # For each of its rows, from `novelty.vectors_of`.
+    vectors: Array
+    # As in `Content`.
+    lines: list[str]
+    # For each theme of the codebook in use, its column in `fitted` and `taught`.
+    columns: Array
+    taught: Taught | None = None
+    # A digest of the checks, and the name of the language model, that taught it.
+    lesson: str = ""
+
+    @property
+    def is_found(self) -> bool:
+        return not self.codebook.definitions
+
+    @cached_property
+    def edition(self) -> str:
+        """Shares can be compared as long as it stays the same. No erased post changes it."""
+        assert self.fitted.student
+        offsets = self.taught.correction.offset if self.taught else np.zeros(0)
+        facts = np.hstack([self.fitted.student.thresholds, self.fitted.strength, offsets])
+        return xxh3_64_hexdigest(facts.tobytes() + self.lesson.encode())
+
+    def for_words(self, words: pa.Array) -> Coder:
+        return Coder(self.fitted, self.taught, self.columns, words)
+
+    def serving(self, codebook: Codebook) -> "KeptCoder | None":
+        """None if a theme was added, taken away or defined otherwise. Names, parents and the order
+        make no difference, nor do the examples that `themes.csv` gives a found theme."""
+        own, size = self.codebook, len(self.codebook.names)
+        if len(codebook.names) != size:
+            return None
+
+        def column(at: int) -> int:
+            if codebook.ids[at] not in own.ids[:size]:
+                # Without ids, a renamed theme is known by what else is said of it.
+                said = codebook.definitions[at] if codebook.definitions else ""
+                return own.definitions.index(said) if said and said in own.definitions else -1
+            place = own.ids.index(codebook.ids[at])
+            if self.is_found or not codebook.definitions:
+                is_merged = at + 1 in codebook.merged_ids.values() and self.is_found
+                is_same = own.descriptions[place] == codebook.descriptions[at] and not is_merged
+            else:
+                is_same = own.definitions[place] == codebook.definitions[at]
+            return place if is_same else -1
+
+        columns = list(map(column, range(size)))
+        if sorted(columns) != list(range(size)):
+            return None
+        return (
+            self if columns == self.columns.tolist() else replace(self, columns=np.array(columns))
+        )
+
+
+def unbound(codebook: Codebook) -> Codebook:
+    """Without what ties it to one sample, or to the rows of a file."""
+    counted = codebook.counted
+    return replace(
+        codebook,
+        ids=codebook.ids[: counted - 1],
+        parent_of=codebook.parent_of[:counted],
+        merged_ids={id: n * (n < counted) for id, n in codebook.merged_ids.items()},
+        aliases={},
+        named=[],
+        quoted=[],
+        kept=[],
+        pieces=[],
+    )

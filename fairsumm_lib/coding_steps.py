@@ -1,0 +1,120 @@
+"""The steps from found themes to coded posts, with or without a coder that is kept."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from fairsumm_lib.coding.apply import Wording, code_posts, code_shard, join_shards
+from fairsumm_lib.coding.assignments import Themes
+from fairsumm_lib.coding.checks.checks import PlacedChecks
+from fairsumm_lib.coding.codebook.codebook import Codebook
+from fairsumm_lib.coding.coders.language_model import label_by_model
+from fairsumm_lib.coding.kept.coder import KeptCoder
+from fairsumm_lib.coding.kept.fitting import Fitting
+from fairsumm_lib.coding.kept.shelf import Shelf
+from fairsumm_lib.coding.make_codebook import make_codebook
+from fairsumm_lib.coding.place_checks import Uncoded, place_checks
+from fairsumm_lib.read.duplicates.pins import PinsAndExclusions
+from fairsumm_lib.read.groups.writers import Writers
+from fairsumm_lib.read.posts import File, Posts
+from fairsumm_lib.request import Request
+from fairsumm_lib.settings.meaning import PlacingSettings, ThemeSettings
+from fairsumm_lib.settings.section import only
+from fairsumm_lib.similarity.features import Features
+from fairsumm_lib.stages import stage_of
+from fairsumm_lib.steps import Steps
+from fairsumm_lib.themes.find import FoundThemes
+from fairsumm_lib.themes.sample import Graph
+
+# A singleton, so that a step which is given it is known to be unchanged.
+_NO_CHECKS = PlacedChecks.none()
+
+
+class Coded(NamedTuple):
+    codebook: Codebook
+    checks: PlacedChecks
+    model_labels: PlacedChecks
+    themes: Themes
+    coder: KeptCoder | None
+
+
+@dataclass(frozen=True)
+class CodingSteps:
+    run: Steps
+    request: Request
+    files: list[File]
+    posts: Posts
+    writers: Writers
+    features: Features
+    graph: Graph
+    found: FoundThemes
+    edits: PinsAndExclusions
+
+    def coded(self) -> Coded:
+        if self.request.shelf:
+            return self._by_kept_coder(self.request.shelf)
+        codebook = self._codebook(None)
+        labels, checks = self._model_labels(codebook), self._checks(codebook)
+        uncoded = self.posts.content, self.features, self.graph, self.found, codebook
+        themes = self.run("coding", code_posts, *uncoded, checks, labels)
+        return Coded(codebook, checks, labels, themes, None)
+
+    def _by_kept_coder(self, shelf: Shelf) -> Coded:
+        """Fitting is no cached step, since the shelf has its result."""
+        content, model = self.posts.content, self.request.language_model
+        fitting = Fitting(self.posts, self.features, self.graph, self.found, self.run.space.map)
+        codebook, coder = self._fitted(shelf, fitting)
+        checks, labels = self._checks(codebook), _NO_CHECKS
+        lesson = " ".join(filter(None, [checks.digest, model.chat.name if model else ""]))
+        # Without checks or a model, it stays as it was taught.
+        if (self.request.checks is not None or model) and lesson != coder.lesson:
+            labels = self._model_labels(codebook)
+            coder = fitting.taught(coder, codebook, checks, labels, lesson)
+        shelf.put(self.posts.title or "", coder)
+        shards = self.run.each("shard", code_shard, coder, Wording.each_of(content))
+        given = content, self.features, self.graph, codebook, checks
+        return Coded(
+            codebook, checks, labels, self.run("coding", join_shards, shards, coder, *given), coder
+        )
+
+    def _fitted(self, shelf: Shelf, fitting: Fitting) -> tuple[Codebook, KeptCoder]:
+        settings = self.request.settings
+        asked = settings.themes if isinstance(settings.themes, int) else 0
+        earlier = [
+            each for each in shelf.earlier(self.posts.title or "") if asked in (0, each.asked)
+        ]
+        self.run.space.announce(stage_of("coding"))
+        if earlier and earlier[0].is_found and self.request.finds_new_themes:
+            earlier[0] = fitting.grown(earlier[0], self.edits, settings.careful)
+        codebook = self._codebook(earlier[0].codebook if earlier else None)
+        if coder := next(filter(None, (each.serving(codebook) for each in earlier)), None):
+            return codebook, coder
+        if shelf.earlier(self.posts.title or ""):
+            shelf.note("The themes have changed, so the coder was fitted anew on these posts.")
+        coder = fitting.fitted(codebook, asked)
+        # As later runs will have it.
+        return coder.codebook if coder.is_found else codebook, coder
+
+    def _codebook(self, kept: Codebook | None) -> Codebook:
+        request = self.request
+        if isinstance(request.settings.themes, str):
+            # It matters only to a summary that the file has no themes for.
+            kept = kept if kept and not kept.definitions and self.posts.title else None
+        elif kept and request.checks is None:
+            return kept
+        sources = self.posts, self.features, self.graph, self.found, self.edits, kept
+        given = only(request.settings, ThemeSettings), request.language_model, request.checked
+        return self.run("codebook", make_codebook, *sources, *given, request.shelf is not None)
+
+    def _model_labels(self, codebook: Codebook) -> PlacedChecks:
+        if not (model := self.request.language_model):
+            return _NO_CHECKS
+        given = self.posts.content, self.features, self.graph, codebook, self.edits, model
+        return self.run("model_labels", label_by_model, *given)
+
+    def _checks(self, codebook: Codebook) -> PlacedChecks:
+        if self.request.checks is None:
+            return _NO_CHECKS
+        uncoded = Uncoded(self.features, self.graph, self.found, codebook)
+        given = only(self.request.settings, PlacingSettings), self.request.checked
+        sources = self.files, self.posts, self.writers, uncoded
+        return self.run("checks", place_checks, *sources, *given, self.request.shelf is not None)
