@@ -21,6 +21,9 @@ _GUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 # its part. Without an id it is that of the part itself.
 _OUR_GUID = re.compile(r"(\w{8})-(\w{4})-8\w{3}-8fa5-(\w{12})")
 _ID_BYTES = 12
+# The standard has no place for a code's number, so that is the last line of its description.
+_NUMBER = re.compile(r"-?[A-Z\d][A-Z\d._-]*(?:(?<=\d)[a-z])?")
+_NUMBERED = re.compile(rf"(?s)(?:(.*)\n)?Code: ({_NUMBER.pattern}(?:, {_NUMBER.pattern})*)")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -49,9 +52,13 @@ def read_qdc(source: Source) -> list[Code]:
         if not (name := " ".join(element.get("name", "").split())):
             raise InputError(f"a code of {source.name} has no name. Name or delete it.")
         guid = element.get("guid", "").strip("{} ").lower()
+        description, numbers = element.findtext("{*}Description", "").strip(), list[str]()
+        if match := _NUMBERED.fullmatch(description):
+            description, numbers = (match[1] or "").strip(), match[2].split(", ")
         code = Code(
             name,
-            element.findtext("{*}Description", "").strip(),
+            description,
+            aliases=numbers,
             part=parent.part,
             id=_id_in(guid) if _GUID.fullmatch(guid) else theme_id(name, parent.id),
             parent_id=parent.id,
@@ -71,11 +78,9 @@ def qdc_bytes(parts: Sequence[Sequence[Mapping[str, object]]]) -> bytes:
     """From each summary's rows of `themes.csv`. Where those differ, each summary is a folder."""
     root = Element("CodeBook", xmlns=_NAMESPACE, origin="fairsumm")
     codes = SubElement(root, "Codes")
-    keys = ("theme_id", "parent_id", "name", "description")
-    # "Other" has no id. It is written only since the standard asks for one code at least.
+    # "Other" has no id. It is written for its number, or since the standard asks for one code.
     books = [
-        [[_NOT_XML.sub(" ", str(row[key])) for key in keys] for row in rows if row["theme_id"]]
-        or [[theme_id(name := str(rows[0]["name"])), "", name, ""]]
+        [_cells(row) for row in rows if row["theme_id"] or _numbers(row)] or [_cells(rows[0])]
         for rows in parts
     ]
     if all(sorted(book) == sorted(books[0]) for book in books):
@@ -87,6 +92,19 @@ def qdc_bytes(parts: Sequence[Sequence[Mapping[str, object]]]) -> bytes:
             _add(SubElement(codes, "Code", folder), book, number)
     indent(root)
     return bytes(tostring(root, "utf-8", xml_declaration=True)) + b"\n"
+
+
+def _numbers(row: Mapping[str, object]) -> list[str]:
+    names = str(row["also_called"]).splitlines()
+    return [name for name in names if _NUMBER.fullmatch(name) and name != row["name"]]
+
+
+def _cells(row: Mapping[str, object]) -> list[str]:
+    name, description = str(row["name"]), str(row["description"])
+    if numbers := _numbers(row):
+        description = f"{description}\nCode: {', '.join(numbers)}".strip()
+    cells = row["theme_id"] or theme_id(name), row["parent_id"], name, description
+    return [_NOT_XML.sub(" ", str(cell)) for cell in cells]
 
 
 def _add(top: Element, book: list[list[str]], part: int) -> None:

@@ -37,6 +37,15 @@ def test_ids_and_the_tree_survive_a_round_trip(read):
     assert read(qdc_bytes([rows(CODES, part="Q1"), rows(CODES, part="Q2")])) == CODES
 
 
+def test_numbers_survive_a_round_trip(read):
+    codes = [
+        Code("Cost", "Dear", aliases=["101", "T1"], id="a"),
+        Code("Late", aliases=["102"], id="b"),
+    ]
+    *own, other = read(qdc_bytes([rows([*codes, Code("other", aliases=["998", "Gone"])])]))
+    assert (own, other.is_other, other.aliases) == (codes, True, ["998"])
+
+
 def test_summaries_with_other_themes_are_folders(read):
     content = qdc_bytes(
         [rows(CODES[:1], part="Q1"), rows([Code("A\0B", id="t0123abcd")], part="Q2")]
