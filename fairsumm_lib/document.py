@@ -193,6 +193,8 @@ class CoderAgreement(TypedDict):
     """Cohen's kappa on the answers that several coders share; None where it is undefined."""
 
     answers: int
+    # Those on which they disagree, and the later one counts.
+    unsettled: int
     kappa: float | None
     themes: list[ThemeAgreement]
 

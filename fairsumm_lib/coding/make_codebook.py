@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from xxhash import xxh3_64_hexdigest
 
-from fairsumm_lib.coding.checks.cells import names_in, spellings_of
+from fairsumm_lib.coding.checks.cells import about_commas, names_in, names_used, spellings_of
 from fairsumm_lib.coding.checks.naming import MISSPELT
 from fairsumm_lib.coding.checks.read import CheckFile, Given, read_checks
 from fairsumm_lib.coding.codebook.code import Code, identified
 from fairsumm_lib.coding.codebook.codebook import Codebook, NamedTheme, SplitPiece, plain_codebook
 from fairsumm_lib.coding.codebook.parents import Entry, nested
-from fairsumm_lib.coding.codebook.read import read_codes
+from fairsumm_lib.coding.codebook.read import about_shared_names, read_codes
 from fairsumm_lib.coding.codebook.tree import Tree
 from fairsumm_lib.coding.coders.language_model import LanguageModel, reworded
 from fairsumm_lib.coding.coders.splits import wholes_in_order
@@ -65,8 +65,8 @@ def make_codebook(
     notices = []
     if isinstance(settings.themes, str):
         if rows := part.codes(read_codes(settings.themes, settings.themes_sheet)):
-            given = _given(rows, sampled, found)
-            notices = [] if keeps_coder else _about_other_posts(rows, sampled)
+            given, notices = _given(rows, sampled, found), about_shared_names(rows)
+            notices += [] if keeps_coder else _about_other_posts(rows, sampled)
             return replace(given, is_shared=not any(row.part for row in rows), notices=notices)
         notices.append("--themes has no themes for this part, so they were found in its posts.")
     sampled = replace(sampled, writers=posts.first_passages()[sampled.sample.row])
@@ -81,10 +81,14 @@ def make_codebook(
         if any(file.has_own_codes or not spellings_of(row.name, now) for row in rows):
             # No example binds, or a checked one would vouch for the coder.
             codebook = replace(_given(rows, sampled, found), quoted=[])
-            notices.append(
-                "The themes are those of --checked, which are not the ones found now. To use "
-                "others, give a file of them to --themes."
-            )
+            if file.has_own_codes:
+                notices.append("Took the themes from the codes in --checked.")
+            else:
+                notices.append(
+                    "The themes are those of --checked, which are not the ones found now. To use "
+                    "others, give a file of them to --themes."
+                )
+            notices += about_commas([row.name for row in rows if not row.examples])
     return replace(codebook, notices=list(dict.fromkeys([*notices, *codebook.notices])))
 
 
@@ -202,9 +206,13 @@ def _said(number: int, rows: list[Code], is_part: bool, parent: str = "") -> Nam
 def _typical(sampled: Sampled, found: FoundThemes) -> list[set[int]]:
     """For each found theme, the rows of the sample by which a codebook can name it."""
     themes = found.sampled.theme
-    order = descending(_fit(sampled, themes))
-    numbers = range(1, themes.max() + 1)
-    return [set(order[themes[order] == number][:_TYPICAL].tolist()) for number in numbers]
+    order, typical = descending(_fit(sampled, themes)), []
+    for number in range(1, themes.max() + 1):
+        rows = order[themes[order] == number]
+        # With the versions of a letter that lie between, as any of them may stand for it.
+        last = np.flatnonzero(np.isin(rows, sampled.varied(rows, _TYPICAL)))[-1:].sum()
+        typical.append(set(rows[: last + 1].tolist()))
+    return typical
 
 
 def _claimant(quoted: list[list[int]], typical: set[int]) -> int:
@@ -225,13 +233,16 @@ def _checked_themes(file: CheckFile, part: Part, found: list[str]) -> list[Code]
     grows, and the checks would be lost with them."""
     own = part.entries(file.listed + file.checked)
     codes: dict[str, Code] = {}
-    for key, legend in {(e.part, e.codebook): e.legend for e in own}.items():
+    ours = (entry for entry in own if not file.is_foreign(entry))
+    for key, legend in {(e.part, e.codebook): e.legend for e in ours}.items():
         names = legend.names if legend else file.names.get(key, [])
         rows = legend.codes() if legend else map(Code, names)
         taken = {code.id for code in codes.values() if code.id}
         codes |= {canonical(n): r for n, r in zip(names, rows, strict=True) if r.id not in taken}
     if not codes:
-        used = [name for entry in own for name in names_in(entry.checked, found)]
+        legends = filter(None, dict.fromkeys(entry.legend for entry in own))
+        used = [name for legend in legends for name in legend.names]
+        used += names_used((entry.checked for entry in own), {*found, *map(canonical, used)})
         codes = {canonical(name): Code(name) for name in used if canonical(name) != OTHER}
         # Otherwise they are checks of the found themes, with a slip or two.
         unlike = sum(not get_close_matches(key, found, 1, MISSPELT) for key in codes)

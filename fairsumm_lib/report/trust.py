@@ -68,15 +68,21 @@ def trust(result: Document) -> str:
             f"{f', and {chosen:,} more by choice' if chosen else ''}. Shares are corrected by the "
             "random checks, and the true share lies within the brackets, at 95% confidence."
         )
+    elif _unsettled(result):
+        said = "Every answer was checked, but the shares may change as disagreements are settled."
     else:
         said = f"Every answer was checked, so {'some' if rough else 'the'} shares are exact."
     said += (
-        f" The coder gave just the right themes to {percent(checks['agreement'] or 0)} of them, "
-        "each judged without its own check."
+        " By itself, the automatic coder gave just the right themes to "
+        f"{percent(checks['agreement'] or 0)} of them, each judged without its own check."
     )
     if rough:
         said += f" Still rough, for want of checks: {joined(rough)}."
     return said
+
+
+def _unsettled(result: Document) -> int:
+    return agreement["unsettled"] if (agreement := result.get("coder_agreement")) else 0
 
 
 def about_coders(result: Document) -> str:
@@ -84,15 +90,21 @@ def about_coders(result: Document) -> str:
     if not (agreement := result.get("coder_agreement")):
         return ""
     said = f"{counted(agreement['answers'], 'answer')} had more than one person's check"
+    left = ""
+    if count := agreement["unsettled"]:
+        left = (
+            f" They disagree on {counted(count, 'answer')} that nobody has settled, where the "
+            "later coder counts."
+        )
     if agreement["kappa"] is None:
-        return f"{said}, which does not show how far they agree."
+        return f"{said}, which does not show how far they agree.{left}"
     said += f". Their agreement is {agreement['kappa']:.2f} (Cohen's kappa: 1 is full, 0 is chance)"
     numbers = {each["id"]: each["number"] for each in themes_and_parents(result)}
     kappas = ((t["kappa"], numbers[t["id"]]) for t in agreement["themes"] if t["kappa"] is not None)
     name = Outline(result).name
     if low := [f"“{name(n)}” ({kappa:.2f})" for kappa, n in sorted(kappas) if kappa < _LOW_KAPPA]:
         said += f", and is low for {joined(low)}"
-    return f"{said}. The shares take one check of each answer to be right."
+    return f"{said}.{left} The shares take one check of each answer to be right."
 
 
 def about_gaps(result: Document) -> list[str]:

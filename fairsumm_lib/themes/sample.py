@@ -18,6 +18,9 @@ from fairsumm_lib.tables.vectors import GRID, on_grid
 from fairsumm_lib.text.words import LINK, among, split_at_spaces, tokenize
 from fairsumm_lib.themes.projection import Projection
 
+# Versions of one letter share so many terms, and half of the shorter one's.
+_LETTER_TERMS = 8
+
 
 class Sample(Table):
     """The distinct posts from which themes are worked out, in a random order."""
@@ -131,6 +134,18 @@ class Sampled:
     def shown(self, edits: PinsAndExclusions) -> Array:
         """Marks the rows that are not withheld."""
         return ~np.isin(self.sample.duplicate_group, np.array(edits.excluded, np.uint64))
+
+    def varied(self, rows: Array, count: int) -> Array:
+        """The first rows. A version of an earlier one's letter serves only if no others do."""
+        taken: dict[int, set[int]] = {}
+        for at, row in enumerate(rows):
+            if len(taken) == count:
+                break
+            own = set(self.terms[row].tolist())
+            shared = ((len(own & other), min(len(own), len(other))) for other in taken.values())
+            if not any(both >= max(_LETTER_TERMS, fewer / 2) for both, fewer in shared):
+                taken[at] = own
+        return rows[np.argsort(~np.isin(np.arange(len(rows)), list(taken)), kind="stable")[:count]]
 
     def quoted(self, examples: Sequence[Sequence[str]]) -> list[list[int]]:
         """For each list of texts, the rows that hold one of them."""

@@ -86,8 +86,10 @@ class Actions:
         self.checking.check(self._version, self.part, self._ticked(queue.draft))
 
     def settle(self) -> None:
+        if "" in self.form.getlist("theme"):
+            raise InputError("That theme was split since. Choose which of its pieces is meant.")
         ticked = self._ticked(self.review.draft(self.part))
-        self.checking.settle(self._version, self.part, self._row(), ticked)
+        self.checking.settle(self._version, self.part, self._row(), ticked, "all" in self.form)
 
     def side(self) -> None:
         side = self.form.number("side", range(len(SIDES)))

@@ -9,7 +9,7 @@ import numpy as np
 from fairsumm.service.review.checks_sheet import Check, ChecksSheet, Row, check_row, side_row
 from fairsumm.service.review.session import CodedSummary
 from fairsumm.service.review.state import Review
-from fairsumm_lib.coding.checks.read import SETTLED
+from fairsumm_lib.coding.checks.cells import SETTLED
 from fairsumm_lib.coding.cues import likely_themes
 from fairsumm_lib.coding.review_folder import CHECKS
 from fairsumm_lib.document import AGAINST, FOR, SIDES, UNCLEAR
@@ -131,10 +131,19 @@ class Checking:
         action = f"giving an answer {name}" if raises else f"taking {name} from an answer"
         self._write(version, action, draft, check_row(row, check, draft, in_order=False))
 
-    def settle(self, version: str, part: int, row: int, raised: Sequence[int]) -> None:
-        """A theme that no coder was asked about still waits for its second look."""
+    def settle(
+        self, version: str, part: int, row: int, raised: Sequence[int], saw_all: bool
+    ) -> None:
+        """Unless the analyst `saw_all` themes, one that no coder was asked about still waits for
+        its second look. What a coder said is settled with all that now lies under it."""
         draft = self._review.draft(part)
-        check = Check(list(raised), [t for t in Check.of(row, draft).unasked if t not in raised])
+        coders, seen = draft.inputs.checks.by_coder, set(raised)
+        for at in np.flatnonzero(coders.row == row).tolist():
+            for theme in coders.themes[at].tolist():
+                if theme >= len(draft.names) or {*draft.under(theme)}.isdisjoint(raised):
+                    seen.update(draft.under(theme))
+        unasked = [] if saw_all else Check.of(row, draft).unasked
+        check = Check(list(dict.fromkeys(raised)), [t for t in unasked if t not in seen])
         row_of_sheet = check_row(row, check, draft, in_order=False)
         self._write(version, "settling a disagreement", draft, row_of_sheet)
 

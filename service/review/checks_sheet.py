@@ -8,9 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fairsumm.service.review.session import CodedSummary
-from fairsumm_lib.coding.checks.cells import Seal, as_check
+from fairsumm_lib.coding.checks.cells import SETTLED, Seal, as_check
 from fairsumm_lib.coding.checks.legend import Legend
-from fairsumm_lib.coding.checks.read import SETTLED
 from fairsumm_lib.coding.checks.sides import side_seal
 from fairsumm_lib.coding.codebook.sheet import Sheet, checksum, key_of
 from fairsumm_lib.document import NO_THEME, SIDES

@@ -67,6 +67,9 @@ class Views:
         return {
             "turns": [(each.next(), each.rows[0], each.done + 1) for each in queues],
             "total": queue.total,
+            "is_disputed": not all(
+                d["is_settled"] for d in queue.draft.inputs.checks.disagreements
+            ),
             "names": queue.draft.names,
             "descriptions": _descriptions(queue.draft.inputs.codebook),
             "parent_of": queue.draft.inputs.codebook.parent_of,
@@ -86,12 +89,20 @@ class Views:
         texts = answers(draft, np.array([each["row"] for each in found[shown]], int))
         disputes = []
         for each, answer in zip(found[shown], texts, strict=True):
-            # A theme that was split since is not among the names.
-            said = {
-                c: [n for n in own if n < len(draft.names)] for c, own in each["themes"].items()
+            # A theme that was split since has no name. Its pieces stand for it.
+            pieces = {
+                n: draft.under(n)
+                for own in each["themes"].values()
+                for n in own
+                if n >= len(draft.names)
             }
+            said = {c: [n for n in own if pieces.get(n, [n])] for c, own in each["themes"].items()}
             agreed = set.intersection(*map(set, said.values()))
-            disputes.append({**each, "themes": said, "agreed": agreed, "answer": answer})
+            ticked = {t for n in agreed for t in pieces.get(n, []) if t in answer.themes} | agreed
+            own = {"themes": said, "pieces": pieces, "agreed": agreed, "answer": answer}
+            disputes.append(
+                {**each, **own, "ticked": answer.themes if each["is_settled"] else ticked}
+            )
         themes = checks.agreement["themes"] if checks.agreement else []
         themes = sorted(themes, key=lambda each: (each["kappa"] is None, each["kappa"]))
         return {

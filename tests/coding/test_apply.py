@@ -90,3 +90,20 @@ def test_a_part_may_be_a_column_and_a_question_without_one_gets_found_themes(tmp
 def test_a_codebook_of_a_later_format_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"format version 99.*Upgrade"):
         coded_as(answers(20), themes=codebook(tmp_path, format_version=99))
+
+
+def test_examples_are_not_versions_of_one_letter_and_still_name_their_theme(tmp_path):
+    letter = "I demand that the council stops the closure of the swimming pool my family has used"
+    ends = ["Think again", "Shame on you", "We pay our taxes", "Please listen", "It is a disgrace"]
+    letters = [f"{letter} for years. {a}. {b}." for a in ends for b in ends if a < b]
+    own = [
+        f"The swimming pool {end}" for end in ("is vital", "must stay", "keeps me fit", "is warm")
+    ]
+    posts = pd.DataFrame({"text": [*answers(80).text, *letters, *own]})
+    first = summarize(posts, k=3, duplicates="exact")
+    themes = first.to_dict()["themes"]
+    (pool,) = (t for t in themes[1:] if "pool" in t["quote"])
+    assert sorted(text in letters for text in [pool["quote"], *pool["examples"]]) == [0, 0, 0, 0, 1]
+    first.save(tmp_path / "out")
+    again = summarize(posts, k=3, duplicates="exact", themes=tmp_path / "out" / "themes.csv")
+    assert list(again.coded.themes) == list(first.coded.themes)

@@ -191,8 +191,9 @@ def test_every_form_says_how_far_coders_agree(with_parents, forms):
     ids = {theme["label"]: theme["id"] for theme in with_parents["themes"]}
     kappas = {"Buses": 0.41, "Parks": 0.9, "Housing": None}
     themes = [{"id": ids[name], "kappa": kappa} for name, kappa in kappas.items()]
-    result = with_parents | {"coder_agreement": {"answers": 80, "kappa": 0.74, "themes": themes}}
-    for text in forms(result, messages=True):
+    agreement = {"answers": 80, "unsettled": 9, "kappa": 0.74, "themes": themes}
+    for text in forms(with_parents | {"coder_agreement": agreement}, messages=True):
+        assert "disagree on 9 answers that nobody has settled, where the later coder counts" in text
         assert "80 answers had more than one person's check. Their agreement is 0.74" in text
         assert "is low for “<Town> / Buses” (0.41)." in text.replace("‹", "<")
 

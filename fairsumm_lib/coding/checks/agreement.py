@@ -6,8 +6,8 @@ from typing import TypedDict
 
 import numpy as np
 
-from fairsumm_lib.coding.checks.meaning import Meaning
-from fairsumm_lib.coding.checks.read import SETTLED
+from fairsumm_lib.coding.checks.cells import SETTLED
+from fairsumm_lib.coding.checks.meaning import Meaning, Verdicts
 from fairsumm_lib.coding.codebook.codebook import Codebook
 from fairsumm_lib.document import CoderAgreement
 from fairsumm_lib.tables.arrays import Array
@@ -23,7 +23,9 @@ class Disagreement(TypedDict):
     is_settled: bool
 
 
-def agreement_of(codings: Codings, codebook: Codebook) -> CoderAgreement | None:
+def agreement_of(
+    codings: Codings, codebook: Codebook, found: Sequence[Disagreement]
+) -> CoderAgreement | None:
     """Each theme of each shared answer is one decision. With more coders, each pair's all count."""
     size, answers = len(codebook.names), 0
     tables = np.zeros((1 + len(codebook.ids), 2, 2), int)
@@ -38,6 +40,7 @@ def agreement_of(codings: Codings, codebook: Codebook) -> CoderAgreement | None:
     own = tables[1 : 1 + size]
     return {
         "answers": answers,
+        "unsettled": sum(not each["is_settled"] for each in found),
         "kappa": _kappa(own.sum(axis=0)),
         "themes": [
             {"id": id, "kappa": _kappa(table)}
@@ -46,13 +49,15 @@ def agreement_of(codings: Codings, codebook: Codebook) -> CoderAgreement | None:
     }
 
 
-def disagreements_in(codings: Codings) -> list[Disagreement]:
+def disagreements_in(codings: Codings, verdicts: Verdicts) -> list[Disagreement]:
     found: list[Disagreement] = []
     for row, coders in codings.items():
         disputed = {n for one, other in _pairs(coders) for n in _disputed(one, other)}
         if disputed:
             themes = {name: each.themes for name, each in coders.items() if name != SETTLED}
-            is_settled = SETTLED in coders and disputed <= coders[SETTLED].asked
+            last = coders.get(SETTLED, Meaning([], frozenset()))
+            # A theme that was split since is settled with its pieces.
+            is_settled = (disputed - set(last.themes)).isdisjoint(verdicts.unasked(last.asked))
             found.append({"row": row, "themes": themes, "is_settled": is_settled})
     return found
 

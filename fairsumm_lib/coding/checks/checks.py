@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 
 from fairsumm_lib.coding.checks.agreement import Disagreement, agreement_of, disagreements_in
+from fairsumm_lib.coding.checks.cells import SETTLED
 from fairsumm_lib.coding.checks.meaning import Meaning, Verdicts
-from fairsumm_lib.coding.checks.read import SETTLED
 from fairsumm_lib.coding.codebook.codebook import Codebook
 from fairsumm_lib.document import NO_THEME, CoderAgreement
 from fairsumm_lib.tables.arrays import Array
@@ -114,8 +114,8 @@ class PlacedChecks(Output):
         rows, apart = (
             Checks.of(pa.Table.from_pylist(each, CHECKS_SCHEMA), keep) for each in (final, by_coder)
         )
-        agreement = agreement_of(codings, codebook)
-        return PlacedChecks(rows, notices, apart, agreement, disagreements_in(codings))
+        found = disagreements_in(codings, verdicts)
+        return PlacedChecks(rows, notices, apart, agreement_of(codings, codebook, found), found)
 
 
 class CheckedAnswer(NamedTuple):

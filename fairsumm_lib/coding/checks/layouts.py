@@ -1,56 +1,79 @@
 """Turns the coded files of people and their tools into tables with `id`, `text` and `checked`."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
+from typing import NamedTuple
 
 import pyarrow as pa
 
-from fairsumm_lib.coding.checks.cells import as_check
+from fairsumm_lib.coding.checks.cells import SETTLED, as_check
 from fairsumm_lib.coding.codebook.sheet import Sheet
 from fairsumm_lib.document import OTHER
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import shown
 from fairsumm_lib.read.cells import comparable, is_missing
 from fairsumm_lib.read.columns.codes import (
+    AGREED,
     CODE_NAMES,
     LABEL_NAMES,
     NO_TICKS,
     TICKS,
     Coding,
+    after,
     any_codings_in,
+    coder_of,
     id_in,
+    says_who_coded,
+    with_merged,
 )
 from fairsumm_lib.read.columns.names import ID_NAMES, stem_of
-from fairsumm_lib.text.spelling import tidy
+from fairsumm_lib.read.columns.roles import MOST_CATEGORIES
+from fairsumm_lib.text.spelling import canonical, tidy
 
 HEADINGS = (*ID_NAMES, *CODE_NAMES)
 # Only fairsumm writes these. In its files a later row of an answer overrides an earlier one.
 _OURS = {"seal", "pick", "check order", "checked side"}
-_KIND = re.compile(rf"(?i)({'|'.join((*CODE_NAMES, *LABEL_NAMES))})[\W_]+(?=[^\W\d])")
+_KIND = re.compile(
+    rf"(?i)({'|'.join((*CODE_NAMES, *LABEL_NAMES))})([\W_]+(?=[^\W\d])|_(?=\d))|code\W*(?=\d)"
+)
 
 
-def in_our_layout(sheet: Sheet) -> Sheet:
+class Converted(NamedTuple):
+    sheet: Sheet
+    # Whether it was coded outside fairsumm.
+    is_foreign: bool = False
+    notices: Sequence[str] = ()
+
+
+def in_our_layout(sheet: Sheet) -> Converted:
     """A table in which no coding is found is left for its reader to refuse."""
     keys = set(sheet.keys)
+    if "coder" not in keys and (who := next(filter(says_who_coded, sheet.header), None)):
+        sheet = replace(sheet, header=["coder" if name == who else name for name in sheet.header])
     if keys & _OURS or ("checked" in keys and keys & {"coder", "themes"}):
-        return sheet
-    if {"id", "checked"} <= keys:
-        return _joined(sheet)
+        return Converted(sheet)
     cells = [column.to_pylist() for column in sheet.columns]
+    if {"id", "checked"} <= keys:
+        read = [at for at, key in enumerate(sheet.keys) if key in ("id", "text", "checked")]
+        return Converted(_joined(sheet), False, _about_repeats(sheet, cells, read))
     if not (codings := any_codings_in(sheet.header, cells)):
-        return sheet
+        return Converted(sheet)
     id = id_in(sheet.header, cells, codings)
     if id is None and codings[0].text is None:
-        return sheet
+        return Converted(sheet)
+    headed = replace(sheet, header=with_merged(sheet.header))
     blank = [""] * len(sheet.rows)
     ids, table = blank if id is None else cells[id], defaultdict[str, list[str]](list)
-    for coding in codings:
+    each_coders = [pair for coding in codings for pair in _by_coder(headed, coding)]
+    for coder, coding in each_coders:
         texts = blank if coding.text is None else cells[coding.text]
         own = {key: sheet[key].to_pylist() for key in ("part", "coder", "row")}
         own |= {"id": ids, "text": texts, "codebook names": blank}
-        own |= (_ticked if coding.is_ticked else _named)(sheet, cells, coding)
+        own |= {"coder": [coder] * len(blank)} if coder else {}
+        own |= (_ticked if coding.is_ticked else _named)(headed, cells, coding)
         if "row" not in keys:
             # If the file is the input itself, this tells the copies of a text apart.
             own["row"] = list(map(str, sheet.rows.to_pylist()))
@@ -63,8 +86,50 @@ def in_our_layout(sheet: Sheet) -> Sheet:
                 own["part"] = [sheet.header[coding.text]] * len(blank)
         for key, column in own.items():
             table[key] += column
-    lines = pa.concat_arrays([sheet.rows] * len(codings))
-    return _joined(Sheet(sheet.name, list(table), True, list(map(_column, table.values())), lines))
+    lines = pa.concat_arrays([sheet.rows] * len(each_coders))
+    ours = Sheet(sheet.name, list(table), True, list(map(_column, table.values())), lines)
+    read = [at for coding in codings for at in coding.columns]
+    merged = dict.fromkeys(headed.header[n] for n in read if headed.header[n] != sheet.header[n])
+    notices = [f"Took the columns without a name after {shown(n)} for more codes." for n in merged]
+    read += [coding.text for coding in codings if coding.text is not None]
+    notices += [] if id is None else _about_repeats(sheet, cells, [id, *read])
+    return Converted(_joined(ours), True, notices)
+
+
+def _by_coder(sheet: Sheet, coding: Coding) -> list[tuple[str, Coding]]:
+    """Beside a column for each coder, `Final code` settles their disagreements."""
+    columns = [at for at in coding.columns if not says_who_coded(sheet.header[at])]
+    coders = defaultdict[str, list[int]](list)
+    for at in columns:
+        coders[coder_of(sheet.header[at]).title()].append(at)
+    if coding.is_ticked or list(coders) == [""]:
+        return [("", replace(coding, columns=columns))]
+    for name in (sheet.header[at] for at in coders.get("", [])):
+        if not re.match(AGREED, stem_of(name)):
+            raise InputError(
+                f"{sheet.name} has a column for each coder, and also {shown(name)}. If that is "
+                "what they agreed on, call it 'Final code'. Otherwise give each coder a file, or "
+                "rows of their own with their name under 'coder'."
+            )
+    names = sorted(coders, key=lambda name: not name)
+    return [(name or SETTLED, replace(coding, columns=coders[name])) for name in names]
+
+
+def _about_repeats(sheet: Sheet, cells: list[list[str]], read: list[int]) -> list[str]:
+    """One coder does not give an answer the same codes twice, so a column of few values that tells
+    such rows apart may name coders."""
+    read = [*read, *(at for at, key in enumerate(sheet.keys) if key in ("part", "coder"))]
+    rows = list(zip(*(cells[at] for at in read), strict=True))
+    if (distinct := len(set(rows))) == len(rows) or "coder" in sheet.keys:
+        return []
+    for name, column in zip(sheet.header, cells, strict=True):
+        pairs = set(zip(rows, column, strict=True))
+        if len(set(column)) <= MOST_CATEGORIES and len(pairs) > distinct:
+            return [
+                f"The codes in all rows of an answer are added together, though the rows differ in "
+                f"{shown(name)}. If that column of {sheet.name} says who coded, call it 'coder'."
+            ]
+    return []
 
 
 def _named(sheet: Sheet, cells: list[list[str]], coding: Coding) -> dict[str, list[str]]:
@@ -93,8 +158,16 @@ def _ticked(sheet: Sheet, cells: list[list[str]], coding: Coding) -> dict[str, l
                     f"under {shown(sheet.header[at])}. Put 0 or 1 there, or delete the row."
                 )
     codes = [sheet.header[at] for at in coding.columns]
+    if coding.text is not None:
+        codes = [after(sheet.header[coding.text], code) or code for code in codes]
     if all(map(_KIND.match, codes)):
         codes = [_KIND.sub("", code, 1) for code in codes]
+    for code, count in Counter(map(canonical, codes)).items():
+        if count > 1 and code != OTHER:
+            raise InputError(
+                f"{sheet.name} has {count} columns for the code {shown(code)}. Give each a name of "
+                "its own, or a path such as 'Buses > Cost'."
+            )
 
     def checked(*row: str) -> str:
         own = compress(codes, (comparable(cell) in TICKS for cell in row))

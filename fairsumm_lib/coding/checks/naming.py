@@ -74,7 +74,7 @@ class Names:
                 batches[_batch(entry)].append(name)
         used = {canonical(name): name for names in batches.values() for name in names}
         # Who codes elsewhere has the whole codebook before them, and uses only some of it.
-        is_foreign = file.has_own_codes and not checks[0].codebook
+        is_foreign = self._is_foreign = file.is_foreign(checks[0])
         self._follow(used, first_uses, not (is_foreign or all(map(self._is_unchanged, batches))))
 
         self._asked: dict[tuple[str, str], set[int]] = {}
@@ -124,7 +124,7 @@ class Names:
         heirs = self._heirs(guessed, new) if changed else {}
         for key in guessed:
             number = self._respelt(key, new) or heirs.get(key)
-            if number is None and (key not in self._listed or "??" in key):
+            if number is None and (self._is_foreign or key not in self._listed or "??" in key):
                 raise self._unknown(used[key], first_uses.get(key))
             self._numbers[key] = number or NO_THEME
             if number in new or (number and key in self._listed):

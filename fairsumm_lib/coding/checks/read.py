@@ -27,8 +27,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Given: TypeAlias = "str | pd.DataFrame | Sequence[str | pd.DataFrame]"
-# In place of a coder's name: a check that was made in view of the earlier ones.
-SETTLED = "settled"
 
 # So many unchecked rows of each part are enough to tell what a theme's name stood for.
 _LISTED = 5_000
@@ -86,16 +84,20 @@ class CheckFile:
     # Whether some of it was coded outside fairsumm, and so by no themes that were found.
     has_own_codes: bool = False
 
+    def is_foreign(self, entry: CheckRow) -> bool:
+        return self.has_own_codes and not entry.codebook
+
 
 def read_checks(given: Given, sheet_name: str | None = None) -> CheckFile:
     """A folder or glob stands for all its files. Each file is one coder, unless it names them."""
     files: list[CheckFile] = []
-    uses, has_own_codes = Counter[str](), False
+    uses, has_own_codes, notices = Counter[str](), False, list[str]()
     with blaming("--checked"):
         for each in [given] if isinstance(given, str) or not isinstance(given, Sequence) else given:
             for source in find_sources([each])[0] if isinstance(each, str) else [each]:
-                sheet = in_our_layout(read := Sheet.read(source, HEADINGS, sheet_name))
-                has_own_codes |= sheet.keys != read.keys
+                sheet, is_foreign, said = in_our_layout(Sheet.read(source, HEADINGS, sheet_name))
+                has_own_codes |= is_foreign
+                notices += said
                 uses[sheet.name] += 1
                 again = f" ({uses[sheet.name]})" * (uses[sheet.name] > 1)
                 files.append(_checks_in(sheet, sheet.name + again))
@@ -104,7 +106,7 @@ def read_checks(given: Given, sheet_name: str | None = None) -> CheckFile:
         [entry for file in files for entry in file.listed],
         {key: names for file in files for key, names in file.names.items()},
         [entry for file in files for entry in file.sides],
-        [notice for file in files for notice in file.notices],
+        notices + [notice for file in files for notice in file.notices],
         has_own_codes,
     )
 
@@ -115,7 +117,8 @@ def _checks_in(sheet: Sheet, person: str) -> CheckFile:
             raise InputError(
                 f"{sheet.name} has no column {key!r}; it has {listed(sheet.header)}. Put each "
                 "answer's id under 'id', and its right themes under 'checked', under 'Code 1' and "
-                "'Code 2', or as 0 and 1 in a column for each. --coded writes such a file."
+                "'Code 2', or as 0 and 1 in a column for each. Two people's go under 'Coder 1' and "
+                "'Coder 2'. --coded writes such a file."
             )
     coder = pc.binary_join_element_wise(
         *(sheet[key] for key in ("part", "theme", "themes", "seal")), _text("\0")

@@ -12,11 +12,13 @@ from fairsumm_lib.text.spelling import tidy
 # All names are as `stem_of` spells them. Tools differ on which of these three is the broadest.
 _SUBJECTS = ("topic", "category", "theme")
 _GROUPS = ("group", "codegroup", "net")
+_BROAD = ("main", "major", "broad", "top", "toplevel", "highlevel", "overarching", "super")
 # Of these, one names the theme and the rest are other names for it.
 _NAMES = ("name", "code", "label", "tag", "keypoint")
 # From broad to fine.
 _LEVELS = (
     _GROUPS,
+    tuple(f"{broad}{stem}" for broad in _BROAD for stem in (*_SUBJECTS, "code")),
     _SUBJECTS,
     ("level",),
     tuple(f"sub{s}" for s in _SUBJECTS),

@@ -37,11 +37,15 @@ class Entry(NamedTuple):
     is_set_apart: bool = False
     # Whether fairsumm wrote it, so that its name is a name whatever it looks like.
     is_ours: bool = False
+    indent: int = 0
 
 
 def nested(entries: Sequence[Entry]) -> list[Code]:
     """A parent that has no row gets one, before its first theme."""
-    entries = _with_references(list(_with_nets(_with_paths(_with_outline_numbers(entries)))))
+    entries = list(_with_nets(_with_paths(_with_outline_numbers(entries))))
+    if not any(e.path or e.parent or e.code.parent_id or e.is_ours for e in entries):
+        entries = _with_indents(entries) or _with_hundreds(entries) or entries
+    entries = _with_references(entries)
     rows: list[list[Code]] = [[] for _ in entries]
     # For each parent's id and name, where its rows are.
     places = defaultdict[tuple[str, str], list[tuple[int, int]]](list)
@@ -158,6 +162,37 @@ def _ends_net(last: Entry, entry: Entry) -> bool:
         if now >= 100 and now != before + 1:
             return now // 100 != before // 100
     return canonical(entry.code.name) in _IN_NO_NET
+
+
+def _with_indents(entries: Sequence[Entry]) -> list[Entry] | None:
+    """A row lies under the last that is less indented. One space, or one such row, is a slip."""
+    placed, above = [], list[Entry]()
+    for entry in entries:
+        above = [e for e in above if e.indent + 1 < entry.indent and e.code.part == entry.code.part]
+        placed.append(entry._replace(path=tuple(each.code.name for each in above)))
+        above.append(entry)
+    return placed if sum(bool(entry.path) for entry in placed) > 1 else None
+
+
+def _with_hundreds(entries: Sequence[Entry]) -> list[Entry] | None:
+    """100 heads 101 and 102 if capitals show it, or a name that recurs in another hundred. It may
+    also be just the first code."""
+    rounds = {(e.code.part, e.number): e.code.name for e in entries}
+
+    def placed(entry: Entry) -> Entry:
+        number = entry.number if entry.number.isdecimal() else ""
+        above = dict.fromkeys(number[:n].ljust(len(number), "0") for n in range(1, len(number) - 1))
+        names = (rounds.get((entry.code.part, each)) for each in above if each != number)
+        return entry._replace(path=tuple(filter(None, names)))
+
+    every = list(map(placed, entries))
+    below = [entry for entry in every if entry.path]
+    is_shown = all(entry.path[0].isupper() for entry in below)
+    is_shown &= not all(entry.code.name.isupper() for entry in below)
+    own = {(e.code.part, canonical(e.code.name), e.path) for e in below}
+    uses = Counter((part, name) for part, name, _ in own if name not in _IN_NO_NET)
+    is_shown |= any(count > 1 for count in uses.values())
+    return every if is_shown and len({entry.path for entry in below}) > 1 else None
 
 
 def _with_references(entries: Sequence[Entry]) -> list[Entry]:

@@ -1,8 +1,8 @@
 """Reads the user's own themes from a table or a REFI-QDA codebook."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby, pairwise
 
 from fairsumm_lib.coding.codebook.code import Code
 from fairsumm_lib.coding.codebook.columns import HEADINGS, Columns
@@ -11,7 +11,7 @@ from fairsumm_lib.coding.codebook.refi import is_qdc, read_qdc
 from fairsumm_lib.coding.codebook.sheet import Sheet, blaming, refuse_newer
 from fairsumm_lib.document import OTHER
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.phrases import shown, without_secrets
+from fairsumm_lib.phrases import listed, shown, without_secrets
 from fairsumm_lib.read.columns.names import stem_of
 from fairsumm_lib.read.files.sources import find_sources
 from fairsumm_lib.text.spelling import canonical, tidy
@@ -49,15 +49,31 @@ def read_codes(path: str, sheet_name: str | None = None) -> list[Code]:
         return nested(entries)
 
 
+def about_shared_names(rows: Sequence[Code]) -> list[str]:
+    """Rows of one name are one theme. That is plainly meant only in a file of ours, whose rows have
+    their own name among their earlier ones, and where they are alike and follow each other."""
+    foreign = (r for r in rows if not (r.is_other or r.split_as or r.name in r.aliases))
+    parents = {row.parent_id for row in rows}
+    runs = groupby(foreign, lambda row: (row.key, row.id, row.aliases, row.rest))
+    firsts = [row for _, own in runs if (row := next(own)).id not in parents or row.aliases]
+    uses = Counter(row.key for row in firsts)
+    names = list({row.key: row.name for row in firsts if uses[row.key] > 1}.values())
+    return [
+        f"--themes has several rows called {listed(names, 5)}, and rows of one name count as one "
+        "theme. To keep them apart, rename them, or name their parents in a column 'parent'."
+    ] * bool(names)
+
+
 def _list(sheet: Sheet) -> Iterator[Entry]:
     names = [name for column in sheet.columns for name in column.to_pylist()]
     # A list in JSON is given the name "text".
     first = [
         n for n in sheet.header if (n != "text" and stem_of(n) not in HEADINGS) or n[-1:].isdigit()
     ]
-    for before, name in pairwise(["", *first, *names]):
+    indents = [0] * len(first) + [n for column in sheet.indents for n in column.to_pylist()]
+    for (before, name), indent in zip(pairwise(["", *first, *names]), indents, strict=True):
         if name:
-            yield Entry(Code(" ".join(name.split())), is_set_apart=not before)
+            yield Entry(Code(" ".join(name.split())), is_set_apart=not before, indent=indent)
 
 
 def _entries(sheet: Sheet) -> Iterator[Entry]:
@@ -106,7 +122,8 @@ def _entries(sheet: Sheet) -> Iterator[Entry]:
         )
         number = next((tidy(cells[at]) for at in columns.numbers if cells[at]), "")
         is_set_apart = not any(lines[at - 1])
-        yield Entry(code, (*above,), parent, number, is_set_apart, bool(row["format version"]))
+        is_ours, indent = bool(row["format version"]), sheet.indents[columns.levels[-1]][at].as_py()
+        yield Entry(code, (*above,), parent, number, is_set_apart, is_ours, indent)
 
 
 def _paths(

@@ -1,6 +1,6 @@
 """A table that a person keeps, in any format that a spreadsheet saves."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -33,6 +33,8 @@ class Sheet:
     # Trimmed text without nulls, and each row's number in the file.
     columns: list[pa.Array]
     rows: pa.Array
+    # For each column, how many spaces its cells began with.
+    indents: Sequence[pa.Array] = ()
 
     @staticmethod
     def read(
@@ -62,9 +64,12 @@ class Sheet:
 
         # The fence that ends a table from a chat counts as blank.
         is_blank = whole("fault", pa.string()).is_valid()
-        cells = (pc.if_else(is_blank, None, whole(str(at), pa.large_string())) for at in places)
-        columns = list(map(_as_typed, cells))
-        return Sheet(grid.name, grid.columns, grid.has_header, columns, whole("row", pa.int64()))
+        columns, indents, rows = [], [], whole("row", pa.int64())
+        for at in places:
+            cells = pc.if_else(is_blank, None, whole(str(at), pa.large_string()))
+            columns.append(_as_typed(cells))
+            indents.append(_indents(cells))
+        return Sheet(grid.name, grid.columns, grid.has_header, columns, rows, indents)
 
     @property
     def keys(self) -> list[str]:
@@ -79,6 +84,11 @@ class Sheet:
 
 def key_of(column: str) -> str:
     return column.strip().casefold().replace("_", " ")
+
+
+def _indents(cells: pa.Array) -> pa.Array:
+    spaced = pc.replace_substring(cells.fill_null(""), "\t", "    ")
+    return pc.subtract(pc.utf8_length(spaced), pc.utf8_length(pc.utf8_ltrim_whitespace(spaced)))
 
 
 def _as_typed(cells: pa.Array) -> pa.Array:

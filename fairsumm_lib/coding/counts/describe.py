@@ -94,7 +94,9 @@ def describe_themes(
     words = [sampled.lexicon.word.take(terms).to_pylist() for terms in key_terms]
     # A row that is left out for having no group is no example of what was counted.
     allowed = shown & (inputs.writers.rows.cell[sampled.sample.row] >= 0)
-    typical = [_typical(members, number, allowed) for number in range(themes.count)]
+    typical = [
+        sampled.varied(_typical(members, n, allowed), 1 + EXAMPLES) for n in range(themes.count)
+    ]
     texts = [sampled.texts.take(rows).to_pylist() for rows in typical]
     # No post is typical of "other".
     texts[NO_THEME] = [None, *texts[NO_THEME][:EXAMPLES]]
@@ -199,11 +201,11 @@ def _about_order(answers: Answers) -> list[str]:
 
 
 def _typical(members: Assignments, number: int, allowed: Array) -> Array:
-    """The rows that fit best. Those for which it is a further theme serve only if no others do."""
+    """The best fit first. Rows for which it is a further theme serve only if no others do."""
     order = descending(members.fit)
     order, themes = order[allowed[order]], members.themes
     rows = order[members.theme[order] == number]
     if not len(rows):
         raising = order[members.raises(number)[order]]
         rows = raising[np.argsort(themes.lengths[raising], kind="stable")]
-    return np.asarray(rows[: 1 + EXAMPLES])
+    return np.asarray(rows)

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 from fairsumm_lib.read.cells import comparable, is_missing
@@ -23,8 +23,23 @@ CODE_NAMES = ("checked", "code", "coding", "tag", "theme")
 LABEL_NAMES = ("label", "category", "topic")
 TICKS = frozenset({"1", "x", "true", "yes", "y"})
 NO_TICKS = frozenset({"", "0", "false", "no", "n"})
+AGREED = "final|agreed|consensus"
 # "Country code" is no coding.
-_QUALIFIER = re.compile(r"|q\d+[a-z]?|manual|human|final|main|primary|secondary|first|second|third")
+_QUALIFIER = re.compile(
+    rf"|q\d+[a-z]?|manual|human|main|primary|secondary|first|second|third|{AGREED}"
+)
+_CODER = r"coder|rater|annotator|labell?er|tagger"
+_WHO_CODED = re.compile(
+    rf"({_CODER}|(coded|rated|annotated|labell?ed|tagged|checked)by)(id|name|no|number|initials)?"
+)
+_KINDS = "|".join((*CODE_NAMES, *LABEL_NAMES))
+# "Coder 1", "rater_ann_code_2" or "Theme (coder B)", as `name_parts` spells them.
+_CODERS_OWN = re.compile(
+    rf"(?:(?:sub ?)?(?:{_KINDS})s? ?\d* )?((?:{_CODER})(?: ?\d+| (?!(?:{_KINDS})s?\b)[^\W\d]+))"
+    rf"(?: (?:sub ?)?(?:{_KINDS})s?)?(?: ?\d+)?"
+)
+# A merged cell names only the first of its columns. pandas calls the others so.
+_UNNAMED = re.compile(r"(Unnamed: \d+)?")
 _OF_WRITER = frozenset({"is", "has", "male", "female", "gender", "sex"})
 # One or two columns of 0 and 1 more likely say yes or no of the writer.
 _FEWEST_TICKED = 3
@@ -36,6 +51,7 @@ class Coding:
     """The columns that code one question, by their positions."""
 
     text: int | None
+    # With any that says who coded the row.
     columns: list[int]
     # Whether each column is one code, which is ticked; otherwise the cells name codes.
     is_ticked: bool
@@ -50,16 +66,44 @@ def codings_in(names: Sequence[str], sample: Sample, skip: Collection[int] = ())
         named = [at for at in named if key_of(names[at]) == "checked"]
     cells = [cell for at in named for cell in sample[at] if cell]
     if len(set(cells)) < len(cells):
-        found = _by_question(names, sample, named, is_ticked=False)
+        # `code_101` may be the box of one code.
+        are_boxes = len({names[at] for at in named}) > 1 and {*map(comparable, cells)} == {"0", "1"}
+        are_boxes &= not any(coder_of(names[at]) for at in named)
+        found = _by_question(names, sample, named, is_ticked=are_boxes)
     else:
         found = _by_question(names, sample, _ticked(names, sample, free), is_ticked=True)
         found = [own for own in found if own.text is not None and own.text < own.columns[0]]
-    return [coding for coding in found if coding.text is not None]
+    who = [at for at in free if says_who_coded(names[at])]
+    return [replace(own, columns=own.columns + who) for own in found if own.text is not None]
+
+
+def says_who_coded(name: str) -> bool:
+    return bool(_WHO_CODED.fullmatch(key_of(name)))
+
+
+def coder_of(name: str) -> str:
+    """Whose codes a column holds, where each coder has their own; or blank."""
+    match = _CODERS_OWN.fullmatch(" ".join(name_parts(name)))
+    return match[1] if match and not says_who_coded(match[1]) else ""
+
+
+def with_merged(names: Sequence[str]) -> list[str]:
+    """A column without a name has that of the one before it."""
+    heads: list[str] = []
+    for name in names:
+        heads.append(heads[-1] if heads and _UNNAMED.fullmatch(name) else name)
+    return heads
+
+
+def after(question: str, name: str) -> str:
+    """What follows the question in the name of a column that is named after it; or blank."""
+    match = re.fullmatch(rf"(?i){re.escape(question)}[\W_]+(.+)", name)
+    return match[1] if match and question else ""
 
 
 def any_codings_in(names: Sequence[str], sample: Sample) -> list[Coding]:
     """Of a table that is known to hold some."""
-    every = range(len(names))
+    every = [at for at, name in enumerate(names) if not says_who_coded(name)]
     named = [_named(names, sample, every, kind) for kind in (CODE_NAMES, LABEL_NAMES)]
     ticked = [at for at in every if names[at] and _holds(sample[at], TICKS | NO_TICKS)]
     return (
@@ -98,7 +142,20 @@ def _named(
             else bool(_QUALIFIER.fullmatch(before))
         )
 
-    return [at for at in free if (m := pattern.fullmatch(stem_of(names[at]))) and is_meant(m[1])]
+    heads = with_merged(names)
+    coders = {coder_of(heads[at]) for at in free} - {""}
+
+    def is_coding(at: int) -> bool:
+        match = pattern.fullmatch(stem_of(heads[at]))
+        if not ((match and is_meant(match[1])) or (len(coders) > 1 and coder_of(heads[at]))):
+            return False
+        if heads[at] == names[at]:
+            return True
+        # Unless it is empty, or holds notes.
+        own = set(sample[at]) - {""}
+        return bool(own) and not (is_prose(sample[at]) and own.isdisjoint(sample[at - 1]))
+
+    return list(filter(is_coding, free))
 
 
 def _holds(cells: Sequence[str], values: Collection[str]) -> bool:
@@ -109,7 +166,8 @@ def _holds(cells: Sequence[str], values: Collection[str]) -> bool:
 
 
 def _ticked(names: Sequence[str], sample: Sample, free: Sequence[int]) -> list[int]:
-    """Runs of 0 and 1 under names of their own. A closed question's boxes share a first word."""
+    """Runs of 0 and 1 under names of their own, or named after an open question. A closed
+    question's boxes share a first word."""
     words = {at: name_parts(names[at]) for at in free if "?" not in names[at]}
 
     def may_be(at: int) -> bool:
@@ -124,7 +182,15 @@ def _ticked(names: Sequence[str], sample: Sample, free: Sequence[int]) -> list[i
         is_own = len(firsts) > 1 or not firsts.isdisjoint((*CODE_NAMES, *LABEL_NAMES))
         asked = sum(says_who(names[at]) or bool(re.search(r"\d", words[at][0])) for at in run)
         is_used = any("1" in map(comparable, set(sample[at])) for at in run)
-        if (found or len(run) >= _FEWEST_TICKED) and is_own and is_used and 2 * asked < len(run):
+        if not (is_own and 2 * asked < len(run)):
+            heads = (
+                n
+                for n in range(min(run, default=0))
+                if any(after(names[n], names[at]) for at in run)
+            )
+            questions = [names[n] for n in heads if is_prose(sample[n])]
+            run = [at for at in run if any(after(each, names[at]) for each in questions)]
+        if (found or len(run) >= _FEWEST_TICKED) and is_used:
             found += run
     return found
 
@@ -140,6 +206,7 @@ def _by_question(
     text, last = None, -1
     for at in columns:
         own = [n for n in texts if re.match(rf"{re.escape(key_of(names[n]))}\D", key_of(names[at]))]
+        own = own or [n for n in texts if after(names[n], names[at])]
         left = [n for n in texts if last < n < at] or (texts if text is None else [text])
         best = [n for n in left if key_of(names[n]) == "text"]
         best = own or best or [n for n in left if names_text(names[n])][:1] or left

@@ -5,6 +5,7 @@ from crowds import POINTS, answers, codebook, filled, inputs_of, sets, themes_in
 from sklearn.metrics import cohen_kappa_score
 
 from fairsumm_lib import summarize
+from fairsumm_lib.report.trust import trust
 
 pytestmark = pytest.mark.usefixtures("prepared_once")
 POSTS = answers(120)
@@ -56,7 +57,7 @@ def test_a_settled_answer_is_no_third_opinion(coders, tmp_path):
     row = before.disagreements[0]["row"]
     (tmp_path / "third.csv").write_text(f"id,checked,coder\n{POSTS.id[row]},Housing,settled\n")
     after = inputs_of(POSTS, checked=[*coders, tmp_path / "third.csv"], **options)
-    assert after.checks.agreement == before.agreement
+    assert after.checks.agreement == before.agreement | {"unsettled": len(before.disagreements) - 1}
     assert [each["row"] for each in after.checks.disagreements if each["is_settled"]] == [row]
     assert after.themes.members.themes[row].tolist() == [3]
 
@@ -112,3 +113,14 @@ def test_a_theme_that_says_only_what_others_say_too_gets_few_answers(tmp_path):
     coded = run(codebook(tmp_path, names)).coded
     assert coded.themes.str.contains("A bus is a bus").sum() <= 2
     assert coded.themes[late].str.contains("Late buses").mean() > 0.8
+
+
+def test_shares_are_not_called_exact_while_coders_disagree():
+    other = TRUTH.where(np.arange(120) > 0, "other")
+    checks = pd.DataFrame({"Coder 1": other, "Coder 2": TRUTH}).reset_index()
+    result = run(None, checks)
+    assert result.to_dict()["coder_agreement"]["unsettled"] == 1
+    assert "exact" not in trust(result.to_dict())
+    assert "Took the themes from the codes in --checked." in result.notices
+    checks["Final code"] = TRUTH.to_numpy()
+    assert "the shares are exact" in trust(run(None, checks).to_dict())

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from fairsumm_lib import InputError, summarize
-from fairsumm_lib.coding.checks.cells import names_in
+from fairsumm_lib.coding.checks.cells import about_commas, names_in, names_used
 from fairsumm_lib.coding.checks.read import read_checks
 
 TEXTS = [
@@ -47,6 +47,8 @@ def codes(checks):
         "id,text,female,Late,Cost,Rude ~ 1,{0},1,1,1,0 ~ 2,{1},0,0,1.0,0 ~ 3,{2},1,0,0,0"
         " ~ 4,{3},1,,,",
         "id,code_Late,code_Cost ~ 1,TRUE,TRUE ~ 2,FALSE,TRUE ~ 3,FALSE,FALSE",
+        "id,why,Codes,, ~ 1,{0},Late,Cost, ~ 2,{1},Cost,, ~ 3,{2},,,other",
+        "id,why,why_Late,why_Cost,why_Rude ~ 1,{0},1,1,0 ~ 2,{1},0,1,0 ~ 3,{2},0,0,0",
         "id,Late,Cost,other ~ 1,x,x, ~ 2,,X, ~ 3,,,x ~ 4,,,",
         '{{"id":1,"labels":["Late","Cost"]}} ~ {{"id":2,"labels":["Cost"]}}'
         ' ~ {{"id":3,"labels":["other"]}}',
@@ -75,6 +77,44 @@ def test_rows_of_other_coders_or_passages_are_not_joined(read):
         "Late",
         "Cost",
     ]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(
+            f"id,{name},{codes} ~ 1,Ann,Late ~ 1,Bob,Cost ~ 1,Ann,Rude"
+            for name in ("Rater", "Annotator", "Coded by", "Coder ID")
+            for codes in ("code", "checked")
+        ),
+        "id,Coder 1,Coder 2 ~ 1,Late; Rude,Cost",
+        "id,why,Rater A,,Rater B ~ 1,{0},Late,Rude,Cost",
+        "id,coder1_code1,coder1_code2,coder2_code1 ~ 1,Late,Rude,Cost",
+        "id,Theme (coder Ann),Theme (coder Bob) ~ 1,Late; Rude,Cost",
+    ],
+)
+def test_coders_are_never_added_together(read, content):
+    assert list({c.coder: c.checked for c in read(content)}.values()) == ["Late; Rude", "Cost"]
+
+
+def test_what_may_be_two_coders_is_said_or_refused(read):
+    rows = pd.DataFrame({"id": [1, 1, 2], "Who": ["Ann", "Bob", "Ann"], "code": "Late"})
+    assert "the rows differ in 'Who'" in read_checks(rows).notices[0]
+    assert not read_checks(rows.assign(code=["Late", "Cost", "Late"])).notices
+    with pytest.raises(InputError, match="a column for each coder, and also 'Code'"):
+        read("id,Coder 1,Coder 2,Code ~ 1,Late,Cost,Late")
+
+
+def test_two_columns_for_one_code_are_refused(read):
+    with pytest.raises(InputError, match="2 columns for the code 'cost'"):
+        read("id,Cost,Late,Cost ~ 1,1,0,0 ~ 2,0,1,1")
+
+
+def test_commas_between_codes():
+    cells = ["101,202", "201.0 7", "Late, Cost", "Late", "Cost", "Play, sport", "1,000 homes"]
+    assert set(names_used(cells, ())) == {"101", "202", "201", "7", *cells[3:]}
+    assert not about_commas(cells[3:])
+    assert "'Late, Rude'" in about_commas(["Late", "Late, Rude"])[0]
 
 
 def test_a_sub_theme_is_named_with_its_theme(read):
@@ -117,6 +157,9 @@ def test_an_unused_code_is_absent_and_an_unknown_one_is_no_rename(tmp_path):
     posts.loc[:5, "tag"] = "Coaches"
     with pytest.raises(InputError, match="'Coaches', which is no theme"):
         summarize(posts, checked=posts, **options)
+    ticks = pd.DataFrame({"text": texts, "Bus": 0, "Parking": 1, "Waether": 0})
+    with pytest.raises(InputError, match="'Waether', which is no theme"):
+        summarize(posts, checked=ticks, **options)
 
 
 def test_a_table_without_coding_is_refused(read):
@@ -160,8 +203,28 @@ def test_numbers_stand_for_their_codes(tmp_path):
             ["tag"],
             {"Buses do not run on time": 2, "It costs far too much": 2},
         ),
+        (
+            "why,why_101,why_102,why_201 ~ {0},0,1,1 ~ {1},1,1,0 ~ {2},0,0,0 ~ {3},0,0,1",
+            ["why_101", "why_102", "why_201"],
+            {"101": 1, "102": 2, "201": 2, "other": 1},
+        ),
+        (
+            "why,code_101,code_102 ~ {0},0,1 ~ {1},1,1 ~ {2},0,0 ~ {3},0,0",
+            ["code_101", "code_102"],
+            {"101": 1, "102": 2, "other": 2},
+        ),
+        (
+            "why,bus > late,bus > dear,car ~ {0},1,1,0 ~ {1},0,0,1 ~ {2},0,0,0 ~ {3},1,0,0",
+            ["bus > late", "bus > dear", "car"],
+            {"bus": 2, "late": 2, "dear": 1, "car": 1, "other": 1},
+        ),
+        (
+            'why,Coder 1,Coder 2 ~ {0},1,"1,2" ~ {1},2,2.0 ~ {2},3,3 ~ {3},3,1',
+            ["Coder 1", "Coder 2"],
+            {"1": 2, "2": 2, "3": 1},
+        ),
     ],
-    ids=["numbered", "ticked", "worded"],
+    ids=["numbered", "ticked", "worded", "named after", "boxes", "paths", "coders"],
 )  # fmt: skip
 def test_inspect_offers_coding_and_its_command_counts_it(result_of, content, columns, right):
     Path("coded.csv").write_text(table(content))

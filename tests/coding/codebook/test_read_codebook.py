@@ -3,7 +3,7 @@ import pytest
 
 from fairsumm_lib import InputError
 from fairsumm_lib.coding.codebook.code import Code, identified, theme_id
-from fairsumm_lib.coding.codebook.read import read_codes
+from fairsumm_lib.coding.codebook.read import about_shared_names, read_codes
 from fairsumm_lib.tables.stored import csv_bytes
 
 
@@ -71,6 +71,27 @@ LINES = ["Buses,Cost", "Buses,Delays", "Parking,Cost"]
         ["Parent theme,name", *LINES, "Library,Library", ",Parking"],
         ["Categories,Codes", *LINES, ",Library"],
         ["Theme,Sub-theme", *LINES, "Library,"],
+        ["Main theme,Sub-theme", *LINES, "Library,"],
+        ["Name", "Buses", "  Cost", "  Delays", "Parking", "  Cost", " Library"],
+        ["Buses", "\tCost", "\tDelays", "Parking", "\tCost", "Library"],
+        [
+            "Code,Label",
+            "1,Buses",
+            "2,   Cost",
+            "3,   Delays",
+            "4,Parking",
+            "5,   Cost",
+            "6,Library",
+        ],
+        [
+            "Code,Label",
+            "100,Buses",
+            "101,Cost",
+            "102,Delays",
+            "200,Parking",
+            "201,Cost",
+            "300,Library",
+        ],
         ["theme,code", *LINES, "Library,"],
         ["Level 1,Level 2", *LINES, "Library,"],
         ["topic,key_point", *LINES, "Library,"],
@@ -193,6 +214,26 @@ def test_names_that_only_look_like_paths_or_nets(read):
 def test_names_descriptions_and_numbers(read, content, name, description, aliases):
     code = read(content, "book.json" if content[0] == "[" else "book.csv")[0]
     assert (code.name, code.description, code.aliases) == (name, description, aliases)
+
+
+def test_a_round_number_is_a_parent_only_if_something_shows_it(read):
+    book = "Code,Label\n100,{}\n101,Late\n199,Other\n200,{}\n201,Dogs\n299,Other"
+    assert "PARKS|Dogs" in paths(read(book.format("BUSES", "PARKS")))
+    assert "Dogs" in paths(read(book.format("Fares", "Litter")))
+
+
+@pytest.mark.parametrize(
+    ("content", "is_said"),
+    [
+        ("Code,Label\n101,Cost\n201,Cost", True),
+        ("Domain,name\nBuses,Cost\nParking,Cost", True),
+        ("Buses\nCost\nParking\nCost", True),
+        ("name,example\nCost,Too dear\nCost,A rip-off", False),
+        ("Theme,Theme definition,Code\nBuses,All,Cost\nBuses,All,Late\nCars,All,Cost", False),
+    ],
+)
+def test_rows_do_not_become_one_unannounced(read, content, is_said):
+    assert bool(about_shared_names(identified(read(content)))) == is_said
 
 
 def test_each_level_has_its_own_description(read):

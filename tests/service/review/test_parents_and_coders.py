@@ -94,6 +94,29 @@ def test_disagreements_are_listed_and_settled_only_on_purpose(two_coders, summar
     assert set(pd.read_csv("posts-review/checks.csv").coder) >= {"ana.csv", "ben.csv", "settled"}
 
 
+def test_a_disagreement_about_a_theme_that_was_split_since(two_coders):
+    tab = two_coders
+    tab.open("coders")
+    rows = list(dict.fromkeys(tab.values("[name=row]")))
+    tab.do("split", theme=number(tab, "Buses"), **{"name-1": "Late", "name-2": "Dear"})
+    tab.do("add", name="Night")
+    tab.open("coders")
+    assert "Late or Dear" in tab.texts(".warm")
+    assert tab.texts("select[required] option") == ["", "Late", "Dear"]
+    assert tab.do("settle", row=rows[0], theme=["", number(tab, "Trees")]) == 400
+    for name, more, unasked in [
+        ("Trees", {}, "Night"),
+        ("Late", {}, "Night"),
+        ("Dear", {"all": 1}, ""),
+    ]:
+        for row in rows:
+            assert tab.do("settle", row=row, theme=number(tab, name), **more) == 200
+        assert tab.texts("h1") == ["0 of 2 disagreements to settle"]
+        assert tab.texts(".settled bdi") == [name, name]
+        checks = pd.read_csv("posts-review/checks.csv", na_filter=False).query("coder == 'settled'")
+        assert unasked in set(checks.not_checked_for)
+
+
 def test_one_coder_has_nothing_to_settle(tab):
     assert "Coders" not in " ".join(tab.texts("header a"))
     assert tab.open("coders") == 200
