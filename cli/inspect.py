@@ -14,7 +14,7 @@ from fairsumm_lib.read.files.sources import find_sources
 from fairsumm_lib.read.files.streams import Source
 from fairsumm_lib.read.inspect.advice import Advice, merit
 from fairsumm_lib.read.inspect.layouts import plan_for
-from fairsumm_lib.read.inspect.overview import CodeColumn, Grouping, Overview
+from fairsumm_lib.read.inspect.overview import CodeColumn, Consent, Context, Grouping, Overview
 from fairsumm_lib.settings.reading import ReadSettings
 from fairsumm_lib.settings.section import flag
 from fairsumm_lib.settings.summary import IngestSettings
@@ -29,6 +29,7 @@ _MOST_GROUPS = 15
 def inspect(job: Job) -> None:
     # Columns that the user has chosen already only go into the command.
     reading = ReadSettings.model_fields.keys() - Advice.__dataclass_fields__.keys()
+    reading.add("no_quote")
     settings = ReadSettings.parse(job.given(*reading))
     with terminal.progress() as announce:
         announce("ingest")
@@ -64,6 +65,9 @@ def _path(source: Source) -> str:
 def _command(job: Job, advice: Advice, paths: Sequence[str], link: Mapping[str, Any]) -> str:
     options = job.given(*ReadSettings.model_fields, *IngestSettings.model_fields) | dict(link)
     options |= {name: job[name] or value for name, value in asdict(advice).items()}
+    # These two belong to the columns that were advised.
+    options |= {"bins": job["bins"]} if job["group"] else {}
+    options |= {"leave_out": job["leave_out"]} if job["by"] or job["text"] else {}
     options |= {"fairness": None if options["group"] or options["multi"] else "none"}
     inputs = (f"./{path}" if re.match("-.", path) else without_secrets(path) for path in paths)
     words = ["fairsumm", "summarize", *inputs]
@@ -92,15 +96,16 @@ def _lines(
         others *= bool(question.non_answers)
         yield f"      {counted(question.answers, 'answer')} ({share(question.answers)}){others}"
         yield from (f"      “{_cut(example, _LINE)}”" for example in question.examples)
-    for group in (group for group in found.groups if group.questions):
-        yield from ("", "The question that each row answers (--by)", f"  {group.column}")
-        yield f"      {_values(group)}"
+    yield from ("", "What each row answers or is about (--by)") if found.context else ()
+    for context in found.context:
+        yield from (f"  {context.column}", f"      {_values(context)}")
     groups = [group for group in found.groups if not (group.bookkeeping or group.questions)]
     yield from ("", "Possible groups (--group)" + ("" if groups else ": none found"))
     more = max(0, len(groups) - _MOST_GROUPS)
     for group in sorted(groups, key=merit, reverse=True)[:_MOST_GROUPS] if more else groups:
         yield f"  {_heading(group.column, group.wording)}"
         kind = ", several to a writer (--multi)" * group.multi
+        kind += f", a score (--bins {quoted(f'{group.column}={group.bins}')})" * bool(group.bins)
         yield f"      {share(group.filled)} filled{kind}: {_values(group)}"
     if more:
         yield f"  and {more:,} more columns; --format json lists them all"
@@ -113,6 +118,14 @@ def _lines(
     for weight in found.weights:
         yield f"  {weight.column}"
         yield f"      {share(weight.filled)} filled: from {weight.least:g} to {weight.most:g}"
+    yield from ("", "Consent (--no-quote)") if found.consent else ()
+    for consent in found.consent:
+        yield from (
+            f"  {consent.column}",
+            f"      {share(consent.filled)} filled: {_values(consent)}",
+        )
+        if not consent.no_quote:
+            yield "      If some must not be quoted, add --no-quote COLUMN=VALUE."
     yield from ("", "A person's coding (--checked)") if found.coding else ()
     for coded in found.coding[:_MOST_GROUPS]:
         yield from (f"  {coded.column}", f"      {share(coded.filled)} filled: {_values(coded)}")
@@ -133,6 +146,13 @@ def _rows(found: Overview) -> Iterator[dict[str, Any]]:
         ("weight", w.column, None, w.filled, f"{w.least:g} to {w.most:g}") for w in found.weights
     ]
     rows += [("checked", c.column, None, c.filled, _values(c)) for c in found.coding]
+    listed = {group.column for group in found.groups}
+    rows += [
+        ("by", c.column, None, c.filled, _values(c))
+        for c in found.context
+        if c.column not in listed
+    ]
+    rows += [("no-quote", c.column, None, c.filled, _values(c)) for c in found.consent]
     names = ("option", "column", "wording", "filled", "examples")
     return (dict(zip(names, row, strict=True)) for row in rows)
 
@@ -145,7 +165,7 @@ def _heading(column: str, wording: str | None) -> str:
     return f"{column}  {wording}" if wording and wording != column else column
 
 
-def _values(group: Grouping | CodeColumn) -> str:
+def _values(group: Grouping | CodeColumn | Consent | Context) -> str:
     first = [f"{_cut(value, _LINE // 3)} ({n:,})" for value, n in group.values.items()][:_VALUES]
     more = len(group.values) - len(first)
     return ", ".join(first) + f" and {more:,} more" * bool(more)

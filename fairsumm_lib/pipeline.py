@@ -140,7 +140,7 @@ def prepare(
 
     posts = run("ingest", ingest, files, scope)
     content, edits = posts.content, PinsAndExclusions([], [], [])
-    if settings.pin or settings.exclude or settings.hold:
+    if settings.pin or settings.exclude or settings.hold or settings.no_quote:
         edits = run("edits", find_edits, files, posts, own(EditSettings))
     writers = None
     if not settings.derive_groups:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from fairsumm_lib.coding.assignments import Themes
 from fairsumm_lib.coding.checks.checks import PlacedChecks
 from fairsumm_lib.coding.codebook.codebook import Codebook
@@ -13,6 +15,7 @@ from fairsumm_lib.read.groups.writers import Writers
 from fairsumm_lib.read.posts import Posts
 from fairsumm_lib.similarity.clusters import Clusters
 from fairsumm_lib.similarity.features import Features
+from fairsumm_lib.tables.arrays import Array
 from fairsumm_lib.themes.find import FoundThemes
 from fairsumm_lib.themes.sample import Graph
 
@@ -47,6 +50,11 @@ class CodedPosts:
             *noticed("checks", [*self.checks.notices, *of_sides]),
             *noticed("quotes", self.edits.notices),
         ]
+
+    def shown(self) -> Array:
+        """Marks the rows whose words readers may see."""
+        withheld = np.array(self.edits.excluded, np.uint64)
+        return ~np.isin(self.posts.content.copies.duplicate_group, withheld)
 
     def by_side(self) -> "CodedPosts":
         """With the sides in place of the themes, to be counted and checked as those are."""

@@ -5,7 +5,7 @@ import re
 import sys
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from datetime import date, time
 from typing import Any
 
@@ -19,9 +19,12 @@ TICK = "\x1f"
 # The one kind of cell that is not text: that of --embeddings, which would take long to spell out.
 VECTOR = pa.list_(pa.float32())
 _VOID = frozenset({"", "-", "--", "n/a", "#n/a", "nan", "null", "#null!"})
-# Cells that name no group. "NA" and "None" are left out: they are also a region and an answer.
+# Cells that name no group. "None" is an answer, and for "NA" see `is_r_missing`.
 # Survey tools write -99 for a question that was seen and left open.
-NO_LABEL = _VOID | {"-99"}
+NO_LABEL = _VOID | {"-99", "not answered", "unanswered", "no answer", "did not answer", "(blank)"}
+_REGIONS = frozenset(
+    {"eu", "emea", "apac", "apj", "latam", "mea", "anz", "oce", "euw", "asia", "europe"}
+)
 # A dot is how Stata and SAS write a missing number.
 _MISSING = _VOID | {"na", "nat", "none", ".", "\\n"}
 _NUMBER = re.compile(r"[-+−]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)? ?%?")
@@ -84,6 +87,13 @@ def is_blank(column: pa.Array) -> pa.Array:
 def is_missing(value: str) -> bool:
     """For numbers and times only: as a text or a group, `NA` means what it says."""
     return value.lower() in _MISSING
+
+
+def is_r_missing(values: Collection[str]) -> bool:
+    """Whether `NA` among these labels is what R writes for none, and not a region or country."""
+    others = {value for value in values if value != "NA" and value.lower() not in NO_LABEL}
+    are_countries = all(re.fullmatch("[A-Z]{2}", value) for value in others)
+    return "NA" in values and not are_countries and _REGIONS.isdisjoint(map(str.lower, others))
 
 
 def is_number(value: str) -> bool:

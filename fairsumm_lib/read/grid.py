@@ -129,14 +129,17 @@ def with_columns(grid: Grid, derived: Sequence[Derived]) -> Grid:
     return replace(grid, columns=grid.columns + [column.name for column in derived], read=read)
 
 
-def with_rewritten(grid: Grid, column: Derived) -> Grid:
-    """The column of that name with other cells."""
-    at = grid.columns.index(column.name)
+def with_rewritten(grid: Grid, columns: Mapping[int, Derived]) -> Grid:
+    """The columns at these positions with other cells."""
 
-    def rewritten(batch: pa.Table) -> pa.Table:
-        return batch.set_column(batch.column_names.index(str(at)), str(at), column.compute(batch))
+    def read(positions: Sequence[int]) -> Iterator[pa.Table]:
+        own = {at: columns[at] for at in positions if at in columns}
+        for batch in grid.read(sorted({*positions, *(n for c in own.values() for n in c.needs)})):
+            for at, cells in [(at, column.compute(batch)) for at, column in own.items()]:
+                batch = batch.set_column(batch.column_names.index(str(at)), str(at), cells)
+            yield narrowed(batch, positions)
 
-    return _changed(grid, [at, *column.needs], rewritten)
+    return replace(grid, read=read)
 
 
 def without_private(grid: Grid) -> Grid:
@@ -144,16 +147,10 @@ def without_private(grid: Grid) -> Grid:
     if not (private := grid.private):
         return grid
 
-    def marked(batch: pa.Table) -> pa.Table:
-        return with_fault(batch, private.compute(batch).fill_null(False), "private")
-
-    return _changed(grid, private.needs, marked)
-
-
-def _changed(grid: Grid, needs: Sequence[int], change: Callable[[pa.Table], pa.Table]) -> Grid:
     def read(positions: Sequence[int]) -> Iterator[pa.Table]:
-        for batch in grid.read(sorted({*positions, *needs})):
-            yield narrowed(change(batch), positions)
+        for batch in grid.read(sorted({*positions, *private.needs})):
+            is_private = private.compute(batch).fill_null(False)
+            yield narrowed(with_fault(batch, is_private, "private"), positions)
 
     return replace(grid, read=read)
 

@@ -1,15 +1,26 @@
 """From a source to one table, with the joined columns that the settings ask for."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+import pyarrow as pa
+
 from fairsumm_lib.phrases import counted, listed, quoted
 from fairsumm_lib.read.columns.choose import mentioned
-from fairsumm_lib.read.columns.names import positions_of
+from fairsumm_lib.read.columns.names import FILE, fully_named, key_of, positions_of
 from fairsumm_lib.read.files.streams import Source
-from fairsumm_lib.read.grid import Grid, usable, with_blank_columns, with_notice
+from fairsumm_lib.read.grid import (
+    Derived,
+    Grid,
+    usable,
+    with_blank_columns,
+    with_columns,
+    with_notice,
+)
 from fairsumm_lib.read.join import joined, key_names
 from fairsumm_lib.read.platforms.exports import open_export
+from fairsumm_lib.read.platforms.repeats import with_first_rows
 from fairsumm_lib.settings.reading import ReadSettings
 
 if TYPE_CHECKING:
@@ -27,13 +38,20 @@ class Opened:
     absent: list[str]
 
 
-def open_table(source: "Source | pd.DataFrame", settings: ReadSettings) -> Opened:
+def open_table(
+    source: "Source | pd.DataFrame", settings: ReadSettings, offers_file: bool = False
+) -> Opened:
+    """The column `FILE` is added if the settings name it, or with `offers_file`."""
     wanted = mentioned(settings)
     keys = [key_names(settings.on)[0]] if settings.join else []
-    grid = whole = open_export(source, settings, wanted + keys)
+    grid = open_export(source, settings, wanted + keys)
+    grid = whole = with_first_rows(grid, positions_of(grid, settings.text) if settings.text else [])
     absent, has_siblings = [], isinstance(source, Source) and source.has_siblings
     if any(sample := grid.sample()):
         whole = joined(grid, settings, wanted) if settings.join else grid
+        is_asked = offers_file or FILE in (key_of(name) for name in wanted if name != settings.text)
+        if is_asked and isinstance(source, Source) and not fully_named(whole, FILE):
+            whole = _with_file_name(whole, source)
         # JSON leaves out what is blank, so one file of many may well lack a key altogether.
         if grid.is_sparse and has_siblings:
             optional = dict.fromkeys(name for name in wanted if name != settings.text)
@@ -43,6 +61,11 @@ def open_table(source: "Source | pd.DataFrame", settings: ReadSettings) -> Opene
     if grid.senders is not None and not settings.weight:
         whole = _with_notice_of_senders(whole, grid.senders)
     return Opened(replace(whole, has_siblings=has_siblings), sample, len(grid.columns), absent)
+
+
+def _with_file_name(grid: Grid, source: Source) -> Grid:
+    name = re.sub(rf"(?i)\.{re.escape(source.suffix)}(\.\w+)?$", "", source.name)
+    return with_columns(grid, [Derived(FILE, [], lambda batch: pa.repeat(name, len(batch)))])
 
 
 def _with_notice_of_senders(grid: Grid, at: int) -> Grid:

@@ -42,6 +42,8 @@ class Rows(Table):
     period = values()
     score = numbers()
     weight = numbers()
+    # Whether it matches `--no-quote`.
+    no_quote = numbers()
     # With `--split`, the passage's place in its post; otherwise 0.
     passage = numbers()
     # The text with its markup, where it had any.

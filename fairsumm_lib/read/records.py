@@ -46,6 +46,7 @@ _KEPT = {
     "period": _TEXT,
     "score": pa.float64(),
     "weight": pa.float64(),
+    "no_quote": pa.bool_(),
 }
 _DROPPED = {
     "row": pa.int64(),
@@ -69,7 +70,7 @@ class Records:
     """A run of a source's rows, each of them either in `table` or in `dropped`."""
 
     # row, id, text (as a reader would see it), original (where that differs), time, author, part,
-    # period, score, weight, group_0, group_1..., and with --embeddings, embedding.
+    # period, score, weight, no_quote, group_0, group_1..., and with --embeddings, embedding.
     table: pa.Table
     # row, reason, id, part and text; time and group_0... for `empty_text` and `non_answer`; and
     # phrase, which is a text that says nothing, and the only kind that is stored of a dropped row.
@@ -190,7 +191,8 @@ class _Reader:
         )
 
     def notices(self) -> list[Notice]:
-        counts = [n for each in self.columns.filters for n in each.notices()]
+        filters = *self.columns.filters, *self.columns.withholding
+        counts = [n for each in filters for n in each.notices()]
         counts += [n for typed in self.typed for n in typed.notices()]
         return noticed("reading", self.grid.notices() + self.columns.notices) + counts
 
@@ -215,7 +217,10 @@ class _Reader:
         return pa.array(is_further)
 
     def _with_labels(self, batch: pa.Table) -> pa.Table:
-        single = self.columns.single
+        single, is_shown = self.columns.single, pa.repeat(True, len(batch))
+        for each in self.columns.withholding:
+            is_shown = pc.and_(is_shown, each.rejected(batch))
+        batch = batch.append_column("no_quote", pc.invert(is_shown))
         if "id" in single:
             batch = batch.append_column("id", trimmed_or_null(batch[str(single["id"])]))
         if "author" in single:

@@ -45,7 +45,7 @@ def find_eligible(inputs: CodedPosts, settings: SelectSettings, run: Map) -> Eli
     held = [row for row in dict.fromkeys(held) if free[row] or row in pins]
     allowed[[*pins, *held]] = True
     if not allowed.any():
-        raise NoPosts("--exclude leaves no post to choose from. Exclude fewer.")
+        raise NoPosts("--exclude or --no-quote leaves no post to choose from. Withhold fewer.")
     distinct = posts.once(np.where(allowed, cells, -1))
     authors = None
     if posts.layout.has_authors:

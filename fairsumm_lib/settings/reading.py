@@ -49,6 +49,13 @@ class ReadSettings(Section):
     where: Texts = _option(
         [], "COL=VALUE", "Keep matching rows; COL!=VALUE drops them.", reveals=True
     )
+    no_quote: Texts = option(
+        [],
+        "COL=VALUE",
+        "Matching rows count, but are never shown; conditions as for --where.",
+        reveals=True,
+        affects="summary",
+    )
     join: Text | None = _option(None, "FILE", "Take further columns from this table.", is_path=True)
     on: Text | None = _option(None, "LEFT=RIGHT", "The key columns of --join.")
     join_sheet: Text | None = _option(None, "NAME", "As --sheet, for the table of --join.")
@@ -94,6 +101,7 @@ class ReadOptions(TypedDict, total=False):
     non_answer: Names
     private: Literal["drop", "keep"]
     where: Rules
+    no_quote: Rules
     join: Path | None
     on: str | None
     join_sheet: Name | None

@@ -62,13 +62,9 @@ class Sheet:
             pieces = [batch[name].cast(kind).combine_chunks() for batch in batches]
             return pa.chunked_array(pieces, kind).combine_chunks()
 
-        # The fence that ends a table from a chat counts as blank.
-        is_blank = whole("fault", pa.string()).is_valid()
-        columns, indents, rows = [], [], whole("row", pa.int64())
-        for at in places:
-            cells = pc.if_else(is_blank, None, whole(str(at), pa.large_string()))
-            columns.append(_as_typed(cells))
-            indents.append(_indents(cells))
+        cells = [whole(str(at), pa.large_string()) for at in places]
+        columns, indents = list(map(_as_typed, cells)), list(map(_indents, cells))
+        rows = whole("row", pa.int64())
         return Sheet(grid.name, grid.columns, grid.has_header, columns, rows, indents)
 
     @property

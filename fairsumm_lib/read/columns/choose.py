@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.phrases import shown
+from fairsumm_lib.phrases import quoted, shown
 from fairsumm_lib.read.columns import roles
 from fairsumm_lib.read.columns.codes import codings_in, id_in
+from fairsumm_lib.read.columns.consent import is_consent, withholding_conditions
 from fairsumm_lib.read.columns.groups import guess_groups
 from fairsumm_lib.read.columns.multi import looks_multi
 from fairsumm_lib.read.columns.names import (
@@ -17,7 +18,7 @@ from fairsumm_lib.read.columns.names import (
     matching,
     positions_of,
 )
-from fairsumm_lib.read.columns.where import Filter, conditions_of, filters_of
+from fairsumm_lib.read.columns.where import Filter, conditions_of, filters_of, withholding_of
 from fairsumm_lib.read.grid import Grid
 from fairsumm_lib.settings.reading import ANY_TIME_COLUMN, TREND_UNITS, ReadSettings
 
@@ -41,6 +42,7 @@ class Columns:
     groups: list[Group]
     group_candidates: list[str]
     filters: list[Filter]
+    withholding: list[Filter]
     notices: list[str]
     # Where an answer has a row for each of its codes, the columns in which those rows agree.
     answer: list[int]
@@ -48,7 +50,7 @@ class Columns:
     @property
     def positions(self) -> list[int]:
         groups = (group.position for group in self.groups if group.position is not None)
-        filtered = (each.position for each in self.filters)
+        filtered = (each.position for each in (*self.filters, *self.withholding))
         return sorted({*self.single.values(), *groups, *filtered, *self.answer})
 
 
@@ -61,7 +63,9 @@ def _named(settings: ReadSettings) -> dict[str, str]:
 
 def mentioned(settings: ReadSettings) -> list[str]:
     """Every column that the settings name, but for the keys of a join."""
-    filtered = [condition.column for condition in conditions_of(settings.where)]
+    conditions = conditions_of(settings.where, "--where")
+    conditions += conditions_of(settings.no_quote, "--no-quote")
+    filtered = [condition.column for condition in conditions]
     waves = [settings.trend] if settings.trend and settings.trend not in TREND_UNITS else []
     return [*_named(settings).values(), *settings.group, *settings.multi, *filtered, *waves]
 
@@ -93,6 +97,21 @@ def _readable(grid: Grid, at: int) -> str:
     return grid.wordings.get(at) or label(grid.columns, at)
 
 
+def _on_consent(
+    grid: Grid, sample: roles.Sample, free: list[int], filters: list[Filter]
+) -> list[str]:
+    conditions = [
+        condition
+        for at in free
+        if all(each.position != at for each in filters)
+        and is_consent(heading := _readable(grid, at), sample[at])
+        for condition in withholding_conditions(label(grid.columns, at), heading, set(sample[at]))
+    ]
+    options = " ".join(f"--no-quote {quoted(condition)}" for condition in conditions)
+    notice = f"Writers were asked whether they may be quoted. To heed that, give {options}."
+    return [notice] if conditions else []
+
+
 def choose_columns(
     grid: Grid, sample: roles.Sample, own: int, settings: ReadSettings, optional_groups: bool
 ) -> Columns:
@@ -104,7 +123,7 @@ def choose_columns(
     if settings.trend and (settings.trend not in TREND_UNITS or is_called_so):
         single["trend"] = find_column(grid, settings.trend, "--trend")
     groups = named_groups(grid, settings, optional_groups)
-    filters = filters_of(settings, grid)
+    filters, withholding = filters_of(settings, grid), withholding_of(settings, grid)
     notices = [
         f"Took {shown(name)} to mean {shown(described(grid, found[0]))}."
         for name in dict.fromkeys(mentioned(settings))
@@ -155,12 +174,13 @@ def choose_columns(
             "and --by makes a summary of each combination. For all who ticked one value, name the "
             "column with --multi and the value with --where."
         )
+    notices += [] if withholding else _on_consent(grid, sample, free(), filters)
     others = [at for role, at in single.items() if role != "embeddings"]
-    others += [each.position for each in filters]
+    others += [each.position for each in (*filters, *withholding)]
     if single.get("embeddings", -1) in (*others, *(group.position for group in groups)):
         raise InputError("The column of --embeddings cannot serve another option too.")
     answer = []
     if codings and (at := single.get("id", id_in(names, sample, codings))) is not None:
         answer = [at, *(single[role] for role in ("text", "by") if role in single)]
     undecided = [label(names, at) for at in candidates]
-    return Columns(single, groups, undecided, filters, notices, answer)
+    return Columns(single, groups, undecided, filters, withholding, notices, answer)

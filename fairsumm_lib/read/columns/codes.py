@@ -41,6 +41,7 @@ _CODERS_OWN = re.compile(
 # A merged cell names only the first of its columns. pandas calls the others so.
 _UNNAMED = re.compile(r"(Unnamed: \d+)?")
 _OF_WRITER = frozenset({"is", "has", "male", "female", "gender", "sex"})
+_COUNTS = frozenset({"count", "copies", "number", "total"})
 # One or two columns of 0 and 1 more likely say yes or no of the writer.
 _FEWEST_TICKED = 3
 _SLIPS = 0.1
@@ -171,7 +172,8 @@ def _ticked(names: Sequence[str], sample: Sample, free: Sequence[int]) -> list[i
     words = {at: name_parts(names[at]) for at in free if "?" not in names[at]}
 
     def may_be(at: int) -> bool:
-        return bool(words.get(at)) and _holds(sample[at], ("", "0", "1"))
+        is_named = bool(words.get(at)) and words[at][-1] not in _COUNTS
+        return is_named and _holds(sample[at], ("", "0", "1"))
 
     found: list[int] = []
     for run in (list(run) for is_run, run in groupby(range(len(names)), may_be) if is_run):

@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from fairsumm_lib.read.cells import comparable
 from fairsumm_lib.read.columns import roles
+from fairsumm_lib.read.columns.consent import is_consent
 from fairsumm_lib.read.columns.names import GROUP_NAMES, key_of, name_parts, question_of
 from fairsumm_lib.read.columns.roles import MOST_CATEGORIES
 from fairsumm_lib.read.grid import Grid, usable
@@ -35,13 +36,18 @@ _OPINION = frozenset({
 _NAME_OR_ADDRESS = frozenset({
     "name", "surname", "address", "email", "phone", "vorname", "nachname", "adresse", "anschrift",
     "nom", "prénom", "nombre", "dirección", "nome", "endereço", "naam", "adres", "名前", "お名前",
-    "氏名", "姓名",
+    "氏名", "姓名", "username", "telephone",
 })
 # "Team name" names no person.
 _THINGS = _WHO_OR_WHERE | {
     "channel", "chat", "product", "service", "school", "organisation", "organization", "company",
     "store", "branch", "course", "category", "airline", "hotel", "brand", "hospital",
 }
+_PEOPLE = frozenset({
+    "manager", "supervisor", "leader", "lead", "teacher", "tutor", "instructor", "lecturer",
+    "agent", "assignee", "reporter", "creator", "owner", "reviewer", "advisor", "adviser", "coach",
+    "doctor", "vorgesetzter", "responsable",
+})
 _STATES = frozenset({
     "complete", "completed", "incomplete", "partial", "partially completed", "finished",
     "unfinished", "in progress", "started", "not started", "submitted", "abandoned",
@@ -52,6 +58,9 @@ _CONTACT = re.compile(r"[^@\s]+@[^@\s]+\.\w+|\d{1,3}(\.\d{1,3}){3}")
 # Kobo and ODK start their own columns with `_`.
 _MEASURED = re.compile(
     r"(?i)^_|(lat|long|alt)itude|(gps|geo|location).*(accuracy|precision)|^enumerator|^interviewer"
+    # REDCap's, for each of its forms.
+    r"|^redcap_(?!data_access)|\w_complete$"
+    r"|^(user|author|creator)[-_ ]?id$|_count$"
 )
 
 
@@ -66,7 +75,13 @@ def is_personal(heading: str, values: Collection[str]) -> bool:
     """Names and addresses, which must not end up in a report."""
     if 2 * sum(bool(_CONTACT.fullmatch(value)) for value in values) > len(values):
         return True
-    words = name_parts(heading)
+    words = name_parts(heading.rstrip("0123456789"))
+    if words and words[-1].removesuffix("s") in _PEOPLE and _OPINION.isdisjoint(words):
+        named = [value for value in values if re.fullmatch(r"\S+(,? \S+){1,3}", value)]
+        named = [name for name in named if name[0].isupper() and name.split()[-1][0].isupper()]
+        # "Senior Manager" is a rank.
+        if 3 * sum(_PEOPLE.isdisjoint(name_parts(name)) for name in named) > 2 * len(values):
+            return True
     # "What should we address?" is an open question.
     is_other = not (_THINGS | {"we", "to", "you"}).isdisjoint(words[-2:-1])
     is_short = len(words) <= _WORDS_TO_ASK_A_NAME
@@ -117,6 +132,8 @@ def _holds_groups(grid: Grid, at: int, counts: Counter[str]) -> bool:
     name = grid.columns[at]
     heading = question_of(grid, at) or name
     if not may_be_labels(counts) or is_personal(heading, counts) or is_bookkeeping(name, counts):
+        return False
+    if is_consent(heading, counts):
         return False
     if GROUP_NAMES & set(name_parts(name)[-1:]):
         return True

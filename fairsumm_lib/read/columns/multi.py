@@ -95,6 +95,8 @@ def looks_multi(cells: Collection[str]) -> bool:
     leading = {values[0] for values in rows}
     # An option is sometimes the first that was ticked and sometimes not; `France` never leads.
     roaming = {value for values in rows for value in values[1:]} & leading
+    # A short file may not show that, but places are not written `Paris;France`.
+    is_listed = splitter.separator in _SEPARATORS[:2] and len(set(map(len, rows))) > 1
     recurring = sum(count for count in uses.values() if count > 1)
     # In prose, hardly any clause comes twice.
-    return bool(roaming) and 2 * recurring > uses.total()
+    return (bool(roaming) or is_listed) and 2 * recurring > uses.total()

@@ -28,7 +28,14 @@ TIME_NAMES = (
     "timestampms", "datum", "fecha",
 )
 GROUP_NAMES = frozenset({"group", "gender", "sex", "race", "ethnicity", "party", "religion"})
+# Within a post's JSON, what others wrote: a link's card, a quoted post, a writer's profile.
+_BORROWED = frozenset({
+    "embed", "embeds", "card", "preview", "linkpreview", "attachment", "attachments",
+    "quotedstatus", "quote", "parent", "root", "author", "user", "account", "profile", "owner",
+})
 # fmt: on
+# The column that holds the name of each row's file.
+FILE = "file"
 # About a screenful of questions.
 _MOST_LISTED = 25
 
@@ -57,6 +64,10 @@ def names_text(name: str) -> bool:
     """`Tweet Text` does; more than three words are a sentence that happens to end so."""
     words = name_parts(name)
     return 0 < len(words) <= 3 and words[-1].removesuffix("s") in TEXT_WORDS
+
+
+def is_borrowed(name: str) -> bool:
+    return " " not in name and not _BORROWED.isdisjoint(map(key_of, name.split(".")[:-1]))
 
 
 def names_ids(name: str) -> bool:

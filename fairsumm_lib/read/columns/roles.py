@@ -16,6 +16,7 @@ from fairsumm_lib.read.columns.names import (
     TEXT_WORDS,
     TIME_NAMES,
     columns_listed,
+    is_borrowed,
     key_of,
     name_parts,
     names_ids,
@@ -44,6 +45,9 @@ _TEXTS_TRIED = 200
 _BAND = re.compile(
     r"(\w+ ){0,2}\W{0,2}\d[\d.,]*k?\+?( ?(-|–|to|bis|à|a) ?\W?\d[\d.,]*k?)?( \w+){0,3}"
 )
+# Of 100. Links and lists are spelled differently in Markdown and in HTML.
+_ALIKE = 90
+_MARKUP = {"html", "plain", "raw", "rendered", "cooked", "markdown", "md", "description"}
 _UNSPACED = re.compile("[\u0e00-\u9fff]")
 _NOT_POSTS = frozenset({"author", "user", "participant", "respondent", "question", "parent"})
 
@@ -110,8 +114,34 @@ def _are_labels(values: Sequence[str]) -> bool:
     return bool(said) and (recur or (len(distinct) > 1 and bands >= _NEARLY_ALL * len(distinct)))
 
 
+def are_options(values: Sequence[str]) -> bool:
+    """The answers to a closed question: numbers, or a few labels of a word or two."""
+    return is_numeric(values) or (_are_labels(values) and _mean_words(values) < _PROSE_WORDS)
+
+
 def _is_nearly_empty(values: Sequence[str]) -> bool:
     return len(answers(values)) < NEARLY_EMPTY * len(values)
+
+
+def renderings(names: Sequence[str], sample: Sample) -> set[int]:
+    """Columns that repeat another's texts in other markup. Of those, the plainest name stays."""
+    from rapidfuzz.fuzz import ratio
+
+    def bare(cell: str) -> str:
+        return re.sub(r"<[^<>]*>?|&#?\w+;|\W", "", cell[:1000]).casefold()[:_TEXTS_TRIED]
+
+    def are_alike(first: int, second: int) -> bool:
+        both = zip(sample[first], sample[second], strict=True)
+        pairs = list(islice(filter(any, both), _TIMES_TRIED))
+        alike = sum(ratio(bare(one), bare(other)) >= _ALIKE for one, other in pairs)
+        return alike >= _NEARLY_ALL * len(pairs)
+
+    named = [
+        at for at, name in enumerate(names) if names_text(name) or _MARKUP & {*name_parts(name)}
+    ]
+    wordy = [at for at in named if is_prose(sample[at])] if len(named) > 1 else []
+    wordy.sort(key=lambda at: (not names_text(names[at]), len(name_parts(names[at]))))
+    return {at for n, at in enumerate(wordy) if any(are_alike(at, other) for other in wordy[:n])}
 
 
 def guess_text(grid: Grid, sample: Sample, free: Sequence[int]) -> int:
@@ -151,6 +181,10 @@ def _could_be_posts(grid: Grid, sample: Sample, free: Sequence[int]) -> list[int
     wordy = [at for at in free if any(sample[at]) and not is_numeric(sample[at])]
     named = [at for at in free if names_text(grid.columns[at]) and not is_numeric(sample[at])]
     prose = [at for at in wordy if is_prose(sample[at]) and not names_ids(grid.columns[at])]
+    prose = [at for at in prose if not is_borrowed(grid.columns[at])] or prose
+    if len(prose) > 1:
+        again = renderings([grid.columns[at] for at in prose], [sample[at] for at in prose])
+        prose = [at for n, at in enumerate(prose) if n not in again]
     found = [at for at in named if at in prose]
     if all(_is_nearly_empty(sample[at]) for at in found):
         lengths = {at: _mean_words(sample[at]) for at in prose}

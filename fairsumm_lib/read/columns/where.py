@@ -1,4 +1,4 @@
-"""Keeping the rows that match --where, and leaving out those that the platform hid."""
+"""The rows that match --where or --no-quote, and those that the platform hid."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -39,11 +39,12 @@ class Filter:
     splitter: Splitter | None = None
     # Other files may hold the values that this one lacks.
     has_siblings: bool = False
+    option: str = "--where"
 
     def applied(self, batch: pa.Table) -> pa.Table:
-        return with_fault(batch, self._rejected(batch), "filtered")
+        return with_fault(batch, self.rejected(batch), "filtered")
 
-    def _rejected(self, batch: pa.Table) -> pa.Array:
+    def rejected(self, batch: pa.Table) -> pa.Array:
         return map_distinct(batch[str(self.position)], self._rejects, pa.bool_())
 
     def _rejects(self, cell: str | None) -> bool:
@@ -55,10 +56,10 @@ class Filter:
 
     def notices(self) -> list[Notice]:
         said = (
-            f"Some files have no row with the value {shown(value)} that --where names."
+            f"Some files have no row with the value {shown(value)} that {self.option} names."
             if self.has_siblings
-            else f"--where names the value {shown(value)}, which the column {shown(self.name)} "
-            f"does not hold. It has values such as {listed(sorted(self.seen))}."
+            else f"{self.option} names the value {shown(value)}, which the column "
+            f"{shown(self.name)} does not hold. It has values such as {listed(sorted(self.seen))}."
             for value in sorted((self.wanted | (self.unwanted - {""})) - self.seen)
         )
         return noticed("reading", said)
@@ -71,7 +72,7 @@ class _PlatformFilter(Filter):
         self.rule, self.count = rule, 0
 
     def applied(self, batch: pa.Table) -> pa.Table:
-        rejected = pc.and_(self._rejected(batch), pc.is_null(batch["fault"]))
+        rejected = pc.and_(self.rejected(batch), pc.is_null(batch["fault"]))
         self.count += pc.sum(rejected, min_count=0).as_py()
         return with_fault(batch, rejected, self.rule.reason) if self.rule.reason else batch
 
@@ -81,13 +82,13 @@ class _PlatformFilter(Filter):
         return [Notice("left_out", said)] if is_told else []
 
 
-def conditions_of(where: Sequence[str]) -> list[Condition]:
+def conditions_of(where: Sequence[str], option: str) -> list[Condition]:
     conditions = []
     for text in where:
         left, equals, value = text.partition("=")
         column = left.removesuffix("!").strip()
         if not equals or not column or column.endswith(("<", ">")):
-            raise InputError(f"--where cannot be {text!r}. Write COL=VALUE or COL!=VALUE.")
+            raise InputError(f"{option} cannot be {text!r}. Write COL=VALUE or COL!=VALUE.")
         value = value.removeprefix("=").strip()
         if len(value) > 1 and value[0] == value[-1] and value[0] in "'\"":
             value = value[1:-1]
@@ -95,15 +96,27 @@ def conditions_of(where: Sequence[str]) -> list[Condition]:
     return conditions
 
 
-def filters_of(settings: ReadSettings, grid: Grid) -> list[Filter]:
+def _by_column(
+    given: Sequence[str], option: str, settings: ReadSettings, grid: Grid
+) -> dict[int, Filter]:
     filters: dict[int, Filter] = {}
-    for column, value, negated in conditions_of(settings.where):
-        at = find_column(grid, column, "--where")
-        entry = filters.setdefault(at, Filter(at, label(grid.columns, at)))
+    for column, value, negated in conditions_of(given, option):
+        at = find_column(grid, column, option)
+        entry = filters.setdefault(at, Filter(at, label(grid.columns, at), option=option))
         entry.has_siblings = grid.has_siblings
         if at not in grid.multi and any(positions_of(grid, n) == [at] for n in settings.multi):
             entry.splitter = entry.splitter or splitter_of(grid, at)
         (entry.unwanted if negated else entry.wanted).add(comparable(value))
+    return filters
+
+
+def withholding_of(settings: ReadSettings, grid: Grid) -> list[Filter]:
+    """A refusal in any one column is enough."""
+    return list(_by_column(settings.no_quote, "--no-quote", settings, grid).values())
+
+
+def filters_of(settings: ReadSettings, grid: Grid) -> list[Filter]:
+    filters = _by_column(settings.where, "--where", settings, grid)
     rule = grid.left_out
     if rule and not (rule.reason == "non_answer" and settings.non_answers == "keep"):
         # The user's own condition on that column takes the rule's place.

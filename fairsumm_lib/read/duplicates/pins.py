@@ -31,7 +31,7 @@ _PASSAGE = re.compile(r"(.*?)(?: passage (\d{1,9}))?", re.DOTALL)
 
 @dataclass(frozen=True)
 class PinsAndExclusions(Output):
-    """What `--pin`, `--exclude` and `--hold` mean for one summary's rows."""
+    """What `--pin`, `--exclude`, `--no-quote` and `--hold` mean for one summary's rows."""
 
     # Hashes of the duplicate groups that no reader may see.
     excluded: list[int]
@@ -61,10 +61,16 @@ def find_edits(
     files: Sequence[File], posts: Posts, settings: EditSettings, space: Workspace
 ) -> PinsAndExclusions:
     held = dict(_held(settings.hold, files, posts, space.map)) if settings.hold else {}
-    if not settings.pin and not settings.exclude:
-        return PinsAndExclusions([], [], [], held)
-    named = _look_up(files, [*settings.pin, *settings.exclude], space.map)
     duplicate_group, notices = posts.content.copies.duplicate_group, []
+    refused = np.unique(duplicate_group[posts.rows.no_quote])
+    if count := np.count_nonzero(posts.rows.no_quote & (posts.rows.passage == 0)):
+        notices.append(
+            f"Counted {counted(int(count), 'post')} that --no-quote keeps from being shown. The "
+            "review page and the file of --coded still hold them."
+        )
+    if not settings.pin and not settings.exclude:
+        return PinsAndExclusions(refused.tolist(), [], notices, held)
+    named = _look_up(files, [*settings.pin, *settings.exclude], space.map)
 
     withheld: list[_Named] = []
     for name in dict.fromkeys(map(str.strip, settings.exclude)):
@@ -85,6 +91,7 @@ def find_edits(
     if strays := len(np.unique(posts.first_passages()[copies])):
         notices.append(f"Withheld {counted(strays, 'row')} for repeating an excluded post.")
 
+    excluded = np.union1d(excluded, refused)
     pinned: dict[int, list[int]] = {}
     absent = 0
     for name in dict.fromkeys(map(str.strip, settings.pin)):
@@ -95,6 +102,11 @@ def find_edits(
             absent += not posts.title or bool(post and _belongs(post, posts))
         elif post:
             free = rows[~np.isin(duplicate_group[rows], excluded)].tolist()
+            if not free and np.isin(duplicate_group[rows], refused).any():
+                raise InputError(
+                    f"--pin {name} is a post that --no-quote withholds, or a copy of one. Leave "
+                    "out the pin."
+                )
             if not free or pinned.setdefault(int(duplicate_group[free].min()), free) != free:
                 raise InputError(
                     f"--pin {name} is the same post as another that is pinned or excluded, or a "

@@ -12,11 +12,11 @@ from fairsumm_lib.read.cells import as_one_value, strings
 from fairsumm_lib.read.files import limits
 from fairsumm_lib.read.files.decoding import Encoding, line_blocks
 from fairsumm_lib.read.files.streams import Source
-from fairsumm_lib.read.formats.dialects import DECLARATION, dialect_of
-from fairsumm_lib.read.formats.header import CODE_FENCE, HEAD_ROWS, Hints, bulk, find_layout
+from fairsumm_lib.read.formats.dialects import DECLARATION, dialect_of, is_spaced
+from fairsumm_lib.read.formats.header import HEAD_ROWS, Hints, bulk, find_layout
 from fairsumm_lib.read.formats.quoting import Dialect
 from fairsumm_lib.read.formats.ragged import Repairs
-from fairsumm_lib.read.grid import Grid, batch_of, mark_non_data, narrowed, transposed, with_fault
+from fairsumm_lib.read.grid import Grid, batch_of, mark_non_data, narrowed, transposed
 
 
 def read_delimited(source: Source, encoding: Encoding, delimiter: str, hints: Hints) -> Grid:
@@ -32,15 +32,16 @@ def read_delimited(source: Source, encoding: Encoding, delimiter: str, hints: Hi
     width = len(layout.columns)
     skip = len(head[: records[layout.start - 1].end].encode()) if layout.start else 0
     longest = _longest_column(rows[layout.start :], width)
+    is_padded = 2 * sum(map(is_spaced, records)) > sum(any(row) for row in rows)
     finished: list[str] = []
 
     def read(positions: Sequence[int]) -> Iterator[pa.Table]:
         repairs = Repairs(dialect, width, longest)
         blocks = _after(line_blocks(source, encoding), skip)
         for batch in _batches(blocks, repairs, layout.start + 1) if width else ():
-            if head.startswith(CODE_FENCE):
-                # A table copied from a chat or a README ends with the fence that it began with.
-                batch = with_fault(batch, pc.equal(batch["0"], CODE_FENCE), "blank_row")
+            for at in range(1, width) if is_padded else ():
+                cells = pc.replace_substring_regex(batch[str(at)], "^ ", "", max_replacements=1)
+                batch = batch.set_column(2 + at, str(at), cells)
             yield narrowed(mark_non_data(batch, layout.headers), positions)
         finished[:] = repairs.notices(source.name)
 

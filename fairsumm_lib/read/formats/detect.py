@@ -21,6 +21,7 @@ from fairsumm_lib.read.formats.json_files import (
     read_json_lines,
 )
 from fairsumm_lib.read.formats.lines import read_authors, read_lines
+from fairsumm_lib.read.formats.pasted import unwrapped
 from fairsumm_lib.read.formats.sheets import read_workbook
 from fairsumm_lib.read.formats.statistics import read_labelled
 from fairsumm_lib.read.grid import Grid, empty_grid
@@ -62,7 +63,12 @@ def open_grid(source: Source, settings: ReadSettings, hints: Hints) -> Grid:
     if kind in ("spss", "stata"):
         return read_labelled(source, kind, settings.encoding)
     encoding = detect_encoding(source, settings.encoding)
-    grid = _open_text(source, encoding, settings, hints)
+    head = first_text(source, encoding, _HEAD_BYTES)
+    if inner := unwrapped(source, encoding, head, hints.by_names):
+        plain = detect_encoding(inner, "utf-8")
+        grid = _open_text(inner, plain, first_text(inner, plain, _HEAD_BYTES), settings, hints)
+    else:
+        grid = _open_text(source, encoding, head, settings, hints)
     return replace(grid, notices=lambda: encoding.notices + grid.notices())
 
 
@@ -87,9 +93,10 @@ def _only_member(source: Source) -> Source | None:
     return first
 
 
-def _open_text(source: Source, encoding: Encoding, settings: ReadSettings, hints: Hints) -> Grid:
-    wanted = hints.wanted
-    head = first_text(source, encoding, _HEAD_BYTES) + "\n"
+def _open_text(
+    source: Source, encoding: Encoding, head: str, settings: ReadSettings, hints: Hints
+) -> Grid:
+    wanted, head = hints.wanted, head + "\n"
     delimiter = None if settings.delimiter is None else given_delimiter(settings.delimiter)
     kind = settings.input_format or ("csv" if delimiter else _text_format(source, head))
     if kind == "json":

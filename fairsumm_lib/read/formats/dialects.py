@@ -57,7 +57,7 @@ def _evidence(head: str, delimiter: str, wanted: Sequence[str], expect_table: bo
         if len(row.cells) > 1 and any(is_usual_name(c.strip(), wanted) for c in row.cells):
             below = [len(other.cells) >= len(row.cells) for other in rows[at + 1 :]]
             # With a space after each separator, only short cells are names rather than clauses.
-            is_tight = not _is_spaced(row) or all(len(c.split()) <= 3 for c in row.cells)
+            is_tight = not is_spaced(row) or all(len(c.split()) <= 3 for c in row.cells)
             if is_tight and (at == 0 or (below and sum(below) >= _REGULAR * len(below))):
                 return 1 + regularity
     regular = [row for row in rows if len(row.cells) == width]
@@ -69,21 +69,33 @@ def _evidence(head: str, delimiter: str, wanted: Sequence[str], expect_table: bo
         # Nobody types tabs into a post, so half the rows suffice, and a tab beats a comma.
         is_indented = all(sum(bool(c.strip()) for c in row.cells) < 2 for row in regular)
         return regularity + 0.2 if regularity >= 0.5 and not is_indented else 0
-    if sum(map(_is_spaced, regular)) > len(regular) / 2:
+    if sum(map(is_spaced, regular)) > len(regular) / 2:
         # Prose too has a space after each comma; only short names or questions tell them apart.
         has_names = all(len(cell.split()) <= 2 or "?" in cell for cell in rows[0].cells)
+        has_names = has_names or _has_labels(rows[0].cells, regular[1:])
         is_table = expect_table and has_names and len(rows[0].cells) == width
         return regularity / 2 if is_table and regularity >= _REGULAR else 0
     if expect_table:
         # Unquoted commas in the texts make rows wider than the first, never narrower.
         first = len(rows[0].cells)
-        fitting = sum(len(row.cells) >= first and not _is_spaced(row) for row in rows)
+        fitting = sum(len(row.cells) >= first and not is_spaced(row) for row in rows)
         is_ragged = first > 1 and fitting >= _VERY_REGULAR * len(rows)
         return regularity if regularity > 0.5 or is_ragged else 0
     return regularity if regularity >= _REGULAR and len(rows) > 1 else 0
 
 
-def _is_spaced(row: Record) -> bool:
+def _has_labels(first: list[str], rows: list[Record]) -> bool:
+    """Whether a column below holds times, numbers or a few labels, as a form's do."""
+    # Many answers start with "Yes," or "No,".
+    if len(first) < 3 and not any("?" in cell for cell in first):
+        return False
+    return any(
+        2 * len(set(cells)) <= len(cells) or all(re.fullmatch(r"[\d\W]+", c) for c in cells)
+        for cells in zip(*(row.cells for row in rows), strict=True)
+    )
+
+
+def is_spaced(row: Record) -> bool:
     return all(cell.startswith(" ") or not cell for cell in row.written[1:]) and any(row.cells[1:])
 
 

@@ -19,8 +19,7 @@ HEAD_ROWS = 300
 TITLE_ROWS = 60
 # A survey tool adds two rows of labels at most, and one row of answers tells them from data.
 LABEL_ROWS = 3
-CODE_FENCE = "```"
-_REMARKS = ("# ", CODE_FENCE)
+_REMARK = "# "
 _ASKS = re.compile(r"[?:？]$|\? ?\([^()]*\)$")
 _DIGIT = re.compile(r"\d")
 
@@ -126,7 +125,7 @@ def _named_row(rows: list[list[str]], hints: Hints) -> int | None:
     """The first with most names among those that start a block, as a cell below may be any word."""
     counts = list(map(hints.names_in, rows[:TITLE_ROWS]))
     named = [at for at, count in enumerate(counts) if count]
-    widths = [0 if "".join(row).startswith(_REMARKS) else _filled(row) for row in rows]
+    widths = [0 if "".join(row).startswith(_REMARK) else _filled(row) for row in rows]
     starts = [at for at in named if not at or widths[at - 1] < widths[at]]
     if max(widths) <= 1:
         return next(iter(starts), widths.index(max(widths)))
@@ -163,7 +162,7 @@ def _heads(rows: list[list[str]], at: int, typical: int) -> bool:
         if _filled(row) < typical and below and _is_wider_header(below[0], row, below[1:]):
             return False
     above = [earlier for earlier in rows[:at] if any(earlier)]
-    if all(_filled(other) < _filled(row) or other[0].startswith(_REMARKS) for other in above):
+    if all(_filled(other) < _filled(row) or other[0].startswith(_REMARK) for other in above):
         return True
     # A blank line ends the titles, if they are a short block or shorter than the table.
     set_apart = not any(rows[at - 1]) and len(above) <= max(len(below), 10)

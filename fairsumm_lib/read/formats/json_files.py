@@ -137,6 +137,7 @@ def _rows_of(document: Any, name: str, hints: Hints) -> list[Any]:
     if has_text and any(isinstance(v, str) and names_text(k) for k, v in document.items()):
         return [document]
     lists = dict(_lists_of_objects(document, name))
+    lists |= {key: list(part.values()) for key, part in document.items() if _is_by_id(part)}
     has_rows = any(len(own) > 1 or any(map(names_text, own[0])) for own in lists.values())
     if not has_rows and _is_empty_page(document, name):
         return []
@@ -152,6 +153,15 @@ def _rows_of(document: Any, name: str, hints: Hints) -> list[Any]:
         has_ids = matching(list(keys), "id")
         return parts if has_ids else [{"id": key, **part} for key, part in document.items()]
     return [document] if document else []
+
+
+def _is_by_id(part: object) -> bool:
+    """Posts in an object, each under its own id."""
+    return (
+        isinstance(part, dict)
+        and bool(part)
+        and all(isinstance(row, dict) and row.get("id") == id for id, row in part.items())
+    )
 
 
 def _is_empty_page(document: dict[str, Any], name: str) -> bool:
@@ -181,7 +191,9 @@ def _posts_among(lists: dict[str, list[Any]], name: str, wanted: Sequence[str]) 
     fields = {path: list(flattened(rows[0], name)) for path, rows in lists.items()}
     named = [path for path in lists if wanted and all(matching(fields[path], w) for w in wanted)]
     with_text = [path for path in named or lists if any(map(names_text, fields[path]))]
-    found = with_text or named or list(lists)
+    # A list may be named for what it holds, as `post_stream.posts` is.
+    called = [path for path in named or lists if names_text(path.rpartition(".")[2])]
+    found = with_text or called or named or list(lists)
     if len(found) > 1 and "data" not in found:
         raise InputError(
             f"{name} holds several lists that could be the posts: {listed(found)}. "

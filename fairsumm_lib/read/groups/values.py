@@ -8,7 +8,8 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.read.cells import NO_LABEL
+from fairsumm_lib.phrases import quoted
+from fairsumm_lib.read.cells import NO_LABEL, is_r_missing
 from fairsumm_lib.read.groups.cells import UNLABELLED
 from fairsumm_lib.settings.summary import LabelSettings
 from fairsumm_lib.text.spelling import canonical, spellings
@@ -23,6 +24,8 @@ def group_names(
     """The group of each value of one column: binned, merged, respelled, then pooled."""
     edges = _bins(settings.bins).get(canonical(attribute))
     merges = _merges(settings.merge)
+    if is_r_missing(counts):
+        merges.setdefault("na", UNLABELLED)
     names = {}
     for value in counts:
         name = value
@@ -47,7 +50,13 @@ def check_options(columns: Mapping[str, Mapping[str, int]], settings: LabelSetti
         raise InputError(f"--bins names {name!r}, which is not a group column. Add --group {name}.")
     present = {canonical(value) for counts in columns.values() for value in counts}
     absent = [] if settings.bins else [v for v in _merges(settings.merge) if v not in present]
-    return [f"--merge names {value!r}, which no row has." for value in absent]
+    notices = [f"--merge names {value!r}, which no row has." for value in absent]
+    return notices + [
+        f"Took 'NA' under {name!r} to mean no label, as R writes it. If it is a group, name it "
+        f"with --merge {quoted('NA=North America')}."
+        for name, counts in columns.items()
+        if is_r_missing(counts) and "na" not in _merges(settings.merge)
+    ]
 
 
 def _totals(counts: Mapping[str, int], names: Mapping[str, str]) -> Counter[str]:

@@ -166,7 +166,7 @@ def _tokenized(file: str, settings: FileSettings, records: Records) -> dict[str,
         table = table.drop_columns("original").append_column("original", originals)
 
     rows = table.select(
-        ["row", "id", "time", "author", "part", "period", "score", "weight", "original"]
+        ["row", "id", "time", "author", "part", "period", "score", "weight", "no_quote", "original"]
     )
     groups = [name for name in table.column_names if name.startswith("group_")]
     vectors = {name: table[name] for name in table.column_names if name == "embedding"}

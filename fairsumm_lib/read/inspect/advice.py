@@ -1,12 +1,13 @@
 """A first summary worth making of a table, as the options that make it."""
 
+import re
 from dataclasses import dataclass
 from math import ceil, sqrt
 from statistics import median
 
 from fairsumm_lib.read.cells import comparable
 from fairsumm_lib.read.columns.groups import is_lopsided, says_who
-from fairsumm_lib.read.columns.names import name_parts
+from fairsumm_lib.read.columns.names import FILE, name_parts
 from fairsumm_lib.read.columns.roles import NEARLY_EMPTY, is_numeric
 from fairsumm_lib.read.inspect.overview import Grouping, Overview
 from fairsumm_lib.settings.summary import DEFAULT_AUTHOR_CAP
@@ -25,7 +26,10 @@ class Advice:
     text: list[str]
     by: str | None
     group: str | None
+    bins: str | None
     multi: str | None
+    leave_out: list[str]
+    no_quote: list[str]
     weight: str | None
     author: str | None
     max_per_author: int | None
@@ -46,9 +50,14 @@ def advice_on(found: Overview) -> Advice | None:
     # Of a question's wording and its number, the wording makes the better title.
     by = max((g for g in asked if g.questions), key=lambda g: max(map(len, g.values)), default=None)
     asked = [g for g in asked if not (g.questions or is_lopsided(g.heading, g.values))]
-    group = _clear_one([g for g in asked if not g.multi])
+    single = [g for g in asked if not g.multi and g.column != FILE]
+    # Files whose names differ only in numbers are pages or days.
+    files = [
+        g for g in asked if g.column == FILE and len({re.sub(r"\d", "", v) for v in g.values}) > 1
+    ]
+    group = _clear_one(single) or next((g for g in single if g.bins), None) or _clear_one(files)
     multi = _clear_one([g for g in asked if g.multi])
-    sizes = [list(g.values.values()) for g in (group, multi) if g]
+    sizes = [list(g.values.values()) for g in (group, multi) if g and not g.bins]
     groups = max((len(each) - each.count(1) for each in sizes), default=1)
     answers = median(question.answers for question in main) / (len(by.values) if by else 1)
     # Themes grow about with the root of the answers, and a summary is at most half of them.
@@ -59,7 +68,10 @@ def advice_on(found: Overview) -> Advice | None:
         [question.column for question in found.questions if question in main],
         by.column if by else None,
         group.column if group else None,
+        f"{group.column}={group.bins}" if group and group.bins else None,
         multi.column if multi else None,
+        [name for each in found.context if by and each.column == by.column for name in each.closed],
+        [condition for each in found.consent for condition in each.no_quote],
         found.weights[0].column if len(found.weights) == 1 else None,
         next(iter(found.authors), None),
         cap if cap > DEFAULT_AUTHOR_CAP else None,
@@ -74,6 +86,8 @@ def _clear_one(candidates: list[Grouping]) -> Grouping | None:
     if who := [group for group in candidates if _says_who(group)]:
         return max(who, key=merit)
     worded = [group for group in candidates if not is_numeric(list(group.values))]
+    # In an export, such a flag is the platform's, as `is_pinned` is.
+    worded = [group for group in worded if group.wording or set(group.values) != {"true", "false"}]
     return worded[0] if len(worded) == 1 else None
 
 

@@ -35,7 +35,7 @@ def _with_senders(grid: Grid, at: int) -> Grid:
     def senders(batch: pa.Table) -> pa.Array:
         return map_distinct(batch[str(at)], _at_least_one, pa.string())
 
-    return replace(with_rewritten(grid, Derived(grid.columns[at], [], senders)), senders=at)
+    return replace(with_rewritten(grid, {at: Derived(grid.columns[at], [], senders)}), senders=at)
 
 
 def _at_least_one(cell: str | None) -> str:

@@ -15,6 +15,7 @@ from fairsumm_lib.read.grid import Grid, without_private
 from fairsumm_lib.read.platforms import (
     discord,
     dockets,
+    feeds,
     google_forms,
     limesurvey,
     mastodon,
@@ -26,6 +27,7 @@ from fairsumm_lib.read.platforms import (
     slack,
     surveymonkey,
     telegram,
+    tick_boxes,
     twitter,
     youtube,
 )
@@ -52,7 +54,11 @@ _ADAPTERS = (
     twitter.adapted,
     mastodon.adapted,
     youtube.adapted,
+    tick_boxes.adapted,
+    feeds.with_private_flag,
 )
+# Where each writer saw an earlier answer of their own, in Qualtrics, SurveyMonkey and Typeform.
+_PIPED = re.compile(r"\[(QID\d+|Field)-[^\[\]]+\]|\$\{\w+://[^{}]+\}|\{\{[^{}]+\}\}")
 
 
 def open_export(
@@ -97,10 +103,12 @@ def _rows_in(document: Any) -> list[Any] | None:
 
 
 def _with_plain_wordings(grid: Grid) -> Grid:
-    """Survey tools export a question with the HTML that styled it."""
+    """Survey tools export a question with the HTML that styled it, and with its placeholders."""
     written = dict(enumerate(grid.columns)) | dict(grid.wordings)
     plain = {
-        at: text_of_page(words) if re.search(HTML.clear, words) else unescaped(words)
+        at: _PIPED.sub(
+            "…", text_of_page(words) if re.search(HTML.clear, words) else unescaped(words)
+        )
         for at, words in written.items()
     }
     changed = {at: tidy_name(words) for at, words in plain.items() if words != written[at]}

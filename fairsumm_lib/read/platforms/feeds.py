@@ -1,6 +1,7 @@
 """What the exports of chats and social platforms share."""
 
 import json
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import reduce
@@ -10,8 +11,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.read.cells import map_distinct
+from fairsumm_lib.read.cells import map_distinct, trimmed
+from fairsumm_lib.read.columns.names import key_of
 from fairsumm_lib.read.grid import Derived, Grid, with_notice
+
+_FLAG = re.compile(r"(?:is)?(public|private|internal)")
+_OF_MESSAGES = re.compile(r"author.*|creat(ed(at|on)|or|iontime)")
 
 
 def as_feed(grid: Grid, posts: str, author: str | None = None, time: str | None = None) -> Grid:
@@ -38,6 +43,25 @@ def private_if(grid: Grid, names: list[str], test: Callable[[str], bool]) -> Gri
         return reduce(pc.or_, tested)
 
     return replace(grid, private=Derived("private", positions, marked)) if positions else grid
+
+
+def with_private_flag(grid: Grid) -> Grid:
+    """Help desks and trackers keep their staff's notes among the comments, as `public: false`."""
+    keys = list(map(key_of, grid.columns))
+    flags = {at: flag[1] for at, key in enumerate(keys) if (flag := _FLAG.fullmatch(key))}
+    # In a survey, "Private" may well be a kind of school.
+    if grid.private or not flags or not any(map(_OF_MESSAGES.fullmatch, keys)):
+        return grid
+
+    def is_private(batch: pa.Table) -> pa.Array:
+        marks = (
+            pc.equal(pc.utf8_lower(trimmed(batch[str(at)])), str(flag != "public").lower())
+            for at, flag in flags.items()
+        )
+        return reduce(pc.or_, marks)
+
+    private = Derived("private", list(flags), is_private)
+    return replace(grid, private=private, bookkeeping=grid.bookkeeping.union(flags))
 
 
 def all_private(grid: Grid) -> Grid:

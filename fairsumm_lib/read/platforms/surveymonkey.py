@@ -7,7 +7,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from fairsumm_lib.read.cells import comparable
 from fairsumm_lib.read.columns.names import is_question, key_of, tidy_name
@@ -62,7 +62,12 @@ def label_rows(rows: Sequence[Sequence[str]]) -> int:
         return 1
     # Without its first columns, the shape remains: questions, with gaps that the options fill.
     is_asked = sum("?" in name for name, _ in pairs) > 1 and bool(pairs[0][0])
-    are_options = len(set(gaps)) == len(gaps) > 1 and all(gaps)
+    # Each question may have its own "Other", and the rows may end in a separator.
+    asked = accumulate(bool(name) for name, _ in pairs)
+    options = [(n, below) for n, (name, below) in zip(asked, pairs, strict=True) if not name]
+    while options and not options[-1][1]:
+        options.pop()
+    are_options = len(set(options)) == len(options) > 1 and all(below for _, below in options)
     # A row of answers would start with an id or a time.
     return int(is_asked and are_options and not _DIGIT.search(pairs[0][1]))
 

@@ -1,5 +1,7 @@
 """Survey tools give each box of a multi-select question a column. Here they become one."""
 
+import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -22,6 +24,16 @@ NO = frozenset({
     "nu", "нет", "ні", "όχι", "いいえ", "否", "아니오", "لا",
 })
 # fmt: on
+_BOX_NAMES = [
+    re.compile(pattern, re.DOTALL)
+    for pattern in (
+        # REDCap, with labels and with codes.
+        r"(?P<question>.+?):? \(choice=(?P<option>.+)\)",
+        r"(?P<question>\w+?)___(?P<option>\w+)",
+        r"(?P<question>.+\?[^?]*?)(?: - |: |/)(?P<option>[^?]+)",
+        r"(?P<option>[^?:]+):(?P<question>\S.*\?.*)",
+    )
+]
 
 
 @dataclass(frozen=True)
@@ -31,6 +43,16 @@ class Block:
     name: str
     wording: str | None
     options: Mapping[int, str]
+
+
+def adapted(grid: Grid) -> Grid:
+    """Any table whose boxes are each named by their question and their option."""
+    options: dict[str, dict[int, str]] = defaultdict(dict)
+    for at, name in enumerate(grid.columns):
+        box = next(filter(None, (pattern.fullmatch(name) for pattern in _BOX_NAMES)), None)
+        if box and at not in grid.bookkeeping and box["question"] not in grid.columns:
+            options[box["question"]][at] = box["option"]
+    return with_blocks(grid, [Block(name, None, its) for name, its in options.items()])
 
 
 def with_blocks(grid: Grid, blocks: Sequence[Block]) -> Grid:

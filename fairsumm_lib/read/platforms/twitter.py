@@ -68,7 +68,9 @@ def _api(grid: Grid, texts: Sequence[str]) -> Grid:
         return strings([_with_original(text, original) for text, original in pairs])
 
     for name in texts:
-        grid = with_rewritten(grid, Derived(name, own + retweeted, whole))
+        grid = with_rewritten(
+            grid, {grid.columns.index(name): Derived(name, own + retweeted, whole)}
+        )
     # A file with only a few of the API's fields may have a researcher's own beside them.
     fields = at.keys() - _ABOUT_THE_WRITER if "user.id_str" in at else at.keys() & _API_MARKS
     grid = replace(
@@ -123,7 +125,9 @@ def _with_notes(grid: Grid, notes: list[dict[str, Any]]) -> Grid:
     def rewritten(batch: pa.Table) -> pa.Array:
         return strings(list(map(whole, *(batch[str(at)].to_pylist() for at in needs))))
 
-    return with_rewritten(grid, Derived("full_text", needs, rewritten))
+    return with_rewritten(
+        grid, {grid.columns.index("full_text"): Derived("full_text", needs, rewritten)}
+    )
 
 
 def _start(text: str) -> str:

@@ -41,6 +41,8 @@ class Inputs:
     posts: Sequence[str] = ()
     others: Sequence[str] = ()
     coder: str | None = None
+    # Whether some of the posts must not be published.
+    has_withheld: bool = False
 
     @staticmethod
     def of(sources: Iterable[object], settings: Settings) -> "Inputs":
@@ -52,7 +54,7 @@ class Inputs:
                     inner = set(files_under(path))
                     others += [f"{path}/{file}" for file in inner - own_output(inner)]
         posts = [each.path for each in sources if isinstance(each, Source)]
-        return Inputs(posts, others, settings.coder)
+        return Inputs(posts, others, settings.coder, bool(settings.no_quote))
 
     def __contains__(self, path: str) -> bool:
         return _identity(path) in self._identities
@@ -206,6 +208,11 @@ class Destination:
             root, file = (os.path.realpath(each) for each in (Folder(self.out).root, path))
             if _OF_A_RESULT.fullmatch(relative(file, root).replace(os.sep, "/").lower()):
                 raise InputError(f"--out writes its own {name}. Give --coded another name.")
+            if self.inputs.has_withheld and file.startswith(os.path.join(root, "")):
+                raise InputError(
+                    "--coded holds the posts that --no-quote withholds, so it must lie outside the "
+                    "folder of --out, which is for publishing. Name another place."
+                )
         # The reader of folders knows a coded file by the name of its receipt.
         receipts = _receipts(Folder(dirname(path)), f".{name}.fairsumm")
         self._check(receipts, name, "--coded")

@@ -64,7 +64,8 @@ def compare_groups(
             measures[f"rouge{n}_precision"] = _distribution(
                 precisions(texts, rouge, n), edges, members
             )
-    return {"posts": len(rows), "measures": measures, "hashtags": _hashtags(texts, members)}
+    shown = [text * bool(ok) for text, ok in zip(texts, inputs.shown()[rows], strict=True)]
+    return {"posts": len(rows), "measures": measures, "hashtags": _hashtags(shown, members)}
 
 
 def _distribution(values: Array, edges: Array, members: list[Array]) -> Distribution:

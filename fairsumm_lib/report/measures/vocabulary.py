@@ -23,11 +23,17 @@ _MOST_GROUPS = 100
 
 
 def common_words(inputs: CodedPosts, term_counts: TermCounts, run: Map) -> CommonWords:
-    """How many posts hold each of the commonest words. A word of one post is left out."""
+    """How many posts hold each of the commonest words. Left out is a word of one post, or only of
+    withheld ones."""
     frequency, size = term_counts.frequency, term_counts.size
     if inputs.posts.layout.has_authors:
         frequency, size = _by_writers(inputs, len(frequency), run)
-    terms = np.flatnonzero(term_counts.content & (frequency > 1))
+    is_listed = term_counts.content & (frequency > 1)
+    if inputs.edits.excluded:
+        own, rows = inputs.features.terms, np.flatnonzero(inputs.shown())
+        shown = run(partial(_holders, len(frequency)), own.parts, own.split(rows))
+        is_listed &= np.sum(shown, axis=0) > 0
+    terms = np.flatnonzero(is_listed)
     terms = terms[descending(frequency[terms])[:COMMON_WORDS]]
     counts = zip(term_counts.words.take(terms).to_pylist(), frequency[terms].tolist(), strict=True)
     return {"posts": size, "words": dict(counts)}
@@ -52,7 +58,7 @@ def _holders(width: int, shard: Terms, rows: Array) -> Array:
 def distinctive_columns(
     inputs: CodedPosts, kept: Array, picks: Array, groups: Groups, term_counts: TermCounts, run: Map
 ) -> dict[str, list[list[str]]]:
-    rows = inputs.posts.content.sample(_SAMPLE, among=kept)
+    rows = inputs.posts.content.sample(_SAMPLE, among=kept & inputs.shown())
     terms = inputs.features.terms.take(np.append(rows, picks), run).terms
     shown = terms.values[terms.starts[len(rows)] :]
     present = terms.take(np.arange(len(rows))).counts(len(term_counts.content))

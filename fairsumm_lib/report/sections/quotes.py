@@ -70,7 +70,7 @@ def campaigns(result: Document) -> list[Block]:
     for each in result["campaigns"]:
         size = f"sent {each['rows']:,} times, {percent(each['share'])} of all posts"
         senders = by_group(each["rows_by_group"], result)
-        blocks.append(_quote(each["text"] or "[withheld by the editor]", None, senders, [size]))
+        blocks.append(_quote(each["text"] or "[withheld]", None, senders, [size]))
     return [
         Section("Texts that many sent", blocks + paragraphs(findings.without_campaigns(result)))
     ]

@@ -21,7 +21,7 @@ def rows(values, **options):
     [
         (["Male", "male ", "Male", "MALE", "f"], {}, {"Male": 4, "f": 1}),
         (["1", "1.0", "2", "1.5"], {}, {"1": 2, "2": 1, "1.5": 1}),
-        (["x", "", None, "--", "NA"], {}, {"unlabelled": 3, "x": 1, "NA": 1}),
+        (["x", "", None, "--", "NA", "None"], {}, {"unlabelled": 4, "x": 1, "None": 1}),
         (["x", "", None], {"unlabelled": "drop"}, {"x": 1}),
         (["F", "woman", "female", "m"], {"merge": "f,Woman=female"}, {"female": 3, "m": 1}),
         (["a, b", "c"], {"merge": r"a\, b=c"}, {"c": 2}),
