@@ -18,10 +18,11 @@ def test_a_form_with_a_space_after_each_comma(read):
     assert (found.text[0], found.group_0[:2]) == ("Le bus 0 est en retard", ["Sud", "Nord"])
 
 
-def test_two_header_rows_may_each_have_an_other(read):
+@pytest.mark.parametrize("title", [[], ["Town survey;;;;;", ";;;;;"], ["# Exported: 2025-03-14"]])
+def test_two_header_rows_may_each_have_an_other(read, title):
     rows = [f"{'Yes;No' if n % 2 else 'No;Yes'};;Often;;{post}" for n, post in enumerate(POSTS)]
     header = ["Where do you live?;;;What should change?;;", "North;South;Other;Roads;Other;Further"]
-    found = read("\n".join(header + rows), text="Further", group="Where do you live?")
+    found = read("\n".join(title + header + rows), text="Further", group="Where do you live?")
     assert (found.question, found.group_0[:2]) == (
         "What should change? - Further",
         ["South", "North"],

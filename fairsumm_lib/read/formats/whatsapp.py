@@ -19,7 +19,7 @@ _COLUMNS = ["time", "sender", "text", "kind"]
 _HALF = r"[^\W\d_]{1,5}\.?(?:\s?m\.)?"
 # `14/03/2025, 15:30 - ` on Android and `[14.03.25, 15:30:00] ` on iOS, in the phone's own style.
 _START = re.compile(
-    r"[\u200e\u200f]*\[?(?P<date>\d{1,4}[-/.] ?\d\d?[-/.] ?\d{1,4})\.?[,،]? (?:klo |à )?"
+    r"[\u200e\u200f\ufeff]*\[?(?P<date>\d{1,4}[-/.] ?\d\d?[-/.] ?\d{1,4})\.?[,،]? (?:klo |à )?"
     rf"(?P<before>{_HALF} ?)?(?P<clock>\d\d?(?:[:.]| h )\d\d(?:[:.]\d\d)?)(?P<after>\s?{_HALF})?"
     r"(?:\] | - |: )"
 )

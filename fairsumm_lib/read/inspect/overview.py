@@ -205,13 +205,17 @@ def _profiled(
         if (posts := _obvious_posts(grid, opened.sample, free)) is not None:
             own[posts].holds_posts = True
         filters = filters_of(settings, grid) if any(opened.sample) else []
-        withholding = withholding_of(settings, grid) if any(opened.sample) else []
+        try:
+            withholding, is_known = withholding_of(settings, grid), True
+        except InputError:
+            # One file of several may lack the column. The printed command will say so.
+            withholding, is_known = [], False
         for batch in grid.read(range(len(own))):
             for each in filters:
                 batch = each.applied(batch)
             private += pc.sum(pc.equal(batch["fault"], "private"), min_count=0).as_py()
             rows += (batch := usable(batch)).num_rows
-            shown = batch
+            shown = batch if is_known else batch.slice(0, 0)
             for each in withholding:
                 shown = shown.filter(each.rejected(shown))
             for at, column in enumerate(own):

@@ -145,3 +145,13 @@ def test_the_file_can_be_the_group(inspect, tmp_path):
 def test_what_consent_withholds(heading, values, conditions):
     assert is_consent(heading, values.split("|"))
     assert withholding_conditions("c", heading, values.split("|")) == conditions
+
+
+def test_only_one_wave_may_have_asked_for_consent(inspect, tmp_path):
+    (tmp_path / "in").mkdir()
+    pd.DataFrame({WHY: TEXTS[:12]}).to_csv("in/1.csv", index=False)
+    later = {WHY: TEXTS[12:], "May we quote you?": ["Yes", "No"] * 6}
+    pd.DataFrame(later).to_csv("in/2.csv", index=False)
+    found = inspect(name="in")
+    assert "--no-quote 'May we quote you?!=Yes'" in found["command"]
+    assert set(found["questions"][0]["examples"]) <= set(TEXTS[12::2])

@@ -333,5 +333,5 @@ def test_whatsapps_cards_locations_and_polls_are_no_messages(read):
         "\u200eENCUESTA:\n¿Dónde?\n\u200eOPCIÓN: Aquí (0 votos)",
     ]
     said = ["Read the plan.pdf (it is good)", "NOTE:\nThe poll (2 votes) was unfair"]
-    chat = "".join(f"14/03/2025, 15:30 - Sam: {text}\n" for text in own + said)
+    chat = "".join(f"\ufeff14/03/2025, 15:30 - Sam: {text}\n" for text in own + said)
     assert read(chat, "chat.txt").text == said
