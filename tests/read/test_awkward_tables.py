@@ -34,6 +34,8 @@ def test_repeating_rows_take_their_records_groups_but_not_its_answers(read):
     lines += [f"1,,,f,{POSTS[0]},good", "1,visit,1,,,", "2,,,m,,", f"2,visit,1,,{POSTS[1]},"]
     found = read("\n".join(lines), text="why", group="sex")
     assert (found.text, found.group_0) == (POSTS[:2], ["f", "m"])
+    turned = "\n".join(",".join(line.split(",")[::-1]) for line in lines)
+    assert read(turned, text="why", group="sex").group_0 == ["f", "m"]
     assert read("\n".join(lines), text="word", group="sex").text == ["good"]
 
 

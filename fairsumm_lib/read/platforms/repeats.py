@@ -23,23 +23,26 @@ def with_first_rows(grid: Grid, texts: Collection[int]) -> Grid:
     """What only a record's first row holds counts for all its rows, unless it is an answer."""
     own = {at for at, name in enumerate(grid.columns) if key_of(name) in _MARKS}
     every = range(len(grid.columns))
-    if not own or 0 in own or not (batches := list(map(usable, grid.read(every)))):
+    # REDCap puts it first, under any name, but people move columns.
+    ids = [at for at in every if key_of(grid.columns[at]) == "recordid"]
+    record = next(iter(ids), 0)
+    if not own or record in own or not (batches := list(map(usable, grid.read(every)))):
         return grid
     table = pa.concat_tables(batches)
-    records = trimmed(table["0"])
+    records = trimmed(table[str(record)])
     known = pc.unique(records.filter(pc.not_equal(records, "")))
     firsts = pc.index_in(known, records.combine_chunks())
 
     def filled(at: int, values: pa.Array, batch: pa.Table) -> pa.Array:
-        first = values.take(pc.index_in(trimmed(batch["0"]), known))
+        first = values.take(pc.index_in(trimmed(batch[str(record)]), known))
         return pc.if_else(is_blank(batch[str(at)]), first, batch[str(at)])
 
     derived = {}
-    for at in set(every) - own - {0, *texts}:
+    for at in set(every) - own - {record, *texts}:
         cells = spelled(table[str(at)])
         said, values = cells.filter(pc.invert(is_blank(cells))), cells.take(firsts)
         is_once = 0 < len(said) == len(values) - pc.sum(is_blank(values), min_count=0).as_py()
         if is_once and not (names_text(grid.columns[at]) or is_prose(said.to_pylist())):
-            derived[at] = Derived(grid.columns[at], [0, at], partial(filled, at, values))
+            derived[at] = Derived(grid.columns[at], [record, at], partial(filled, at, values))
     grid = with_rewritten(grid, derived)
-    return replace(grid, author=0, bookkeeping=grid.bookkeeping | own | {0})
+    return replace(grid, author=record, bookkeeping=grid.bookkeeping | own | {record})
