@@ -12,7 +12,7 @@ from fairsumm.cli.config import Job
 from fairsumm_lib.phrases import counted, quoted, without_secrets
 from fairsumm_lib.read.files.sources import find_sources
 from fairsumm_lib.read.files.streams import Source
-from fairsumm_lib.read.inspect.advice import Advice, merit
+from fairsumm_lib.read.inspect.advice import Advice, breakdowns_for, merit
 from fairsumm_lib.read.inspect.layouts import plan_for
 from fairsumm_lib.read.inspect.overview import CodeColumn, Consent, Context, Grouping, Overview
 from fairsumm_lib.settings.reading import ReadSettings
@@ -47,14 +47,15 @@ def inspect(job: Job) -> None:
     )
     terminal.tell(*skipped, *found.notices)
     document = {**asdict(found), "notices": skipped + found.notices, "command": command}
-    document["coding_command"] = counting
+    compared = breakdowns_for(found, plan.advice) if plan.advice else []
+    document |= {"coding_command": counting, "breakdowns": compared}
     if not terminal.print_data(job["format"], document, list(_rows(found))):
         title = plan.sources[0].name
         title = title if len(plan.sources) == 1 else counted(len(plan.sources), "file")
         title += f" joined with {plan.join.name}" if plan.join else ""
         # Not through rich, which would wrap the command and so break it.
         encoding = sys.stdout.encoding or "utf-8"
-        for line in _lines(title, found, command, counting, bool(link or settings.join)):
+        for line in _lines(title, found, command, counting, compared, bool(link or settings.join)):
             print(_printable(line).encode(encoding, "replace").decode(encoding))
 
 
@@ -82,7 +83,12 @@ def _command(job: Job, advice: Advice, paths: Sequence[str], link: Mapping[str, 
 
 
 def _lines(
-    title: str, found: Overview, command: str | None, counting: str | None, is_joined: bool
+    title: str,
+    found: Overview,
+    command: str | None,
+    counting: str | None,
+    compared: list[str],
+    is_joined: bool,
 ) -> Iterator[str]:
     def share(count: int) -> str:
         return f"{count / found.rows:.0%}"
@@ -112,6 +118,9 @@ def _lines(
     is_grouped = command and re.search(" --(group|multi)[ =]", command)
     if groups and command and not is_grouped:
         yield "  None clearly says who the writers are. Name one in place of --fairness none."
+    if compared:
+        options = " ".join(f"--breakdown {quoted(column)}" for column in compared)
+        yield f"  To compare themes by more of them, with no quota, add {options}"
     if not (is_joined or is_grouped):
         yield "  If the groups are in a second file, add them with --join FILE --on COLUMN."
     yield from ("", "Weights (--weight)") if found.weights else ()

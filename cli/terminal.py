@@ -12,6 +12,7 @@ from fairsumm_lib.document import Document
 from fairsumm_lib.report import terms
 from fairsumm_lib.report.blocks import Block, Section
 from fairsumm_lib.report.render.terminal import render, table
+from fairsumm_lib.report.sections.method import advice
 from fairsumm_lib.report.sections.whole import report_of
 from fairsumm_lib.report.summary import NESTED
 from fairsumm_lib.report.verdict import due_nothing
@@ -91,7 +92,8 @@ def print_results(results: Sequence[Document], form: str | None) -> None:
             report_of(r, is_ranked=r["approach"] == "rerank") for r in results if r["selected"]
         )
         print_blocks([*heading, *reports])
-        tell(*filter(None, dict.fromkeys(map(due_nothing, results))))
+        said = (each for r in results if r["selected"] for each in advice(r))
+        tell(*filter(None, dict.fromkeys([*said, *map(due_nothing, results)])))
 
 
 def _noted(result: Document, notice: str, results: Sequence[Document]) -> str:

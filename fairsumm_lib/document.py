@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any, NotRequired, TypedDict
+from typing import Any, Literal, NotRequired, TypedDict
 
 from fairsumm_lib.notices import Kind, Notice
 
@@ -16,6 +16,9 @@ NO_THEME = 0
 OTHER = "other"
 # What may be said of a theme over time.
 CHANGES = ("new", "rising", "falling")
+# The usual least size of a published cell in staff surveys and official statistics.
+FEWEST_WRITERS = 5
+HIDDEN = "[hidden]"
 
 
 class Inference(TypedDict):
@@ -48,7 +51,7 @@ class Pick(TypedDict):
     file: str
     row: int
     theme_number: int
-    similar_by_group: list[int]
+    similar_by_group: list[int | None]
     examples: list[str]
     true_group: NotRequired[str]
     # With `--careful`, whether `similar` rests on a sample; and with `--proposal`.
@@ -89,12 +92,13 @@ class Group(JudgedGroup):
     quota_high: int
     unconstrained: int
     unconstrained_share: float
-    share_without_campaigns: float
-    word_share: float
+    # These, and its place in every list by group, are None where `--redact` withholds them.
+    share_without_campaigns: float | None
+    word_share: float | None
     # In an answer of the input, on average.
-    mean_words: float
-    coverage: float
-    unconstrained_coverage: float
+    mean_words: float | None
+    coverage: float | None
+    unconstrained_coverage: float | None
     distinctive_terms: list[str]
     terms_in_summary: list[str]
 
@@ -103,15 +107,15 @@ class Counted(TypedDict):
     """A theme or a side."""
 
     rows: int
-    rows_by_group: list[int]
+    rows_by_group: list[int | None]
     # The weighted share of answers that raise it, and where the true share lies, at 95%.
     share: float
     share_low: NotRequired[float | None]
     share_high: NotRequired[float | None]
     # The same for each group's writers. Without `share_low`, the intervals cover only chance.
-    share_by_group: list[float]
-    low_by_group: list[float]
-    high_by_group: list[float]
+    share_by_group: list[float | None]
+    low_by_group: list[float | None]
+    high_by_group: list[float | None]
 
 
 class Quote(TypedDict):
@@ -176,6 +180,56 @@ class SetAside(TypedDict):
     reason: str
 
 
+class Cell(TypedDict):
+    """A theme among some writers. Until the theme is checked, its interval covers only chance."""
+
+    rows: int
+    share: float
+    low: float
+    high: float
+    # So many equally weighted writers would tell this share as precisely.
+    effective_size: float
+    # The standard error of the correction by checks; 0 without one.
+    coding_error: float
+
+
+class Column(TypedDict):
+    """A group or a period."""
+
+    name: str
+    rows: int
+    weight: float
+    effective_size: float
+    # By number. Empty without rows, and where `--redact` withholds them.
+    themes: list[Cell]
+    # Why it will. That is never part of a result.
+    withheld: NotRequired[Literal["small", "revealing"]]
+
+
+class Breakdown(TypedDict):
+    name: str
+    multi: bool
+    groups: list[Column]
+    # Of themes and parents alike. Here `group` is a place in these `groups`.
+    differences: list[Difference]
+    set_aside: list[SetAside]
+
+
+BannerKind = Literal["total", "group", "breakdown", "period"]
+
+
+class Banner(Breakdown):
+    """The columns under one heading of a cross table."""
+
+    kind: BannerKind
+
+
+class StatedFinding(TypedDict):
+    kind: str
+    theme_id: str | None
+    text: str
+
+
 class CheckFacts(TypedDict):
     # The different answers that were checked, and those of them that came up in the random order.
     checked: int
@@ -225,7 +279,7 @@ class SideFindings(TypedDict):
 
 class PeriodShare(TypedDict):
     id: str
-    share: float
+    share: float | None
     share_low: float | None
     share_high: float | None
 
@@ -254,7 +308,7 @@ class Campaign(TypedDict):
     text: str | None
     rows: int
     share: float
-    rows_by_group: list[int]
+    rows_by_group: list[int | None]
     shown: bool
 
 
@@ -333,6 +387,12 @@ class Findings(Verdict):
     coder_agreement: NotRequired[CoderAgreement]
     suggested_themes: NotRequired[list[Suggestion]]
     periods: NotRequired[list[Period]]
+    findings: NotRequired[list[StatedFinding]]
+    breakdowns: NotRequired[list[Breakdown]]
+    # Only on the way to the cross tables; `public_document` takes them out.
+    banners: NotRequired[list[Banner]]
+    # Only from a job whose `trend` is against its last run.
+    has_earlier_runs: NotRequired[bool]
     proposal: NotRequired[SideFindings]
     # With `--weight`, the number of equally weighted rows that would be as precise.
     effective_size: float | None
@@ -355,6 +415,8 @@ class Exposure(TypedDict):
     few_writers: bool
     # Words that were cut out of addresses and numbers.
     pieces: list[str]
+    # The headings that only a withheld post says.
+    withheld: list[str]
     # With `--careful`, the words that name people in what is shown.
     names: list[str] | None
 

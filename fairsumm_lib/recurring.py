@@ -58,7 +58,7 @@ def make_digest(
             entry | {"earlier": [old["recoded"] for old in earlier if old.get("recoded")]}
         )
         forms = steps("report", report, summary.evaluation, summary.context, earlier)
-        facts = {**document, "trend": forms.trend, "stages": ledger.take_stages()}
+        facts = {**forms.completed(document), "stages": ledger.take_stages()}
         return Reported(summary, forms, facts)
 
     try:

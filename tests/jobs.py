@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 from crowds import crowd
+from offices import all_text
 from processes import write_settled
 
 from fairsumm_lib.cached_steps import CachedSteps
@@ -111,7 +112,7 @@ def decoded(*paths):
     return "\n".join(
         pd.read_parquet(file).to_json(force_ascii=False, date_format="iso", default_handler=str)
         if file.suffix == ".parquet"
-        else file.read_text("utf-8")
+        else all_text(file.read_bytes())
         for file in files
         if file.is_file()
     ).lower()

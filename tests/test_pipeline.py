@@ -151,7 +151,6 @@ def refuse(event, arguments):
         raise OSError(event)
 sys.addaudithook(refuse)
 from fairsumm_lib import summarize
-from fairsumm_lib.report import findings
 print(len(summarize({str(sample)!r}, group="area", k=5).posts))
 """
     done = subprocess.run(

@@ -1,6 +1,6 @@
 """The rows of `--coded`, in the form in which `--checked` takes them back."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -10,19 +10,21 @@ from fairsumm_lib.coding.checks.cells import Seal, as_check
 from fairsumm_lib.coding.checks.legend import Legend
 from fairsumm_lib.coding.checks.order import Order
 from fairsumm_lib.coding.checks.sides import side_seal
+from fairsumm_lib.coding.checks.ticks import GROUP_PREFIX
 from fairsumm_lib.coding.coded_posts import CodedPosts
 from fairsumm_lib.coding.sides import Sides
-from fairsumm_lib.document import OTHER, SIDES, Document, labels_of, themes_and_parents
+from fairsumm_lib.document import HIDDEN, OTHER, SIDES, Document, labels_of, themes_and_parents
 from fairsumm_lib.read.cells import map_distinct
-from fairsumm_lib.tables.arrays import column
+from fairsumm_lib.read.groups.writers import Writers
+from fairsumm_lib.tables.arrays import Array, column
 from fairsumm_lib.tables.table import Table
 
 
 def coded_rows(
-    inputs: CodedPosts, of_rows: Table, result: Document, bylines: Mapping[str, str]
+    inputs: CodedPosts, of_rows: Table, result: Document, bylines: Mapping[str, str], rare: Array
 ) -> Iterator[pa.Table]:
     """`of_rows` has the `pick` that stands for each row, and `bylines` what stands in place of the
-    groups that `--redact` hides."""
+    groups that `--redact` hides. `rare` has the rows whose breakdowns it hides."""
     posts, groups, judged = inputs.posts, inputs.writers.groups(), inputs.checks.rows
     names = [groups.cell_name(cell) for cell in range(len(groups.cell_rows))]
     cells = pa.array([bylines.get(name, name) for name in names])
@@ -48,6 +50,7 @@ def coded_rows(
     telling = firsts[np.argmin(posts.fingerprints.id[firsts])]
     codebook = legend.checksum
 
+    attributes = _attributes(inputs.writers, [bylines.get(name) for name in names])
     tables = posts.rows, posts.content.texts, inputs.writers.rows, inputs.themes.members
     shards = zip(*(each.parts for each in tables), of_rows.parts, strict=True)
     for number, (rows, texts, labelled, members, stood_for) in enumerate(shards):
@@ -86,7 +89,25 @@ def coded_rows(
         if inputs.sides:
             columns |= _side_columns(inputs.sides, number)
         columns |= {name: _cells([text]).take(tells) for name, text in legend.cells().items()}
+        is_rare = np.isin(at + np.arange(len(cell)), rare)
+        for name, (key, values) in attributes.items():
+            own_values = values.take(np.maximum(column(labelled.load(key), key), 0))
+            columns[name] = own_values if key == "cell" else pc.if_else(is_rare, HIDDEN, own_values)
         yield pa.table(columns).filter(cell >= 0)
+
+
+def _attributes(writers: Writers, hidden: Sequence[str | None]) -> dict[str, tuple[str, pa.Array]]:
+    """For each one's column: that of `RowLabels` which it goes by, and its values."""
+    cells, found = writers.cells.groups.to_pylist(), {}
+    for at, name in enumerate(writers.attributes * (writers.attributes != ["group"])):
+        values = [alias or "; ".join(cell[at]) for cell, alias in zip(cells, hidden, strict=True)]
+        found[GROUP_PREFIX + name] = "cell", pa.array(values)
+    for at, each in enumerate(writers.breakdowns):
+        found[GROUP_PREFIX + each["name"]] = (
+            f"breakdown_{at}",
+            _cells(map("; ".join, each["values"])),
+        )
+    return found
 
 
 def _side_columns(sides: Sides, shard: int) -> dict[str, pa.Array]:

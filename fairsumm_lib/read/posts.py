@@ -73,7 +73,7 @@ class Embeddings(Table):
 
 
 class GroupValues(Table):
-    """The cells of the group columns as they were read: `group_0`, `group_1` and so on."""
+    """The cells of the group columns as they were read: `group_0`, `breakdown_0` and so on."""
 
 
 class WordIds(Table):
@@ -153,6 +153,7 @@ class Layout(Output):
     # The names of the group columns, and for each whether a writer can tick several values.
     attributes: list[str]
     multi: list[bool]
+    breakdowns: list[str]
     # The value of `--text`, and what the writers were asked, if the file says.
     text_column: str | None
     question: str | None

@@ -88,6 +88,8 @@ class Records:
     wordings: list[str | None] = field(default_factory=list)
     # Keys that the settings name and this JSON file lacks. If every file does, it is a slip.
     absent: list[str] = field(default_factory=list)
+    # The names of breakdown_0, breakdown_1..., each with what the writers were asked.
+    breakdowns: dict[str, str | None] = field(default_factory=dict)
 
 
 def read_records(
@@ -161,7 +163,7 @@ class _Reader:
         self.vectors = VectorColumn(grid, at["embeddings"]) if "embeddings" in at else None
         self.splitters = {
             group.position: splitter_of(grid, group.position)
-            for group in columns.groups
+            for group in (*columns.groups, *columns.breakdowns)
             if group.is_multi and group.position is not None and group.position not in grid.multi
         }
 
@@ -188,6 +190,10 @@ class _Reader:
             [group.is_multi for group in groups],
             self.question,
             [None if g.position is None else question_of(self.grid, g.position) for g in groups],
+            breakdowns={
+                each.name: question_of(self.grid, each.position or 0)
+                for each in self.columns.breakdowns
+            },
         )
 
     def notices(self) -> list[Notice]:
@@ -235,11 +241,12 @@ class _Reader:
             batch = batch.append_column(
                 "period", trimmed(batch[str(single["trend"])].fill_null(""))
             )
-        for number, group in enumerate(self.columns.groups):
-            if (at := group.position) is not None:
-                cells = batch[str(at)]
-                cells = self.splitters[at].split(cells) if at in self.splitters else cells
-                batch = batch.append_column(f"group_{number}", cells)
+        for kind, own in (("group", self.columns.groups), ("breakdown", self.columns.breakdowns)):
+            for number, group in enumerate(own):
+                if (at := group.position) is not None:
+                    cells = batch[str(at)]
+                    cells = self.splitters[at].split(cells) if at in self.splitters else cells
+                    batch = batch.append_column(f"{kind}_{number}", cells)
         return batch
 
 
@@ -255,7 +262,8 @@ def _groups(count: int) -> dict[str, pa.DataType]:
 
 
 def _table(kept: pa.Table, groups: int, has_vectors: bool) -> pa.Table:
-    return _shaped(kept, _KEPT | _groups(groups) | ({"embedding": VECTOR} if has_vectors else {}))
+    labels = _groups(groups) | {n: _TEXT for n in kept.column_names if n.startswith("breakdown_")}
+    return _shaped(kept, _KEPT | labels | ({"embedding": VECTOR} if has_vectors else {}))
 
 
 def _dropped(batch: pa.Table, groups: int) -> pa.Table:

@@ -5,7 +5,7 @@ All that a reader needs to judge a figure has the level "digest", so that no for
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
 from fairsumm_lib.report.terms import percent
@@ -13,9 +13,12 @@ from fairsumm_lib.report.terms import percent
 # E-mail and chat show the first, the terminal and Markdown two, and the page all three.
 Level = Literal["digest", "main", "detail"]
 # A note explains what stands above it, and a caution stands alone.
-Style = Literal["plain", "note", "caution", "verdict", "warning"]
+Style = Literal["plain", "finding", "note", "caution", "verdict", "warning"]
 # In characters.
 _LONGEST_BAR = 24
+_LONGEST_WORD = 16
+# Without its first column.
+_WIDEST_TABLE = 80
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class Section(_Levelled):
     link: str = ""
     # In place of the title, in a form that does not show what it stands under.
     full_title: str = ""
+    starts_page: bool = False
 
     @property
     def heading(self) -> str:
@@ -50,7 +54,6 @@ class Details(Section):
     """A section that is folded away, where a form can fold."""
 
     level: Level = field(default="detail", kw_only=True)
-    is_open: bool = False
     is_printed: bool = False
 
 
@@ -68,6 +71,15 @@ class Paragraph(_Levelled):
     style: Style = "plain"
     # Phrases of the text, and where they lead.
     links: Mapping[str, str] = field(default_factory=dict)
+
+    def pieces(self) -> Iterator[tuple[str, str]]:
+        """Its text in pieces, each with where it leads, if anywhere."""
+        rest = self.text
+        for phrase, link in self.links.items():
+            if phrase in rest:
+                before, _, rest = rest.partition(phrase)
+                yield from ((before, ""), (phrase, link))
+        yield rest, ""
 
 
 class Bar(NamedTuple):
@@ -147,6 +159,21 @@ class Table(_Levelled):
     rows: Sequence[Mapping[str, str | Bar]]
     # The share of a full bar.
     scale: float = 1
+
+    def widths(self) -> list[int]:
+        """In characters, what each column needs if no word is to break."""
+        columns = zip(self.rows[0], *(row.values() for row in self.texts()), strict=True)
+        longest = (max(map(len, " ".join(own).split()), default=0) for own in columns)
+        return [min(max(each, 5), _LONGEST_WORD) + 3 for each in longest]
+
+    def split(self) -> list["Table"]:
+        """Into as few as fit the width of a page, each with the first column."""
+        first, *names = self.rows[0]
+        width = math.ceil(len(names) / math.ceil(sum(self.widths()[1:]) / _WIDEST_TABLE))
+        pieces = ([first, *names[at : at + width]] for at in range(0, len(names), width))
+        return [
+            replace(self, rows=[{n: row[n] for n in own} for row in self.rows]) for own in pieces
+        ]
 
     def texts(self) -> list[dict[str, str]]:
         return [

@@ -1,191 +1,218 @@
-"""What a result found, in words: differences between groups, tone, and what could mislead."""
+"""What a result found, in a few sentences. Every number in them is one of the result's."""
 
-import re
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Literal, NamedTuple
 
-from fairsumm_lib.coding.counts.differences import FEWEST_COMPARED
 from fairsumm_lib.document import (
+    AGAINST,
     CHANGES,
+    FOR,
     NO_THEME,
-    Difference,
+    SIDES,
+    Counted,
     Document,
     Headed,
-    Theme,
-    all_differences,
-    notices_of,
+    StatedFinding,
     themes_and_parents,
 )
-from fairsumm_lib.phrases import counted
-from fairsumm_lib.read.groups.cells import UNLABELLED
+from fairsumm_lib.report import remarks, trust
+from fairsumm_lib.report.cross import divisions
 from fairsumm_lib.report.outline import Outline
-from fairsumm_lib.report.terms import (
-    group_names,
-    has_groups,
-    joined,
-    others_of,
-    percent,
-    title,
-    total_posts,
-)
-from fairsumm_lib.text.stop_words import VAGUE
+from fairsumm_lib.report.terms import anchor, joined, percent, total_posts
 
-_SUBJECTS = "Only subjects were compared, not the sides that people take on them."
-_BESIDE_SIDES = "This compares subjects; the sides are compared above."
-# What a first screen has room for.
-_MAIN_DIFFERENCES = 4
-# The shares of more groups than this, under every theme, would bury the quotes.
-FEW_GROUPS = 6
-# A smaller change of a group's share is at most one place in fifty.
-_NOTABLE_SHIFT = 0.02
-# So many words are named for being in this share of the posts.
-_MAIN_WORDS = 3
-_WIDESPREAD = 0.25
+_MOST = 6
+_FEWEST = 3
+_MOST_NAMED = 3
+# Rough shares are ranked only if they lie ten points apart, which is how wrong they can be.
+_ROUGH_MARGIN = 0.05
+_FRACTIONS = {
+    1 / 10: "a tenth",
+    1 / 5: "a fifth",
+    1 / 4: "a quarter",
+    1 / 3: "a third",
+    1 / 2: "half",
+    2 / 3: "two thirds",
+    3 / 4: "three quarters",
+}
+_MULTIPLES = {2: "twice", 3: "three times", 4: "four times", 5: "five times"}
 
 
-class Contrast(NamedTuple):
-    """A difference in words."""
-
-    number: int
-    theme: str
-    group: str
-    share: float
-    others: str
-    others_share: float
-
-    def __str__(self) -> str:
-        return (
-            f"“{self.theme}” is raised {'more' if self.share > self.others_share else 'less'} by "
-            f"{self.group} ({percent(self.share)}) than by {self.others} "
-            f"({percent(self.others_share)})."
-        )
+class Finding(NamedTuple):
+    kind: Literal["sides", "size", "difference", "change", "campaign", "coverage"]
+    # The number of the first theme that it names.
+    theme: int | None
+    text: str
+    # Phrases of the text, and where their evidence is.
+    links: Mapping[str, str]
 
 
-def news_of(theme: Headed, result: Document) -> str:
-    """One of the `CHANGES`, or else empty."""
-    trend = result.get("trend") or {}
-    kinds = (k for k in CHANGES if theme["number"] in trend.get(f"{k}_themes", []))
-    return next(kinds, "")
+def findings_of(result: Document) -> list[Finding]:
+    """Differences take what room the others leave."""
+    first, last = [*_sides(result), *_sizes(result)], [*_changes(result), *_campaigns(result)]
+    found = [*first, *_differences(result)[: _MOST - len(first) - len(last)], *last]
+    return found + list(_coverage(result))[: max(0, _FEWEST - len(found))]
 
 
-def about_tone(theme: Theme) -> str:
-    if not (tone := theme.get("tone")):
-        return ""
-    verdict = "Divided" if tone["verdict"] == "divided" else f"Mostly {tone['verdict']}"
-    whose = f"{tone['read']:,} sampled" if tone["read"] < theme["rows"] else f"its {tone['read']:,}"
-    return (
-        f"{verdict}: of {whose} posts, a model reads {tone['praise']:,} as praise and "
-        f"{tone['complaint']:,} as complaint."
-    )
-
-
-def about_headings(result: Document) -> str:
-    """Empty unless a language model wrote some."""
-    named, name = result["themes"][NO_THEME + 1 :], Outline(result).name
-    ours = [f"“{name(theme['number'])}”" for theme in named if not theme.get("model_written")]
-    if len(ours) == len(named):
-        return ""
-    model = result["settings"].get("llm")
-    parents = "It wrote no heading over several themes. " * bool(result.get("parent_themes"))
-    return (
-        f"A language model{f' ({model})' if model else ''} wrote the headings and descriptions"
-        f"{f', except for {joined(ours)}' if ours else ''}. {parents}"
-        "Quotes are the writers' own words."
-    )
-
-
-def across_themes(result: Document) -> str:
-    """Answers often make several points, so what most of them say may head no theme."""
-    common, asked = result["common_words"], (title(result) or "").casefold()
-    whose = "writers" if result["settings"].get("author") else "posts"
-    said: list[str] = []
+def stated(result: Document) -> list[StatedFinding]:
     themes = themes_and_parents(result)
-    for word, count in common["words"].items():
-        if count < max(_WIDESPREAD * common["posts"], FEWEST_COMPARED) or len(said) == _MAIN_WORDS:
-            break
-        headed = sum(t["rows"] for t in themes if word[:5] in t["label"].casefold())
-        if count >= 2 * headed and word[:5] not in asked and word not in VAGUE:
-            said.append(f"“{word}” ({percent(count / common['posts'])} of {whose})")
-    return f"Across themes: {', '.join(said)}." if said and len(result["themes"]) > 1 else ""
+    return [
+        {"kind": kind, "theme_id": None if n is None else themes[n]["id"], "text": text}
+        for kind, n, text, _ in findings_of(result)
+    ]
 
 
-def contrasts(result: Document) -> list[Contrast]:
-    """The clearest first."""
+def _share(counted: Counted) -> str:
+    if not trust.is_corrected(counted):
+        return f"roughly {percent(counted['share'])}"
+    ends = trust.interval(counted).replace("–", " and ")
+    return percent(counted["share"]) + f", between {ends}" * bool(ends)
+
+
+def _ends(counted: Counted) -> tuple[float, float]:
+    low, high = counted.get("share_low"), counted.get("share_high")
+    if low is None or high is None:
+        return counted["share"] - _ROUGH_MARGIN, counted["share"] + _ROUGH_MARGIN
+    return low, high
+
+
+def _leads(first: Counted, rest: Sequence[Counted]) -> bool:
+    return all(_ends(first)[0] > _ends(each)[1] for each in rest)
+
+
+def _links(result: Document, numbers: Sequence[int]) -> dict[str, str]:
     outline = Outline(result)
-    return [_contrast(each, outline, result) for each in all_differences(result)]
+    return {f"“{outline.name(n)}”": f"#{anchor(result, outline.section_of(n))}" for n in numbers}
 
 
-def main_contrasts(result: Document) -> list[Contrast]:
-    """One for each theme, since "more here" and "less there" are often the same finding.
-    So are the gaps of a theme and its parent."""
-    firsts: list[Contrast] = []
-    path = Outline(result).path
-    for each in sorted(contrasts(result), key=lambda each: each.share < each.others_share):
-        if not any(f.number in path(each.number) or each.number in path(f.number) for f in firsts):
-            firsts.append(each)
-    return firsts[:_MAIN_DIFFERENCES]
-
-
-def _contrast(difference: Difference, outline: Outline, result: Document) -> Contrast:
-    own = difference["group"]
-    return Contrast(
-        difference["theme"],
-        outline.name(difference["theme"]),
-        group_names(result)[own],
-        difference["share"],
-        others_of(own, result),
-        difference["others_share"],
+def _sides(result: Document) -> Iterator[Finding]:
+    if not (proposal := result.get("proposal")):
+        return
+    by_name = {side["name"]: side for side in proposal["sides"]}
+    pro, con = by_name[SIDES[FOR]], by_name[SIDES[AGAINST]]
+    both = f"those for it are {_share(pro)}, and those against it {_share(con)}"
+    verdict = "Neither side clearly leads on the proposal"
+    if _leads(pro, [con]) or _leads(con, [pro]):
+        more, fewer = ("for", "against") if pro["share"] > con["share"] else ("against", "for")
+        verdict = f"More are {more} the proposal than {fewer} it"
+    yield Finding(
+        "sides", None, f"{verdict}: {both}.", {"the proposal": f"#{anchor(result, 'sides')}"}
     )
 
 
-def about_differences(result: Document) -> str:
-    """What the differences mean, or why there are none."""
-    if result["settings"]["derive_groups"] or _has_guessed_groups(result):
-        return "Not tested: groups were read off the posts themselves, so they are bound to differ."
-    subjects = _BESIDE_SIDES if "proposal" in result else _SUBJECTS
-    if count := len(all_differences(result)):
-        more = count - len(main_contrasts(result))
-        rest = f" {more:,} more {'is' if more == 1 else 'are'} named below."
-        return f"Only gaps too large for chance are shown.{rest if more else ''} {subjects}"
-    sizes = [group["rows"] for group in result["groups"] if group["name"] != UNLABELLED]
-    if len(result["themes"]) == 1 or max(sizes, default=0) < FEWEST_COMPARED:
-        return "There are too few posts or themes to compare the groups."
-    return f"No theme is clearly raised more by one group. {subjects}"
+def _sizes(result: Document) -> Iterator[Finding]:
+    outline = Outline(result)
+    if not (themes := [theme for theme in outline.top if theme["share"]]):
+        link = {"No theme": f"#{anchor(result, 'quotes')}"}
+        yield Finding("size", None, "No theme stands out in so few or such varied posts.", link)
+        return
+
+    def finding(text: str, own: Sequence[Headed]) -> Finding:
+        named = joined([f"“{outline.name(each['number'])}” ({_share(each)})" for each in own])
+        numbers = [each["number"] for each in own]
+        return Finding("size", numbers[0], text.format(named), _links(result, numbers))
+
+    # The fewest that lie clearly above all the rest.
+    sizes = range(1, min(len(themes), _MOST_NAMED) + 1)
+    clear = next((n for n in sizes if all(_leads(t, themes[n:]) for t in themes[:n])), 0)
+    if clear == 1:
+        share = themes[0]["share"]
+        near = [name for value, name in _FRACTIONS.items() if abs(share - value) <= 0.015]
+        part = f", in about {near[0]} of all posts" if near else ""
+        yield finding(f"The theme raised most is {{}}{part}.", themes[:1])
+        if (rest := themes[1:]) and _leads(rest[0], rest[1:]):
+            yield finding("Next comes {}.", rest[:1])
+        elif rest:
+            yield finding("Among the next, in no certain order, are {}.", rest[:2])
+    elif clear:
+        yield finding("The themes raised most, in no certain order, are {}.", themes[:clear])
+    else:
+        said = "No theme clearly leads. Among those raised most, in no certain order, are {}."
+        yield finding(said, themes[:_MOST_NAMED])
 
 
-def without_campaigns(result: Document) -> str:
-    """How the groups' shares would differ if the texts that many sent were left out."""
-    if not has_groups(result):
-        return ""
-    these = "this text" if len(result["campaigns"]) == 1 else "these texts"
-    if result["shares"] == "texts":
-        return "Each counts once in a group's share, however often it was sent."
-    if not any(group["share_without_campaigns"] for group in result["groups"]):
-        return f"Without {these}, no post would be left."
-    shifts = [
-        (abs(new - old), f"{name} {percent(new)} instead of {percent(old)}")
-        for name, group in zip(group_names(result), result["groups"], strict=True)
-        for old, new in [(group["input_share"], group["share_without_campaigns"])]
-    ]
-    notable = [said for shift, said in sorted(shifts, reverse=True) if shift >= _NOTABLE_SHIFT]
-    if not notable:
-        return f"Without {these}, the groups' shares would hardly differ."
-    return f"Without {these}, the groups' shares would be: {joined(notable, 6)}."
-
-
-def cautions(result: Document) -> list[str]:
-    """What could mislead a reader who stops after the first screen."""
-    missing = (notice.text for notice in notices_of(result) if notice.is_for_readers)
-    said = [re.split(r"(?<=\.) (?=[A-Z])", notice)[0] for notice in missing]
-    if campaigns := result["campaigns"]:
-        rows, texts = sum(each["rows"] for each in campaigns), counted(len(campaigns), "text")
-        said.append(
-            f"{rows:,} of the {total_posts(result):,} posts are copies of "
-            f"{'one text' if len(campaigns) == 1 else texts}. Each copy counts in the themes."
+def _differences(result: Document) -> list[Finding]:
+    found, link = [], f"#{anchor(result, 'groups')}"
+    chosen = remarks.main_contrasts(result)
+    # The same theme may divide the writers in another way too.
+    for each in remarks.contrasts(result):
+        is_new = all(each.attribute != other.attribute for other in chosen)
+        chosen += [each] * (is_new and each.share > each.others_share)
+    for each in chosen[:_MOST_NAMED]:
+        low, high = sorted((each.share, each.others_share))
+        is_rough = not trust.is_corrected(themes_and_parents(result)[each.number])
+        times = high / low if low and not is_rough else 0
+        how = "more often by {} than" if each.share == high else "less often by {} than"
+        if each.share == high and round(times) in _MULTIPLES and abs(times - round(times)) < 0.2:
+            how = f"about {_MULTIPLES[round(times)]} as often by {{}} as"
+        figures = (
+            f"{'roughly ' * is_rough}{percent(each.share)} against {percent(each.others_share)}"
         )
-    if _has_guessed_groups(result):
-        said.append("Some writers' groups were guessed from their posts.")
-    return list(filter(None, [*said, about_headings(result)]))
+        text = (
+            f"The theme “{each.theme}” is raised {how.format(each.who)} by {each.whom}: {figures}."
+        )
+        found.append(Finding("difference", each.number, text, {f"“{each.theme}”": link}))
+    if not found and remarks.is_compared(result):
+        text = "No theme is clearly raised more by one group than by the rest."
+        if any(not group.figures for own in divisions(result) for group in own.groups):
+            text = text.replace("one group", "one of the groups that are shown")
+        found.append(Finding("difference", None, text, {"No theme": link}))
+    return found
 
 
-def _has_guessed_groups(result: Document) -> bool:
-    return any(each["inferred"] for each in result.get("inference", []))
+def _changes(result: Document) -> Iterator[Finding]:
+    trend, name = result.get("trend") or {}, Outline(result).name
+    changed = {kind: own for kind in CHANGES if (own := trend.get(f"{kind}_themes"))}
+    if not changed:
+        return
+    themes, said = themes_and_parents(result), []
+    filled = [period for period in result.get("periods", []) if period["rows"]]
+    # A job's run sets these against its last run, whatever periods it has.
+    is_of_periods = len(filled) > 1 and not result.get("has_earlier_runs")
+
+    def figures(number: int) -> str:
+        if not is_of_periods:
+            return f" (now {_share(themes[number])})"
+        then, now = (period["themes"][number]["share"] for period in filled[-2:])
+        if then is None or now is None:
+            return ""
+        rough = "roughly " * (not trust.is_corrected(themes[number]))
+        return f" (from {rough}{percent(then)} to {percent(now)})"
+
+    for kind, numbers in changed.items():
+        named = joined([f"“{name(n)}”{figures(n)}" for n in numbers], _MOST_NAMED)
+        said.append(f"{named} {'is' if len(numbers) == 1 else 'are'} {kind}")
+    when = "Since the last run"
+    if is_of_periods:
+        when = f"In {filled[-1]['label']}, against {filled[-2]['label']}"
+    numbers = [number for own in changed.values() for number in own]
+    links = {when: f"#{anchor(result, 'periods')}"} if is_of_periods else _links(result, numbers)
+    yield Finding("change", numbers[0], f"{when}, {'; '.join(said)}.", links)
+
+
+def _campaigns(result: Document) -> Iterator[Finding]:
+    if campaigns := result["campaigns"]:
+        rows = sum(each["rows"] for each in campaigns)
+        copies = f"copies of {f'{len(campaigns)} texts' if campaigns[1:] else 'one text'}"
+        text = (
+            f"{rows:,} of the {total_posts(result):,} posts are {copies}, as in a campaign. Each "
+            "copy counts in the themes."
+        )
+        ids = [each["id"] for each in campaigns]
+        picks = (pick for pick in result["selected"] if pick["id"] in ids)
+        numbers = list(
+            dict.fromkeys(pick["theme_number"] for pick in picks if pick["theme_number"])
+        )
+        if names := [f"“{Outline(result).name(number)}”" for number in numbers]:
+            text = f"{text[:-1]}, which raises the share of {joined(names)}."
+        yield Finding(
+            "campaign", next(iter(numbers), None), text, {copies: f"#{anchor(result, 'campaigns')}"}
+        )
+
+
+def _coverage(result: Document) -> Iterator[Finding]:
+    other = result["themes"][NO_THEME]
+    if len(result["themes"]) > 1 and other["rows"]:
+        text = f"Some posts fit no theme ({_share(other)})."
+        yield Finding("coverage", None, text, {"fit no theme": f"#{anchor(result, NO_THEME)}"})
+    text = f"The quotes stand for {percent(result['measures']['represented_share'])} of all posts."
+    yield Finding("coverage", None, text, {"The quotes": f"#{anchor(result, 'quotes')}"})

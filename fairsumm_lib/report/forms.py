@@ -5,7 +5,8 @@ from typing import Any
 
 import pyarrow as pa
 
-from fairsumm_lib.document import Context
+from fairsumm_lib.document import Context, Document
+from fairsumm_lib.report.findings import stated
 from fairsumm_lib.report.measures.evaluation import Evaluation
 from fairsumm_lib.report.privacy.redaction import public_document
 from fairsumm_lib.report.render import html, markdown
@@ -34,6 +35,14 @@ class Report(Output):
     forms: Forms
     # As in the result, against earlier runs if there are any.
     trend: dict[str, list[int]]
+    has_earlier_runs: bool
+
+    def completed(self, document: Document) -> Document:
+        """With what only the earlier runs can tell."""
+        if not self.has_earlier_runs:
+            return document
+        document = {**document, "trend": self.trend, "has_earlier_runs": True}
+        return {**document, "findings": stated(document)}
 
     @property
     def html(self) -> str:
@@ -60,15 +69,16 @@ def report(
     trend = (
         trend_of(result, evaluation.tracked, earlier) if earlier and evaluation.tracked else None
     )
-    result["trend"] = trend.changes if trend else result["trend"]
+    if trend:
+        result["trend"], result["has_earlier_runs"] = trend.changes, True
     whole = report_of(result, trend)
     article = html.render_article(whole)
     # Whoever reads it in the Prefect UI runs the job.
-    with_notes = replace(whole, blocks=[*whole.blocks, *for_the_analyst(result, "main")])
+    with_notes = replace(whole, blocks=[*whole.blocks, *for_the_analyst(result)])
     forms = {
         "article": [article],
         "html": [html.render_page(title(result) or f"Summary: {headline(result)}", [article])],
         "markdown": [markdown.render(with_notes)],
         "chart": [html.render_chart(shares_chart(result)) if has_groups(result) else ""],
     }
-    return Report(Forms.of(pa.table(forms), space.keep), result["trend"])
+    return Report(Forms.of(pa.table(forms), space.keep), result["trend"], bool(trend))

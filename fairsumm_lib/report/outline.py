@@ -16,6 +16,11 @@ class Outline:
         self.themes = _by_size(result["themes"][NO_THEME + 1 :])
         self.top = _by_size(t for t in self._all[NO_THEME + 1 :] if not self._parents[t["number"]])
 
+    def nested(self, parent: int = NO_THEME) -> list[Headed]:
+        """Each parent at any depth, followed by all that lies under it."""
+        own = _by_size(t for t in self._all[NO_THEME + 1 :] if self._parents[t["number"]] == parent)
+        return [each for theme in own for each in (theme, *self.nested(theme["number"]))]
+
     def under(self, parent: Headed) -> list[Theme]:
         """At any depth; empty for a theme."""
         return [t for t in self.themes if parent["number"] in self.path(t["number"])[:-1]]

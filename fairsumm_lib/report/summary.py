@@ -3,15 +3,22 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
 import pyarrow as pa
 
 from fairsumm_lib.coding.codebook.write import theme_rows
 from fairsumm_lib.coding.coded_posts import CodedPosts
 from fairsumm_lib.coding.coded_rows import coded_rows
-from fairsumm_lib.document import Context, Document, themes_and_parents
+from fairsumm_lib.document import Banner, Context, Document, themes_and_parents
 from fairsumm_lib.report.measures.evaluation import Evaluation
-from fairsumm_lib.report.privacy.exposure import exposure_of
-from fairsumm_lib.report.privacy.redaction import masked_rows, public_document, quoted_phrases
+from fairsumm_lib.report.privacy.exposure import exposure_of, rare_rows, withheld_headings
+from fairsumm_lib.report.privacy.redaction import (
+    gated,
+    masked_rows,
+    public_banners,
+    public_document,
+    quoted_phrases,
+)
 from fairsumm_lib.report.privacy.shown import posts_shown
 
 # The keys of a pick that a flat table has no room for.
@@ -36,10 +43,15 @@ class Summary:
                 written += [settings.get(name) or "" for name in ("title", "proposal")]
                 quoted = {*posts_shown(document), *written, *document["notices"]} - {""}
             exposure = exposure_of(self.inputs.posts, self.inputs.writers, phrases, quoted)
+            posts, excluded = self.inputs.posts, self.inputs.edits.excluded
+            exposure["withheld"] = withheld_headings(document, posts, excluded)
             object.__setattr__(self, "context", {**self.context, "exposure": exposure})
 
     def document(self) -> Document:
         return public_document(self.evaluation, self.context)
+
+    def banners(self) -> list[Banner]:
+        return public_banners(self.evaluation, self.context)
 
     def picks(self) -> pa.Table:
         schema = self.evaluation.selected.load().drop_columns(list(NESTED)).schema
@@ -60,8 +72,11 @@ class Summary:
     def coded(self) -> Iterator[pa.Table]:
         """Every row that counts in the shares, with its themes and pick, a shard at a time."""
         bylines = self.context["exposure"]["bylines"] if "exposure" in self.context else {}
-        of_rows = self.evaluation.representatives
-        return map(self._safe, coded_rows(self.inputs, of_rows, self.document(), bylines))
+        of_rows, rare = self.evaluation.representatives, np.zeros(0, int)
+        if "exposure" in self.context and self.inputs.writers.breakdowns:
+            rare = rare_rows(self.inputs.posts, self.inputs.writers)
+        document = gated(self.evaluation, self.context)
+        return map(self._safe, coded_rows(self.inputs, of_rows, document, bylines, rare))
 
     def _safe(self, table: pa.Table) -> pa.Table:
         return masked_rows(table, self.context["exposure"]) if "exposure" in self.context else table

@@ -54,7 +54,10 @@ def quoted(text: str, excerpt: str | None = None) -> str:
 
 
 def percent(share: float) -> str:
-    return "<1%" if 0 < share < 0.005 else ">99%" if 0.995 <= share < 0.9999 else f"{share:.0%}"
+    """A half is rounded up, as spreadsheets do."""
+    return (
+        "<1%" if 0 < share < 0.005 else ">99%" if 0.995 <= share < 0.9999 else f"{share + 1e-9:.0%}"
+    )
 
 
 def joined(items: Sequence[str], most: int = 4) -> str:
@@ -166,7 +169,7 @@ def byline(pick: Pick, result: Document) -> str:
     return f"{prefix}{pick['group']}{inferred}"
 
 
-def by_group(counts: list[int], result: Document) -> str:
+def by_group(counts: list[int | None], result: Document) -> str:
     """The groups that have any of these counts."""
     pairs = zip(group_names(result), counts, strict=True) if has_groups(result) else []
     said = [f"{name}\u00a0({count:,})" for name, count in pairs if count]

@@ -50,7 +50,7 @@ def figure(theme: Counted) -> str:
 
 def group_interval(theme: Counted, group: int) -> str:
     """Without checks it would cover only chance, and pass for more."""
-    ends = theme["low_by_group"][group], theme["high_by_group"][group]
+    ends = theme["low_by_group"][group] or 0, theme["high_by_group"][group] or 0
     return span(*ends) if is_corrected(theme) else ""
 
 
@@ -111,6 +111,7 @@ def about_gaps(result: Document) -> list[str]:
     """Who writes more, and the gaps that are not called differences."""
     said, name = _longer(result), Outline(result).name
     aside = [*result.get("parent_set_aside", []), *result.get("set_aside", [])]
+    aside += (gap for each in result.get("breakdowns", []) for gap in each["set_aside"])
     for reason, why in {
         "campaign": "is gone without the texts that many sent, as in a campaign",
         "length": "is no more than longer answers explain",
@@ -118,6 +119,7 @@ def about_gaps(result: Document) -> list[str]:
     }.items():
         own = [e for e in aside if e["reason"] == reason]
         shown = {each["theme"] for each in all_differences(result)}
+        shown |= {d["theme"] for each in result.get("breakdowns", []) for d in each["differences"]}
         numbers = dict.fromkeys(each["theme"] for each in own if each["theme"] not in shown)
         if themes := [f"“{name(number)}”" for number in numbers]:
             said.append(f"The gap on {joined(themes)} {why}, so it is no finding.")
@@ -127,8 +129,8 @@ def about_gaps(result: Document) -> list[str]:
 def _longer(result: Document) -> list[str]:
     by_attribute: dict[str, list[tuple[float, str]]] = {}
     for group, name in zip(result["groups"], group_names(result), strict=True):
-        if group["texts"] >= _FEWEST_WRITERS and "mean_words" in group:
-            by_attribute.setdefault(group["attribute"], []).append((group["mean_words"], name))
+        if group["texts"] >= _FEWEST_WRITERS and (words := group.get("mean_words")):
+            by_attribute.setdefault(group["attribute"], []).append((words, name))
     ends = ((max(own), min(own)) for own in by_attribute.values())
     return [
         f"On average {long} writes more than {short} ({most:.0f} words to {least:.0f}), and longer "

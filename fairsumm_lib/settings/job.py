@@ -27,7 +27,7 @@ class FileOptions(Section):
     coded: str = option(
         "",
         "FILE",
-        "Write every post with its themes to this .csv or .parquet file, for checking.",
+        "Write every post with its themes to this .csv, .xlsx or .parquet file, for checking.",
         is_path=True,
     )
     overwrite: bool = option(

@@ -72,6 +72,7 @@ class PlacingSettings(CheckSettings, ProposalSettings):
 class CountSettings(CarefulSettings, Seeded):
     trend: str | None = None
     input_timezone: str | None = None
+    redact: bool = False
 
 
 class ThemeSettings(CarefulSettings, CheckSettings):

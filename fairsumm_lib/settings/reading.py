@@ -26,6 +26,9 @@ class ReadSettings(Section):
     text: Text | None = _option(None, "COL", "Column of the posts. Default: the obvious one.")
     group: Texts = _option([], "COL", "Column of the writers' groups, such as gender.")
     multi: Texts = _option([], "COL", "Group column in which a writer can tick several values.")
+    breakdown: Texts = option(
+        [], "COL", "Column to compare the themes by, with no quota.", affects="summary"
+    )
     weight: Text | None = _option(None, "COL", "Column of survey weights.")
     id: Text | None = _option(None, "COL", "Column of the ids. Default: the obvious one, if any.")
     time: Text | None = _option(None, "COL", "Column of the posts' times.")
@@ -90,6 +93,7 @@ class ReadSettings(Section):
 class ReadOptions(TypedDict, total=False):
     group: Names
     multi: Names
+    breakdown: Names
     weight: Name | None
     id: Name | None
     time: Name | None

@@ -1,6 +1,5 @@
 """What a job's recipients are told: a period's digest, or that its run failed."""
 
-from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, Literal
 
@@ -8,6 +7,7 @@ from fairsumm_lib.document import Document, notices_of
 from fairsumm_lib.notices import Notice
 from fairsumm_lib.report.blocks import Paragraph, paragraphs
 from fairsumm_lib.report.files.receipts import results_in
+from fairsumm_lib.report.files.result_files import MEDIA_TYPES
 from fairsumm_lib.report.render.message import Message
 from fairsumm_lib.report.sections.whole import report_of
 from fairsumm_lib.report.terms import harmless, headline
@@ -40,7 +40,7 @@ def digest(kept: KeptRun, period: Period) -> Message:
     if flags:
         subject += f" ({', '.join(flags)})"
     tone: Literal["info", "warning"] = "warning" if flags else "info"
-    return Message(subject, tone, blocks, period.link, _reports(kept, results))
+    return Message(subject, tone, blocks, period.link, _reports(kept))
 
 
 def failure(job: str, as_of: datetime, outcome: str, reason: str) -> Message:
@@ -65,11 +65,10 @@ def _notices(result: Document, warnings: list[str]) -> list[Notice]:
     return [notice for notice in notices_of(result) if notice.text not in warnings]
 
 
-def _reports(kept: KeptRun, results: Sequence[Any]) -> dict[str, bytes]:
-    """Several summaries are attached one by one, since the links of their index would not work."""
+def _reports(kept: KeptRun) -> dict[str, bytes]:
+    """Those that fit. Runs up to release 1.4.0 have only the page."""
     reports, room = {}, _ATTACHED_BYTES
-    for folder in (result.get("folder") for result in results):
-        page = kept.read(f"{folder}/report.html" if folder else "report.html") or b""
-        if page and (room := room - len(page)) >= 0:
-            reports[f"{folder or 'report'}.html"] = page
+    for name in MEDIA_TYPES:
+        if (content := kept.read(name)) and len(content) <= room:
+            reports[name], room = content, room - len(content)
     return reports

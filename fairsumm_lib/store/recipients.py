@@ -13,6 +13,7 @@ from typing import Any
 from urllib.parse import unquote
 
 from fairsumm_lib.errors import InputError
+from fairsumm_lib.report.files.result_files import MEDIA_TYPES
 from fairsumm_lib.report.render.chat import Limit, as_text, inert
 from fairsumm_lib.report.render.mail import as_page
 from fairsumm_lib.report.render.message import Message
@@ -87,8 +88,8 @@ class Recipient:
         own = formats[0] if isinstance(formats, tuple) else formats
         if own == "html" and service.body_maxlen >= _PAGE_CHARACTERS:
             form, body = "html", as_page(message)
-            for name, page in message.reports.items():
-                attached.add(AttachMemory(page, name, "text/html"))  # type: ignore[no-untyped-call, unused-ignore]
+            for name, content in message.reports.items():
+                attached.add(AttachMemory(content, name, MEDIA_TYPES[name]))  # type: ignore[no-untyped-call, unused-ignore]
         else:
             form, body = "text", as_text(message, self._limit())
         with _complaints() as complaints:

@@ -21,6 +21,7 @@ from fairsumm.service.review.views import Views
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import without_secrets
 from fairsumm_lib.report import terms, trust, verdict
+from fairsumm_lib.report.files.result_files import MEDIA_TYPES
 from fairsumm_lib.report.render.html import templates
 from fairsumm_lib.report.sections.fairness import places
 
@@ -72,10 +73,12 @@ class Pages:
     def preview(self, request: Request) -> Response:
         name = request.path_params["name"]
         try:
-            page = self._review.report().get(name) if name.endswith("report.html") else None
+            content = self._review.report()[name] if name in MEDIA_TYPES else None
         except InputError as error:
             return PlainTextResponse(without_secrets(str(error)), 400)
-        return HTMLResponse(page) if page else PlainTextResponse("There is no such page.", 404)
+        if content is None:
+            return PlainTextResponse("There is no such page.", 404)
+        return Response(content, media_type=MEDIA_TYPES[name])
 
     def address(self, place: Mapping[str, object]) -> str:
         """Of a place that was stored, which the review may no longer have."""

@@ -41,6 +41,10 @@ class Review:
         return self._bench.has_sides
 
     @property
+    def is_redacted(self) -> bool:
+        return self._bench.plan.settings.redact
+
+    @property
     def has_coders(self) -> bool:
         return any(self._bench.is_compared.values())
 

@@ -32,6 +32,8 @@ def test_json_alone_goes_to_standard_output(cli, tmp_path):
         "dropped.parquet",
         "result.json",
         "report.html",
+        "report.docx",
+        "tables.xlsx",
         "themes.csv",
         "codebook.qdc",
         ".fairsumm-files.json",
@@ -52,7 +54,7 @@ def test_by_prints_a_list_and_writes_a_folder_for_each(cli, tmp_path):
     anchors = re.findall(r' id="([^"]+)"', page)
     assert len(anchors) == len(set(anchors))
     assert set(re.findall(r'href="#([^"]+)"', page)) <= set(anchors)
-    assert 'href="02-why/report.html"' in page
+    assert "report.html" not in page
     (tmp_path / "o" / "01-how" / "mine.txt").touch()
     cli("summarize", "posts.csv", "--by", "ask", "--where", "ask=Why?", "--out", "o")
     assert [path.parent.name for path in tmp_path.glob("o/*/report.html")] == ["01-why"]

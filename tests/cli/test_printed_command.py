@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from crowds import mostly_slow
 from export_files import CHANGE, EXPORTS, POSTS, SECRET, columns, one
+from offices import all_text
 
 from fairsumm.cli.main import main
 
@@ -57,7 +58,7 @@ def test_exports(follow, tmp_path, name):
     assert sorted(pd.read_csv("coded.csv").text) == sorted(export.texts)
     assert sum(each["input"]["dropped"].get("private", 0) for each in results) == export.private
     assert printed.count(f"Left out {export.private} private") >= 2 * bool(export.private)
-    written = "".join(path.read_text(errors="replace") for path in Path().rglob("*.*"))
+    written = "".join(all_text(path.read_bytes()) for path in Path().rglob("*.*"))
     assert SECRET not in printed + written
     assert "kim@a.example" not in printed
 

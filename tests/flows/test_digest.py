@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from inboxes import mailbox, web_server, webhook
 from jobs import DAILY, DAYS, SPOILT, spoil_the_second_day, until, write_days
+from offices import all_text
 from processes import picks, write_settled
 
 from fairsumm.tasks.artifacts import key_of
@@ -128,10 +129,10 @@ def test_questions_own_themes_and_redaction_reach_the_artifacts_and_the_message(
     (message,) = mail.messages
     body = message.get_body(["html"]).get_content()
     assert (message["Subject"].startswith(name), body.count("Transport")) == (True, 4)
-    reports = [part.get_payload(decode=True).decode() for part in message.iter_attachments()]
+    reports = [all_text(part.get_payload(decode=True)) for part in message.iter_attachments()]
     keys = {"key": {"any_": [f"{key_of(f'{name}-{number}')}-summary" for number in (1, 2)]}}
     shown = prefect_api.request("POST", "/artifacts/filter", json={"artifacts": keys}).json()
-    assert ["Transport" in each for each in (*reports, *(a["data"] for a in shown))] == [True] * 4
+    assert ["Transport" in each for each in (*reports, *(a["data"] for a in shown))] == [True] * 5
     assert address not in "".join([body, *reports, all_in_prefect()])
 
 

@@ -12,8 +12,7 @@ from releases import STORED
 from fairsumm.cli import terminal
 from fairsumm_lib import audit, summarize
 from fairsumm_lib.document import themes_and_parents
-from fairsumm_lib.report import findings, terms, verdict
-from fairsumm_lib.report.files.result_files import Reported
+from fairsumm_lib.report import remarks, terms, verdict
 from fairsumm_lib.report.outline import Outline
 from fairsumm_lib.report.render import html, markdown
 from fairsumm_lib.report.render.chat import Limit, as_text
@@ -143,7 +142,7 @@ def test_an_audit_names_a_group_over_its_quota():
 
 def test_findings_come_first_then_quotes_then_fairness(sample, forms):
     result = summarize(sample, group="area", k=4).to_dict()
-    clearest, themes = findings.main_contrasts(result)[0], Outline(result).themes
+    clearest, themes = remarks.main_contrasts(result)[0], Outline(result).themes
     assert clearest.share > clearest.others_share
     assert any(not each["selected"] for each in themes)
     for text in forms(result):
@@ -176,7 +175,7 @@ def test_every_form_shows_two_levels(with_parents, forms):
     share = {t["label"]: terms.percent(t["share"]) for t in themes_and_parents(with_parents)}
     for text in forms(with_parents, messages=True):
         first, _, rest = text.replace("‹", "<").partition("In their own words")
-        lines, _, differences = first.partition("Where groups differ")
+        lines, _, differences = first.partition("Main themes")[2].partition("Where groups differ")
         assert lines.count("<Town>") == 1 and share["<Town>"] in lines
         assert f"Leisure / Parks: {share['Parks']}" in lines and f"Buses: {share['Buses']}" in lines
         # The gap of a parent stands for those of its themes.
@@ -212,7 +211,7 @@ def test_no_difference_is_told_apart_from_no_test(forms):
     for text in forms(summarize(frame, k=4).to_dict()):
         assert "No theme is clearly raised more by one group" in text
     derived = summarize(frame[["text"]], derive_groups="opinion", k=4).to_dict()
-    assert findings.about_differences(derived).startswith("Not tested")
+    assert remarks.about_differences(derived).startswith("Not tested")
 
 
 def test_a_campaign_is_named_with_its_count_and_its_effect(forms):
@@ -254,12 +253,14 @@ def test_the_price_of_fairness_is_the_figure_in_the_json():
     assert "The price of fairness is 12%" in html.render_article(report_of(result))
 
 
-def test_small_themes_are_folded_away_with_their_quotes(tmp_path):
+def test_a_small_theme_is_folded_away_unless_it_has_a_quote(tmp_path):
     posts = pd.concat(
         [answers(200, points=(1,), weights=(1, 1, 1, 0)), answers(2, 1, (1,), (0, 0, 0, 1))]
     )
     result = summarize(posts, text="text", id="id", k=5, pin="a1-0", themes=codebook(tmp_path))
-    report = Reported.of(result._summary).report
-    shown, _, folded = report.article.partition("1 theme of under 2%, with 1 quote")
-    assert posts.text.iloc[-2] in folded and posts.text.iloc[-2] not in shown
-    assert posts.text.iloc[-2] in report.markdown.partition("1 theme of under 2%")[2]
+    document, fold = result.to_dict(), "1 theme of under 2%"
+    page = html.render_article(report_of(document))
+    assert posts.text.iloc[-2] in page and fold not in page
+    document["selected"] = [pick for pick in document["selected"] if pick["theme"] != "Libraries"]
+    document["themes"][4]["selected"] = 0
+    assert "The library" in html.render_article(report_of(document)).partition(fold)[2]

@@ -117,7 +117,7 @@ def test_each_slot_is_delivered_once_through_a_stray_file_a_refusal_and_a_kill(a
         with background(command, second, **options) as serve:
             wait_for(lambda: has_all_until(missed, mail) and has_all_until(missed, hook))
             link = hook.messages[0]["message"].split()[-1]
-            (attached,) = mail.messages[0].iter_attachments()
+            attached, _, _ = mail.messages[0].iter_attachments()
             assert httpx.get(link, trust_env=False).content == attached.get_payload(decode=True)
             api = f"http://127.0.0.1:{port}/api"
             served = httpx.post(f"{api}/deployments/filter", trust_env=False)

@@ -50,7 +50,7 @@ def saved(tmp_path, days=1, **options):
     return periods
 
 
-def test_a_mail_has_the_posts_and_each_report(tmp_path):
+def test_a_mail_has_the_posts_and_the_files_to_send(tmp_path):
     (kept,) = kept_runs(saved(tmp_path, by="side", fairness="none").store)
     with mailbox() as inbox:
         Recipient(inbox.url).send(digest(kept, Period(skipped=["Left out a.csv: empty."])))
@@ -61,7 +61,7 @@ def test_a_mail_has_the_posts_and_each_report(tmp_path):
         assert all(s in mail.get_body([form]).get_content() for s in ("More trees", "a.csv"))
     assert {
         part.get_filename(): part.get_payload(decode=True) for part in mail.iter_attachments()
-    } == {f"{folder}.html": kept.read(f"{folder}/report.html") for folder in ("01-a", "02-b")}
+    } == {name: kept.read(name) for name in ("report.html", "report.docx", "tables.xlsx")}
     assert "&lt;img src=x&gt;" in hostile.get_body(["html"]).get_content()
 
 

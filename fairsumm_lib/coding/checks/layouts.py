@@ -10,6 +10,7 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from fairsumm_lib.coding.checks.cells import SETTLED, as_check
+from fairsumm_lib.coding.checks.ticks import with_ticks_as_themes
 from fairsumm_lib.coding.codebook.sheet import Sheet
 from fairsumm_lib.document import OTHER
 from fairsumm_lib.errors import InputError
@@ -54,7 +55,7 @@ def in_our_layout(sheet: Sheet) -> Converted:
     if "coder" not in keys and (who := next(filter(says_who_coded, sheet.header), None)):
         sheet = replace(sheet, header=["coder" if name == who else name for name in sheet.header])
     if keys & _OURS or ("checked" in keys and keys & {"coder", "themes"}):
-        return Converted(sheet)
+        return Converted(with_ticks_as_themes(sheet))
     cells = [column.to_pylist() for column in sheet.columns]
     if {"id", "checked"} <= keys:
         read = [at for at, key in enumerate(sheet.keys) if key in ("id", "text", "checked")]

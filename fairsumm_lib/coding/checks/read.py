@@ -14,6 +14,7 @@ from fairsumm_lib.coding.checks.cells import OK, Seal, as_check, names_in
 from fairsumm_lib.coding.checks.layouts import HEADINGS, in_our_layout
 from fairsumm_lib.coding.checks.legend import Legend
 from fairsumm_lib.coding.checks.sides import SIDE_KEYS, side_checks
+from fairsumm_lib.coding.checks.ticks import GROUP_PREFIX
 from fairsumm_lib.coding.codebook.sheet import Sheet, blaming, refuse_newer
 from fairsumm_lib.document import OTHER
 from fairsumm_lib.errors import InputError
@@ -304,6 +305,7 @@ def _refuse_strays(sheet: Sheet, unchecked: Array, known: set[str]) -> None:
     for key, name, column in zip(sheet.keys, sheet.header, sheet.columns, strict=True):
         if (
             key in _OWN
+            or key.startswith(GROUP_PREFIX)
             or key in ("row", "weight", *SIDE_KEYS)
             or not {"seal", "pick"} & set(sheet.keys)
         ):

@@ -82,6 +82,12 @@ class Answers:
         fine = self.weights * (1 if self.inputs.posts.layout.weighted else _FINENESS)
         return np.asarray(np.maximum(fine // np.bincount(self.writers)[self.writers], 1))
 
+    @property
+    def unit_once_each(self) -> float:
+        """What a weight of 1 comes to in `once_each`."""
+        layout = self.inputs.posts.layout
+        return _FINENESS if layout.has_authors and not layout.weighted else self.inputs.posts.unit
+
     def tally(self, weights: Array | None = None) -> Array:
         """Cells × themes: the answers that are coded so, or their weights."""
         cells, count = len(self.inputs.writers.cells), self.inputs.codebook.counted

@@ -22,14 +22,14 @@ class Counts:
 
     @cached_property
     def overall(self) -> Share:
-        return self._shares.among(self._everyone)
+        return self.shares.among(self._everyone)
 
     @cached_property
     def said(self) -> GroupShares:
-        return GroupShares.of(self.answers, self._shares, self.run)
+        return GroupShares.of(self.answers, self.shares, self.run)
 
     @cached_property
-    def _shares(self) -> Shares:
+    def shares(self) -> Shares:
         return Shares(self.answers, self.answers.weights, self.run)
 
     @property
@@ -37,7 +37,7 @@ class Counts:
         return np.ones(len(self.answers.inputs.writers.cells), bool)
 
     def tally(self) -> Tally:
-        return tally(self._shares, tested_shares(self.answers, self.run), self._everyone)
+        return tally(self.shares, tested_shares(self.answers, self.run), self._everyone)
 
     @cached_property
     def _rows(self) -> Any:
@@ -46,7 +46,7 @@ class Counts:
     def totals(self) -> dict[str, Any]:
         """Keys of `Theme`, each with an item for each theme."""
         low, high = (
-            pa.array(end, from_pandas=True) for end in self._shares.interval(self._everyone)
+            pa.array(end, from_pandas=True) for end in self.shares.interval(self._everyone)
         )
         rows, share = self._rows.sum(axis=0), self.overall.share
         return {"rows": rows, "share": share, "share_low": low, "share_high": high}

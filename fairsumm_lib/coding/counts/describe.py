@@ -10,6 +10,8 @@ from fairsumm_lib.coding.codebook.code import theme_id
 from fairsumm_lib.coding.coded_posts import CodedPosts
 from fairsumm_lib.coding.counts.answers import FEWEST_CHECKS, Answers
 from fairsumm_lib.coding.counts.counting import Counts
+from fairsumm_lib.coding.counts.cross import Banners, by_breakdown
+from fairsumm_lib.coding.counts.differences import differences_of
 from fairsumm_lib.coding.counts.periods import Tally, by_period
 from fairsumm_lib.coding.counts.reasons import describe_sides
 from fairsumm_lib.coding.counts.tone import describe_tones
@@ -17,6 +19,7 @@ from fairsumm_lib.coding.suggestions import Suggestions
 from fairsumm_lib.document import (
     NO_THEME,
     OTHER,
+    Banner,
     CheckFacts,
     Difference,
     Headed,
@@ -67,6 +70,7 @@ class ThemeFindings(Output):
     # Of themes and parents alike.
     differences: list[Difference]
     set_aside: list[SetAside]
+    banners: list[Banner]
     words_by_group: list[float]
     effective_size: float | None
     proposal: SideFindings | None
@@ -122,12 +126,12 @@ def describe_themes(
     proposal = None
     if inputs.sides:
         proposal = describe_sides(inputs, answers, sampled, allowed, settings.seed, space.map)
-    # Groups that were read off the texts differ in their texts by construction.
-    differences, aside = ([], []) if inputs.writers.from_texts else said.differences()
+    banners = Banners(counts.shares)
+    differences, aside = _compare(counts, banners)
     periods, changes = None, dict[str, list[int]]()
     if settings.trend:
         spans = periods_of(posts.rows, settings.trend, settings.input_timezone, scope)
-        periods, changes = by_period(answers, spans, table["id"].to_pylist(), space.map)
+        periods, changes = by_period(answers, spans, table["id"].to_pylist(), banners, space.map)
         if undated := len(answers.rows) - sum(each["rows"] for each in periods):
             notices.append(f"--trend leaves out {counted(undated, 'post')} without a period.")
     return ThemeFindings(
@@ -136,6 +140,7 @@ def describe_themes(
         checks=answers.facts(),
         differences=differences,
         set_aside=aside,
+        banners=banners.finished(settings.redact),
         words_by_group=(said.groups.total(said.words) / said.groups.total(said.weights)).tolist(),
         effective_size=round(overall.size, 1) if posts.layout.weighted else None,
         proposal=proposal,
@@ -145,6 +150,23 @@ def describe_themes(
         tally=counts.tally() if inputs.coder else None,
         notices=notices,
     )
+
+
+def _compare(counts: Counts, banners: Banners) -> tuple[list[Difference], list[SetAside]]:
+    """Gives what is found of the groups. One correction covers them and all breakdowns."""
+    writers = counts.answers.inputs.writers
+    if len(counts.said.groups.names) > 1:
+        banners.add_groups("group", counts.said)
+    others = [
+        Counts(by_breakdown(counts.answers, at), counts.run).said
+        for at in range(len(writers.breakdowns))
+    ]
+    # Groups that were read off the texts differ in their texts by construction.
+    found = differences_of([*others, *[counts.said] * (not writers.from_texts)])
+    for said, own in zip(others, found, strict=False):
+        banner = banners.add_groups("breakdown", said)
+        banner["differences"], banner["set_aside"] = own
+    return ([], []) if writers.from_texts else found[-1]
 
 
 def _counted(counts: Counts) -> pa.Table:

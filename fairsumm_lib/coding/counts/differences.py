@@ -61,7 +61,9 @@ class GroupShares:
     @staticmethod
     def of(answers: Answers, by_post: Shares, run: Map) -> "GroupShares":
         posts, weights = answers.inputs.posts, answers.once_each()
-        everyone = by_post if weights is answers.weights else Shares(answers, weights, run)
+        everyone = by_post
+        if weights is not answers.weights:
+            everyone = Shares(answers, weights, run, answers.unit_once_each)
         firsts = posts.first_passages()
         is_sent = np.isin(answers.rows, firsts[posts.in_campaigns()])
         apart = Shares(answers, weights * ~is_sent, run) if is_sent.any() else everyone
@@ -75,11 +77,7 @@ class GroupShares:
         """The keys of `Theme` with each group's share."""
         own = [self.everyone.among(self.groups.holds(at)) for at in range(len(self.groups.names))]
         share = np.array([each.share for each in own])
-        low, high = wilson(share, np.array([each.size_at(each.share) for each in own]))
-        # Chance and errors of coding add up in their squares.
-        coding = Z_95 * np.sqrt([each.variance for each in own])
-        low = (share - np.hypot(share - low, coding)).clip(0)
-        high = (share + np.hypot(high - share, coding)).clip(max=1)
+        low, high = map(np.array, zip(*map(intervals, own), strict=True))
         return {
             "share_by_group": share.T.tolist(),
             "low_by_group": low.T.tolist(),
@@ -87,10 +85,9 @@ class GroupShares:
         }
 
     def differences(self) -> tuple[list[Difference], list[SetAside]]:
-        """Each group against all other labelled writers, by Fisher's exact test and Holm's rule.
+        return differences_of([self])[0]
 
-        Also gives the gaps that would pass, but for a reason that is no view of the group.
-        """
+    def tests(self) -> list[_Test]:
         groups = self.groups
 
         @cache
@@ -99,20 +96,7 @@ class GroupShares:
             heading = self.codebook.labels[theme]
             return any(_names(name, heading) for name in names if name != UNLABELLED)
 
-        tests = [test for pair in self._pairs() for test in self._tests(*pair, is_self_named)]
-        strict = [max(test.plain, *test.objections.values()) for test in tests]
-        found = surviving(strict)
-        aside: list[SetAside] = [
-            {
-                "theme": tests[at].difference["theme"],
-                "group": tests[at].difference["group"],
-                "reason": max(tests[at].objections, key=tests[at].objections.__getitem__),
-            }
-            for at in surviving([test.plain for test in tests])
-            # An objection that only just tips the scales explains nothing.
-            if strict[at] > _ALPHA
-        ]
-        return [{**tests[at].difference, "p": p} for at, p in found.items()], aside
+        return [test for pair in self._pairs() for test in self._tests(*pair, is_self_named)]
 
     def _pairs(self) -> Iterator[tuple[int, Array, list[int]]]:
         """A group, the cells that it is compared with, and all named groups of its attribute."""
@@ -167,6 +151,39 @@ class GroupShares:
                     "length": _p(high.everyone, low.everyone, theme, times),
                 }
             yield _Test(difference, plain, objections)
+
+
+def differences_of(
+    divisions: Sequence[GroupShares],
+) -> list[tuple[list[Difference], list[SetAside]]]:
+    """Each group against all other labelled writers, by Fisher's exact test and Holm's rule.
+
+    Also gives the gaps that would pass, but for a reason that is no view of the group.
+    """
+    tests = [(at, test) for at, each in enumerate(divisions) for test in each.tests()]
+    strict = [max(test.plain, *test.objections.values()) for _, test in tests]
+    found = [(list[Difference](), list[SetAside]()) for _ in divisions]
+    for at, p in surviving(strict).items():
+        found[tests[at][0]][0].append({**tests[at][1].difference, "p": p})
+    for at in surviving([test.plain for _, test in tests]):
+        # An objection that only just tips the scales explains nothing.
+        if strict[at] > _ALPHA:
+            division, (gap, _, objections) = tests[at]
+            reason = max(objections, key=objections.__getitem__)
+            found[division][1].append(
+                {"theme": gap["theme"], "group": gap["group"], "reason": reason}
+            )
+    return found
+
+
+def intervals(writers: Share) -> tuple[Array, Array]:
+    """Chance and errors of coding add up in their squares."""
+    share, coding = writers.share, Z_95 * np.sqrt(writers.variance)
+    low, high = wilson(share, writers.size_at(share))
+    return (
+        (share - np.hypot(share - low, coding)).clip(0),
+        (share + np.hypot(high - share, coding)).clip(max=1),
+    )
 
 
 def _as_coded(writers: Share) -> Share:
@@ -248,11 +265,11 @@ def fisher(hits: int, size: int, other_hits: int, other_size: int) -> float:
     return min(1.0, 2 * float(np.exp(logs - ways(size + other_size, hits + other_hits)).sum()))
 
 
-def surviving(chances: Sequence[float]) -> dict[int, float]:
+def surviving(chances: Sequence[float], level: float = _ALPHA) -> dict[int, float]:
     """By Holm's rule: the places of the tests that pass, clearest first, with corrected p."""
     found, highest = {}, 0.0
     for rank, at in enumerate(sorted(range(len(chances)), key=chances.__getitem__)):
-        if (highest := max(highest, chances[at] * (len(chances) - rank))) > _ALPHA:
+        if (highest := max(highest, chances[at] * (len(chances) - rank))) > level:
             break
         found[at] = float(f"{highest:.3g}")
     return found

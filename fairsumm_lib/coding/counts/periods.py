@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from fairsumm_lib.coding.counts.answers import Answers
+from fairsumm_lib.coding.counts.cross import Banners
 from fairsumm_lib.coding.counts.differences import gap_chance, surviving
 from fairsumm_lib.coding.counts.shares import Shares
 from fairsumm_lib.document import NO_THEME, Period
@@ -71,9 +72,9 @@ def changes(earlier: list[Tally], now: Tally) -> dict[str, list[int]]:
 
 
 def by_period(
-    answers: Answers, periods: Periods, ids: list[str], run: Map
+    answers: Answers, periods: Periods, ids: list[str], banners: Banners, run: Map
 ) -> tuple[list[Period], dict[str, list[int]]]:
-    """Also gives the `changes` in the last period that has posts."""
+    """Also gives the `changes` in the last period that has posts, and adds to the `banners`."""
     inputs, count = answers.inputs, len(periods.labels) + 1
     writers = replace(inputs.writers, cells=Cells.of(pa.table({"rows": np.zeros(count)})))
     answers = replace(
@@ -97,5 +98,7 @@ def by_period(
             ],
         }
         found.append(period)
+    if periods.labels:
+        banners.add_periods(shares, periods.labels)
     filled = [own[at] for at in range(count - 1) if rows[at]]
     return found, changes(filled[:-1], filled[-1]) if len(filled) > 1 else {}

@@ -52,9 +52,11 @@ class Share(NamedTuple):
 class Shares:
     """Under one weighting of the answers."""
 
-    def __init__(self, answers: Answers, weights: Array, run: Map) -> None:
-        self._answers, self._weights = answers, weights.astype(float)
-        self._coded, self._total = answers.tally(weights), answers.by_cell(weights)
+    def __init__(self, answers: Answers, weights: Array, run: Map, unit: float = 0) -> None:
+        """`unit` is what a weight of 1 comes to, if that is not as in the posts."""
+        self.unit = unit or answers.inputs.posts.unit
+        self.answers, self._weights = answers, weights.astype(float)
+        self._coded, self.by_cell = answers.tally(weights), answers.by_cell(weights)
         self._coded_in_all = self._coded.sum(axis=0)
         squares = self._with_others_of(answers.writers)
         self._squares = answers.by_cell(squares)
@@ -77,7 +79,7 @@ class Shares:
 
     def among(self, cells: Array) -> Share:
         """`cells` marks those of the writers."""
-        total = self._total[cells].sum()
+        total = self.by_cell[cells].sum()
         share = coded = self._coded_among(cells) / max(total, 1)
         variance = np.zeros(len(share))
         if total and self._is_corrected.any():
@@ -96,7 +98,7 @@ class Shares:
     def _relative_weights(self, cells: Array) -> Array:
         coded = self._coded_among(cells)
         ratios = np.ones((2, len(coded)))
-        if self._coded_squares is None or not (total := self._total[cells].sum()):
+        if self._coded_squares is None or not (total := self.by_cell[cells].sum()):
             return ratios
         own, squares = self._coded_squares[cells].sum(axis=0), self._squares[cells].sum()
         shares = np.array([coded, total - coded]) / total
@@ -116,21 +118,21 @@ class Shares:
 
     def _own(self, cells: Array) -> tuple[CheckedAnswers, Array]:
         """The checked answers, and a column of their weights: 0 outside these cells."""
-        checked = self._answers.checked
+        checked = self.answers.checked
         assert checked
-        weights = self._weights[checked.at] * cells[self._answers.cells[checked.at]]
+        weights = self._weights[checked.at] * cells[self.answers.cells[checked.at]]
         return checked, weights[:, None]
 
     def _bounds(self, cells: Array) -> tuple[Array, Array]:
         """What any check settles, random or not."""
-        (checked, weights), total = self._own(cells), self._total[cells].sum()
+        (checked, weights), total = self._own(cells), self.by_cell[cells].sum()
         least = (weights * checked.is_asked * checked.truth).sum(axis=0)
         most = least + total - (weights * checked.is_asked).sum(axis=0)
         return (least / total).round(12), (most / total).round(12)
 
     def _corrected(self, cells: Array) -> Array:
         """The shares, their variance, and how far unchecked heavy answers could move them."""
-        (checked, weights), total = self._own(cells), self._total[cells].sum()
+        (checked, weights), total = self._own(cells), self.by_cell[cells].sum()
         errors = checked.truth - checked.chances
         everywhere = self._weights[checked.at, None] * checked.is_random
         mean, spread, usual = _errors(errors, everywhere, checked.position, self._unseen)
@@ -156,7 +158,7 @@ class Shares:
         least, most = self._bounds(cells)
         variance = np.minimum(spread * (of_mean + of_rest) / total**2, (most - least) ** 2)
         share = _consistent(
-            share.clip(least, most), least, self._is_corrected, self._answers.inputs.codebook
+            share.clip(least, most), least, self._is_corrected, self.answers.inputs.codebook
         )
         figures = share, variance, below.clip(0) / total, above.clip(0) / total
         # The last bits depend on the order of the rows.

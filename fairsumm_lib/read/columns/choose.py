@@ -46,10 +46,11 @@ class Columns:
     notices: list[str]
     # Where an answer has a row for each of its codes, the columns in which those rows agree.
     answer: list[int]
+    breakdowns: list[Group]
 
     @property
     def positions(self) -> list[int]:
-        groups = (group.position for group in self.groups if group.position is not None)
+        groups = (g.position for g in (*self.groups, *self.breakdowns) if g.position is not None)
         filtered = (each.position for each in (*self.filters, *self.withholding))
         return sorted({*self.single.values(), *groups, *filtered, *self.answer})
 
@@ -67,20 +68,37 @@ def mentioned(settings: ReadSettings) -> list[str]:
     conditions += conditions_of(settings.no_quote, "--no-quote")
     filtered = [condition.column for condition in conditions]
     waves = [settings.trend] if settings.trend and settings.trend not in TREND_UNITS else []
-    return [*_named(settings).values(), *settings.group, *settings.multi, *filtered, *waves]
+    groups = [*settings.group, *settings.multi, *settings.breakdown]
+    return [*_named(settings).values(), *groups, *filtered, *waves]
 
 
 def named_groups(grid: Grid, settings: ReadSettings, optional: bool) -> list[Group]:
-    """Those of --group, then those that only --multi names."""
+    """Those of --group, then those that --multi names and --breakdown does not."""
     found: dict[int | str, Group] = {}
+    compared = {at for name in settings.breakdown for at in positions_of(grid, name)}
     for option, names in (("--group", settings.group), ("--multi", settings.multi)):
         for name in names:
             is_absent = optional and not positions_of(grid, name)
             at = None if is_absent else find_column(grid, name, option)
             place = key_of(name) if at is None else at
+            if option == "--multi" and at in compared and place not in found:
+                continue
             known = found[place].name if place in found else _attribute(grid, at, name)
             found[place] = Group(at, known, option == "--multi" or at in grid.multi)
     return list(found.values())
+
+
+def _breakdowns(
+    grid: Grid, sample: roles.Sample, settings: ReadSettings, groups: list[Group]
+) -> list[Group]:
+    """A column of groups is compared anyway."""
+    multi = {at for name in settings.multi for at in positions_of(grid, name)} | grid.multi
+    named = {find_column(grid, name, "--breakdown"): name for name in settings.breakdown}
+    return [
+        Group(at, _attribute(grid, at, name), at in multi or looks_multi(sample[at]))
+        for at, name in named.items()
+        if all(group.position != at for group in groups)
+    ]
 
 
 def _attribute(grid: Grid, at: int | None, given: str) -> str:
@@ -183,4 +201,5 @@ def choose_columns(
     if codings and (at := single.get("id", id_in(names, sample, codings))) is not None:
         answer = [at, *(single[role] for role in ("text", "by") if role in single)]
     undecided = [label(names, at) for at in candidates]
-    return Columns(single, groups, undecided, filters, withholding, notices, answer)
+    breakdowns = _breakdowns(grid, sample, settings, groups)
+    return Columns(single, groups, undecided, filters, withholding, notices, answer, breakdowns)

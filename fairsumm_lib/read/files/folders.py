@@ -16,7 +16,7 @@ STORE_MARKER = "fairsumm-store.json"
 RECEIPTS = ".fairsumm-files.json"
 CODEBOOKS = r"themes(-\d+)?\.csv|codebook(-\d+)?\.qdc"
 WRITTEN = re.compile(
-    rf"result\.json|report\.html|(summary|dropped)\.(csv|parquet|md)|{CODEBOOKS}"
+    rf"result\.json|report\.(html|docx)|tables\.xlsx|(summary|dropped)\.(csv|parquet|md)|{CODEBOOKS}"
     r"|(comparison|noise|reproduction)\.(csv|parquet|json|md|png)"
 )
 # fmt: off

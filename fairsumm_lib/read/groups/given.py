@@ -1,6 +1,5 @@
 """The groups that the input's columns give."""
 
-from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 
@@ -9,11 +8,11 @@ import numpy as np
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.read.cells import TICK
 from fairsumm_lib.read.groups.attribute import Attribute, encode, from_names
+from fairsumm_lib.read.groups.breakdowns import breakdown_values
 from fairsumm_lib.read.groups.cells import UNLABELLED
-from fairsumm_lib.read.groups.values import check_options, group_names
+from fairsumm_lib.read.groups.values import check_options, counts_of, group_names, named
 from fairsumm_lib.read.posts import Posts
 from fairsumm_lib.settings.summary import LabelSettings
-from fairsumm_lib.tables.arrays import totals
 
 EVERYONE = "all"
 # A column with this many values is more likely an id or free text than a grouping.
@@ -27,9 +26,7 @@ def given_attributes(
 ) -> tuple[list[Attribute], list[list[str]], list[str]]:
     """The attributes; for each, the groups of the rows that have no answer; and notices."""
     layout, unanswered = posts.layout, posts.unanswered.load()
-    # A share is one of the weighted writers; a number of rows is that of real ones.
-    amounts = posts.weights() if (settings.pool_rare or 1) < 1 else None
-    columns: dict[str, Counter[str]] = {}
+    columns = breakdown_values(posts, settings)
     attributes, silent, notices = [], [], []
     for at, (name, multi) in enumerate(zip(layout.attributes, layout.multi, strict=True)):
         if multi and (settings.noise or settings.unlabelled == "infer"):
@@ -39,10 +36,7 @@ def given_attributes(
             )
         values, codes = encode(posts.groups, f"group_{at}")
         others = unanswered[f"group_{at}"].fill_null("").to_pylist()
-        columns[name] = counts = Counter[str]()
-        sizes = totals(posts.once(codes), len(values), amounts)
-        for value, rows in zip(values, sizes.tolist(), strict=True):
-            counts.update(dict.fromkeys(value.split(TICK), rows))
+        columns[name] = counts = counts_of(posts, values, codes, settings)
         names = group_names(counts, name, settings)
         if (different := len(set(names.values()))) > MOST_GROUPS:
             raise InputError(
@@ -59,9 +53,9 @@ def given_attributes(
         with suppress(InputError):
             unseen = {one: 0 for value in set(others) for one in value.split(TICK)}
             names = group_names({**unseen, **counts}, name, settings) | names
-        attribute = from_names(name, [_named(value, names) for value in values], codes)
+        attribute = from_names(name, [named(value, names) for value in values], codes)
         attributes.append(replace(attribute, multi=multi))
-        silent.append([_named(value, names) for value in others])
+        silent.append([named(value, names) for value in others])
     notices += check_options(columns, settings)
     if attributes:
         return attributes, silent, notices
@@ -73,8 +67,3 @@ def given_attributes(
     only = UNLABELLED if settings.infer_from else EVERYONE
     everyone = Attribute("group", [only], np.zeros(len(posts.rows), np.int32))
     return [everyone], [[only] * unanswered.num_rows], notices
-
-
-def _named(value: str, names: dict[str, str]) -> str:
-    groups = {names.get(one, UNLABELLED) for one in value.split(TICK)} - {UNLABELLED}
-    return TICK.join(sorted(groups)) or UNLABELLED

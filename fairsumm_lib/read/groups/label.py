@@ -13,9 +13,10 @@ from fairsumm_lib.errors import InputError, NoPosts
 from fairsumm_lib.phrases import counted, listed
 from fairsumm_lib.read.cells import TICK
 from fairsumm_lib.read.groups.attribute import Attribute, from_names, with_noise
+from fairsumm_lib.read.groups.breakdowns import breakdown_attributes
 from fairsumm_lib.read.groups.cells import JOINER, UNLABELLED
 from fairsumm_lib.read.groups.given import MOST_GROUPS, given_attributes
-from fairsumm_lib.read.groups.writers import Cells, DerivedGroups, RowLabels, Writers
+from fairsumm_lib.read.groups.writers import Cells, Compared, DerivedGroups, RowLabels, Writers
 from fairsumm_lib.read.posts import Posts
 from fairsumm_lib.settings.summary import LabelSettings
 from fairsumm_lib.tables.arrays import Array, totals
@@ -63,6 +64,11 @@ def label(
         notices.append(f"{settings.noise:.0%} of the labels were made wrong on purpose (--noise).")
 
     cells, names = _cells(attributes, included)
+    breakdowns: list[Compared] = []
+    for at, each in enumerate(breakdown_attributes(posts, settings)):
+        extra[f"breakdown_{at}"], values = _cells([each], included)
+        ticks = [value.split(TICK) for (value,) in values]
+        breakdowns.append({"name": each.name, "multi": each.multi, "values": ticks})
     titles, multi = [each.name for each in attributes], [each.multi for each in attributes]
     tallied = _unanswered(posts, silent, settings.intersect)
     ticked = [_ticked(cell, settings.intersect) for cell in names]
@@ -81,6 +87,7 @@ def label(
         unanswered=tallied,
         from_texts=bool(settings.derive_groups) or any(each["inferred"] for each in inference),
         inference=inference,
+        breakdowns=breakdowns,
         notices=[*notices, *_unheard(tallied, ticked)],
     )
 

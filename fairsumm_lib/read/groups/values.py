@@ -9,9 +9,11 @@ from contextlib import suppress
 
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import quoted
-from fairsumm_lib.read.cells import NO_LABEL, is_r_missing
+from fairsumm_lib.read.cells import NO_LABEL, TICK, is_r_missing
 from fairsumm_lib.read.groups.cells import UNLABELLED
+from fairsumm_lib.read.posts import Posts
 from fairsumm_lib.settings.summary import LabelSettings
+from fairsumm_lib.tables.arrays import Array, totals
 from fairsumm_lib.text.spelling import canonical, spellings
 
 POOLED = "other"
@@ -36,12 +38,30 @@ def group_names(
     spelled = spellings(_totals(counts, names))
     names = {value: spelled[canonical(name)] for value, name in names.items()}
     if least := settings.pool_rare:
-        totals = _totals(counts, names)
-        least *= totals.total() if least < 1 else 1
-        rare = {name for name, total in totals.items() if total < least} - {UNLABELLED}
+        sizes = _totals(counts, names)
+        least *= sizes.total() if least < 1 else 1
+        rare = {name for name, total in sizes.items() if total < least} - {UNLABELLED}
         pooled = spelled.get(POOLED, POOLED)
         names = {value: pooled if name in rare else name for value, name in names.items()}
     return names
+
+
+def counts_of(
+    posts: Posts, values: Sequence[str], codes: Array, settings: LabelSettings
+) -> Counter[str]:
+    """The size of each single value of a column, as `--pool-rare` measures it."""
+    # A share is one of the weighted writers; a number of rows is that of real ones.
+    amounts = posts.weights() if (settings.pool_rare or 1) < 1 else None
+    counts, sizes = Counter[str](), totals(posts.once(codes), len(values), amounts)
+    for value, rows in zip(values, sizes.tolist(), strict=True):
+        counts.update(dict.fromkeys(value.split(TICK), rows))
+    return counts
+
+
+def named(value: str, names: Mapping[str, str]) -> str:
+    """The groups of all that a cell has ticked."""
+    groups = {names.get(one, UNLABELLED) for one in value.split(TICK)} - {UNLABELLED}
+    return TICK.join(sorted(groups)) or UNLABELLED
 
 
 def check_options(columns: Mapping[str, Mapping[str, int]], settings: LabelSettings) -> list[str]:

@@ -1,6 +1,7 @@
 """Which groups the writer of each row is in."""
 
 from dataclasses import dataclass
+from typing import TypedDict
 
 from fairsumm_lib.document import Inference
 from fairsumm_lib.read.groups.cells import Groups
@@ -9,7 +10,10 @@ from fairsumm_lib.tables.table import Table, numbers, values
 
 
 class RowLabels(Table):
-    """Inference adds `confidence`, `label_N` and `chances_N`; noise adds `true_N`."""
+    """Inference adds `confidence`, `label_N` and `chances_N`; noise adds `true_N`.
+
+    Each breakdown adds `breakdown_N`, a place among its `values`.
+    """
 
     # The row's combination of groups, or -1 if it is left out for having none.
     cell = numbers()
@@ -38,6 +42,15 @@ class DerivedGroups(Output):
     notices: list[str]
 
 
+class Compared(TypedDict):
+    """A column of `--breakdown`."""
+
+    name: str
+    multi: bool
+    # For each of its values, the groups that were ticked.
+    values: list[list[str]]
+
+
 @dataclass(frozen=True)
 class Writers(Output):
     """Who wrote each row."""
@@ -53,6 +66,7 @@ class Writers(Output):
     from_texts: bool
     # Empty unless `--unlabelled infer` is given.
     inference: list[Inference]
+    breakdowns: list[Compared]
     notices: list[str]
 
     def groups(self) -> Groups:

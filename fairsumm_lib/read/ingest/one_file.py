@@ -80,7 +80,8 @@ def read(
     def shards(table: str) -> list[Shard]:
         return [tables[table] for _, tables in made if table in tables]
 
-    rows, wordings = Rows(shards("rows")), zip(last.attributes, last.wordings, strict=False)
+    rows = Rows(shards("rows"))
+    wordings = [*zip(last.attributes, last.wordings, strict=False), *last.breakdowns.items()]
     return File(
         rows=rows,
         texts=Texts(shards("texts")),
@@ -93,6 +94,7 @@ def read(
         layout=Layout(
             attributes=last.attributes,
             multi=last.multi or [False] * len(last.attributes),
+            breakdowns=list(last.breakdowns),
             text_column=settings.text,
             question=last.question,
             wordings={code: wording for code, wording in wordings if wording and wording != code},
@@ -168,7 +170,7 @@ def _tokenized(file: str, settings: FileSettings, records: Records) -> dict[str,
     rows = table.select(
         ["row", "id", "time", "author", "part", "period", "score", "weight", "no_quote", "original"]
     )
-    groups = [name for name in table.column_names if name.startswith("group_")]
+    groups = [name for name in table.column_names if name.startswith(("group_", "breakdown_"))]
     vectors = {name: table[name] for name in table.column_names if name == "embedding"}
     marks = marks.append_column("id", [hash_strings(table["id"])])
     return tables | {

@@ -19,6 +19,8 @@ _MOST_PICKS = 20
 _SHORTEST = 20
 # Past this, most groups would get one place whatever their size.
 _FEW_GROUPS = 8
+# Each makes the correction for the number of comparisons stricter.
+_MOST_BREAKDOWNS = 3
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,18 @@ def advice_on(found: Overview) -> Advice | None:
         2 if any(each.count(1) > 2 for each in sizes) else None,
         k,
     )
+
+
+def breakdowns_for(found: Overview, advice: Advice) -> list[str]:
+    """A few further columns that are worth comparing by."""
+    candidates = [
+        each
+        for each in found.groups
+        if each.column not in (advice.group, advice.multi, advice.by, FILE)
+        if not (each.bookkeeping or each.questions or is_lopsided(each.heading, each.values))
+        if 2 * each.filled > found.rows and len(each.values) <= _FEW_GROUPS and merit(each)[2]
+    ]
+    return [each.column for each in sorted(candidates, key=merit, reverse=True)[:_MOST_BREAKDOWNS]]
 
 
 def _clear_one(candidates: list[Grouping]) -> Grouping | None:

@@ -20,7 +20,7 @@ from fairsumm_lib.read.files.folders import CODEBOOKS, RECEIPTS, files_under, ow
 from fairsumm_lib.read.files.streams import Source
 from fairsumm_lib.report.files.coded import WRITERS
 from fairsumm_lib.report.files.receipts import Receipts, bears_our_marks, digest_of, results_in
-from fairsumm_lib.report.files.result_files import CODEBOOK_FILES, RESULT_FILES
+from fairsumm_lib.report.files.result_files import CODEBOOK_FILES, OFFICE_FILES, RESULT_FILES
 from fairsumm_lib.report.summary import Summary
 from fairsumm_lib.settings import PATH_SETTINGS, Settings
 from fairsumm_lib.settings.section import paths_of
@@ -29,8 +29,9 @@ from fairsumm_lib.tables.folder import Folder, check_closed, relative, temporary
 from fairsumm_lib.tables.urls import file_system, lasting_faults
 
 _PART = re.compile(r"\d\d[\w-]*")
+_AT_THE_TOP = (*RESULT_FILES, *OFFICE_FILES)
 _OF_A_RESULT = re.compile(
-    rf"({_PART.pattern}/)?({'|'.join(map(re.escape, RESULT_FILES))}|{CODEBOOKS})"
+    rf"({_PART.pattern}/)?({'|'.join(map(re.escape, _AT_THE_TOP))}|{CODEBOOKS})"
 )
 
 
@@ -81,7 +82,7 @@ class Destination:
     overwrite: bool = False
     inputs: Inputs = Inputs()
 
-    def check(self, names: Iterable[str] = RESULT_FILES, several: bool = False) -> None:
+    def check(self, names: Iterable[str] = _AT_THE_TOP, several: bool = False) -> None:
         """`several` says that there will be a folder for each summary, as there was last time."""
         if self.out and (coder := self.inputs.coder) and Folder(self.out).holds(Folder(coder).root):
             raise InputError(
@@ -202,7 +203,7 @@ class Destination:
         name = basename(path)
         if splitext(name)[1].lower() not in WRITERS:
             raise InputError(
-                f"--coded takes a .csv or .parquet file, not {without_secrets(coded)}."
+                f"--coded takes a .csv, .xlsx or .parquet file, not {without_secrets(coded)}."
             )
         if self.out:
             root, file = (os.path.realpath(each) for each in (Folder(self.out).root, path))

@@ -10,6 +10,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from fairsumm_lib.report.render.office import is_as_written
 from fairsumm_lib.tables.folder import Folder
 from fairsumm_lib.tables.stored import FORMAT_VERSION, VERSION_KEY, csv_bytes, json_text
 
@@ -71,6 +72,8 @@ def bears_our_marks(folder: Folder, name: str) -> bool:
     with suppress(ValueError, LookupError, TypeError, OSError, pa.ArrowException):
         if suffix == "html":
             return b'<meta name="fairsumm-format-version"' in content[:2000]
+        if suffix in ("docx", "xlsx"):
+            return is_as_written(content)
         if suffix == "parquet":
             return VERSION_KEY in pq.read_schema(pa.BufferReader(content)).metadata
         if suffix == "json":

@@ -122,6 +122,7 @@ def evaluate(
         representatives=seen.coding,
         dropped=Dropped.of(accounts.dropped(space.map), space.keep),
         findings=findings,
+        banners=found.banners,
         changes=found.changes,
         tracked=tracked(inputs, found.tally) if found.tally else None,
         notices=[

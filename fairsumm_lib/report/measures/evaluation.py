@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from fairsumm_lib.coding.coded_posts import CodedPosts
 from fairsumm_lib.coding.counts.periods import Tally
-from fairsumm_lib.document import CHANGES, OTHER, Context, Document, Findings, add_notice
+from fairsumm_lib.document import CHANGES, OTHER, Banner, Context, Document, Findings, add_notice
 from fairsumm_lib.notices import Notice
 from fairsumm_lib.read.posts import Dropped
 from fairsumm_lib.tables.output import Output
@@ -45,12 +45,15 @@ class Evaluation(Output):
     # The rows that collapsed into a copy or had no group, with `duplicate_of`.
     dropped: Dropped
     findings: Findings
+    banners: list[Banner]
     # In the last period of `--trend`.
     changes: dict[str, list[int]]
     tracked: Tracked | None
     notices: list[Notice]
 
-    def unredacted(self, context: Context) -> Document:
+    def unredacted(self, context: Context, all_banners: bool = False) -> Document:
+        """Most of the banners serve only the cross tables."""
+        banners = [each for each in self.banners if all_banners or each["kind"] == "breakdown"]
         document: Document = {
             "trend": {f"{kind}_themes": [] for kind in CHANGES} | self.changes,
             "selected": self.selected.load().to_pylist(),
@@ -59,6 +62,7 @@ class Evaluation(Output):
             **deepcopy(self.findings),
             **deepcopy(context),
         }
+        document["banners"] = deepcopy(banners)
         for notice in self.notices:
             add_notice(document, notice)
         return document

@@ -8,10 +8,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairsumm_lib.document import Exposure
+from fairsumm_lib.document import FEWEST_WRITERS, HIDDEN, Document, Exposure, themes_and_parents
 from fairsumm_lib.read.groups.cells import UNLABELLED
 from fairsumm_lib.read.groups.writers import Writers
-from fairsumm_lib.read.posts import Content, Posts
+from fairsumm_lib.read.posts import Content, Posts, Texts
 from fairsumm_lib.tables.arrays import Array, run_heads, run_starts
 from fairsumm_lib.tables.shards import map_in_threads
 from fairsumm_lib.text.masking.contacts import kinds_in, masked
@@ -19,9 +19,6 @@ from fairsumm_lib.text.masking.names import names_in, without_names
 from fairsumm_lib.text.word_classes import is_english
 from fairsumm_lib.text.words import words_of
 
-# The usual least size of a published cell in staff surveys and official statistics.
-FEWEST_WRITERS = 5
-HIDDEN = "[hidden]"
 # These say nothing about a writer.
 _NO_LABELS = (UNLABELLED, "all")
 # A word is judged by this many of its posts. It is part of an address if masking leaves it in
@@ -31,6 +28,8 @@ _LEAST_LEFT = 0.25
 # Whether it is a name is judged by this many, and by the characters on either side of it.
 _PASSAGES_READ = 2
 _AROUND = 40
+# A heading of fewer words names a subject, and quotes nobody.
+_QUOTED_WORDS = 3
 
 
 def exposure_of(
@@ -68,8 +67,35 @@ def exposure_of(
         "bylines": bylines,
         "few_writers": bool(sizes.sum() < FEWEST_WRITERS),
         "pieces": _pieces(uses, phrases, names or set()),
+        "withheld": [],
         "names": None if names is None else sorted(names),
     }
+
+
+def withheld_headings(document: Document, posts: Posts, excluded: Sequence[int]) -> list[str]:
+    """Those that are the words of a withheld post, and of no other."""
+    if not excluded:
+        return []
+    texts = posts.content.texts
+    is_withheld = np.isin(posts.content.copies.duplicate_group, np.array(excluded, np.uint64))
+    withheld = texts.take(np.flatnonzero(is_withheld), map_in_threads, "text")
+
+    def uses(label: str, among: Texts) -> int:
+        pattern = r"[^\pL\pN]*".join(re.findall(r"[^\W_]+", label))
+        found = (pc.match_substring_regex(p.text, pattern, ignore_case=True) for p in among.parts)
+        return sum(each.true_count for each in found)
+
+    labels = (theme["label"] for theme in themes_and_parents(document))
+    quoting = (label for label in labels if len(words_of(label)) >= _QUOTED_WORDS)
+    return [each for each in quoting if 0 < uses(each, withheld) == uses(each, texts)]
+
+
+def rare_rows(posts: Posts, writers: Writers) -> Array:
+    """Those whose groups and breakdowns together fit only a few writers."""
+    names = ["cell", *(f"breakdown_{at}" for at in range(len(writers.breakdowns)))]
+    codes = np.stack([each.to_numpy() for each in writers.rows.load(*names).columns])
+    cells = np.unique(codes, axis=1, return_inverse=True)[1].ravel()
+    return np.flatnonzero(_writers(posts, cells, cells.max() + 1)[cells] < FEWEST_WRITERS)
 
 
 def _writers(posts: Posts, cells: Array, width: int) -> Array:

@@ -12,7 +12,10 @@ import pyarrow as pa
 
 from fairsumm_lib.coding.codebook.code import theme_id
 from fairsumm_lib.document import (
+    FEWEST_WRITERS,
+    HIDDEN,
     AuditDocument,
+    Banner,
     Context,
     Document,
     Exposure,
@@ -22,9 +25,10 @@ from fairsumm_lib.document import (
     themes_and_parents,
 )
 from fairsumm_lib.notices import Notice
+from fairsumm_lib.report.findings import stated
 from fairsumm_lib.report.measures.evaluation import Evaluation
-from fairsumm_lib.report.privacy.exposure import FEWEST_WRITERS, HIDDEN
 from fairsumm_lib.report.privacy.shown import posts_shown, tone_quotes, with_picks_only
+from fairsumm_lib.report.privacy.withholding import withhold, withhold_themes
 from fairsumm_lib.settings import Settings
 from fairsumm_lib.settings.section import having
 from fairsumm_lib.text.masking.contacts import kinds_in, masked
@@ -52,11 +56,36 @@ _KINDS = {
 
 def public_document(evaluation: Evaluation, context: Context) -> Document:
     """All that readers get passes through here. `context` is that of the `Summary`."""
-    document = evaluation.unredacted(context)
+    document = _counted(gated(evaluation, context), context)
+    breakdowns: Any = [
+        {key: value for key, value in each.items() if key != "kind"}
+        for each in document.pop("banners")
+        if each["kind"] == "breakdown"
+    ]
+    document["breakdowns"] = breakdowns
+    document["findings"] = stated(document)
+    return document
+
+
+def public_banners(evaluation: Evaluation, context: Context) -> list[Banner]:
+    return _counted(gated(evaluation, context, True), context)["banners"]
+
+
+def _counted(document: Document, context: Context) -> Document:
+    """A value of `--by` is a group too."""
+    if "exposure" in context and context["exposure"]["few_writers"] and context["settings"]["by"]:
+        withhold_themes(document)
+    return document
+
+
+def gated(evaluation: Evaluation, context: Context, all_banners: bool = False) -> Document:
+    """With every theme that a coded row may name."""
+    document = evaluation.unredacted(context, all_banners or "exposure" in context)
     if context["settings"].get("picks_only"):
         document = with_picks_only(document)
     if context["settings"].get("redact"):
-        return redacted(document, document.pop("exposure"))
+        withhold(document := redacted(document, document.pop("exposure")))
+        return document
     for warning in _contact_notices(document):
         add_notice(document, Notice("privacy", warning))
     return document
@@ -79,7 +108,7 @@ def redacted(document: D, exposure: Exposure) -> D:
             for quote in tone_quotes(after).values():
                 _mend_excerpt(quote, quote["text"])
     if "themes" in document:
-        _hide_headings(document, result, is_safe)
+        _hide_headings(document, result, lambda h: is_safe(h) and h not in exposure["withheld"])
     for group, alias in zip(result["groups"], exposure["aliases"], strict=True):
         # What a few writers say more than all others is as good as a signature.
         group |= {key: [] for key in _WORD_LISTS if alias and key in group}
@@ -149,7 +178,7 @@ def masked_rows(table: pa.Table, exposure: Exposure) -> pa.Table:
                 anonymous(given, names or []) if has_names else map(masked, given), field.type
             )
             table = table.set_column(at, field, texts.take(encoded.indices))
-    return table
+    return table.rename_columns(list(map(masked, table.column_names)))
 
 
 def _masked_id(name: str, row: int) -> str:
@@ -233,7 +262,7 @@ def _renamed(notice: str, names: dict[str, str], document: Any) -> str:
 
 
 def _notice(exposure: Exposure) -> str:
-    labels = f" Labels that fit fewer than {FEWEST_WRITERS} writers are hidden."
+    labels = f" Groups of fewer than {FEWEST_WRITERS} writers have no label and no shares."
     labels = labels if exposure["bylines"] else ""
     if exposure["names"] is not None:
         return (

@@ -1,12 +1,12 @@
 """`report.html`: one file, with no script and no request to anywhere."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache
 from html import escape
 from typing import TYPE_CHECKING
 
 from fairsumm_lib import __version__
-from fairsumm_lib.report.blocks import Comparison, Paragraph, Section
+from fairsumm_lib.report.blocks import Comparison, Section
 from fairsumm_lib.report.terms import harmless, percent
 from fairsumm_lib.tables.stored import FORMAT_VERSION
 
@@ -41,16 +41,6 @@ def _filled(template: str, **values: object) -> str:
     return templates().get_template(template).render(**values).strip() + "\n"
 
 
-def _pieces(paragraph: Paragraph) -> Iterator[tuple[str, str]]:
-    """Its text in pieces, each with where it leads, if anywhere."""
-    rest = paragraph.text
-    for phrase, link in paragraph.links.items():
-        if phrase in rest:
-            before, _, rest = rest.partition(phrase)
-            yield from ((before, ""), (phrase, link))
-    yield rest, ""
-
-
 @cache
 def templates(*packages: str) -> "Environment":
     """The report's templates, and those of other packages that build on them."""
@@ -70,6 +60,5 @@ def templates(*packages: str) -> "Environment":
         "number": "{:,}".format,
         "width": lambda share: f"{100 * min(max(share, 0), 1):.1f}%",
         "kind": lambda block: type(block).__name__.lower(),
-        "pieces": _pieces,
     }
     return environment

@@ -41,6 +41,8 @@ class Message:
             match block:
                 case Section():
                     yield Line("title" if depth == 1 else "heading", block.heading, block.aside)
+                case Paragraph(style="finding"):
+                    yield Line("item", block.text)
                 case Paragraph():
                     yield Line("warning" if block.style == "warning" else "text", block.text)
                 case Bars():

@@ -97,8 +97,8 @@ def _in_detail(result: Document) -> Details:
         {
             "Group": name,
             "Places without quotas": str(group["unconstrained"]),
-            "Share of the words": percent(group["word_share"]),
-            "Closeness": f"{group['coverage']:.2f}",
+            "Share of the words": "–" if (words := group["word_share"]) is None else percent(words),
+            "Closeness": "–" if group["coverage"] is None else f"{group['coverage']:.2f}",
             "Typical words": ", ".join(group["distinctive_terms"]) or "–",
             "Of those, in the summary": ", ".join(group["terms_in_summary"]) or "–",
         }

@@ -5,11 +5,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from fairsumm_lib.document import CHANGES, Document, Period
-from fairsumm_lib.report import findings, trust
+from fairsumm_lib.report import remarks, trust
 from fairsumm_lib.report.blocks import Block, Chart, Charts, Section, Table, paragraphs
 from fairsumm_lib.report.outline import Outline
 from fairsumm_lib.report.sections.overview import MAIN_THEMES
-from fairsumm_lib.report.terms import has_groups, moment, percent
+from fairsumm_lib.report.terms import anchor, has_groups, moment, percent
 from fairsumm_lib.report.trend import PastRun, Trend
 
 _MOST_GROUPS = 8
@@ -36,6 +36,8 @@ def by_period(result: Document, is_tested: bool) -> list[Block]:
     notes = [
         "A week goes by its Monday." * (result["settings"]["trend"] == "week"),
         "One coder served all periods.",
+        "– Withheld, to protect a few writers."
+        * any(p["themes"][0]["share"] is None for p in periods),
         "* The posts start or end within this period." * any(p["incomplete"] for p in periods),
         f"The table has the last {_MOST_COLUMNS} periods." * (len(periods) > _MOST_COLUMNS),
     ]
@@ -44,7 +46,7 @@ def by_period(result: Document, is_tested: bool) -> list[Block]:
         *_figures(result, list(map(_of_period, periods))),
         *paragraphs(" ".join(filter(None, notes)), style="note"),
     ]
-    return [Section("By period", blocks)]
+    return [Section("By period", blocks, anchor=anchor(result, "periods"))]
 
 
 def _of_period(period: Period) -> _Column:
@@ -101,7 +103,7 @@ def _figures(result: Document, columns: Sequence[_Column]) -> list[Block]:
     outline = Outline(result)
     themes = [each for top in outline.top for each in (top, *outline.under(top))]
     main = outline.top[:MAIN_THEMES]
-    charted = [t["number"] for t in themes if t in main or findings.news_of(t, result)]
+    charted = [t["number"] for t in themes if t in main or remarks.news_of(t, result)]
     tallest = max((each.shares[n] or 0 for each in columns for n in charted), default=0) or 1
     charts = [_chart(outline.name(number), number, columns, tallest) for number in charted]
     shown = columns[-_MOST_COLUMNS:]

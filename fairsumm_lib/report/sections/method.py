@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from pathlib import PurePath
 
-from fairsumm_lib.document import Distribution, Document, all_differences
+from fairsumm_lib.document import Distribution, Document
 from fairsumm_lib.phrases import counted
-from fairsumm_lib.report import verdict
+from fairsumm_lib.report import trust, verdict
 from fairsumm_lib.report.blocks import (
     Block,
     Chart,
@@ -16,6 +16,7 @@ from fairsumm_lib.report.blocks import (
     Table,
     paragraphs,
 )
+from fairsumm_lib.report.remarks import contrasts
 from fairsumm_lib.report.terms import (
     Judged,
     group_names,
@@ -26,6 +27,10 @@ from fairsumm_lib.report.terms import (
 from fairsumm_lib.settings import PATH_SETTINGS, Settings
 from fairsumm_lib.settings.section import map_paths
 
+_HOW_TO_CHECK_SIDES = (
+    "For corrected shares with intervals, check about 100 sides with `fairsumm review`; or under "
+    "'checked_side' in the file of --coded."
+)
 _MEASURES = {
     "nava_words": "Nouns, adjectives, verbs and adverbs in a post",
     "rouge1_precision": "Share of a post's words that are in the summaries made by people",
@@ -60,7 +65,6 @@ _REASONS = {
 
 def how_it_was_made(result: Document) -> Section:
     measures = result["measures"]
-    masked = "Contact details are masked, and labels that fit very few writers are hidden."
     reach = f"The quotes stand for {percent(measures['represented_share'])} of all posts."
     for_specialists = paragraphs(
         "Each post's closeness to the nearest quote, from 0 (unrelated) to 1 (the same), averages "
@@ -68,21 +72,21 @@ def how_it_was_made(result: Document) -> Section:
         "lower means less repetition.",
         verdict.price(result) * has_groups(result),
         "A difference is called out only if it survives a correction for the number of "
-        "comparisons made." * bool(all_differences(result)),
+        "comparisons made." * bool(contrasts(result)),
     )
     blocks = [
         *counting(result),
-        *paragraphs(reach, masked * result["settings"]["redact"]),
+        *paragraphs(checking(result), reach, masking(result)),
         *rouge(result),
         Details("Measures for specialists", for_specialists),
-        *for_the_analyst(result),
+        _settings(result, "detail"),
     ]
     return Section("How this was made", blocks)
 
 
 def counting(result: Judged) -> list[Block]:
     rules = " ".join(verdict.counting_rules(result))
-    return paragraphs(f"{accounting(result)} {_copies(result)}", rules)
+    return paragraphs(f"{accounting(result)} {copies(result)}", rules)
 
 
 def rouge(result: Judged) -> list[Block]:
@@ -92,18 +96,44 @@ def rouge(result: Judged) -> list[Block]:
     return [Section("Overlap with summaries made by people", blocks, level="main")]
 
 
-def for_the_analyst(result: Document, level: Level = "detail") -> list[Block]:
+def checking(result: Document) -> str:
+    """Empty if nothing was checked."""
+    checks = {"themes": result.get("checks"), "side": result.get("proposal", {}).get("checks")}
+    return " ".join(
+        f"The {what} of {counted(own['checked'], 'answer')} "
+        f"{'was' if what == 'side' else 'were'} checked, {own['random']:,} of them at random."
+        for what, own in checks.items()
+        if own and own["checked"]
+    )
+
+
+def masking(result: Document) -> str:
+    return bool(result["settings"]["redact"]) * (
+        "Contact details are masked. Labels that fit very few writers are hidden, as are those "
+        "groups' figures and any from which they would follow."
+    )
+
+
+def advice(result: Document) -> list[str]:
+    """What the analyst could do next. No reader gets it."""
+    sides = result["proposal"]["sides"] if "proposal" in result else []
+    said = {
+        trust.HOW_TO_CHECK: not trust.any_corrected(result),
+        _HOW_TO_CHECK_SIDES: not all(map(trust.is_corrected, sides)),
+    }
+    return [text for text in said if said[text]]
+
+
+def for_the_analyst(result: Document) -> list[Block]:
+    said = paragraphs(*result["notices"], *advice(result))
+    title = "Notes for the analyst: what was guessed, repaired or fell short"
+    return [*[Section(title, said, level="main")] * bool(said), _settings(result, "main")]
+
+
+def _settings(result: Document, level: Level) -> Details:
     chosen = {**_chosen_settings(result), "input digest": result["input"]["digest"]}
     rows = [{"Setting": name, "Value": value} for name, value in chosen.items()]
-    notes = Details(
-        "Notes for the analyst: what was guessed, repaired or fell short",
-        paragraphs(*result["notices"]),
-        is_open=not result["fair"] or "inference" in result,
-        is_printed=True,
-        level=level,
-    )
-    settings = Details("Settings", [Table(rows)], is_printed=True, level=level)
-    return [notes, settings] if result["notices"] else [settings]
+    return Details("Settings", [Table(rows)], level=level)
 
 
 def accounting(result: Judged) -> str:
@@ -114,7 +144,7 @@ def accounting(result: Judged) -> str:
     return f"{counted(facts['rows'], 'row')} read, {facts['kept']:,} kept{rest}."
 
 
-def _copies(result: Judged) -> str:
+def copies(result: Judged) -> str:
     """Why the headline has more posts than were kept. Empty if it has not."""
     total, kept = total_posts(result), result["input"]["kept"]
     if total == kept:

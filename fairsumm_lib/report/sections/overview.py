@@ -2,7 +2,7 @@
 
 from fairsumm_lib.document import NO_THEME, Document, Headed, Theme
 from fairsumm_lib.phrases import counted
-from fairsumm_lib.report import findings, trust, verdict
+from fairsumm_lib.report import remarks, trust, verdict
 from fairsumm_lib.report.blocks import (
     Bar,
     Bars,
@@ -15,6 +15,8 @@ from fairsumm_lib.report.blocks import (
     Section,
     paragraphs,
 )
+from fairsumm_lib.report.cross import divisions
+from fairsumm_lib.report.findings import findings_of
 from fairsumm_lib.report.outline import Outline
 from fairsumm_lib.report.sections.method import answer_rate
 from fairsumm_lib.report.terms import anchor, attributes, has_groups, joined, percent, quoted, title
@@ -45,10 +47,15 @@ def lead(result: Document) -> list[Block]:
 
 
 def first_screen(result: Document) -> list[Block]:
-    found: Block = _main_themes(result)
-    if has_groups(result):
-        found = Columns([found], [_differences(result), _who_wrote(result)])
-    return [found, Section("How far to trust this", _cautions(result)), *_smaller_news(result)]
+    found: Block = main_themes(result)
+    if divisions(result):
+        found = Columns([found], [_differences(result), *[_who_wrote(result)] * has_groups(result)])
+    return [found, how_far_to_trust(result), *_smaller_news(result)]
+
+
+def findings(result: Document) -> Section:
+    said = [Paragraph(each.text, "finding", each.links) for each in findings_of(result)]
+    return Section("Findings", said)
 
 
 def suggestions(result: Document) -> list[Block]:
@@ -62,21 +69,24 @@ def suggestions(result: Document) -> list[Block]:
     return [Section("Subjects that the themes lack", blocks)]
 
 
-def _cautions(result: Document) -> list[Block]:
-    blocks = paragraphs(f"{trust.trust(result)} {trust.SEVERAL}", style="caution")
-    if not trust.any_corrected(result):
-        blocks.append(Paragraph(trust.HOW_TO_CHECK, "caution", level="main"))
-    return blocks + paragraphs(
-        trust.about_coders(result), *findings.cautions(result), style="caution"
+def how_far_to_trust(result: Document) -> Section:
+    said = f"{trust.trust(result)} {trust.SEVERAL}", trust.about_coders(result)
+    return Section(
+        "How far to trust this", paragraphs(*said, *remarks.cautions(result), style="caution")
     )
+
+
+def first_named(result: Document) -> list[Headed]:
+    outline = Outline(result)
+    return [t for top in outline.top[:MAIN_THEMES] for t in (top, *_main_parts(top, outline))]
 
 
 def _smaller_news(result: Document) -> list[Block]:
     blocks: list[Block] = []
     outline = Outline(result)
-    named = [t for top in outline.top[:MAIN_THEMES] for t in (top, *_main_parts(top, outline))]
+    named = first_named(result)
     for theme in outline.themes:
-        if theme not in named and (news := findings.news_of(theme, result)):
+        if theme not in named and (news := remarks.news_of(theme, result)):
             name = outline.name(theme["number"])
             said = f"A smaller theme is {news}: {name} ({percent(theme['share'])})."
             link = {name: f"#{anchor(result, theme['number'])}"}
@@ -90,7 +100,7 @@ def theme_bar(theme: Headed, outline: Outline, result: Document) -> Bar:
         outline.name(theme["number"], below_top=True),
         theme["share"],
         f"({span})" if span else f"· {counted(theme['rows'], 'post')}",
-        findings.news_of(theme, result),
+        remarks.news_of(theme, result),
         f"#{anchor(result, theme['number'])}",
     )
 
@@ -108,7 +118,7 @@ def _parts(top: Headed, outline: Outline, result: Document) -> str:
     return " · ".join(said + [f"{more:,}\u00a0more"] * bool(more))
 
 
-def _main_themes(result: Document) -> Section:
+def main_themes(result: Document, is_a_page: bool = True) -> Section:
     outline = Outline(result)
     if not (themes := outline.top):
         return Section(
@@ -119,6 +129,7 @@ def _main_themes(result: Document) -> Section:
         for theme in themes[:MAIN_THEMES]
     ]
     said = ["Share of posts, with its 95% interval."] * bool(trust.interval(themes[0]))
+    said = said if is_a_page else ["Share of posts that raise each theme."]
     if any(bar.parts for bar in bars):
         said.append("A heading over several themes counts each post once.")
     if smaller := len(themes) - len(bars):
@@ -126,7 +137,7 @@ def _main_themes(result: Document) -> Section:
     if (other := result["themes"][NO_THEME])["rows"]:
         interval = f" ({trust.interval(other)})" if trust.interval(other) else ""
         said.append(f"{percent(other['share'])}{interval} of posts fit no theme.")
-    note = paragraphs(" ".join([*said, findings.across_themes(result)]), style="note")
+    note = paragraphs(" ".join([*said, remarks.across_themes(result)]), style="note")
     return Section("Main themes", [Bars(bars, themes[0]["share"] or 1), *note])
 
 
@@ -138,9 +149,9 @@ def _differences(result: Document) -> Section:
             str(each),
             f"#{anchor(result, Outline(result).section_of(each.number))}",
         )
-        for each in findings.main_contrasts(result)
+        for each in remarks.main_contrasts(result)
     ]
-    about = findings.about_differences(result)
+    about = remarks.about_differences(result)
     blocks: list[Block] = [Paragraph(about)]
     if rows:
         blocks = [Comparison(rows), Paragraph(f"Shares are of each group. {about}", "note")]
@@ -155,7 +166,7 @@ def _who_wrote(result: Document) -> Section:
         named = (
             "" if attribute == "group" else f"{attribute}{' ' if attribute[-1:] in '?.:' else ': '}"
         )
-        return named + joined(shares, findings.FEW_GROUPS + 1)
+        return named + joined(shares, remarks.FEW_GROUPS + 1)
 
     lines = (largest(*each) for each in attributes(result))
     return Section("Who wrote", paragraphs(*lines, style="note"))

@@ -13,7 +13,7 @@ from fairsumm_lib.document import (
     themes_and_parents,
 )
 from fairsumm_lib.phrases import counted
-from fairsumm_lib.report import findings, trust
+from fairsumm_lib.report import remarks, trust
 from fairsumm_lib.report.blocks import (
     Bar,
     Bars,
@@ -28,7 +28,7 @@ from fairsumm_lib.report.blocks import (
 )
 from fairsumm_lib.report.outline import Outline
 from fairsumm_lib.report.privacy.shown import tone_quotes
-from fairsumm_lib.report.sections.overview import MAIN_THEMES, theme_bar
+from fairsumm_lib.report.sections.overview import MAIN_THEMES, first_named, theme_bar
 from fairsumm_lib.report.terms import (
     anchor,
     attributes,
@@ -36,7 +36,6 @@ from fairsumm_lib.report.terms import (
     byline,
     group_names,
     has_groups,
-    listed_groups,
     opening,
     percent,
     quoted,
@@ -45,7 +44,7 @@ from fairsumm_lib.report.terms import (
 )
 
 _SIMILAR = "A quote's similar posts are found automatically, and need not all agree with it."
-# A theme with a smaller share is folded away.
+# A theme with a smaller share is folded away, unless it has a pick or has changed.
 _SMALL_SHARE = 0.02
 # A group with fewer rows has so wide an interval that it would squash the others' scale.
 _FEWEST_FOR_SCALE = 20
@@ -55,10 +54,35 @@ def quotes(result: Document, is_ranked: bool) -> list[Block]:
     blocks = paragraphs(_SIMILAR * any(p["similar"] for p in result["selected"]), style="note")
     if is_ranked:
         blocks += (_pick(pick, result) for pick in result["selected"])
-        blocks += paragraphs(*map(str, findings.contrasts(result)))
+        blocks += paragraphs(*map(str, remarks.contrasts(result)))
     else:
         blocks += [*_about_shares(result), *_Themes(result).blocks()]
     return [Section("In their own words", blocks, anchor=anchor(result, "quotes"))]
+
+
+def picks_by_theme(result: Document) -> Section:
+    """The picks alone, and a typical post for each main theme that has none."""
+    outline, main = Outline(result), first_named(result)
+
+    def section(each: Headed) -> list[Block]:
+        number, name = each["number"], outline.name(each["number"], below_top=True)
+        own = [block for theme in outline.under(each) for block in section(theme)]
+        if number < len(result["themes"]):
+            theme = result["themes"][number]
+            picks = [pick for pick in result["selected"] if pick["theme_number"] == number]
+            own = [_pick(pick, result) for pick in sorted(picks, key=lambda p: -p["similar"])]
+            if not picks and each in main and (text := theme.get("quote")):
+                own = [_quote(text, theme.get("excerpt"), "", ["a typical post"])]
+            own = paragraphs(remarks.about_tone(theme), style="note") * bool(own) + own
+        if not (own or each in main):
+            return []
+        own = [*paragraphs(each.get("description") or "", style="note"), *own]
+        name = name if number else "Other topics"
+        return [Section(name, own, trust.figure(each), anchor=anchor(result, number))]
+
+    themes = [*outline.top, result["themes"][NO_THEME]]
+    blocks = [block for theme in themes for block in section(theme)]
+    return Section("In their own words", blocks, anchor=anchor(result, "quotes"))
 
 
 def campaigns(result: Document) -> list[Block]:
@@ -71,13 +95,12 @@ def campaigns(result: Document) -> list[Block]:
         size = f"sent {each['rows']:,} times, {percent(each['share'])} of all posts"
         senders = by_group(each["rows_by_group"], result)
         blocks.append(_quote(each["text"] or "[withheld]", None, senders, [size]))
-    return [
-        Section("Texts that many sent", blocks + paragraphs(findings.without_campaigns(result)))
-    ]
+    blocks += paragraphs(remarks.without_campaigns(result))
+    return [Section("Texts that many sent", blocks, anchor=anchor(result, "campaigns"))]
 
 
 def _about_shares(result: Document) -> list[Block]:
-    if not has_groups(result) or len(result["themes"]) == 1:
+    if not _has_few_groups(result) or len(result["themes"]) == 1:
         return []
     whose = "writers, each counted once," if result["settings"].get("author") else "posts"
     sure = "as rough as the counts"
@@ -86,8 +109,12 @@ def _about_shares(result: Document) -> list[Block]:
     said = f"Under each theme is the share of each group's {whose} that raise it, {sure}."
     if all_differences(result):
         said += " ▲ and ▼ mark a group that differs from the rest beyond chance."
-    is_few = len(result["groups"]) <= findings.FEW_GROUPS
-    return [Paragraph(said, "note", level="main" if is_few else "detail")]
+    return [Paragraph(said, "note", level="main")]
+
+
+def _has_few_groups(result: Document) -> bool:
+    """More have only their tables."""
+    return 1 < len(result["groups"]) <= remarks.FEW_GROUPS
 
 
 class _Themes:
@@ -95,8 +122,8 @@ class _Themes:
 
     def __init__(self, result: Document) -> None:
         self._result, self._outline, self._scale = result, Outline(result), _scale(result)
-        main = findings.main_contrasts(result)
-        self._contrasts = [each for each in findings.contrasts(result) if each not in main]
+        main = remarks.main_contrasts(result)
+        self._contrasts = [each for each in remarks.contrasts(result) if each not in main]
 
     def blocks(self) -> list[Block]:
         """From the largest down. Posts that fit none follow, and then the small themes."""
@@ -112,18 +139,16 @@ class _Themes:
         self, themes: Sequence[Headed], is_small: bool
     ) -> tuple[list[Section], list[Details]]:
         """Those that are shown, and a fold with any others."""
-        large, small, picks = [], [], 0
+        large, small = [], []
         for each in themes:
             own = self._outline.under(each) or [self._result["themes"][each["number"]]]
-            has_news = any(findings.news_of(theme, self._result) for theme in own)
-            if is_small or has_news or each["share"] >= _SMALL_SHARE:
+            is_needed = any(t["selected"] or remarks.news_of(t, self._result) for t in own)
+            if is_small or is_needed or each["share"] >= _SMALL_SHARE:
                 large.append(self._section(each, is_small))
             else:
                 small.append(self._section(each, True))
-                picks += sum(theme["selected"] for theme in own)
         heading = f"{counted(len(small), 'theme')} of under {percent(_SMALL_SHARE)}"
-        heading += f", with {counted(picks, 'quote')}" if picks else ""
-        fold = Details(heading, small, is_printed=True, level="digest" if picks else "main")
+        fold = Details(heading, small, is_printed=True, level="main")
         return large, [fold] * bool(small)
 
     def _section(self, each: Headed, is_small: bool) -> Section:
@@ -147,7 +172,7 @@ class _Themes:
         picks = [p for p in self._result["selected"] if p["theme_number"] == theme["number"]]
         contrasts = self._said_under(theme)
         blocks = [
-            *paragraphs(findings.about_tone(theme), *contrasts, style="note"),
+            *paragraphs(remarks.about_tone(theme), *contrasts, style="note"),
             *(_pick(pick, self._result) for pick in sorted(picks, key=lambda p: -p["similar"])),
             *_examples(theme, picks, "detail" if is_small else "main"),
         ]
@@ -166,19 +191,17 @@ class _Themes:
         described += " (A model's words.)" * bool(described and theme.get("model_written"))
         blocks = [*paragraphs(described, style="note", level="main"), *blocks]
         shares = _shares(theme, result, self._scale)
-        if shares and len(result["groups"]) <= findings.FEW_GROUPS:
+        if shares:
             blocks = [
                 Columns(blocks, [replace(s, level="detail") if is_small else s for s in shares])
             ]
-        elif shares:
-            blocks.append(Details("Each group's share", shares))
         span = trust.interval(theme)
         size = percent(theme["share"]) + (" weighted" if result["effective_size"] else "")
         size += f" ({span})" if span else f" · {counted(theme['rows'], 'post')}"
         name, full = (self._outline.name(number, below_top=below) for below in (True, False))
         if number == NO_THEME:
             name = full = "Other topics" if len(result["themes"]) > 1 else "All topics"
-        news = findings.news_of(theme, result)
+        news = remarks.news_of(theme, result)
         return Section(name, blocks, size, news, anchor(result, number), full_title=full)
 
 
@@ -230,7 +253,7 @@ def _examples(theme: Theme, picks: list[Pick], level: Level) -> list[Block]:
 
 def _shares(theme: Headed, result: Document, scale: float) -> list[Bars]:
     """One for each attribute, if there is anything to compare."""
-    if not (has_groups(result) and theme["rows"]) or theme["number"] == NO_THEME:
+    if not (_has_few_groups(result) and theme["rows"]) or theme["number"] == NO_THEME:
         return []
     marks = {
         each["group"]: "▲" if each["share"] > each["others_share"] else "▼"
@@ -238,25 +261,19 @@ def _shares(theme: Headed, result: Document, scale: float) -> list[Bars]:
         if each["theme"] == theme["number"]
     }
     names, own = group_names(result), attributes(result)
-    shown = {*listed_groups(result), *marks}
 
     def point(at: int) -> Bar:
         name = result["groups"][at]["name"] if len(own) > 1 else names[at]
-        bar = Bar(name, theme["share_by_group"][at], tag=marks.get(at, ""))
+        bar = Bar(name, theme["share_by_group"][at] or 0, tag=marks.get(at, ""))
         if not (span := trust.group_interval(theme, at)):
             return bar
-        ends = theme["low_by_group"][at], theme["high_by_group"][at]
+        ends = theme["low_by_group"][at] or 0, theme["high_by_group"][at] or 0
         return bar._replace(aside=f"({span})", interval=ends)
 
     return [
-        Bars(
-            [point(at) for at in places if at in shown],
-            scale,
-            True,
-            attribute * (len(own) > 1),
-            level="main",
-        )
+        Bars(points, scale, True, attribute * (len(own) > 1), level="main")
         for attribute, places in own
+        if (points := [point(at) for at in places if theme["share_by_group"][at] is not None])
     ]
 
 
@@ -269,6 +286,6 @@ def _scale(result: Document) -> float:
         for theme in themes_and_parents(result)[NO_THEME + 1 :]
         for ends in [theme["high_by_group" if trust.is_corrected(theme) else "share_by_group"]]
         for high, size in zip(ends, sizes, strict=True)
-        if size >= least
+        if size >= least and high is not None
     ]
     return min(1.0, (int(10 * max(highs, default=1)) + 1) / 10)

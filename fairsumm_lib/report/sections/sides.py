@@ -18,6 +18,7 @@ from fairsumm_lib.report.blocks import (
 )
 from fairsumm_lib.report.outline import Outline
 from fairsumm_lib.report.terms import (
+    anchor,
     group_names,
     has_groups,
     listed_groups,
@@ -27,25 +28,20 @@ from fairsumm_lib.report.terms import (
     total_posts,
 )
 
-_HOW = (
-    "For corrected shares with intervals, check about 100 sides with `fairsumm review`; or under "
-    "'checked_side' in the file of --coded."
-)
-
 
 def sides(result: Document) -> list[Block]:
     if not (proposal := result.get("proposal")):
         return []
-    is_rough = not all(map(trust.is_corrected, proposal["sides"]))
     reasons = [_reasons(side, result) for side in proposal["sides"] if side["reasons"]]
     blocks = [
         Comparison(_splits(result), is_stacked=True),
         *paragraphs(*_contrasts(result)),
         Paragraph(_trust(result), "caution"),
-        *paragraphs(_HOW * is_rough, style="caution", level="main"),
         Columns(reasons[:1], reasons[1:], level="main"),
     ]
-    return [Section(f"For or against: “{proposal['text']}”", blocks)]
+    return [
+        Section(f"For or against: “{proposal['text']}”", blocks, anchor=anchor(result, "sides"))
+    ]
 
 
 def _splits(result: Document) -> list[Compared]:
@@ -66,10 +62,12 @@ def _splits(result: Document) -> list[Compared]:
         has_doubt = any(map(trust.interval, counts))
         names = group_names(result)
         for at in listed_groups(result):
-            own = (
-                (s["share_by_group"][at], trust.group_interval(s, at) * has_doubt) for s in counts
-            )
-            rows.append(split(names[at], own))
+            own = [
+                (share, trust.group_interval(side, at) * has_doubt)
+                for side in counts
+                if (share := side["share_by_group"][at]) is not None
+            ]
+            rows += [split(names[at], own)] if own else []
     return rows
 
 

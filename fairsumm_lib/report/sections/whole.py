@@ -1,19 +1,26 @@
 """The sections of a report, in reading order."""
 
 from collections.abc import Sequence
-from urllib.parse import quote
 
 from fairsumm_lib.document import AuditDocument, Document
 from fairsumm_lib.phrases import counted
 from fairsumm_lib.report import trust, verdict
-from fairsumm_lib.report.blocks import Block, Paragraph, Section, Style, Table, paragraphs
+from fairsumm_lib.report.blocks import Block, Level, Paragraph, Section, Style, Table
+from fairsumm_lib.report.findings import findings_of
 from fairsumm_lib.report.outline import Outline
-from fairsumm_lib.report.sections import fairness, history, method, overview, quotes, sides
+from fairsumm_lib.report.sections import (
+    comparison,
+    fairness,
+    history,
+    method,
+    overview,
+    quotes,
+    sides,
+)
 from fairsumm_lib.report.terms import anchor, has_groups, headline, moment, title
 from fairsumm_lib.report.trend import Trend
 
-_UNTITLED = "What people said"
-_THEMES_IN_CONTENTS = 3
+UNTITLED = "What people said"
 
 
 def report_of(result: Document, trend: Trend | None = None, is_ranked: bool = False) -> Section:
@@ -21,18 +28,25 @@ def report_of(result: Document, trend: Trend | None = None, is_ranked: bool = Fa
     stand in the summary's own order, and not under their themes."""
     blocks = [
         *overview.lead(result),
+        overview.findings(result),
         *sides.sides(result),
         *overview.first_screen(result),
         *overview.suggestions(result),
         *history.by_period(result, is_tested=not trend),
         *quotes.quotes(result, is_ranked),
+        *comparison.by_group(result, Outline(result).nested(), _level_of_tables(result)),
         *quotes.campaigns(result),
         *history.over_time(result, trend),
         *fairness.who_is_heard(result),
         *method.comparability(result),
         method.how_it_was_made(result),
     ]
-    return Section(title(result) or _UNTITLED, blocks, _extent(result), anchor=anchor(result))
+    return Section(title(result) or UNTITLED, blocks, _extent(result), anchor=anchor(result))
+
+
+def _level_of_tables(result: Document) -> Level:
+    """Elsewhere than on the page, the shares under each theme say enough of the groups."""
+    return "main" if result.get("breakdowns") else "detail"
 
 
 def audit_of(result: AuditDocument) -> list[Block]:
@@ -48,35 +62,35 @@ def audit_of(result: AuditDocument) -> list[Block]:
     return blocks
 
 
-def contents_of(results: Sequence[Document], folders: Sequence[str]) -> Section:
-    """For a page of several summaries, each of which has its own files in its folder."""
+def contents_of(results: Sequence[Document]) -> Section:
+    """For a page of several summaries: the first finding of each."""
     settings = results[0]["settings"]
     how = f", by {settings['by']}" if settings["by"] else f" on {counted(len(results), 'question')}"
     is_rough = any(not trust.is_corrected(t) for each in results for t in Outline(each).top)
-    rough = "Shares without brackets are automatic and rough, unless every answer was checked."
+    rough = "Rough shares are automatic, and can be wrong by ten points or more."
     blocks: list[Block] = [
-        *map(_entry, results, folders),
+        *map(_entry, results),
         Paragraph(f"{rough * is_rough} {trust.SEVERAL}", "note"),
     ]
-    return Section(settings.get("title") or _UNTITLED + how, blocks, "Contents", anchor="contents")
+    return Section(settings.get("title") or UNTITLED + how, blocks, "Contents", anchor="contents")
 
 
-def _entry(result: Document, folder: str) -> Section:
-    themes = (
-        f"{theme['label']}:\u00a0{trust.figure(theme)}"
-        for theme in Outline(result).top[:_THEMES_IN_CONTENTS]
-    )
-    page = {"own page": f"{quote(folder)}/report.html"}
+def _entry(result: Document) -> Section:
+    first = findings_of(result)[0]
     blocks = [
-        *paragraphs(" · ".join(themes)),
-        Paragraph(f"{headline(result)} quoted · own page", "note", page),
+        Paragraph(first.text, links=first.links),
+        Paragraph(f"{headline(result)} quoted", "note"),
     ]
     tag = "" if result["fair"] else "not fully fair"
-    return Section(title(result) or _UNTITLED, blocks, tag=tag, link=f"#{anchor(result)}")
+    return Section(title(result) or UNTITLED, blocks, tag=tag, link=f"#{anchor(result)}")
 
 
 def _extent(result: Document) -> str:
+    return f"{headline(result)} {time_range(result)}".strip()
+
+
+def time_range(result: Document) -> str:
     ends = result["time_range"]
     words = {"since": "from", "until": "until"}
     times = [f"{word} {moment(end)}" for name, word in words.items() if (end := ends[name])]
-    return " ".join([headline(result), *times, *["UTC"] * bool(times)])
+    return " ".join([*times, *["UTC"] * bool(times)])

@@ -18,7 +18,8 @@ from fairsumm_lib.read.files.sources import find_sources
 from fairsumm_lib.read.files.streams import Source
 from fairsumm_lib.read.formats.detect import is_workbook
 from fairsumm_lib.report.files.receipts import Receipts, bears_our_marks, results_in
-from fairsumm_lib.report.files.result_files import CODEBOOK_FILES, RESULT_FILES
+from fairsumm_lib.report.files.result_files import CODEBOOK_FILES, OFFICE_FILES, RESULT_FILES
+from fairsumm_lib.report.render.office import text_of
 from fairsumm_lib.settings import USERS_FILES
 from fairsumm_lib.store.forget.finding import FoundPosts
 from fairsumm_lib.store.forget.traces import Traces, strings_in
@@ -100,6 +101,8 @@ class Search:
         elif name.endswith((".html", ".md", ".csv", ".qdc")):
             text = (folder.read(name) or b"").decode(errors="replace")
             shown.candidates = self.traces.quotations([text])
+        elif name.endswith(OFFICE_FILES):
+            shown.candidates = self.traces.quotations([text_of(folder.read(name) or b"")])
         return shown
 
     def _in_out(self, folder: Folder) -> Iterator[Copy]:
@@ -107,7 +110,9 @@ class Search:
         receipts = Receipts(folder, RECEIPTS)
         parts = [r["folder"] for r in results_in(folder.read("result.json")) if "folder" in r]
         usual = (
-            join(part, name) for part in ("", *parts) for name in (*RESULT_FILES, *CODEBOOK_FILES)
+            join(part, name)
+            for part in ("", *parts)
+            for name in (*RESULT_FILES, *OFFICE_FILES, *CODEBOOK_FILES)
         )
         names = sorted(filter(receipts.has, filter(_RESULT.fullmatch, {*receipts.digests, *usual})))
         results = {
@@ -121,7 +126,7 @@ class Search:
                 shown = self._in_table(folder, name, result.candidates if is_ours else set())
             else:
                 shown = self.in_result(folder, name)
-                if is_ours and name.endswith(("report.html", ".qdc")):
+                if is_ours and name.endswith(("report.html", ".qdc", *OFFICE_FILES)):
                     shown.add(result)
             yield Copy(folder, name, shown, is_ours)
 

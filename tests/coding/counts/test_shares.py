@@ -116,8 +116,9 @@ def test_the_report_shows_intervals_only_after_checks(tmp_path):
     second = run(posts, tmp_path, group="group", checked=checks)
     rough, checked = (Reported.of(each._summary).report for each in (first, second))
     housing = themes_in(second).loc["Housing"]
+    assert "--checked" in rough.markdown and "--checked" not in rough.article
     for before, after in ((rough.article, checked.article), (rough.markdown, checked.markdown)):
-        assert "Counts are rough" in before and "--checked" in before and "95%" not in before
+        assert "Counts are rough" in before and "95%" not in before
         assert not pd.Series([before]).str.contains(r"\d–\d")[0]
         assert "more than 100%" in before
         assert "100 answers were checked at random" in after and "rough" not in after

@@ -117,7 +117,7 @@ def test_a_killed_run_leaves_nothing_that_stops_the_next(
         Destination(str(tmp_path)).write(files_of(parts))
     result.save(tmp_path)
     expected = {*RESULT_FILES, "themes.csv", "codebook.qdc", "run.json", ".fairsumm-files.json"}
-    assert set(contents(tmp_path)) == expected
+    assert set(contents(tmp_path)) == {*expected, "report.docx", "tables.xlsx"}
 
 
 def test_stale_folders_go_but_not_what_users_changed_in_them(result, parts, tmp_path):
@@ -157,7 +157,7 @@ def test_coded_csv_is_safe_in_excel(tmp_path):
     assert list(pd.read_csv(tmp_path / "c.csv").text) == ["'=1+1 sum", "café au lait"]
 
 
-@pytest.mark.parametrize(("coded", "message"), [("c.xlsx", ".parquet"), ("summary.csv", "its own")])
+@pytest.mark.parametrize(("coded", "message"), [("c.ods", ".parquet"), ("summary.csv", "its own")])
 def test_coded_needs_a_name_of_its_own(coded, message, tmp_path):
     with pytest.raises(InputError, match=message):
         Destination(str(tmp_path), str(tmp_path / coded)).check()

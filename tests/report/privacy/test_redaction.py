@@ -3,6 +3,7 @@ import json
 import pandas as pd
 import pytest
 from crowds import crowd
+from offices import all_text
 
 from fairsumm.cli.main import main
 from fairsumm_lib import audit, summarize
@@ -41,7 +42,7 @@ def test_no_output_holds_a_planted_detail(options, tmp_path, capsys):
         arguments = [*command, "--out", out, "--coded", out / "coded.csv", *more]
         assert main(list(map(str, arguments))) == 0
         tables = [pd.read_parquet(path).to_csv() for path in out.glob("*.parquet")]
-        files = [p.read_text("utf-8") for p in out.glob("[!.]*") if p.suffix != ".parquet"]
+        files = [all_text(p.read_bytes()) for p in out.glob("[!.]*") if p.suffix != ".parquet"]
         return [*tables, *files, *capsys.readouterr()]
 
     assert leaks(*outputs()) == PLANTED

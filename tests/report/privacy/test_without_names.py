@@ -1,5 +1,6 @@
 import pytest
 from crowds import answers, codebook, filled, themes_in
+from offices import all_text
 from stand_ins import PEOPLE, with_care
 
 pytestmark = pytest.mark.usefixtures("read_by_models")
@@ -13,7 +14,9 @@ def test_names_are_masked_in_every_file(tmp_path):
     result = with_care(posts, redact=True, title="For Will", proposal="Do as van Dijk says")
     result.save(tmp_path / "out")
     files = [
-        path.read_text() for path in (tmp_path / "out").glob("[!.]*") if path.suffix != ".parquet"
+        all_text(path.read_bytes())
+        for path in (tmp_path / "out").glob("[!.]*")
+        if path.suffix != ".parquet"
     ]
     everything = " ".join([*files, result.coded.to_csv()])
     assert "Nurse [name] was kind" in everything

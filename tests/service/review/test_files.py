@@ -5,6 +5,7 @@ import socket
 from pathlib import Path
 
 import pandas as pd
+from offices import all_text
 from releases import STORED, figures, rounded
 
 from fairsumm.cli.config import Job
@@ -148,9 +149,14 @@ def test_the_saved_report_is_redacted_and_holds_no_file_of_the_review(start, cli
     assert "sam@example.org" in tab.client.get("preview/report.html").text
     tab.do("save", redact="on")
     saved = {path.name: path.read_bytes() for path in Path("public").iterdir()}
-    assert saved["report.html"] == tab.client.get("preview/report.html").content
-    assert not any(b"sam@example" in content for content in saved.values())
+    offered = [link.attributes["href"] for link in tab.page.css("#files a")]
+    assert [tab.client.get(link).content for link in offered] == [
+        saved[name] for name in ("report.html", "report.docx", "tables.xlsx")
+    ]
+    assert not any("sam@example" in all_text(content) for content in saved.values())
+    assert not tab.texts("#unredacted")
     tab.open("themes?search=sam@")
+    assert tab.texts("#unredacted") == ["Not redacted here"]
     assert tab.texts("blockquote") == [frame.text[0]]
 
 
