@@ -16,6 +16,7 @@ from fairsumm_lib.report.terms import harmless
 from fairsumm_lib.store.periods import Periods
 from fairsumm_lib.store.series import Keys
 from fairsumm_lib.store.store import Store
+from fairsumm_lib.store.timeline import Timeline
 
 # If this many slots fail before any succeeds, the fault lies in the job and not in their posts.
 _TRIES = 3
@@ -30,17 +31,18 @@ def backfill(job: Job) -> int:
         raise InputError("Each slot sets its own time range. Give the dates with --from and --to.")
     now = datetime.now(UTC)
     end = min(_moment(job["to"], schedule, is_end=True), now) if job["to"] else now
-    if not (slots := schedule.between(_moment(job["from"], schedule), end)):
-        raise InputError(f"{schedule} has no past slot in that range. Check --from and --to.")
-    job = job.as_run()
+    start, job = _moment(job["from"], schedule), job.as_run()
     check_options(job)
     periods = Periods(Store.at(job["store"]), name_of(job))
+    timeline = Timeline(periods, schedule, job.settings)
+    if not (slots := timeline.ends_between(start, end)):
+        raise InputError(f"{schedule} has no past slot in that range. Check --from and --to.")
     keys = Keys.of(job.settings)
     is_refreshed = job["refresh"] != "nothing"
     wanted = [slot for slot in slots if is_refreshed or not periods.is_done(slot, keys)]
     terminal.tell(f"{counted(len(slots), 'slot')}, of which {len(slots) - len(wanted):,} are done.")
     # Recipients get the digest that is due now, if they lack it, but no older one.
-    is_current = schedule.upcoming(1)[0] == schedule.after(slots[-1])
+    is_current = timeline.last_end(now) == slots[-1]
     failed = _run(job, schedule, wanted, slots[-1] if is_current else None) if wanted else []
     if failed:
         terminal.tell(f"{counted(len(failed), 'slot')} failed. The same command tries them again.")

@@ -56,11 +56,19 @@ class Job:
             names = Settings.model_fields.keys() - {"until"}
             given = Job(with_absolute_paths(values, "."))
             changed = Settings.parse(given.given(*names)) != Settings.parse(own.given(*names))
-            if changed or own["input"] not in ([], given["input"]):
+            if changed or self._is_between_slots() or own["input"] not in ([], given["input"]):
                 reserved = [name for name in ("out", "coded") if given[name] == own[name]]
                 values = {name: value for name, value in values.items() if name not in reserved}
                 values["experiment"] = True
         return Job(values)
+
+    def _is_between_slots(self) -> bool:
+        from fairsumm.tasks.schedule import Schedule
+        from fairsumm_lib.read.columns.times import parse_moment
+
+        schedule, settings = Schedule.of(self["cron"], self["timezone"]), self.settings
+        until = settings.window and settings.until
+        return bool(schedule and until and not schedule.has(parse_moment(until)))
 
     def lists(self, model: type[M]) -> M:
         """A model whose lists may also be given with commas."""

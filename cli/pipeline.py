@@ -81,8 +81,8 @@ def _call(entry: str, job: Job, **own: Any) -> Any:
                     given |= {"folder": inputs[0]} if name == "reproduction" else posts
                 state = flow(**given, **own, return_state=True)
 
-    if server.ui:
-        address = f"{without_secrets(server.ui)}/runs/flow-run/{state.state_details.flow_run_id}"
+    if server.links:
+        address = f"{without_secrets(server.links)}/runs/flow-run/{state.state_details.flow_run_id}"
         terminal.tell(f"In the Prefect UI: {address}")
     return state.result()
 

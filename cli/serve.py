@@ -9,6 +9,7 @@ from fairsumm.cli import terminal
 from fairsumm.cli.config import Job, with_absolute_paths
 from fairsumm.service.pages import pages
 from fairsumm.service.server import Server, connection
+from fairsumm.service.site import Site
 from fairsumm.tasks.schedule import Schedule
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import without_secrets
@@ -39,8 +40,11 @@ def serve(*jobs: Job) -> None:
             if (name := given["name"]) in served:
                 raise InputError(f"Two jobs would both be stored as {name!r}. Rename one.")
             served[name] = Served(given, schedule, job["catch_up"], terminal.tell)
-        stores = {name: each.periods.store for name, each in served.items()}
-        address = _pages(stack, stores, jobs[0], port) if served else ""
+        sites = {
+            name: Site(each.periods, each.schedule.timezone if each.schedule else "UTC")
+            for name, each in served.items()
+        }
+        address = _pages(stack, sites, jobs[0], port) if served else ""
         os.environ[REPORTS_URL] = jobs[0]["reports_url"] or address
         with server.ready(quiet=False):
             news = [*_addresses(server, address), *map(_described, served.values())]
@@ -72,11 +76,11 @@ def _checked(job: Job) -> Schedule | None:
     return schedule
 
 
-def _pages(stack: ExitStack, stores: dict[str, Store], job: Job, ui_port: int) -> str:
+def _pages(stack: ExitStack, sites: dict[str, Site], job: Job, ui_port: int) -> str:
     """Beside the UI if that port is free, so that links last over a restart."""
     port = (ui_port and ui_port + 1) if job["reports_port"] is None else job["reports_port"]
     with suppress(OSError, OverflowError):
-        return stack.enter_context(pages(stores, port, job["reports_url"]))
+        return stack.enter_context(pages(sites, port, job["reports_url"]))
     if job["reports_port"] is not None:
         raise InputError(
             f"Port {port} is in use or not allowed. Choose another with --reports-port."
@@ -85,7 +89,7 @@ def _pages(stack: ExitStack, stores: dict[str, Store], job: Job, ui_port: int) -
         f"Port {port} is in use, so the reports get another, and links to them will not last over "
         "a restart. Give a free one to --reports-port."
     )
-    return stack.enter_context(pages(stores, 0, job["reports_url"]))
+    return stack.enter_context(pages(sites, 0, job["reports_url"]))
 
 
 def _origin(job: Job) -> str | None:

@@ -4,6 +4,8 @@ import re
 import shlex
 import sys
 from collections.abc import Sequence
+from datetime import UTC, datetime
+from zoneinfo import ZoneInfo
 
 # The second form is a password with a bare `/`, `?` or `#` in it.
 _LOGIN = re.compile(r"""(?<=://)(?:[^\s/?#"]*@|[^\s/@:"\[]+:(?!\d*(?:[/?#\s"]|$))[^\s"]*@)""")
@@ -41,3 +43,9 @@ def without_secrets(text: str) -> str:
     """The text without the user, password, query and fragment of any URL in it."""
     before, mark, rest = _WEB_TAIL.sub(r"\1", _LOGIN.sub("", text)).partition("://")
     return before + mark + _QUERY.sub("", rest)
+
+
+def local_time(moment: datetime, zone: str = "UTC") -> str:
+    """Such as "2025-03-01 08:00 CET", with any seconds."""
+    local = moment.astimezone(UTC if zone == "UTC" else ZoneInfo(zone))
+    return f"{local:%Y-%m-%d %H:%M}{f':{local:%S}' * bool(local.second)} {local:%Z}"

@@ -1,7 +1,6 @@
 """One run of a job: its summaries from the store's cache, beside those of its earlier runs."""
 
 from dataclasses import replace
-from datetime import datetime
 from functools import cache, partial
 from typing import Any
 
@@ -33,11 +32,9 @@ def make_digest(
     role: Role,
     inputs: list[str],
     settings: Settings,
-    now: datetime,
     destination: Destination,
 ) -> Digest:
-    """`now` is the time for which the run was scheduled."""
-    keys, scope, ledger = Keys.of(settings), role.scope(settings, now), steps.cache.ledger
+    keys, scope, ledger = Keys.of(settings), role.scope(settings), steps.cache.ledger
     history, starts_anew = history_of(role.run, settings)
     digest = partial(Digest, settings=settings, keys=keys, scope=scope)
 
@@ -62,7 +59,8 @@ def make_digest(
         return Reported(summary, forms, facts)
 
     try:
-        request = replace(steps.request(inputs, settings, now), scope=scope)
+        request = steps.request(inputs, settings, role.run.as_of)
+        request = replace(request, scope=scope, zone=role.zone)
         path = settings.coder or steps.cache.store.folder.path(
             coders_name(role.run.job, keys.reading, settings.themes)
         )
@@ -81,7 +79,7 @@ def make_digest(
             raise
         if steps.reader and steps.reader.left_out:
             raise steps.reader.nothing_usable() from None
-        facts = nothing_new(empty, settings, scope, noticed("left_out", late().notices))
+        facts = nothing_new(empty, settings, scope, noticed("left_out", late().notices), role.zone)
         facts["stages"] = ledger.take_stages()
         return digest(
             [], [facts], {"result.json": json_text(facts).encode()}, [], destination, late()

@@ -63,6 +63,8 @@ class Request:
     language_model: LanguageModel | None = None
     # Where the coders are kept, if they are.
     shelf: Shelf | None = None
+    # In which readers are told of times.
+    zone: str = "UTC"
 
     @property
     def finds_new_themes(self) -> bool:
@@ -214,7 +216,9 @@ class Request:
         of_coders = noticed(
             "themes", self.shelf.notices if self.shelf and not self.shelf.grows else []
         )
-        return context_of(self.settings, self.scope, [*self.notices, *notices, *of_coders])
+        return context_of(
+            self.settings, self.scope, [*self.notices, *notices, *of_coders], self.zone
+        )
 
 
 def _language_model(
@@ -232,14 +236,17 @@ def part_of(files: list[File], scope: Scope) -> Part:
     return Part(scope.title, scope.part, model_file(files).layout)
 
 
-def context_of(settings: Settings, scope: Scope, notices: list[Notice]) -> Context:
+def context_of(
+    settings: Settings, scope: Scope, notices: list[Notice], zone: str = "UTC"
+) -> Context:
     ends = {"since": scope.since, "until": scope.until}
     return {
         "notices": [without_secrets(notice.text) for notice in notices],
         "notice_kinds": [notice.kind for notice in notices],
         "time_range": {
             name: end.astimezone(UTC).isoformat() if end else None for name, end in ends.items()
-        },
+        }
+        | ({} if zone == "UTC" else {"timezone": zone}),
         "settings": public(settings),
         "version": __version__,
         "format_version": FORMAT_VERSION,
@@ -247,15 +254,19 @@ def context_of(settings: Settings, scope: Scope, notices: list[Notice]) -> Conte
 
 
 def nothing_new(
-    empty: NoPosts, settings: Settings, scope: Scope, notices: Sequence[Notice] = ()
+    empty: NoPosts,
+    settings: Settings,
+    scope: Scope,
+    notices: Sequence[Notice] = (),
+    zone: str = "UTC",
 ) -> dict[str, Any]:
     """The result of a time range that holds no posts."""
-    notice = Notice("nothing_new", f"Nothing new: there are no posts {scope.describe()}.")
+    notice = Notice("nothing_new", f"Nothing new: there are no posts {scope.describe(zone)}.")
     return {
         "selected": [],
         "groups": [],
         "input": {"rows": sum(empty.dropped.values()), "kept": 0, "dropped": dict(empty.dropped)},
-        **context_of(settings, scope, [notice, *notices]),
+        **context_of(settings, scope, [notice, *notices], zone),
     }
 
 

@@ -10,7 +10,7 @@ from fairsumm.tasks.alerts import alert
 from fairsumm.tasks.parameters import merged, paths_in
 from fairsumm.tasks.publishing import outcome, publish_and_send
 from fairsumm.tasks.role import FLOW, role_of
-from fairsumm.tasks.session import failing_plainly, scheduled_time, session
+from fairsumm.tasks.session import failing_plainly, session
 from fairsumm.tasks.stage_task import REDACTING
 from fairsumm.tasks.stages import Tasks
 from fairsumm.tasks.upkeep import expire_runs
@@ -62,15 +62,16 @@ def summary(
     settings = merged(options, group=group, k=k, fairness=fairness, method=method, window=window)
     REDACTING.set(settings.redact)
     role = role_of(FlowRunContext.get().flow_run)  # type: ignore[union-attr, arg-type]
+    role = role.placed(settings)
     retention = Retention.parse(retain) if retain and not role.run.experiment else None
     skips = role.is_deployed if on_bad_file == "auto" else on_bad_file == "skip"
     out, coded = (path if role.may_write(path) else "" for path in (out, coded))
 
-    with session(store, refresh, dask, role.run) as cache:
+    with session(store, refresh, dask, role) as cache:
         steps, destination = Tasks(cache, role.run.job, skips), Destination(out, coded, overwrite)
-        digest = make_digest(steps, role, paths_in(input), settings, scheduled_time(), destination)
+        digest = make_digest(steps, role, paths_in(input), settings, destination)
         finished = publish_and_send(cache, role, digest, notify or [])
     if retention:
         clean_job(role.run, retention)
-        expire_runs(role.run, retention)
+        expire_runs(role.periods, retention)
     return outcome(role, digest, finished)

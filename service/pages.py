@@ -4,15 +4,14 @@ import re
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from html import escape
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import quote, unquote, urlsplit
+from urllib.parse import unquote, urlsplit
 
 from fairsumm.service.server import LOOPBACK
+from fairsumm.service.site import Site, front_page
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.store.runs import RUN_ID, kept_run, kept_runs, latest_run
-from fairsumm_lib.store.store import Store
+from fairsumm_lib.store.runs import RUN_ID
 
 _REPORT = re.compile(rf"/([^/]+)/(latest|{RUN_ID.pattern})/(?:(\d\d[\w-]*/)?report\.html)?")
 _HEADERS = {
@@ -22,49 +21,20 @@ _HEADERS = {
     # `latest` changes, and an erased report must not live on in a cache.
     "Cache-Control": "no-store",
 }
-_PAGE = """<!doctype html><html lang="en"><meta charset="utf-8">
-<meta name="viewport" content="width=device-width"><meta name="color-scheme" content="light dark">
-<title>{title}</title>
-<body style="font:16px/1.8 system-ui,sans-serif;max-width:40em;margin:2em auto;padding:0 1em">
-<h1>{title}</h1><ul>{items}</ul></body></html>"""
 
 
-def page_at(path: str, stores: Mapping[str, Store]) -> bytes | None:
-    """Links are relative, so that a proxy may put the pages under any path."""
+def page_at(path: str, sites: Mapping[str, Site]) -> bytes | None:
     if path == "/":
-        items = [
-            f'<a href="{quote(job)}/">{escape(job)}</a>'
-            + (f' · <a href="{quote(job)}/latest/">latest</a>' if latest_run(store, job) else "")
-            for job, store in stores.items()
-        ]
-        return _page("Reports", items)
-    if path.endswith("/") and (job := path[1:-1]) in stores:
-        return _page(job, _reports(stores[job], job))
-    if not (match := _REPORT.fullmatch(path)) or (job := match[1]) not in stores:
-        return None
-    run, name = match[2], f"{match[3] or ''}report.html"
-    kept = latest_run(stores[job], job) if run == "latest" else kept_run(stores[job], job, run)
-    return kept.read(name) if kept and name in kept.files else None
-
-
-def _reports(store: Store, job: str) -> list[str]:
-    """The newest run of each period."""
-    items: dict[str, str] = {}
-    for kept in kept_runs(store, job):
-        if not kept.run.experiment:
-            when = f"{kept.run.as_of:%a %Y-%m-%d %H:%M} UTC"
-            link = f'<a href="{kept.run.id}/report.html">{when}</a>'
-            items.setdefault(str(kept.run.as_of), f"{when}: no posts" if kept.is_empty else link)
-    return list(items.values())
-
-
-def _page(title: str, items: list[str]) -> bytes:
-    listed = "".join(f"<li>{item}</li>" for item in items or ["No reports yet."])
-    return _PAGE.format(title=escape(title), items=listed).encode()
+        return front_page(sites.values())
+    if path.endswith("/") and (job := path[1:-1]) in sites:
+        return sites[job].listing()
+    if (match := _REPORT.fullmatch(path)) and match[1] in sites:
+        return sites[match[1]].report(match[2], match[3] or "")
+    return None
 
 
 @contextmanager
-def pages(stores: Mapping[str, Store], port: int, public_url: str | None) -> Iterator[str]:
+def pages(sites: Mapping[str, Site], port: int, public_url: str | None) -> Iterator[str]:
     """Yields the pages' own address. Raises OSError if the port is taken."""
     hosts = {LOOPBACK, "localhost", urlsplit(public_url or "").hostname or LOOPBACK}
 
@@ -77,8 +47,8 @@ def pages(stores: Mapping[str, Store], port: int, public_url: str | None) -> Ite
                 return self.send_error(HTTPStatus.FORBIDDEN, "Name this host in --reports-url")
             path = self.path.partition("?")[0]
             try:
-                page = page_at(unquote(path), stores)
-                if page is None and page_at(unquote(path) + "/", stores):
+                page = page_at(unquote(path), sites)
+                if page is None and page_at(unquote(path) + "/", sites):
                     # The page's own links are relative to its folder.
                     self.send_response(HTTPStatus.FOUND)
                     self.send_header("Location", f"./{path.rpartition('/')[2]}/")

@@ -15,7 +15,6 @@ from typing import Any
 import httpx
 import psutil
 from prefect import get_client
-from prefect.client.schemas.schedules import CronSchedule
 from prefect.exceptions import ObjectNotFound
 from prefect.runner import Runner
 from prefect.types.entrypoint import EntrypointType
@@ -69,22 +68,21 @@ def _is_news(record: logging.LogRecord) -> bool:
 
 
 async def _deploy(runner: Runner, jobs: list[Served], origin: str | None, tell: Tell) -> None:
-    description = origin and f"Served from {origin}"
+    source = f"Served from {origin or 'the command line'}"
     with get_client(sync_client=True) as client:
         for job in jobs:
-            when = job.schedule
             deployment: Any = await summary.ato_deployment(
                 job.name,
-                schedules=[CronSchedule(cron=when.cron, timezone=when.timezone)] if when else [],
+                schedules=job.schedules,
                 paused=False,
                 parameters=job.parameters,
-                description=description,
+                description=f"{source}\n\n{job.rule}",
                 entrypoint_type=EntrypointType.MODULE_PATH,
             )
             job.take_over(client, await runner.aadd_deployment(deployment))
         served = {job.deployment for job in jobs}
         for old in list(everything(client.read_deployments)) if origin else []:
-            if old.description == description and old.id not in served:
+            if (old.description or "").partition("\n")[0] == source and old.id not in served:
                 client.delete_deployment(old.id)
                 tell(f"Removed the job {old.name}, which {origin} no longer has.")
 

@@ -12,6 +12,8 @@ import urllib.request
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import Any
+from urllib.parse import urljoin
 
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.store.locks import locked
@@ -35,31 +37,31 @@ class Server:
         self.api, self.ui, self.home = api, ui, home
         self.process: subprocess.Popen[bytes] | None = None
         self.starting = ExitStack()
+        # Where links to runs start, once the server is ready.
+        self.links = ui
 
     @property
     def log(self) -> Path:
         return self.home / "fairsumm-server.log"
 
     def answers(self) -> bool:
-        """Asked with the user's own settings for certificates and logins, but only once."""
-        import httpx
-        from prefect.settings import get_current_settings
+        answer = _get(f"{self.api}/health")
+        return answer is not None and answer.status_code < 500
 
-        api = get_current_settings().api
-        verify = not api.tls_insecure_skip_verify and ssl.create_default_context(
-            cafile=api.ssl_cert_file
-        )
-        try:
-            return httpx.get(f"{self.api}/health", timeout=5, verify=verify).status_code < 500
-        except httpx.HTTPError:
-            return False
+    def _default_ui(self) -> str | None:
+        """Prefect's own links lead to its older UI, which hides runs in states of our naming."""
+        if self.ui and self.api == f"{self.ui}/api":
+            with suppress(AttributeError, ValueError, KeyError, TypeError):
+                told = _get(f"{self.ui}/ui-settings").json()
+                return urljoin(self.ui, told[f"{told['default_ui']}_base_url"]).rstrip("/")
+        return self.ui
 
     @contextmanager
     def ready(self, quiet: bool = True) -> Iterator[None]:
         """Wait for the server, and point Prefect at it."""
         import httpx
         from prefect import get_client
-        from prefect.settings import PREFECT_API_URL, temporary_settings
+        from prefect.settings import PREFECT_API_URL, PREFECT_UI_URL, temporary_settings
 
         from fairsumm.tasks.upkeep import close_killed
 
@@ -74,7 +76,8 @@ class Server:
             for handler in logging.getLogger(name).handlers:
                 if isinstance(handler, logging.StreamHandler):
                     handler.setLevel(logging.CRITICAL)
-        with temporary_settings({PREFECT_API_URL: self.api}):
+        self.links = self._default_ui()
+        with temporary_settings({PREFECT_API_URL: self.api, PREFECT_UI_URL: self.links}):
             if not self.answers():
                 raise InputError(
                     f"No Prefect server answers at {self.api}. Start it, or unset PREFECT_API_URL "
@@ -88,6 +91,20 @@ class Server:
                 raise _explained(error, self.api) from None
             finally:
                 _flush()
+
+
+def _get(url: str) -> Any:
+    """Asked with the user's own settings for certificates, but only once. None if it fails."""
+    import httpx
+    from prefect.settings import get_current_settings
+
+    api = get_current_settings().api
+    verify = not api.tls_insecure_skip_verify and ssl.create_default_context(
+        cafile=api.ssl_cert_file
+    )
+    with suppress(httpx.HTTPError):
+        return httpx.get(url, timeout=5, verify=verify)
+    return None
 
 
 def _explained(error: Exception, api: str) -> Exception:

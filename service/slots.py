@@ -3,25 +3,27 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from typing import Any
 from uuid import UUID
 
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.objects import FlowRun
+from prefect.client.schemas.schedules import CronSchedule
 from prefect.states import Crashed, Scheduled
 
 from fairsumm.tasks.delivery import send
+from fairsumm.tasks.parameters import settings_in
 from fairsumm.tasks.role import CATCH_UP
 from fairsumm.tasks.schedule import Schedule
-from fairsumm.tasks.upkeep import UNFINISHED, runs_where
+from fairsumm.tasks.upkeep import UNFINISHED, note_deliveries, runs_where
 from fairsumm_lib.phrases import counted
 from fairsumm_lib.store.periods import Periods
 from fairsumm_lib.store.store import Store
+from fairsumm_lib.store.timeline import Timeline
 
 # Often enough for a digest to be only a little late, seldom enough not to hammer a mail server.
 _RESEND_SECONDS = 300
-_SECOND = timedelta(seconds=1)
 # Takes any number of lines for whoever runs the service.
 Tell = Callable[..., None]
 
@@ -45,6 +47,18 @@ class Served:
     def periods(self) -> Periods:
         return Periods(Store.at(self.parameters["store"]), self.name)
 
+    @property
+    def schedules(self) -> list[Any]:
+        when = self.schedule
+        return [CronSchedule(cron=when.cron, timezone=when.timezone)] if when else []
+
+    @property
+    def rule(self) -> str:
+        return (
+            f"Its schedule is `{self.schedule or 'none'}`, whatever is set in the UI. To change "
+            "it, give `fairsumm serve` another `cron` or `timezone`."
+        )
+
     def take_over(self, client: SyncPrefectClient, deployment: UUID) -> None:
         """Clear away what the last `serve` left, however it was stopped."""
         self.deployment, now = deployment, datetime.now(UTC)
@@ -61,21 +75,23 @@ class Served:
         self._stale = {run.id for run in ended}
 
     def see_to(self, client: SyncPrefectClient) -> None:
+        is_paused = self._hold_schedule(client)
         if self.schedule:
-            self._catch_up(client, self.schedule)
+            self._catch_up(client, self.schedule, is_paused)
         if self.parameters.get("notify") and time.monotonic() > self._resent + _RESEND_SECONDS:
             self._resent = time.monotonic()
             faults = send(self.periods, self.parameters["notify"])
             self.tell(*(f"Job {self.name}: {fault}" for fault in faults))
+            note_deliveries(self.periods)
 
-    def _catch_up(self, client: SyncPrefectClient, schedule: Schedule) -> None:
+    def _catch_up(self, client: SyncPrefectClient, schedule: Schedule, is_paused: bool) -> None:
         """One slot at a time and oldest first, so that each report's trend has the one before."""
         periods, now = self.periods, datetime.now(UTC)
-        watched = periods.watched_until(str(schedule))
+        watched = periods.watched_until()
         # Someone who pauses a schedule in the UI does not want its slots made up for.
-        if watched is None or self._is_paused(client):
-            return periods.watch(str(schedule), now)
-        slots = schedule.between(watched.replace(microsecond=0) + _SECOND, now)
+        if watched is None or is_paused:
+            return periods.watch(now)
+        slots = Timeline(periods, schedule, settings_in(self.parameters)).due(watched, now)
         if (lost := len(slots) - self.catch_up) > 0 and not self._runs_of(client, slots[0]):
             if missed := [slot for slot in slots[:lost] if not periods.read(slot).run]:
                 self.tell(
@@ -83,7 +99,7 @@ class Served:
                     f"{schedule.shown(missed[0])} on, beyond --catch-up {self.catch_up}. "
                     "`fairsumm backfill` can make them."
                 )
-            periods.watch(str(schedule), slots[lost - 1])
+            periods.watch(slots[lost - 1])
             slots = slots[lost:]
         for slot in slots:
             if not periods.read(slot).run:
@@ -94,12 +110,23 @@ class Served:
                     )
                 if not runs or not all(run.state and run.state.is_final() for run in runs):
                     break
-            periods.watch(str(schedule), slot)
+            periods.watch(slot)
         return None
 
-    def _is_paused(self, client: SyncPrefectClient) -> bool:
+    def _hold_schedule(self, client: SyncPrefectClient) -> bool:
+        """Takes back any edit of the schedule in the UI but a pause. Returns whether it is paused.
+
+        `backfill`, `run` and the next `serve` know only the job's own, so that one holds.
+        """
         deployment = client.read_deployment(str(self.deployment))
-        return deployment.paused or not any(each.active for each in deployment.schedules)
+        found, wanted = deployment.schedules, self.schedules
+        is_active = not found or any(each.active for each in found)
+        if [each.schedule for each in found] != wanted:
+            for each in found:
+                client.delete_deployment_schedule(self.deployment, each.id)
+            client.create_deployment_schedules(self.deployment, [(w, is_active) for w in wanted])
+            self.tell(f"Job {self.name}: an edit in the UI was taken back. {self.rule}")
+        return deployment.paused or not is_active
 
     def _runs_of(self, client: SyncPrefectClient, slot: datetime) -> list[FlowRun]:
         runs = self._runs(client, expected_start_time={"after_": slot, "before_": slot})

@@ -32,12 +32,13 @@ def alert(flow: object, flow_run: FlowRun, state: State[Any]) -> None:
         return
     notifies = True
     with suppress(InputError, OSError):
+        role = role.placed(settings_in(flow_run.parameters))
         notifies = role.notifies()
     if notifies:
         recipients, faults = recipients_of([addresses] if isinstance(addresses, str) else addresses)
         outcome = "crashed" if state.is_crashed() else "failed"
         reason = without_secrets(state.message or "Prefect gives no reason.")
         reason = masked(reason) if settings_in(flow_run.parameters).redact else reason
-        message = failure(role.run.job, role.run.as_of, outcome, reason)
+        message = failure(role.run.job, role.run.as_of, role.zone, outcome, reason)
         for fault in faults + send_alert(role.periods, role.run.as_of, message, recipients):
             flow_run_logger(flow_run).error("%s", fault)

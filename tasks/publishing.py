@@ -11,6 +11,7 @@ from prefect.states import Completed
 from fairsumm.tasks.artifacts import announce_miss, show_summary
 from fairsumm.tasks.delivery import deliver
 from fairsumm.tasks.stages import TaskCache
+from fairsumm.tasks.upkeep import DELIVERY_FAILED, note_deliveries, once_delivered
 from fairsumm_lib.report.render import markdown
 from fairsumm_lib.report.sections.method import accounting
 from fairsumm_lib.report.terms import harmless
@@ -32,6 +33,8 @@ def publish_and_send(cache: TaskCache, role: Role, digest: Digest, notify: list[
         state = deliver(role.periods, notify, return_state=True)
         finished.undelivered = [str(state.message)] if state.is_failed() else []
         finished.is_owed = state.is_failed() and bool(role.periods.owed())
+    if notify and not role.run.experiment:
+        note_deliveries(role.periods)
     return finished
 
 
@@ -44,14 +47,18 @@ def outcome(role: Role, digest: Digest, finished: Finished) -> State[Any]:
         missed, said = [], digest.results[0]["notices"][0]
     names = {
         "Experiment": role.run.experiment,
-        "DeliveryFailed": finished.undelivered,
         "FairnessMissed": missed,
         "InputSkipped": digest.skipped,
         "NothingNew": not digest.parts,
         "Completed": True,
     }
-    message = " ".join([*finished.undelivered, said, *digest.skipped[:5], *digest.late.notices])
-    return Completed(name=next(filter(names.get, names)), message=message, data=finished)
+    name = next(filter(names.get, names))
+    message = " ".join([said, *digest.skipped[:5], *digest.late.notices])
+    if finished.undelivered:
+        if finished.is_owed:
+            once_delivered(name, message)
+        name, message = DELIVERY_FAILED, " ".join([*finished.undelivered, message])
+    return Completed(name=name, message=message, data=finished)
 
 
 def _link(run: Run) -> str | None:

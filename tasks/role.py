@@ -31,8 +31,9 @@ _QUIET = timedelta(minutes=2)
 def role_of(flow_run: FlowRun) -> Role:
     """Made from the server's record, since the hook for a crashed run has nothing else."""
     given = flow_run.parameters
-    job = job_name(given.get("name"), paths_in(given["input"]))
-    own = _job_parameters(flow_run, job) or {}
+    own = _job_parameters(flow_run, _name(given)) or {}
+    # An experiment under another name is still one of this job, with its periods and its pages.
+    job = _name(own or given)
     start = flow_run.expected_start_time
     slot = datetime.fromtimestamp(start.timestamp(), UTC) if start else datetime.now(UTC)
     as_of = min(time_range(settings_in(given), slot).until or slot, slot)
@@ -42,12 +43,17 @@ def role_of(flow_run: FlowRun) -> Role:
         flow_run.deployment_id is not None,
         flow_run.auto_scheduled or CATCH_UP in flow_run.tags,
         [Folder(own[name]).root for name in ("out", "coded") if own.get(name)],
-        _schedule(flow_run, {**own, **{name: value for name, value in given.items() if value}}),
+        _schedule(flow_run, {**{name: value for name, value in given.items() if value}, **own}),
+        flow_run.deployment_id is not None and bool((own or given).get("cron")),
     )
 
 
+def _name(parameters: Mapping[str, Any]) -> str:
+    return job_name(parameters.get("name"), paths_in(parameters["input"]))
+
+
 def _schedule(flow_run: FlowRun, parameters: Mapping[str, Any]) -> Schedule | None:
-    """The deployment's own, which may have been edited in the UI, or else the one that is given."""
+    """The deployment's own, which `serve` holds to the job's, or else the one that is given."""
     if flow_run.deployment_id:
         with get_client(sync_client=True) as client, suppress(ObjectNotFound):
             own = [
@@ -82,10 +88,11 @@ def _differ(given: Mapping[str, Any], own: Mapping[str, Any]) -> bool:
 
 
 def _essence(parameters: Mapping[str, Any]) -> object:
-    """All that decides the summary, apart from the end of its period."""
+    """All that decides the summary and whose it is, apart from the end of its period."""
     settings = {
         name: map_paths(lambda path: Folder(path).root, value) if name in PATH_SETTINGS else value
         for name, value in public(settings_in(parameters)).items()
         if name != "until"
     }
-    return settings, {Folder(path).root for path in paths_in(parameters["input"])}
+    inputs = {Folder(path).root for path in paths_in(parameters["input"])}
+    return settings, inputs, _name(parameters), Store.at(parameters.get("store"))

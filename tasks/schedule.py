@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
@@ -59,30 +59,16 @@ class Schedule:
     def upcoming(self, count: int) -> list[datetime]:
         return self._dates(count, datetime.now(UTC), None)
 
-    def after(self, slot: datetime) -> datetime:
-        return self._dates(1, slot + timedelta(seconds=1), None)[0]
-
+    @lru_cache(maxsize=1024)  # noqa: B019
     def before(self, slot: datetime) -> datetime:
         reach = self.steps()[0]
         while not (earlier := self.between(slot - reach, slot - timedelta(seconds=1))):
             reach *= 8
         return earlier[-1]
 
+    @lru_cache(maxsize=1024)  # noqa: B019
     def has(self, moment: datetime) -> bool:
         return moment in self.between(moment, moment)
-
-    def start_of(self, slot: datetime, window: timedelta, last: datetime | None = None) -> datetime:
-        """Where the slot's period starts. If the window is one step of the schedule, that is the
-        slot before, however the clocks, weekends and months fall.
-
-        `last` is the end of the job's latest period, which may be that of another schedule.
-        """
-        shortest, longest = self.steps()
-        if not shortest <= window <= longest or window >= 2 * shortest:
-            return slot - window
-        before = self.before(slot)
-        is_changed = last is not None and self.before(before) < last < slot and not self.has(last)
-        return last if last and is_changed else before
 
     def steps(self) -> tuple[timedelta, timedelta]:
         """The shortest and longest time from one slot to the next, as a wall clock shows it."""

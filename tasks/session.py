@@ -22,7 +22,7 @@ from fairsumm.tasks.upkeep import label_this_run
 from fairsumm.tasks.workers import workers
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import without_secrets
-from fairsumm_lib.store.runs import Run
+from fairsumm_lib.store.role import Role
 from fairsumm_lib.store.store import Store
 from fairsumm_lib.tables.folder import Folder
 
@@ -30,10 +30,10 @@ P = ParamSpec("P")
 
 
 @contextmanager
-def session(store: str, refresh: str, dask: str, run: Run | None = None) -> Iterator[TaskCache]:
+def session(store: str, refresh: str, dask: str, role: Role | None = None) -> Iterator[TaskCache]:
     if parent := os.environ.get(SERVE_PID):
         threading.Thread(target=_end_with, args=[int(parent)], daemon=True).start()
-    label_this_run(run)
+    label_this_run(role)
     with Store(Folder(store)).in_use() as opened, workers(dask) as (spread, at_once):
         yield TaskCache(opened, refresh, spread, at_once)
 

@@ -1,13 +1,16 @@
-"""Servers on loopback: SMTP and a webhook, which keep what they are sent, and a relay."""
+"""Servers on loopback: SMTP, a webhook and a model, which keep what they are sent, and a relay."""
 
 import json
 import select
 import socket
 import socketserver
+import ssl
 import threading
 from contextlib import contextmanager, suppress
+from datetime import UTC, datetime, timedelta
 from email import message_from_bytes, policy
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from ipaddress import ip_address
 
 from processes import free_port
 
@@ -34,13 +37,48 @@ class Inbox:
         return "250 OK" if taken else "451 Try again later"
 
 
-@contextmanager
-def mailbox():
-    from aiosmtpd.controller import Controller
+def _tls(folder):
+    """A server's context, and the file of its self-signed certificate."""
+    from cryptography import x509
+    from cryptography.hazmat.primitives import hashes, serialization
+    from cryptography.hazmat.primitives.asymmetric import ec
 
-    inbox, port = Inbox(), free_port()
+    key, name = ec.generate_private_key(ec.SECP256R1()), x509.Name.from_rfc4514_string("CN=tests")
+    host, now = x509.IPAddress(ip_address("127.0.0.1")), datetime.now(UTC)
+    certificate = (
+        x509.CertificateBuilder(name, name, key.public_key(), 1)
+        .not_valid_before(now - timedelta(1))
+        .not_valid_after(now + timedelta(1))
+        .add_extension(x509.SubjectAlternativeName([host]), critical=False)
+        .sign(key, hashes.SHA256())
+    )
+    pem, plain = serialization.Encoding.PEM, serialization.NoEncryption()
+    private = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, plain)
+    (file := folder / "mail.pem").write_bytes(certificate.public_bytes(pem) + private)
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    context.load_cert_chain(file)
+    return context, str(file)
+
+
+@contextmanager
+def mailbox(folder=None):
+    """Given a folder for its certificate, it wants STARTTLS and a login. Under its `environment`
+    that certificate is trusted."""
+    from aiosmtpd.controller import Controller
+    from aiosmtpd.smtp import AuthResult
+
+    def check(server, session, envelope, mechanism, given):
+        return AuthResult(success=tuple(given) == (b"digest", b"hunter2"), handled=False)
+
+    inbox, port, strict = Inbox(), free_port(), {}
     inbox.url = f"mailto://127.0.0.1:{port}?from=digest@example.org&to=team@example.org"
-    server = Controller(inbox, "127.0.0.1", port, server_hostname="localhost")
+    if folder:
+        context, file = _tls(folder)
+        inbox.url = inbox.url.replace("mailto://", "mailtos://digest:hunter2@")
+        inbox.environment = {"SSL_CERT_FILE": file}
+        strict = {"tls_context": context, "require_starttls": True}
+        strict |= {"authenticator": check, "auth_required": True}
+    server = Controller(inbox, "127.0.0.1", port, server_hostname="localhost", **strict)
     server.start()
     try:
         yield inbox
@@ -72,6 +110,29 @@ def webhook():
 
     with web_server(Handler) as inbox.address:
         inbox.url = f"json://user:hunter2@{inbox.address}/hooks/T0KEN"
+        yield inbox
+
+
+@contextmanager
+def language_model():
+    """It heads a theme with its first post, and gives every post the first theme."""
+    inbox = Inbox()
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            asked = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+            inbox.take(prompt := asked["messages"][0]["content"])
+            posts = json.JSONDecoder().raw_decode(prompt.partition("Posts, as JSON:\n")[2])[0]
+            reply = {at: [1] for at in posts}
+            if isinstance(posts, list):
+                reply = {"heading": " ".join(posts[0].split()[:4]), "description": "Said so"}
+            choice = {"finish_reason": "stop", "message": {"content": json.dumps(reply)}}
+            self.send_response(200)
+            self.end_headers()
+            self.wfile.write(json.dumps({"choices": [choice]}).encode())
+
+    with web_server(Handler) as address:
+        inbox.url = f"http://{address}/v1"
         yield inbox
 
 

@@ -87,8 +87,9 @@ def run_job(
     settings, now = Settings.parse(options), datetime.now(UTC)
     with Store.at(store).in_use() as opened:
         run = Run(opened, name, min(time_range(settings, now).until or now, now))
-        role, steps = Role(run, schedule=schedule), CachedSteps(Cache(opened, refresh), name, skips)
-        digest = make_digest(steps, role, [str(posts)], settings, now, Destination(out, coded))
+        role = Role(run, schedule=schedule).placed(settings)
+        steps = CachedSteps(Cache(opened, refresh), name, skips)
+        digest = make_digest(steps, role, [str(posts)], settings, Destination(out, coded))
         finished = publish(steps.cache, role, digest, has_recipients=bool(notify))
         if finished.is_owed:
             assert send_waiting(role.periods, recipients_at(notify), are_all=True) == []

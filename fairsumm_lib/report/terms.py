@@ -3,11 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from datetime import datetime
 from typing import TypeAlias
 from zlib import crc32
 
 from fairsumm_lib.document import AuditDocument, Document, JudgedGroup, Pick
-from fairsumm_lib.phrases import counted
+from fairsumm_lib.phrases import counted, local_time
 from fairsumm_lib.read.groups.cells import UNLABELLED
 from fairsumm_lib.text.words import readable
 
@@ -92,8 +93,13 @@ def anchor(result: Document, place: str | int = "") -> str:
     return f"s{own:08x}-{place}".rstrip("-")
 
 
-def moment(iso: str) -> str:
-    return iso[:16].replace("T", " ")
+def zone_of(result: Document) -> str:
+    return result["time_range"].get("timezone") or "UTC"
+
+
+def moment(iso: str, result: Document) -> str:
+    """To the minute, in the result's zone."""
+    return local_time(datetime.fromisoformat(iso), zone_of(result))[:16]
 
 
 def has_groups(result: Judged) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from fairsumm_lib.phrases import counted
+from fairsumm_lib.phrases import counted, local_time
 from fairsumm_lib.read.ingest.scope import Scope
 from fairsumm_lib.read.posts import File
 from fairsumm_lib.store.coverage import Arrived, Coverage, moment
@@ -32,8 +32,9 @@ class Latecomers:
         again = f"run --since {since} --until {until}"
         if self._role.schedule:
             again = f"backfill --from {since} --to {until} --refresh report"
+        when = local_time(first.replace(second=0), self._role.zone)
         return (
-            f"Left out {counted(count, 'late post')}, from {first:%Y-%m-%d %H:%M} UTC on, of "
+            f"Left out {counted(count, 'late post')}, from {when} on, of "
             "periods that already had a digest. To bring those reports up to date, run "
             f"`fairsumm {again}` with the job's options."
         )

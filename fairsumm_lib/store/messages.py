@@ -5,12 +5,13 @@ from typing import Any, Literal
 
 from fairsumm_lib.document import Document, notices_of
 from fairsumm_lib.notices import Notice
+from fairsumm_lib.phrases import local_time
 from fairsumm_lib.report.blocks import Paragraph, paragraphs
 from fairsumm_lib.report.files.receipts import results_in
 from fairsumm_lib.report.files.result_files import MEDIA_TYPES
 from fairsumm_lib.report.render.message import Message
 from fairsumm_lib.report.sections.whole import report_of
-from fairsumm_lib.report.terms import harmless, headline
+from fairsumm_lib.report.terms import harmless, headline, moment, zone_of
 from fairsumm_lib.store.periods import Period
 from fairsumm_lib.store.runs import KeptRun
 
@@ -22,7 +23,7 @@ def digest(kept: KeptRun, period: Period) -> Message:
     """Made from the run's own files, so that it can be sent again days later."""
     results: list[Any] = results_in(kept.read("result.json"))
     title = " ".join(harmless(results[0]["settings"].get("title") or "").split())
-    subject = _subject(title or kept.run.job, kept.run.as_of)
+    subject = f"{title or kept.run.job}, {local_time(kept.run.as_of, zone_of(results[0]))}"
     warnings = [*period.skipped, *period.late]
     blocks = paragraphs(*warnings, style="warning")
     if kept.is_empty:
@@ -43,21 +44,18 @@ def digest(kept: KeptRun, period: Period) -> Message:
     return Message(subject, tone, blocks, period.link, _reports(kept))
 
 
-def failure(job: str, as_of: datetime, outcome: str, reason: str) -> Message:
+def failure(job: str, as_of: datetime, zone: str, outcome: str, reason: str) -> Message:
     blocks = [Paragraph(reason, "warning"), Paragraph("Earlier reports are untouched.")]
-    return Message(f"{_subject(job, as_of)}: the run {outcome}", "failure", blocks)
+    return Message(f"{job}, {local_time(as_of, zone)}: the run {outcome}", "failure", blocks)
 
 
 def dates_covered(result: Document, as_of: datetime) -> str:
     since, until = (result["time_range"][end] for end in ("since", "until"))
-    end = f"{datetime.fromisoformat(until) if until else as_of:%Y-%m-%d %H:%M} UTC"
+    last = datetime.fromisoformat(until) if until else as_of
+    end = local_time(last.replace(second=0), zone_of(result))
     if since:
-        return f"Posts from {datetime.fromisoformat(since):%Y-%m-%d %H:%M} until {end}."
+        return f"Posts from {moment(since, result)} until {end}."
     return f"All posts until {end}." if until else f"All posts in the input at {end}."
-
-
-def _subject(job: str, as_of: datetime) -> str:
-    return f"{job}, {as_of:%Y-%m-%d %H:%M:%S}".removesuffix(":00") + " UTC"
 
 
 def _notices(result: Document, warnings: list[str]) -> list[Notice]:

@@ -40,6 +40,7 @@ def send_waiting(
                     faults[recipient.key] = error
                     if not isinstance(error, Refused):
                         continue
+                    period.is_refused = True
                 period.sent.append(recipient.key)
                 periods.write(end, period)
             if not kept or (are_all and all(each.is_among(period.sent) for each in recipients)):

@@ -1,7 +1,7 @@
 """Which periods of a job are done, and who has been told of each.
 
-A period is named by its end. Its record is the last thing that a run writes, so a run that is cut
-short leaves its period to be done again. Records outlive their runs.
+A period is named by its end. A run notes itself there last of all, so one that is cut short
+leaves its period to be done again. Records outlive their runs.
 """
 
 import os
@@ -33,6 +33,8 @@ class Period:
     settings: str | None = None
     # Whether it ends at a slot of the job's schedule.
     is_slot: bool = False
+    # Its start, if the job's periods meet. Releases up to 1.4.0 did not note it.
+    since: str | None = None
     # What its message needs beyond the run's files.
     skipped: list[str] = field(default_factory=list)
     late: list[str] = field(default_factory=list)
@@ -42,6 +44,11 @@ class Period:
     waiting: bool = False
     sent: list[str] = field(default_factory=list)
     alerted: list[str] = field(default_factory=list)
+    is_refused: bool = False
+
+    @property
+    def start(self) -> datetime | None:
+        return datetime.fromisoformat(self.since) if self.since else None
 
 
 @dataclass(frozen=True)
@@ -66,6 +73,14 @@ class Periods:
         recent = ((end, self.read(end)) for end in self.ends()[-_OWED:])
         return [(end, period) for end, period in recent if period.waiting]
 
+    def last_done(self, now: datetime) -> datetime | None:
+        return next((e for e in reversed(self.ends()) if e <= now and self.read(e).run), None)
+
+    def is_delivered(self, end: datetime) -> bool:
+        """A run that is repeated takes over what is owed, so later periods count too."""
+        period, owed = self.read(end), (later for later, _ in self.owed() if later > end)
+        return not (period.waiting or period.is_refused or any(owed))
+
     def is_done(self, end: datetime, keys: Keys) -> bool:
         """Whether it was summarized with these settings."""
         period = self.read(end)
@@ -84,15 +99,13 @@ class Periods:
         with locked(nearby if folder.remote else folder.path(name)):
             yield
 
-    def watched_until(self, schedule: str) -> datetime | None:
-        """The last slot that `serve` saw to, unless the job's schedule has changed since."""
+    def watched_until(self) -> datetime | None:
+        """The last slot that `serve` saw to."""
         record = self.store.read_json(f"periods/{self.job}/schedule.json") or {}
-        same = record.get("schedule") == schedule and "until" in record
-        return datetime.fromisoformat(record["until"]) if same else None
+        return datetime.fromisoformat(record["until"]) if "until" in record else None
 
-    def watch(self, schedule: str, until: datetime) -> None:
-        record = {"schedule": schedule, "until": until.isoformat()}
-        self.store.write_json(f"periods/{self.job}/schedule.json", record)
+    def watch(self, until: datetime) -> None:
+        self.store.write_json(f"periods/{self.job}/schedule.json", {"until": until.isoformat()})
 
     def _name(self, end: datetime) -> str:
         return f"periods/{self.job}/{end.astimezone(UTC):{_STAMP}}.json"

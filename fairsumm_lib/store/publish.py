@@ -106,8 +106,8 @@ def publish(
             _mark_done(role, digest, finished.is_owed, link)
     if run.experiment:
         finished.notices.append(
-            f"The settings are not those of the job {run.job}, so this is an experiment: the job's "
-            "files stay as they are, and nobody is notified. Use another --name to publish it."
+            f"The settings or the time are not those of the job {run.job}, so this is an "
+            "experiment: the job's files stay as they are, and nobody is notified."
         )
     elif is_held:
         finished.notices.append("The job's files hold a later period, so they stay as they are.")
@@ -138,7 +138,6 @@ def _mark_done(role: Role, digest: Digest, notifies: bool, link: str | None) -> 
         run=run.id,
         series=digest.keys.series,
         settings=digest.keys.settings,
-        is_slot=bool(role.schedule) and role.is_period,
         posts=digest_of_json(posts) if posts else None,
         skipped=digest.skipped,
         link=link if digest.parts else None,

@@ -36,10 +36,13 @@ def test_a_backfill_skips_what_is_done_and_retention_bounds_the_rest(cli, prefec
     tables = map(pd.read_parquet, Path(".fairsumm/tables").iterdir())
     stored = {text for table in tables for text in table.get("text", [])}
     assert stored == set(DAYS.text[DAYS.time.str[9].isin(["3", "5"])])
-    assert len(runs_where(prefect_api, name={"like_": name})) == 2
-    keyed = {"artifacts": {"key": {"any_": [f"{name}-summary"]}}}
-    (artifact,) = prefect_api.request("POST", "/artifacts/filter", json=keyed).json()
-    assert "Posts from 2025-03-04 07:00 until 2025-03-05 07:00 UTC" in artifact["data"]
+    # As in the store, the run without posts is counted apart.
+    assert {run.name for run in runs_where(prefect_api, name={"like_": name})} == {
+        f"{name} 2025-03-0{day} 08:00 CET" for day in (3, 4, 5)
+    }
+    keyed = {"artifacts": {"key": {"any_": [f"{name}-summary"]}}, "sort": "CREATED_DESC"}
+    artifact, _ = prefect_api.request("POST", "/artifacts/filter", json=keyed).json()
+    assert "Posts from 2025-03-04 08:00 until 2025-03-05 08:00 CET" in artifact["data"]
     assert last.posts.text[0] in artifact["data"]
 
 
@@ -78,4 +81,4 @@ def test_other_themes_make_a_backfill_start_anew(cli):
     assert "of which 1 are done" in cli(*job, "--themes", "own.csv")[2]
     Path("own.csv").write_text("name\nBuses\nParks\n")
     assert "of which 0 are done" in cli(*job, "--themes", "own.csv")[2]
-    assert "starts anew" in cli("run", *DAILY, *until(2))[2]
+    assert "starts anew" in cli("run", *DAILY, *until(2), "--duplicates", "none")[2]

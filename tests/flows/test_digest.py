@@ -23,7 +23,7 @@ def files_in(folder):
 
 
 def test_a_failed_delivery_is_visible_and_made_good_without_sending_twice(
-    cli, last_run, all_in_prefect
+    cli, last_run, all_in_prefect, prefect_api
 ):
     from prefect.blocks.system import Secret
 
@@ -35,8 +35,10 @@ def test_a_failed_delivery_is_visible_and_made_good_without_sending_twice(
         status, out, err = cli(*command)
         assert (status, last_run()["state_name"]) == (1, "DeliveryFailed")
         assert ("4 of 15" in out, "JSON did not take the message" in err) == (True, True)
-        hook.refusing = False
+        hook.refusing, failed = False, last_run()["id"]
         assert cli(*command)[0] == 0
+        state = prefect_api.read_flow_run(failed).state
+        assert (state.name, "did not take" in state.message) == ("Completed", False)
         assert (len(mail.messages), len(hook.messages)) == (1, 1)
 
         Path("posts").rename("moved")

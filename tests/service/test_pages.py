@@ -1,8 +1,12 @@
 import http.client
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from urllib.parse import urljoin
 
+import pytest
+
 from fairsumm.service.pages import pages
+from fairsumm.service.site import Site
+from fairsumm_lib.store.periods import Period, Periods
 from fairsumm_lib.store.runs import Run
 from fairsumm_lib.store.store import Store
 from fairsumm_lib.tables.folder import Folder
@@ -19,7 +23,9 @@ def test_the_pages_have_the_reports_and_nothing_else_of_the_store(tmp_path):
             run.save({**files, "result.json": b"{}"}, [])
             run.become_latest()
 
-    with pages({"意見": store}, 0, "https://digest.example.org/team") as address:
+    with pages(
+        {"意見": Site(Periods(store, "意見"))}, 0, "https://digest.example.org/team"
+    ) as address:
 
         def get(path, host="localhost:80"):
             connection = http.client.HTTPConnection(address.removeprefix("http://"))
@@ -47,3 +53,28 @@ def test_the_pages_have_the_reports_and_nothing_else_of_the_store(tmp_path):
             f"{job}/latest/%2e%2e/%2e%2e/unserved/latest/report.html",
         ):
             assert get(path) == 404
+
+
+@pytest.mark.slow
+def test_a_reader_is_told_of_failed_and_missed_periods(tmp_path, browser):
+    periods = Periods(Store.at(str(tmp_path)), "job")
+    for day in (1, 2, 4):
+        run = Run(periods.store, "job", datetime(2025, 3, day, 6, tzinfo=UTC))
+        if day != 2:
+            run.save({"report.html": b"<body><p>Day %d" % day}, [])
+        start = (run.as_of - timedelta(days=1)).isoformat()
+        periods.write(run.as_of, Period(run.id if day != 2 else None, since=start))
+    gaps = [
+        "2025-03-02 07:00 CET: no digest, as its run failed, was erased or is still going",
+        "No digest from 2025-03-02 07:00 CET until 2025-03-03 07:00 CET",
+    ]
+    with (
+        pages({"job": Site(periods, "Europe/Berlin")}, 0, None) as address,
+        browser.new_page() as page,
+    ):
+        page.goto(f"{address}/job/")
+        assert page.locator("strong").all_inner_texts() == gaps[::-1]
+        page.get_by_role("link", name="2025-03-04 07:00 CET").click()
+        assert page.locator("nav strong").all_inner_texts() == gaps
+        page.get_by_role("link", name="2025-03-01 07:00 CET").click()
+        assert page.inner_text("p") == "Day 1"

@@ -93,8 +93,8 @@ def test_each_slot_is_delivered_once_through_a_stray_file_a_refusal_and_a_kill(a
 
     def slots(inbox):
         subjects = (each["Subject" if inbox is mail else "title"] for each in inbox.messages)
-        stamps = (re.search(r"[\d-]+ [\d:]+ UTC", subject)[0] for subject in subjects)
-        return sorted(int(pd.Timestamp(stamp).timestamp()) for stamp in stamps)
+        stamps = (re.search(r"([\d-]+ [\d:]+) JST", subject)[1] for subject in subjects)
+        return sorted(int(pd.Timestamp(stamp, tz="Asia/Tokyo").timestamp()) for stamp in stamps)
 
     def has_all_until(last, inbox):
         """On a busy machine the first `serve` may have seen to more than one slot."""
@@ -118,7 +118,8 @@ def test_each_slot_is_delivered_once_through_a_stray_file_a_refusal_and_a_kill(a
             wait_for(lambda: has_all_until(missed, mail) and has_all_until(missed, hook))
             link = hook.messages[0]["message"].split()[-1]
             attached, _, _ = mail.messages[0].iter_attachments()
-            assert httpx.get(link, trust_env=False).content == attached.get_payload(decode=True)
+            page = httpx.get(link, trust_env=False).content
+            assert re.sub(b"(?<=<body>)<nav .*?</nav>", b"", page) == attached.get_payload(decode=True)
             api = f"http://127.0.0.1:{port}/api"
             served = httpx.post(f"{api}/deployments/filter", trust_env=False)
             assert [deployment["name"] for deployment in served.json()] == ["digest"]

@@ -16,12 +16,12 @@ def test_missed_slots_are_made_up_for_in_order_and_up_to_a_limit(prefect_api, tm
 
     schedule = Schedule("0 0 1 1 *", "UTC")
     years = [datetime(datetime.now(UTC).year - n, 1, 1, tzinfo=UTC) for n in range(5, -1, -1)]
-    own = DeploymentScheduleCreate(schedule={"cron": schedule.cron})
+    own = DeploymentScheduleCreate(schedule={"cron": schedule.cron, "timezone": "UTC"})
     flow, name = prefect_api.create_flow(summary), uuid4().hex
     job = Served({"name": name, "store": str(tmp_path)}, schedule, catch_up=3, tell=tell)
     given = {"parameters": {"input": ["posts"]}, "schedules": [own]}
     job.take_over(prefect_api, prefect_api.create_deployment(flow, name, **given))
-    job.periods.watch(str(schedule), years[0])
+    job.periods.watch(years[0])
     job.periods.write(years[4], Period(run="done by a backfill"))
 
     def made():

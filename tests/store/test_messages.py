@@ -65,6 +65,21 @@ def test_a_mail_has_the_posts_and_the_files_to_send(tmp_path):
     assert "&lt;img src=x&gt;" in hostile.get_body(["html"]).get_content()
 
 
+def test_a_mail_waits_until_the_certificate_and_the_login_are_right(tmp_path, monkeypatch):
+    periods = saved(tmp_path)
+
+    def faults(url):
+        return send_waiting(periods, recipients_at(url), are_all=True)
+
+    with mailbox(tmp_path) as inbox:
+        untrusted = faults(inbox.url)
+        monkeypatch.setenv(*inbox.environment.popitem())
+        wrong = faults(inbox.url.replace("hunter2", "hunter3"))
+        assert ([*map(type, untrusted + wrong)], inbox.messages) == ([Undelivered] * 2, [])
+        assert "hunter" not in str(untrusted + wrong)
+        assert (faults(inbox.url), inbox.delivered) == ([], ["team@example.org"])
+
+
 def posted(service, message, monkeypatch):
     """What a mock of the service receives."""
     import requests

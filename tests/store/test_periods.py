@@ -12,7 +12,6 @@ from fairsumm.tasks.schedule import Schedule
 from fairsumm_lib.read.ingest.one_file import FileSettings, read
 from fairsumm_lib.settings import Settings
 from fairsumm_lib.store.latecomers import Latecomers
-from fairsumm_lib.store.periods import Period
 from fairsumm_lib.store.role import Role
 from fairsumm_lib.store.runs import Run
 from fairsumm_lib.store.store import Store
@@ -42,11 +41,11 @@ JOBS = [
 
 def digest(store, schedule, window, slot, posts, file):
     """The ids in the slot's digest, and the number that it announces."""
-    role = Role(Run(store, "job", slot), True, True, [], schedule)
-    scope = role.scope(Settings(window=window), slot)
+    settings = Settings(window=window)
+    role = Role(Run(store, "job", slot), True, True, [], schedule).placed(settings)
+    scope = role.scope(settings)
     late = Latecomers(role, "reading", scope, [file])
     late.note(tells=True)
-    role.periods.write(slot, Period("run", is_slot=True))
     own = posts.id[(posts.time >= scope.since) & (posts.time < scope.until)]
     return list(own), sum(int(re.search(r"\d+", notice)[0]) for notice in late.notices)
 

@@ -1,4 +1,4 @@
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 
 import pytest
 
@@ -25,13 +25,3 @@ def test_slots_keep_their_hour_when_the_clocks_change():
     schedule = Schedule.of("0 7 * * *", "Europe/Berlin")
     slots = schedule.between(datetime(2025, 3, 29, tzinfo=UTC), datetime(2028, 3, 29, tzinfo=UTC))
     assert ([slot.hour for slot in slots[:2]], len(slots)) == ([6, 5], 1096)
-
-
-def test_a_rolling_window_keeps_its_length():
-    slot, week = datetime(2025, 10, 27, 7, tzinfo=UTC), timedelta(days=7)
-    assert Schedule.of("0 7 * * *", "Europe/London").start_of(slot, week) == slot - week
-
-
-def test_periods_meet_when_the_schedule_is_changed():
-    last, slot = datetime(2025, 5, 1, 7, tzinfo=UTC), datetime(2025, 5, 2, 9, tzinfo=UTC)
-    assert Schedule.of("0 9 * * *").start_of(slot, timedelta(days=1), last) == last

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairsumm_lib.errors import InputError, NoPosts
+from fairsumm_lib.phrases import local_time
 from fairsumm_lib.read.columns.times import parse_moment, parse_span
 from fairsumm_lib.read.posts import File, Rows
 from fairsumm_lib.read.records import UNANSWERED
@@ -42,9 +43,9 @@ class Scope(Section):
         names = [self.question, "(blank)" if self.part == "" else self.part]
         return " · ".join(filter(None, names)) or None
 
-    def describe(self) -> str:
+    def describe(self, zone: str = "UTC") -> str:
         ends = (("from", self.since), ("until", self.until))
-        return " ".join(f"{word} {end:%Y-%m-%d %H:%M %Z}" for word, end in ends if end)
+        return " ".join(f"{word} {local_time(end, zone)}" for word, end in ends if end)
 
     def reasons(self, table: pa.Table) -> pa.Array:
         """Why each row is out of the time range, or null."""

@@ -9,7 +9,7 @@ from fairsumm_lib.report import remarks, trust
 from fairsumm_lib.report.blocks import Block, Chart, Charts, Section, Table, paragraphs
 from fairsumm_lib.report.outline import Outline
 from fairsumm_lib.report.sections.overview import MAIN_THEMES
-from fairsumm_lib.report.terms import anchor, has_groups, moment, percent
+from fairsumm_lib.report.terms import anchor, has_groups, moment, percent, zone_of
 from fairsumm_lib.report.trend import PastRun, Trend
 
 _MOST_GROUPS = 8
@@ -64,7 +64,9 @@ def over_time(result: Document, trend: Trend | None) -> list[Block]:
         said = [each for each in said if each.startswith("New")]
         said.append("The last run had another coder, so no theme is called rising or falling.")
     columns = [
-        _Column(_label(run), run.entry["rows"], run.shares, (), _edition(run) != _edition(later))
+        _Column(
+            _label(run, result), run.entry["rows"], run.shares, (), _edition(run) != _edition(later)
+        )
         for run, later in pairwise([*runs, runs[-1]])
     ]
     notes = [
@@ -83,9 +85,9 @@ def _edition(run: PastRun) -> str | None:
     return (run.entry.get("recoded") or run.entry).get("edition")
 
 
-def _label(run: PastRun) -> str:
+def _label(run: PastRun, result: Document) -> str:
     mark = "‡" if not run.is_comparable else "†" * bool(run.entry.get("recoded"))
-    return (moment(run.entry["as_of"]) if run.entry["as_of"] else "This run") + mark
+    return (moment(run.entry["as_of"], result) if run.entry["as_of"] else "This run") + mark
 
 
 def _changes(result: Document, when: str) -> list[str]:
@@ -144,7 +146,9 @@ def _runs(result: Document, runs: Sequence[PastRun]) -> list[Block]:
     names *= has_groups(result)
     rows = [
         {
-            "Run (UTC)": moment(run.entry["as_of"]) if run.entry["as_of"] else "This run",
+            f"Run ({zone_of(result)})": moment(run.entry["as_of"], result)
+            if run.entry["as_of"]
+            else "This run",
             "Posts": f"{run.entry['rows']:,}",
             **{f"From {name}": _shares(own.get(name)) for name in names},
             "Fairness": "met" if run.entry["fair"] else "missed",

@@ -17,7 +17,7 @@ from fairsumm_lib.report.sections import (
     quotes,
     sides,
 )
-from fairsumm_lib.report.terms import anchor, has_groups, headline, moment, title
+from fairsumm_lib.report.terms import anchor, has_groups, headline, moment, title, zone_of
 from fairsumm_lib.report.trend import Trend
 
 UNTITLED = "What people said"
@@ -92,5 +92,5 @@ def _extent(result: Document) -> str:
 def time_range(result: Document) -> str:
     ends = result["time_range"]
     words = {"since": "from", "until": "until"}
-    times = [f"{word} {moment(end)}" for name, word in words.items() if (end := ends[name])]
-    return " ".join([*times, *["UTC"] * bool(times)])
+    times = [f"{word} {moment(end, result)}" for name, word in words.items() if (end := ends[name])]
+    return " ".join([*times, *[zone_of(result)] * bool(times)])
