@@ -36,6 +36,7 @@ _SURE = re.compile(
     re.VERBOSE,
 )
 _POSSIBLE = re.compile(r"(?<![\d#])(?<!\d\.)\(?\d(?:(?:[ .-]|\)[ -]?| ?\(|(?<!\d{4})/)?\d){6,}+")
+_WRAP = re.compile(r"(?<=[\d)])-?[ \t]*(?:\r\n?|\n)[ \t]*(?=[\d(])")
 _LOCAL = re.compile(r"[2-9]\d\d-\d{4}")
 _CUE = re.compile(
     r"\b(?:call|ring|text|sms|fax|t[eé]l|phone|mobile?|cell|whatsapp|contact|ll[aá]m|m[oó]vil)"
@@ -68,6 +69,23 @@ _MOST_DIGITS = 15
 
 def phone_spans(text: str) -> list[tuple[int, int]]:
     """Dates, times, prices, ranges and postcodes are left alone. Digits must be ASCII."""
+    spans = _within_lines(text)
+    if not (breaks := list(_WRAP.finditer(text))):
+        return spans
+    # For each character of the joined lines, its place in the text.
+    gone = {at for wrap in breaks for at in range(wrap.start() + 1, wrap.end())}
+    places = [at for at in range(len(text)) if at not in gone]
+    for first, last in _within_lines(_WRAP.sub(" ", text)):
+        start, end = places[first], places[last - 1] + 1
+        parts = [(a, b) for a, b in spans if a < end and start < b]
+        # A line that is a number by itself may be followed by another, or by a list's "2.".
+        is_longer = all(start <= a and b <= end for a, b in parts) and len(parts) < 2
+        if is_longer and not (parts and re.search(r"\n\s*\d$", text[start:end])):
+            spans = [*(span for span in spans if span not in parts), (start, end)]
+    return spans
+
+
+def _within_lines(text: str) -> list[tuple[int, int]]:
     if not re.search(rf"\d{_DIGIT}{{6}}", text):
         return []
     text = _FOUR_DIGIT_TIMES.sub(_blank_if_timetable, _OTHER_NUMBERS.sub(blank, text))
