@@ -27,6 +27,7 @@ from fairsumm_lib.pipeline import summaries
 from fairsumm_lib.request import Request
 from fairsumm_lib.steps import Steps
 from fairsumm_lib.tables.shards import map_in_threads
+from fairsumm_lib.text.masking.names import names_in, without_names
 
 K = 10
 SEEDS = 5
@@ -186,6 +187,15 @@ def names() -> None:
     print_table([{"Names": name, "Masked": f"{share:.0%}"} for name, share in shares.items()])
 
 
+def other_words() -> None:
+    """Few of these posts name a person. The words are printed, so that they can be judged."""
+    texts = coded_sets.patients().text.drop_duplicates()
+    short = list(texts[texts.str.len() < 400])
+    words = names_in(short)
+    changed = sum(without_names(text, words) != text for text in short)
+    print_table([{"Posts": len(short), "With a mask": changed, "Words": " ".join(sorted(words))}])
+
+
 def stand_in(posts: pd.DataFrame) -> Callable[[str], str]:
     """It answers with people's codes; but for a tenth of the posts, with those of another post."""
     rng, truth = random.Random(0), {}
@@ -257,6 +267,7 @@ PARTS = {
     "languages": languages,
     "tone": tone,
     "names": names,
+    "other-words": other_words,
     "llm": language_model,
     "time": seconds,
 }

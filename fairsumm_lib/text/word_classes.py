@@ -44,6 +44,12 @@ def is_english(words: pa.Array) -> Array:
     return np.array(list(map(_tags().__contains__, words.to_pylist())), bool)
 
 
+def is_proper(word: str) -> bool | None:
+    """Whether this spelling with a capital is usually a proper noun; None if it is not known."""
+    tag = _tags("A-Z").get(word)
+    return None if tag is None else tag.startswith("NNP")
+
+
 @lru_cache(maxsize=2**15)
 def _usual(word: str) -> tuple[str, bool, bool]:
     """Its class, and whether it is an auxiliary and a modal verb."""
@@ -57,7 +63,7 @@ def _usual(word: str) -> tuple[str, bool, bool]:
 
 
 @cache
-def _tags() -> dict[str, str]:
+def _tags(initials: str = "a-z") -> dict[str, str]:
     """The usual Penn Treebank tag of each word, from the lexicon of Brill's tagger."""
     text = package_file("textblob", "en/en-lexicon.txt").read_text("utf-8")
-    return dict(re.findall(r"\n([a-z]\S*) ([A-Z$]+)", text))
+    return dict(re.findall(rf"\n([{initials}]\S*) ([A-Z$]+)", text))

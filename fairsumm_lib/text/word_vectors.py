@@ -20,6 +20,11 @@ _LONGEST_WORD = 30
 _PLURAL = re.compile("[a-z]{2,}[^isu]s")
 
 
+def is_frequent(word: str) -> bool:
+    """In this very spelling: so much so that it is a single token."""
+    return len(start_loading().result()[0].encode(word, add_special_tokens=False).ids) == 1
+
+
 def word_vectors(words: pa.Array) -> Array:
     """The sum of each word's token vectors. Its length tells how much the word usually matters."""
     spellings = pc.utf8_slice_codeunits(words, 0, _LONGEST_WORD).to_pylist()

@@ -119,7 +119,9 @@ def test_each_slot_is_delivered_once_through_a_stray_file_a_refusal_and_a_kill(a
             link = hook.messages[0]["message"].split()[-1]
             attached, _, _ = mail.messages[0].iter_attachments()
             page = httpx.get(link, trust_env=False).content
-            assert re.sub(b"(?<=<body>)<nav .*?</nav>", b"", page) == attached.get_payload(decode=True)
+            assert re.sub(b"(?<=<body>)<nav .*?</nav>", b"", page) == attached.get_payload(
+                decode=True
+            )
             api = f"http://127.0.0.1:{port}/api"
             served = httpx.post(f"{api}/deployments/filter", trust_env=False)
             assert [deployment["name"] for deployment in served.json()] == ["digest"]

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from fairsumm_lib.text.masking.names import anonymous
@@ -20,6 +22,25 @@ pytestmark = pytest.mark.usefixtures("read_by_models")
 )
 def test_what_is_masked(text, masked):
     assert anonymous([text]) == [masked]
+
+
+@pytest.mark.parametrize(
+    ("text", "stays"),
+    [
+        ("The call handler was quick", True),
+        ("I felt unwell", True),
+        ("It was sooo slow", True),
+        ("They weee kind", True),
+        ("Oh, that again", True),
+        ("Thanks to oliver", False),
+        ("My lovely wanjiru", False),
+        ("Rose was kind", False),
+    ],
+)
+def test_ordinary_words_stay_though_the_model_takes_them_for_names(text, stays, monkeypatch):
+    words = re.compile("Handler|Unwell|Sooo|Weee|Oh|Oliver|Wanjiru|Rose")
+    monkeypatch.setattr("stand_ins.PEOPLE", words)
+    assert (anonymous([text]) == [text]) == stays
 
 
 def test_a_word_that_is_mostly_no_name_stays(monkeypatch):
