@@ -89,14 +89,20 @@ def _sides(result: Document) -> Iterator[Finding]:
         return
     by_name = {side["name"]: side for side in proposal["sides"]}
     pro, con = by_name[SIDES[FOR]], by_name[SIDES[AGAINST]]
-    both = f"those for it are {_share(pro)}, and those against it {_share(con)}"
+    both = f"“for” ({_share(pro)}) and “against” ({_share(con)})"
     verdict = "Neither side clearly leads on the proposal"
     if _leads(pro, [con]) or _leads(con, [pro]):
         more, fewer = ("for", "against") if pro["share"] > con["share"] else ("against", "for")
         verdict = f"More are {more} the proposal than {fewer} it"
     yield Finding(
-        "sides", None, f"{verdict}: {both}.", {"the proposal": f"#{anchor(result, 'sides')}"}
+        "sides",
+        None,
+        f"{verdict}. The sides are {both}.",
+        {"the proposal": f"#{anchor(result, 'sides')}"},
     )
+    for text in remarks.side_contrasts(result)[:1]:
+        rough = " Both shares are rough." * (not trust.is_corrected(pro))
+        yield Finding("sides", None, text + rough, {"common": f"#{anchor(result, 'sides')}"})
 
 
 def _sizes(result: Document) -> Iterator[Finding]:
@@ -152,10 +158,12 @@ def _differences(result: Document) -> list[Finding]:
         )
         found.append(Finding("difference", each.number, text, {f"“{each.theme}”": link}))
     if not found and remarks.is_compared(result):
-        text = "No theme is clearly raised more by one group than by the rest."
-        if any(not group.figures for own in divisions(result) for group in own.groups):
-            text = text.replace("one group", "one of the groups that are shown")
-        found.append(Finding("difference", None, text, {"No theme": link}))
+        is_whole = all(group.figures for own in divisions(result) for group in own.groups)
+        text = (
+            f"No difference in themes between {'groups' if is_whole else 'the groups shown'} is "
+            "clear enough to report, which does not mean that there is none."
+        )
+        found.append(Finding("difference", None, text, {"No difference": link}))
     return found
 
 
@@ -203,7 +211,7 @@ def _campaigns(result: Document) -> Iterator[Finding]:
             dict.fromkeys(pick["theme_number"] for pick in picks if pick["theme_number"])
         )
         if names := [f"“{Outline(result).name(number)}”" for number in numbers]:
-            text = f"{text[:-1]}, which raises the share of {joined(names)}."
+            text = f"{text[:-1]}, which adds to the share of {joined(names)}."
         yield Finding(
             "campaign", next(iter(numbers), None), text, {copies: f"#{anchor(result, 'campaigns')}"}
         )

@@ -21,6 +21,7 @@ from fairsumm_lib.report.terms import (
     group_names,
     has_groups,
     joined,
+    others_of,
     percent,
     title,
     total_posts,
@@ -150,6 +151,19 @@ def _contrast(gap: Difference, group: Writers, division: Division, outline: Outl
         asked,
         division.is_breakdown,
     )
+
+
+def side_contrasts(result: Document) -> list[str]:
+    """Where a group takes a side more often; or, failing any such, less often."""
+    sides = result["proposal"]["sides"]
+    names, found = group_names(result), result["proposal"]["differences"]
+    return [
+        f"“{sides[each['theme']]['name'].capitalize()}” is "
+        f"{'more' if each['share'] > each['others_share'] else 'less'} common in "
+        f"{names[each['group']]} ({percent(each['share'])}) than in "
+        f"{others_of(each['group'], result)} ({percent(each['others_share'])})."
+        for each in [d for d in found if d["share"] > d["others_share"]] or found
+    ]
 
 
 def answers(result: Document) -> int:

@@ -130,7 +130,7 @@ def test_questions_own_themes_and_redaction_reach_the_artifacts_and_the_message(
     assert [result["part"] for result in results] == ["why", "how"]
     (message,) = mail.messages
     body = message.get_body(["html"]).get_content()
-    assert (message["Subject"].startswith(name), body.count("Transport")) == (True, 4)
+    assert (message["Subject"].startswith(name), body.count("Transport")) == (True, 6)
     reports = [all_text(part.get_payload(decode=True)) for part in message.iter_attachments()]
     keys = {"key": {"any_": [f"{key_of(f'{name}-{number}')}-summary" for number in (1, 2)]}}
     shown = prefect_api.request("POST", "/artifacts/filter", json={"artifacts": keys}).json()

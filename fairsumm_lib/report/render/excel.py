@@ -27,8 +27,8 @@ _NOTES = [
     "Holm's correction for the pairs of that row and heading. The higher share must be at least "
     f"1.25 times the lower, and come to 5 writers. A column with an effective base under "
     f"{FEWEST_COMPARED} is not tested.",
-    "The report is stricter: it corrects for all its comparisons, and allows for campaigns and "
-    "longer answers. So a letter here need not be a finding there.",
+    "The report sets each group against all the rest, corrects for all its comparisons, and allows "
+    "for campaigns and longer answers. So a letter here need not be a finding there.",
     f"*: an effective base under {SMALL_BASE}. Read that column with care. –: withheld to protect "
     "a few writers, or without posts.",
 ]
@@ -57,7 +57,7 @@ def render(heading: str, parts: Sequence[tuple[Document, Sequence[Banner]]]) -> 
         @cache
         def styles(*looks: str, indent: int = 0) -> Any:
             own = {key: value for look in looks for key, value in _LOOKS.get(look, {}).items()}
-            return book.add_format(own | {"indent": indent})
+            return book.add_format(own | ({"align": "left", "indent": indent} if indent else {}))
 
         contents, results = book.add_worksheet("Contents"), [result for result, _ in parts]
         names = [_sheet_name(number, result) for number, result in enumerate(results, 1)]

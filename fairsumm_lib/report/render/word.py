@@ -89,7 +89,9 @@ def render(report: Section, language: str) -> bytes:
 
 
 def _element(parent: Any, tag: str, **attributes: object) -> Any:
-    child = OxmlElement(f"w:{tag}", {qn(f"w:{k}"): str(v) for k, v in attributes.items()})
+    child = parent.makeelement(
+        qn(f"w:{tag}"), {qn(f"w:{k}"): str(v) for k, v in attributes.items()}
+    )
     parent.append(child)
     return child
 
@@ -186,17 +188,25 @@ def _filled(paragraph: Any, content: str | Paragraph, style: str) -> Any:
         if link.startswith("#"):
             parent = _element(parent, "hyperlink", anchor=_bookmark(link))
         for piece, is_right in _by_direction(plain(text), bool(is_from_right)):
-            run = paragraph.add_run(piece)
-            parent.append(run._r)
-            if link:
-                run._r.style = "Hyperlink"
-            if is_right:
-                run.font.rtl = True
-            for pattern, kind, name in () if piece.isascii() else _LANGUAGES:
-                if pattern.search(piece):
-                    _element(run._r.get_or_add_rPr(), "lang", **{kind: name})
-                    break
+            _add_run(parent, piece, bool(link), is_right)
     return paragraph
+
+
+def _add_run(parent: Any, text: str, is_link: bool, is_from_right: bool) -> None:
+    looks = _element(run := _element(parent, "r"), "rPr")
+    if is_link:
+        _element(looks, "rStyle", val="Hyperlink")
+    if is_from_right:
+        _element(looks, "rtl")
+    for pattern, kind, name in () if text.isascii() else _LANGUAGES:
+        if pattern.search(text):
+            _element(looks, "lang", **{kind: name})
+            break
+    for at, line in enumerate(text.replace("\t", " ").split("\n")):
+        if at:
+            _element(run, "br")
+        (own := _element(run, "t")).text = line
+        own.set(qn("xml:space"), "preserve")
 
 
 def _by_direction(text: str, is_from_right: bool) -> list[tuple[str, bool]]:

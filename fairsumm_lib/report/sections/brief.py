@@ -9,6 +9,7 @@ from fairsumm_lib.phrases import counted
 from fairsumm_lib.report import remarks, trust, verdict
 from fairsumm_lib.report.blocks import Block, Charts, Paragraph, Section, Table, paragraphs
 from fairsumm_lib.report.cross import divisions
+from fairsumm_lib.report.findings import findings_of
 from fairsumm_lib.report.outline import Outline
 from fairsumm_lib.report.sections import comparison, history, method, overview, quotes, sides
 from fairsumm_lib.report.sections.whole import UNTITLED, contents_of, time_range
@@ -43,6 +44,8 @@ def _question(result: Document) -> list[Block]:
     themes = _tabled(result)
     tables = comparison.by_group(result, themes, "main") or _totals(result, themes)
     about = [remarks.about_differences(result, False)] * bool(divisions(result))
+    if (rest := len(Outline(result).nested()) - len(themes)) > 0:
+        about.append(f"The cross tables in Excel have {counted(rest, 'further theme')}.")
     return [
         *paragraphs("" if question in (title(result) or "") else question),
         Paragraph(" ".join(filter(None, base)), "note"),
@@ -64,7 +67,8 @@ def _question(result: Document) -> list[Block]:
 def _tabled(result: Document) -> list[Headed]:
     """The main themes, and any that a sentence may name."""
     outline, main = Outline(result), overview.first_named(result)
-    named = {each.number for each in remarks.contrasts(result)}
+    named = {each.theme for each in findings_of(result) if each.theme}
+    named |= {each.number for each in remarks.main_contrasts(result)}
     named |= {t["number"] for t in outline.nested() if t in main or remarks.news_of(t, result)}
     named |= {outline.path(number)[0] for number in named}
     return [theme for theme in outline.nested() if theme["number"] in named]

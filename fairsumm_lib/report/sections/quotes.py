@@ -26,6 +26,7 @@ from fairsumm_lib.report.blocks import (
     Section,
     paragraphs,
 )
+from fairsumm_lib.report.findings import findings_of
 from fairsumm_lib.report.outline import Outline
 from fairsumm_lib.report.privacy.shown import tone_quotes
 from fairsumm_lib.report.sections.overview import MAIN_THEMES, first_named, theme_bar
@@ -61,8 +62,10 @@ def quotes(result: Document, is_ranked: bool) -> list[Block]:
 
 
 def picks_by_theme(result: Document) -> Section:
-    """The picks alone, and a typical post for each main theme that has none."""
+    """The picks alone, and a typical post for each main or cited theme that has none."""
     outline, main = Outline(result), first_named(result)
+    cited = {link for each in findings_of(result) for link in each.links.values()}
+    main += (t for t in themes_and_parents(result) if f"#{anchor(result, t['number'])}" in cited)
 
     def section(each: Headed) -> list[Block]:
         number, name = each["number"], outline.name(each["number"], below_top=True)
@@ -73,6 +76,8 @@ def picks_by_theme(result: Document) -> Section:
             own = [_pick(pick, result) for pick in sorted(picks, key=lambda p: -p["similar"])]
             if not picks and each in main and (text := theme.get("quote")):
                 own = [_quote(text, theme.get("excerpt"), "", ["a typical post"])]
+            elif not picks and each in main:
+                own = paragraphs("No pick is from these posts.", style="note")
             own = paragraphs(remarks.about_tone(theme), style="note") * bool(own) + own
         if not (own or each in main):
             return []

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from fairsumm_lib.document import Document, Side
 from fairsumm_lib.phrases import counted
-from fairsumm_lib.report import trust
+from fairsumm_lib.report import remarks, trust
 from fairsumm_lib.report.blocks import (
     Bar,
     Block,
@@ -22,7 +22,6 @@ from fairsumm_lib.report.terms import (
     group_names,
     has_groups,
     listed_groups,
-    others_of,
     percent,
     quoted,
     total_posts,
@@ -35,7 +34,7 @@ def sides(result: Document) -> list[Block]:
     reasons = [_reasons(side, result) for side in proposal["sides"] if side["reasons"]]
     blocks = [
         Comparison(_splits(result), is_stacked=True),
-        *paragraphs(*_contrasts(result)),
+        *paragraphs(*remarks.side_contrasts(result)),
         Paragraph(_trust(result), "caution"),
         Columns(reasons[:1], reasons[1:], level="main"),
     ]
@@ -69,19 +68,6 @@ def _splits(result: Document) -> list[Compared]:
             ]
             rows += [split(names[at], own)] if own else []
     return rows
-
-
-def _contrasts(result: Document) -> list[str]:
-    """Where a group takes a side more often; or, failing any such, less often."""
-    sides = result["proposal"]["sides"]
-    names, found = group_names(result), result["proposal"]["differences"]
-    return [
-        f"“{sides[each['theme']]['name'].capitalize()}” is "
-        f"{'more' if each['share'] > each['others_share'] else 'less'} common in "
-        f"{names[each['group']]} ({percent(each['share'])}) than in "
-        f"{others_of(each['group'], result)} ({percent(each['others_share'])})."
-        for each in [d for d in found if d["share"] > d["others_share"]] or found
-    ]
 
 
 def _reasons(side: Side, result: Document) -> Section:

@@ -18,7 +18,13 @@ from fairsumm_lib.read.files.sources import find_sources
 from fairsumm_lib.read.files.streams import Source
 from fairsumm_lib.read.formats.detect import is_workbook
 from fairsumm_lib.report.files.receipts import Receipts, bears_our_marks, results_in
-from fairsumm_lib.report.files.result_files import CODEBOOK_FILES, OFFICE_FILES, RESULT_FILES
+from fairsumm_lib.report.files.result_files import (
+    CODEBOOK_FILES,
+    EXCEL_FILE,
+    OFFICE_FILES,
+    RESULT_FILES,
+    WORD_FILE,
+)
 from fairsumm_lib.report.render.office import text_of
 from fairsumm_lib.settings import USERS_FILES
 from fairsumm_lib.store.forget.finding import FoundPosts
@@ -126,8 +132,11 @@ class Search:
                 shown = self._in_table(folder, name, result.candidates if is_ours else set())
             else:
                 shown = self.in_result(folder, name)
-                if is_ours and name.endswith(("report.html", ".qdc", *OFFICE_FILES)):
+                if is_ours and name.endswith(("report.html", ".qdc", WORD_FILE)):
                     shown.add(result)
+                elif name == EXCEL_FILE:
+                    cells = text_of(folder.read(name) or b"").splitlines()
+                    shown.candidates |= result.candidates & self.traces.candidates(cells)
             yield Copy(folder, name, shown, is_ours)
 
     def _in_review(self, folder: Folder) -> Iterator[Copy]:

@@ -1,8 +1,14 @@
 import numpy as np
+import pandas as pd
 import pytest
-from crowds import answers, codebook, ids
+from crowds import answers, codebook, ids, inputs_of
 
 from fairsumm_lib import InputError, summarize
+from fairsumm_lib.coding.counts.answers import Answers
+from fairsumm_lib.coding.counts.counting import Counts
+from fairsumm_lib.coding.counts.cross import by_breakdown
+from fairsumm_lib.coding.counts.differences import differences_of
+from fairsumm_lib.tables.shards import map_in_turn
 
 pytestmark = pytest.mark.usefixtures("prepared_once")
 
@@ -64,11 +70,21 @@ def test_a_wrong_column_is_refused(run, name, said):
 
 
 @pytest.mark.slow
-def test_random_breakdowns_rarely_make_a_finding(run):
-    posts, random, false = people(400), np.random.default_rng(1), 0
-    for _ in range(100):
-        drawn = {f"c{n}": random.choice(list("abcdef")[:n], len(posts)) for n in (2, 3, 6)}
-        own = posts.assign(w=random.lognormal(0, 0.5, len(posts)), **drawn)
-        found = run(own, breakdown=list(drawn), weight="w").to_dict()["findings"]
-        false += any(each["kind"] == "difference" and each["theme_id"] for each in found)
-    assert false <= 3
+def test_random_breakdowns_rarely_make_a_finding(sample):
+    """Each of 200 reports has three. A finding names no difference but those that pass here."""
+    posts, random = pd.read_csv(sample)[["id", "text"]], np.random.default_rng(1)
+    drawn = {
+        f"c{n}": random.choice(list("abcdef")[: (2, 3, 6)[n % 3]], len(posts)) for n in range(600)
+    }
+    drawn["w"] = random.lognormal(0, 0.5, len(posts))
+    inputs = inputs_of(
+        posts.join(pd.DataFrame(drawn)),
+        text="text",
+        fairness="none",
+        breakdown=list(drawn)[:-1],
+        weight="w",
+    )
+    counted = Answers.of(inputs, 0, map_in_turn)
+    said = [Counts(by_breakdown(counted, at), map_in_turn).said for at in range(600)]
+    reports = (differences_of(said[at : at + 3]) for at in range(0, 600, 3))
+    assert sum(any(found for found, _ in each) for each in reports) <= 0.03 * 200

@@ -97,3 +97,24 @@ def test_a_part_of_a_few_writers_has_no_themes(run, tmp_path):
     few.save(tmp_path / "out")
     for path in (tmp_path / "out").glob("[!.]*"):
         assert not re.search("Buses|Parks|Libraries", all_text(path.read_bytes())), path
+
+
+@pytest.mark.slow
+def test_one_writer_takes_no_side(run, read_by_models, tmp_path):
+    columns, options = {"area": column(a=50, b=30, c=19, d=1)}, {"proposal": "More buses"}
+    coded = run(columns, group="area", **options).coded
+    checks = coded.assign(checked_side=coded.side.where(coded.check_order <= 40))
+    result = run(columns, group="area", checked=checks, **options)
+    result.save(tmp_path / "out")
+    document = result.to_dict()
+    assert all(side["share_by_group"][2:] == [None] * 2 for side in document["proposal"]["sides"])
+    assert document["findings"][0]["kind"] == "sides"
+    assert [row[0] for row in word_tables(tmp_path / "out" / "report.docx")[0]] == [
+        "",
+        "All",
+        "a",
+        "b",
+    ]
+    for name in ("report.html", "report.docx"):
+        said = "The side of 40 answers was checked, 40 of them at random."
+        assert said in all_text((tmp_path / "out" / name).read_bytes())

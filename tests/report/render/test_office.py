@@ -65,6 +65,8 @@ def test_the_sample_survey_has_the_same_figures_in_every_file(sample, tmp_path):
     headings = [p.text for p in document.paragraphs if p.style.name == "Heading 1"]
     assert headings[2] == "What one thing should we change?" and len(headings) == 4
     assert len(document.element.xpath("//c:chart")) == 2
+    places = set(document.element.xpath("//w:bookmarkStart/@w:name"))
+    assert places >= set(document.element.xpath("//w:hyperlink/@w:anchor")) != set()
 
 
 @pytest.mark.slow

@@ -9,6 +9,14 @@ from processes import write_settled
 pytestmark = [pytest.mark.usefixtures("job_folder"), pytest.mark.slow]
 
 
+def test_the_tables_go_only_if_a_heading_has_its_words():
+    posts = answers(40).drop(columns="truth")
+    write_settled(posts, Path("posts/1.csv"))
+    run_job("posts", out="out", text="text", k=4, pin="a0-0")
+    names = {each.name for each in erasure_of("a0-0").copies}
+    assert "report.docx" in names and ("tables.xlsx" not in names or "themes.csv" in names)
+
+
 @pytest.mark.parametrize("is_edited", [False, True])
 def test_our_files_go_and_an_edited_report_is_named(is_edited):
     posts = answers(40).drop(columns="truth")
@@ -25,4 +33,4 @@ def test_our_files_go_and_an_edited_report_is_named(is_edited):
     erasure.carry_out()
     assert "quillmarsh" not in decoded("store", "all.xlsx")
     assert Path("out/report.docx").exists() == is_edited
-    assert not Path("out/tables.xlsx").exists()
+    assert is_edited or "quillmarsh" not in decoded("out")
