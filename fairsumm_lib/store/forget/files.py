@@ -134,9 +134,11 @@ class Search:
                 shown = self.in_result(folder, name)
                 if is_ours and name.endswith(("report.html", ".qdc", WORD_FILE)):
                     shown.add(result)
-                elif name == EXCEL_FILE:
-                    cells = text_of(folder.read(name) or b"").splitlines()
-                    shown.candidates |= result.candidates & self.traces.candidates(cells)
+                elif is_ours and name == EXCEL_FILE:
+                    own = results_in(folder.read(join(dirname(name), "result.json")))
+                    shown.candidates |= self.traces.candidates(
+                        strings_in(list(map(_headings, own)))
+                    )
             yield Copy(folder, name, shown, is_ours)
 
     def _in_review(self, folder: Folder) -> Iterator[Copy]:
@@ -180,10 +182,15 @@ class Search:
         return Shown(candidates, any(map(self._found.is_named, named)))
 
 
-def _from_posts(result: Mapping[str, Any]) -> list[object]:
-    # A user's own themes have names that no post gave them.
+def _headings(result: Mapping[str, Any]) -> list[str]:
+    """A user's own themes have names that no post gave them."""
+    if isinstance(result["settings"].get("themes"), str):
+        return []
     themes = [*result.get("themes", []), *result.get("parent_themes", [])]
-    themes = [] if isinstance(result["settings"].get("themes"), str) else themes
+    return [theme["label"] for theme in themes if theme["number"] != NO_THEME]
+
+
+def _from_posts(result: Mapping[str, Any]) -> list[object]:
     return [
         [
             row.get(n)
@@ -191,7 +198,7 @@ def _from_posts(result: Mapping[str, Any]) -> list[object]:
             for row in result.get(part, [])
             for n in names
         ],
-        [theme["label"] for theme in themes if theme["number"] != NO_THEME],
+        _headings(result),
         list(result.get("common_words", {}).get("words", ())),
         result.get("comparability", {}).get("hashtags"),
     ]

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from offices import all_text
 
 from fairsumm_lib import summarize
 
@@ -144,7 +145,7 @@ def test_a_report_can_hold_the_quotes_alone_and_names_no_withheld_post(tab, summ
     assert tab.do("save", picks_only="on", redact="on") == 200
     assert not tab.texts("#further")
     saved = [path for path in Path("posts-report").glob("[a-z]*") if path.suffix != ".parquet"]
-    written = unescape(" ".join(path.read_text("utf-8") for path in saved))
+    written = unescape(" ".join(all_text(path.read_bytes()) for path in saved))
     picked = {pick["id"] for pick in summarized()["selected"]}
     posts = pd.read_csv("posts.csv", dtype=str)
     long_ones = posts[posts.text.str.len() > 60]
