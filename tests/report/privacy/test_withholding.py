@@ -57,6 +57,7 @@ def test_nor_from_all_who_ticked_an_option(run):
     assert "car" not in shown(result)
 
 
+@pytest.mark.slow
 def test_one_writer_has_no_figure_in_any_file(run, tmp_path):
     columns = {
         "area": column(a=50, b=30, c=19, astronaut=1),

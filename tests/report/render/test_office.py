@@ -229,6 +229,7 @@ def test_words_from_the_right_and_japanese_are_marked(tmp_path):
     assert japanese._p.xpath("w:r/w:rPr/w:lang/@w:eastAsia") == ["ja-JP"]
 
 
+@pytest.mark.slow
 def test_a_coded_workbook_comes_back_with_its_checks_and_changed_ticks(tmp_path):
     posts = answers(40).assign(area=["other", "Parks"] * 20)
     posts.to_csv(tmp_path / "posts.csv", index=False)
