@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, suppress
 from functools import partial
+from pathlib import Path
 
 import pyarrow as pa
 
@@ -30,7 +31,7 @@ from fairsumm_lib.text.models.memo import cache_file, erase_answers
 _BEYOND_REACH = (
     "Beyond reach: the input files, messages and posts that were sent, copies and backups (also "
     "the free space in Prefect's database file), other stores, other people's mentions of the "
-    "writer, and what `fairsumm summarize` wrote or will write."
+    "writer, and what `fairsumm summarize` wrote elsewhere, or it or a review will write."
 )
 _POSTS_SHOWN = 20
 
@@ -82,7 +83,11 @@ def _wait_for_runs(store: Store, locks: ExitStack) -> None:
 
 def _copies(jobs: Sequence[Job]) -> list[dict[str, str]]:
     given = [job.given("out", "coded", "coder", *USERS_FILES) for job in jobs]
-    given += [{"review": folder_of(job).root} for job in jobs if job["input"]]
+    reviews = [folder_of(job).root for job in jobs if job["input"]]
+    # A review has no store, and may have any name.
+    for folder in {Path(), *(Path(job["config"]).parent for job in jobs if job["config"])}:
+        reviews += map(str, folder.glob("*-review"))
+    given += [{"review": path} for path in reviews]
     return list(map(copies_named, given))
 
 
@@ -132,12 +137,17 @@ def _described(plan: Erasure, dry_run: bool) -> Iterator[str]:
         is_owed = Periods(plan.store, kept.run.job).read(kept.run.as_of).waiting
         yield f"  {kept.run.name}" + " (not yet sent: make it again with `backfill`)" * is_owed
     yield f"Entries of the history: {len(plan.history):,}. The cached stages that read it go too."
-    for is_ours, heading in (
-        (True, "Files that hold it, and go until the next run writes them:"),
-        (False, "Your own or edited files that hold it stay as they are. Take it out of them:"),
+    ours = [copy.folder.shown(copy.name) for copy in plan.copies if copy.is_ours]
+    for paths, heading in (
+        (ours, "Files that hold it, and go until the next run writes them:"),
+        (
+            plan.named,
+            "Your own or edited files that hold it stay as they are. Take it out of them:",
+        ),
+        (plan.unreached, "Runs wrote to these folders too, which cannot be read. Search them:"),
     ):
-        if own := [copy.folder.shown(copy.name) for copy in plan.copies if copy.is_ours == is_ours]:
-            yield from (heading, *(f"  {path}" for path in own))
+        if paths:
+            yield from (heading, *(f"  {path}" for path in paths))
     if plan.coders:
         yield "Kept coders that lose what they know of it, and go on coding the rest as before:"
         yield from (f"  {shelf.folder.shown(shelf.name)}" for shelf, _ in plan.coders)

@@ -1,5 +1,6 @@
 """What `summarize` returns."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike, fspath
@@ -69,7 +70,8 @@ class Result:
         inputs = Inputs.of(self._sources, self.settings)
         destination = Destination(fspath(folder) or ".", overwrite=overwrite, inputs=inputs)
         destination.check()
-        destination.write(Reported.of(self._summary).files())
+        for notice in destination.write(Reported.of(self._summary).files()):
+            warnings.warn(notice, stacklevel=2)
 
     def _repr_html_(self) -> str:
         """Notebooks show the report."""

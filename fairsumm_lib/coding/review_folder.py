@@ -11,6 +11,8 @@ CODEBOOK, CHECKS, CONFIG = NAMES = ("themes.csv", "checks.csv", "review.toml")
 # It follows from those, so no step undoes it.
 CODER = "coder.json"
 UNDO = ".undo"
+# Copies of the three files, from which an edit in another program can be undone.
+LAST_SEEN = f"{UNDO}/last-seen"
 
 
 class Patch(TypedDict):

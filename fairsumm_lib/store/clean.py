@@ -1,4 +1,4 @@
-"""Removes old runs and what only they need. It touches no file that the store did not write."""
+"""Removes old runs and what only they need. It touches no file that fairsumm did not write."""
 
 import os
 import re
@@ -11,13 +11,15 @@ from datetime import UTC, datetime, timedelta
 
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.read.columns.times import parse_span
+from fairsumm_lib.report.files.account import Written, drafts_in
 from fairsumm_lib.store.periods import Periods
+from fairsumm_lib.store.places import folders_of, places_of
 from fairsumm_lib.store.runs import KeptRun, Run, kept_runs
 from fairsumm_lib.store.spans import spans_name
 from fairsumm_lib.store.store import Store, record_name, table_name
 from fairsumm_lib.tables.folder import TEMPORARY
 
-CACHE_FOLDERS = ("stages", "tables", "spans")
+_FOLDERS = ("stages", "tables", "spans", "runs", "history", "periods", "coders", "places")
 CACHE_FILE = re.compile(r"(tables|spans)/[0-9a-f]{32}\.parquet|stages/[0-9a-f]{32}\.json")
 # Where runs cannot be locked out, younger files may belong to one that is still going.
 _GRACE_SECONDS = 24 * 3600
@@ -26,7 +28,7 @@ _GRACE_SECONDS = 24 * 3600
 @dataclass(frozen=True)
 class Cleaning:
     runs: list[str]
-    # Sizes in bytes, by name within the store.
+    # Sizes in bytes, by name within the store, or by path outside it.
     files: dict[str, int]
 
 
@@ -64,11 +66,15 @@ def clean(store: Store, keep: int, older_than: timedelta | None, dry_run: bool) 
             sizes = store.folder.listing("runs")
             files = {name: sizes[name][0] for name in names if name in sizes}
             files |= _unused(store, [kept for kept in runs if kept not in old], alone)
+            drafts = _drafts_outside(store)
+            sizes_outside = {draft.path: os.path.getsize(draft.path) for draft in drafts}
             if not dry_run:
                 store.folder.remove(*files)
+                for draft in drafts:
+                    draft.folder.remove(draft.name)
     except BlockingIOError:
         raise InputError("A run is using the store. Clean it when the run has ended.") from None
-    return Cleaning(sorted(f"{kept.run.job}/{kept.run.id}" for kept in old), files)
+    return Cleaning(sorted(f"{kept.run.job}/{kept.run.id}" for kept in old), files | sizes_outside)
 
 
 def clean_job(current: Run, retention: Retention) -> None:
@@ -110,14 +116,29 @@ def files_of_stages(store: Store, runs: list[KeptRun]) -> set[str]:
 
 def _unused(store: Store, runs: list[KeptRun], alone: bool) -> dict[str, int]:
     """The cached files that none of these runs needs, and what killed runs left half written."""
-    needed = files_of_stages(store, runs)
     return {
         name: size
-        for folder in (*CACHE_FOLDERS, "runs", "history", "periods", "coders")
-        for name, (size, changed) in sorted(store.folder.listing(folder).items())
-        if (CACHE_FILE.fullmatch(name) and name not in needed) or f"/{TEMPORARY}" in name
+        for name, (size, changed) in sorted(leftovers(store, files_of_stages(store, runs)).items())
         if alone or changed < time.time() - _GRACE_SECONDS
     }
+
+
+def leftovers(store: Store, needed: set[str]) -> dict[str, tuple[int, float]]:
+    """The other cached files, and all that is half written, with their sizes and times."""
+    return {
+        name: facts
+        for folder in _FOLDERS
+        for name, facts in store.folder.listing(folder).items()
+        if (CACHE_FILE.fullmatch(name) and name not in needed) or f"/{TEMPORARY}" in name
+    }
+
+
+def _drafts_outside(store: Store) -> list[Written]:
+    drafts = []
+    for folder in folders_of(places_of(store)):
+        with suppress(OSError):
+            drafts += drafts_in(folder)
+    return drafts
 
 
 def _latest(store: Store, job: str) -> set[str | None]:

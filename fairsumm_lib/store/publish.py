@@ -16,6 +16,7 @@ from fairsumm_lib.settings import USERS_FILES, Settings
 from fairsumm_lib.store.cache import Cache
 from fairsumm_lib.store.history import record
 from fairsumm_lib.store.latecomers import Latecomers
+from fairsumm_lib.store.places import note_places
 from fairsumm_lib.store.role import Role
 from fairsumm_lib.store.runs import Run, copies_named
 from fairsumm_lib.store.series import Keys
@@ -70,6 +71,7 @@ def keep(
     paths |= {name: getattr(settings, name, None) for name in (*USERS_FILES, "coder")}
     named = copies_named(paths)
     copies = {name: without_secrets(Folder(path).root) for name, path in named.items()}
+    note_places(run.store, copies)
     run.save(files, cache.ledger.keys, copies)
     return run.store.folder.shown(run.name)
 

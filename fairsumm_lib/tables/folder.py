@@ -113,6 +113,17 @@ class Folder:
                 }
         return {}
 
+    def names(self, inner: str = "") -> list[str]:
+        """Of the files and folders right inside it; none if it is no folder."""
+        with suppress(FileNotFoundError, NotADirectoryError):
+            if not self.remote:
+                return sorted(os.listdir(self.path(inner)))
+            with self._remote(inner) as (system, path):
+                system.invalidate_cache()
+                found = system.ls(path, detail=False)
+                return sorted(each.rstrip("/").rpartition("/")[2] for each in found)
+        return []
+
     def remove(self, *names: str) -> None:
         """Delete those of the files that are there, and the folders that this leaves empty."""
         for name in names:
@@ -176,4 +187,18 @@ def check_closed(path: str) -> None:
 
 
 def temporary_name() -> str:
-    return TEMPORARY + uuid.uuid4().hex
+    return f"{TEMPORARY}{os.getpid()}-{uuid.uuid4().hex}"
+
+
+def is_abandoned(path: str) -> bool:
+    """Whether it has a temporary name, and its writer is gone. Up to 1.4.0 no name told of one."""
+    if not (name := os.path.basename(path)).startswith(TEMPORARY):
+        return False
+    import psutil
+
+    with suppress(ValueError, OverflowError, psutil.Error, OSError):
+        writer = psutil.Process(int(name.removeprefix(TEMPORARY).rpartition("-")[0]))
+        # A younger process has only been given the same id. File systems round times.
+        is_other = writer.create_time() > os.path.getmtime(path) + 2
+        return bool(is_other or writer.status() == psutil.STATUS_ZOMBIE)
+    return True

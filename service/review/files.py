@@ -3,13 +3,24 @@
 import json
 import threading
 from collections.abc import Mapping
+from contextlib import suppress
 from itertools import takewhile
 from operator import eq
 
 from xxhash import xxh3_64_hexdigest
 
+from fairsumm.service.review.checks_sheet import ChecksSheet
 from fairsumm_lib.coding.codebook.sheet import USERS_FORMAT
-from fairsumm_lib.coding.review_folder import NAMES, UNDO, Patch, Step, read_step, steps_in
+from fairsumm_lib.coding.review_folder import (
+    CHECKS,
+    LAST_SEEN,
+    NAMES,
+    UNDO,
+    Patch,
+    Step,
+    read_step,
+    steps_in,
+)
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.read.files.streams import Source
 from fairsumm_lib.tables.folder import Folder
@@ -35,7 +46,7 @@ class Stack:
 
     def top(self, version: str) -> Step | None:
         """Drops the steps that do not lead to this version: one that a kill cut short or, after an
-        edit elsewhere, which no undo may overwrite, all."""
+        edit elsewhere that could not be made a step, all."""
         while self._names:
             step = read_step(self._folder, self._names[-1])
             if step and step["after"] == version:
@@ -62,8 +73,11 @@ class Files:
     def __init__(self, folder: Folder) -> None:
         self.folder, self._lock = folder, threading.RLock()
         self._done, self._undone = Stack(folder, ""), Stack(folder, "redo-")
-        self._known = self._contents()
-        self.next_steps()
+        # What other programs did, until a page has told of it.
+        self._edited: list[str] = []
+        self._lost_checks = 0
+        if not self.has_unseen_edit():
+            self.next_steps()
         # An undo brings a version back, so equal versions do not show that nothing happened.
         self.undone = 0
         # Where on the page the next step is taken.
@@ -79,21 +93,54 @@ class Files:
         if version != self.version():
             raise Outdated
 
-    def edited_elsewhere(self) -> list[str]:
-        """The files that another program changed since this was last asked."""
+    def edited_elsewhere(self) -> tuple[list[str], int]:
+        """The files that another program changed since this was last asked, and the number of
+        checks that went."""
         with self._lock:
-            known, self._known = self._known, self._contents()
-            return [name for name in NAMES if known[name] != self._known[name]]
+            self._take_in_edits()
+            told = self._edited, self._lost_checks
+            self._edited, self._lost_checks = [], 0
+            return told
+
+    def has_unseen_edit(self) -> bool:
+        with self._lock:
+            return self._last_seen() != self._contents()
+
+    def _last_seen(self) -> dict[str, bytes]:
+        """Where a copy is missing, as after `forget`, the file as it is."""
+        copies = {name: self.folder.read(f"{LAST_SEEN}/{name}") for name in NAMES}
+        return self._contents() | {name: old for name, old in copies.items() if old is not None}
+
+    def _take_in_edits(self) -> None:
+        """An edit elsewhere becomes a step, so that it and all before it can be undone."""
+        old, now = self._last_seen(), self._contents()
+        if edited := [name for name in NAMES if old[name] != now[name]]:
+            self._edited = list(dict.fromkeys([*self._edited, *edited]))
+            if CHECKS in edited:
+                lost = self._checks_in(f"{LAST_SEEN}/{CHECKS}") - self._checks_in(CHECKS)
+                self._lost_checks += max(lost, 0)
+            step = _step(f"the outside change of {' and '.join(edited)}", {}, old, now)
+            self._done.push(step, _copies(now))
+        elif {*self.folder.names(LAST_SEEN)} < {*NAMES}:
+            with suppress(OSError):
+                self.folder.write_all(_copies(now))
+
+    def _checks_in(self, name: str) -> int:
+        with suppress(InputError):
+            return len(ChecksSheet.read(self.source(name)).rows)
+        return 0
 
     def write(self, version: str, action: str, changes: Mapping[str, bytes]) -> str:
         """Returns the new version."""
         with self._lock:
             self.require(version)
+            self._take_in_edits()
             return self._record(self._done, action, self.place, changes)
 
     def next_steps(self) -> tuple[Step | None, Step | None]:
         """What `undo` and `redo` would do."""
         with self._lock:
+            self._take_in_edits()
             version = self.version()
             return self._done.top(version), self._undone.top(version)
 
@@ -111,14 +158,14 @@ class Files:
         with self._lock:
             now = self._contents()
             self.require(version)
+            self._take_in_edits()
             if not (step := source.top(version)):
                 raise InputError(f"There is nothing to {verb}.")
             changes = {name: _patched(now[name], patch) for name, patch in step["patches"].items()}
             if target:
                 self._record(target, step["action"], step.get("place", {}), changes)
             else:
-                self.folder.write_all(changes)
-                self._known |= changes
+                self.folder.write_all(changes | _copies(changes))
             source.pop()
             self.undone += 1
             return step
@@ -127,23 +174,29 @@ class Files:
         self, stack: Stack, action: str, place: dict[str, str], changes: Mapping[str, bytes]
     ) -> str:
         old = self._contents()
-        before, after = _version(old), _version(old | dict(changes))
-        if after != before:
-            step = Step(
-                format_version=USERS_FORMAT,
-                action=action,
-                before=before,
-                after=after,
-                patches={name: _patch(new, old[name]) for name, new in changes.items()},
-                place=place,
-            )
-            stack.push(step, changes)
-            self._known |= changes
-        return after
+        step = _step(action, place, old, old | dict(changes))
+        if step["patches"]:
+            stack.push(step, {**changes, **_copies(changes)})
+        return step["after"]
 
     def _contents(self) -> dict[str, bytes]:
         with self._lock:
             return {name: self.folder.read(name) or b"" for name in NAMES}
+
+
+def _step(action: str, place: dict[str, str], old: dict[str, bytes], new: dict[str, bytes]) -> Step:
+    return Step(
+        format_version=USERS_FORMAT,
+        action=action,
+        before=_version(old),
+        after=_version(new),
+        patches={name: _patch(new[name], old[name]) for name in NAMES if new[name] != old[name]},
+        place=place,
+    )
+
+
+def _copies(contents: Mapping[str, bytes]) -> dict[str, bytes]:
+    return {f"{LAST_SEEN}/{name}": content for name, content in contents.items()}
 
 
 def _version(contents: Mapping[str, bytes]) -> str:

@@ -15,7 +15,7 @@ from fairsumm.service.review.state import Review
 from fairsumm_lib.coding.kept.file import coders_bytes
 from fairsumm_lib.coding.review_folder import CHECKS, CODEBOOK, CODER, CONFIG, NAMES
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.report.files.receipts import Receipts
+from fairsumm_lib.report.files.account import receipts_of, remove_drafts
 from fairsumm_lib.store.locks import locked
 from fairsumm_lib.tables.folder import Folder
 
@@ -48,6 +48,7 @@ def opened(
                 f"The review in {folder.shown()} is already open. Use the address that it printed, "
                 "or stop it first."
             ) from None
+        remove_drafts(folder)
         session.shelf = ReviewShelf(folder.path(CODER))
         yield Review(Files(folder), own_plan, session)
 
@@ -74,7 +75,7 @@ def start(
         checks = checks.with_checks(draft, list(given_checks(draft)))
     for name in (*NAMES, CODER):
         # A file with a receipt is not read as posts when a folder or glob of input reaches it.
-        Receipts(folder, f".{name}.fairsumm").expect({})
+        receipts_of(folder, name).expect({})
     codebook = codebook_bytes(books, session.titles)
     files = {CODER: coders_bytes(coders)} if plan.settings.coder else {}
     files |= {CODEBOOK: codebook, CHECKS: checks.content()}

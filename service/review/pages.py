@@ -105,7 +105,7 @@ class Pages:
         values = view(Views(self._review, self._checking(view, query), part, query))
         if view is not Views.counts:
             values["message"], self._message = self._message, ""
-            values["edited"] = self._review.files.edited_elsewhere()
+            values["edited"], values["lost_checks"] = self._review.files.edited_elsewhere()
             values["steps"] = self._review.files.next_steps()
             values["shown_row"] = query.text("row")
             self._review.bookmark.note_place(_place(view, query))

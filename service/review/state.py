@@ -9,7 +9,7 @@ from fairsumm.service.review.bookmark import Bookmark
 from fairsumm.service.review.config import ReviewConfig, with_values
 from fairsumm.service.review.files import Files
 from fairsumm.service.review.session import CodedSummary, ReviewSession
-from fairsumm_lib.coding.review_folder import CONFIG, Step
+from fairsumm_lib.coding.review_folder import CONFIG, LAST_SEEN, Step
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.read.files.sources import read_text
 from fairsumm_lib.report.files.result_files import Reported, output_files
@@ -52,10 +52,16 @@ class Review:
     def session(self) -> Iterator[ReviewSession]:
         """Up to date with the files, and for this thread alone."""
         with self._lock:
-            if (version := self.files.version()) != self._loaded:
-                self._bench.load(self._read_plan())
-                self._loaded, self._report = version, {}
-            yield self._bench
+            try:
+                if (version := self.files.version()) != self._loaded:
+                    self._bench.load(self._read_plan())
+                    self._loaded, self._report = version, {}
+                yield self._bench
+            except InputError as error:
+                copies = self.files.folder.shown(LAST_SEEN)
+                if not self.files.has_unseen_edit() or copies in str(error):
+                    raise
+                raise InputError(f"{error} The files as they last were are in {copies}.") from None
 
     def draft(self, part: int) -> CodedSummary:
         with self.session() as session:

@@ -135,7 +135,9 @@ def test_forget_changes_nothing_that_did_not_hold_the_post(seed, cli, all_in_pre
     given = rng.choice([[], ["--config", "job.toml"]])
     status, out, _ = cli("forget", *given, "--writer", frame.user[at])
     after = snapshot()
-    assert status == 0 and all(before[path] == content for path, content in after.items())
+    # A kept coder is rewritten without the post.
+    changed = {path.parts[1] for path, content in after.items() if before[path] != content}
+    assert status == 0 and changed <= {"coders"}
     for path in before.keys() - after.keys():
         # A run in the store goes whole.
         assert held[path] or ("runs" in path.parts and held[path.with_name("result.json")]), path

@@ -27,7 +27,7 @@ def store(tmp_path):
     with Store(Folder(str(tmp_path))).in_use() as opened:
         for key in "0123":
             opened.remember(
-                key * 32, "select", Report(Forms.of(pa.table({"x": [key]}), opened.keep), {})
+                key * 32, "select", Report(Forms.of(pa.table({"x": [key]}), opened.keep), {}, False)
             )
         for key in "123":
             run = Run(opened, "job", datetime.now(UTC))

@@ -5,6 +5,7 @@ from pathlib import Path
 import psutil
 import pytest
 from crowds import crowd, ids
+from inboxes import language_model
 from processes import BIN, background, free_port, picks, write_settled
 
 from fairsumm.tasks import workers
@@ -45,6 +46,13 @@ def test_a_cluster_agrees_with_one_process_and_loses_its_parts_plainly(
     assert (
         result_of(*study, "--dask", address)["rows"] == result_of(*study, "--store", "own")["rows"]
     )
+
+    # The workers know of no language model, and need not.
+    with language_model() as model:
+        monkeypatch.setenv("OPENAI_BASE_URL", model.url)
+        job = ["run", "posts/0.csv", "-k", 5, "--llm", "tiny"]
+        spread = result_of(*job, "--dask", address, "--store", "spread")
+        assert model.messages and spread["themes"] == result_of(*job, "--store", "own")["themes"]
 
     def run_and_kill(process):
         """The kill comes when the first work has been handed out."""

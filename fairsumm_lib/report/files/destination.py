@@ -15,11 +15,20 @@ from itertools import count
 from posixpath import basename, dirname, splitext
 
 from fairsumm_lib.errors import InputError
-from fairsumm_lib.phrases import without_secrets
+from fairsumm_lib.phrases import listed, without_secrets
 from fairsumm_lib.read.files.folders import CODEBOOKS, RECEIPTS, files_under, own_output
 from fairsumm_lib.read.files.streams import Source
+from fairsumm_lib.report.files.account import (
+    PART,
+    Written,
+    earlier_parts,
+    is_ours,
+    receipts_of,
+    remove_drafts,
+    written_under,
+)
 from fairsumm_lib.report.files.coded import WRITERS
-from fairsumm_lib.report.files.receipts import Receipts, bears_our_marks, digest_of, results_in
+from fairsumm_lib.report.files.receipts import Receipts, digest_of, results_in
 from fairsumm_lib.report.files.result_files import CODEBOOK_FILES, OFFICE_FILES, RESULT_FILES
 from fairsumm_lib.report.summary import Summary
 from fairsumm_lib.settings import PATH_SETTINGS, Settings
@@ -28,10 +37,9 @@ from fairsumm_lib.tables.faults import described
 from fairsumm_lib.tables.folder import Folder, check_closed, relative, temporary_name, writing
 from fairsumm_lib.tables.urls import file_system, lasting_faults
 
-_PART = re.compile(r"\d\d[\w-]*")
 _AT_THE_TOP = (*RESULT_FILES, *OFFICE_FILES)
 _OF_A_RESULT = re.compile(
-    rf"({_PART.pattern}/)?({'|'.join(map(re.escape, _AT_THE_TOP))}|{CODEBOOKS})"
+    rf"({PART.pattern}/)?({'|'.join(map(re.escape, _AT_THE_TOP))}|{CODEBOOKS})"
 )
 
 
@@ -91,8 +99,8 @@ class Destination:
             )
         if self.out:
             with _writing(self.out, "--out"):
-                receipts = _receipts(Folder(self.out), RECEIPTS)
-                parts = _earlier_parts(receipts.folder) if several else []
+                receipts = Receipts(_writable(Folder(self.out)), RECEIPTS)
+                parts = earlier_parts(receipts.folder) if several else []
                 for name in (*names, *(f"{part}/{n}" for part in parts for n in RESULT_FILES)):
                     self._check(receipts, name, "--out")
                 for name in CODEBOOK_FILES:
@@ -107,6 +115,7 @@ class Destination:
             return []
         folder = Folder(self.out)
         with _writing(self.out, "--out"), _alone_in(folder):
+            remove_drafts(folder)
             receipts = Receipts(folder, RECEIPTS)
             names = {
                 name: self._themes_name(receipts, name)
@@ -118,14 +127,15 @@ class Destination:
                 self._check(receipts, name, "--out")
             stale = self._stale(receipts, set(names.values())) if "result.json" in files else []
             for name in (*stale, *names.values()):
-                if receipts.has(name) and _is_ours(receipts, name):
+                if receipts.has(name) and is_ours(receipts, name):
                     receipts.adopt(name)
             receipts.expect({names[name]: digest_of(io.BytesIO(files[name])) for name in files})
             folder.write_all({names[name]: content for name, content in files.items()})
             for name in stale:
                 with suppress(OSError):
                     folder.remove(name)
-        return [
+            notices = self._clear_private(folder, files.get("result.json"), [*names.values()])
+        return notices + [
             f"Your {name} is left as it is; the themes of this run are in {new}."
             for name, new in names.items()
             if new != name
@@ -140,6 +150,7 @@ class Destination:
             folder = receipts.folder
             beside = tempfile.gettempdir() if folder.remote else folder.root
             os.makedirs(beside, exist_ok=True)
+            remove_drafts(Folder(beside))
             draft = os.path.join(beside, temporary_name())
             try:
                 with writing(folder.shown(name)), open(draft, "wb") as file:
@@ -158,6 +169,26 @@ class Destination:
                 with suppress(OSError):
                     os.remove(draft)
 
+    def _clear_private(self, folder: Folder, result: bytes | None, new: list[str]) -> list[str]:
+        """What earlier runs left beside a result that masks or withholds is removed, or named."""
+        if not (_is_redacted(result) or (result and self.inputs.has_withheld)):
+            return []
+        own = {*map(folder.path, new), self.coded and Folder(self.coded).root}
+        gone, left = [], []
+        for file in [each for each in written_under(folder) if each.path not in own]:
+            is_stale = file.is_ours and file.folder == folder and file.path not in self.inputs
+            if is_stale and file.kind == "table":
+                folder.remove(file.name, receipts_of(folder, file.name).name)
+                gone.append(file.name)
+            elif self.inputs.has_withheld or not _is_masked(file, folder):
+                left.append(file.path.removeprefix(folder.path("")))
+        removed = f"Removed {listed(gone)} from {folder.shown()}: an earlier --coded wrote it."
+        named = (
+            f"{folder.shown()} also holds {listed(left)}, which may show what this result masks or "
+            "withholds. Move that away before you publish the folder."
+        )
+        return [removed] * bool(gone) + [named] * bool(left)
+
     def _check(self, receipts: Receipts, name: str, option: str) -> None:
         if not receipts.has(name):
             return
@@ -167,7 +198,7 @@ class Destination:
             raise InputError(f"{option} would replace {shown}, an input. Name another {other}.")
         if os.path.isdir(path):
             raise InputError(f"{option} would replace {shown}, a folder. Name another {other}.")
-        if not (self.overwrite or _is_ours(receipts, name, by_marks=option == "--out")):
+        if not (self.overwrite or is_ours(receipts, name, by_marks=option == "--out")):
             raise InputError(
                 f"{option} would replace {shown}, which fairsumm did not write or which was "
                 f"edited since. Move it, name another {other}, or add --overwrite."
@@ -189,12 +220,12 @@ class Destination:
     def _stale(self, receipts: Receipts, new: set[str]) -> list[str]:
         """The files of the earlier result that this one lacks."""
         folder = receipts.folder
-        earlier = {f"{part}/{name}" for part in _earlier_parts(folder) for name in RESULT_FILES}
+        earlier = {f"{part}/{name}" for part in earlier_parts(folder) for name in RESULT_FILES}
         return [
             name
             for name in sorted((earlier | receipts.digests.keys()) - new)
             if _OF_A_RESULT.fullmatch(name)
-            and _is_ours(receipts, name)
+            and is_ours(receipts, name)
             and folder.path(name) not in self.inputs
         ]
 
@@ -214,27 +245,23 @@ class Destination:
                     "--coded holds the posts that --no-quote withholds, so it must lie outside the "
                     "folder of --out, which is for publishing. Name another place."
                 )
-        # The reader of folders knows a coded file by the name of its receipt.
-        receipts = _receipts(Folder(dirname(path)), f".{name}.fairsumm")
+        receipts = receipts_of(_writable(Folder(dirname(path))), name)
         self._check(receipts, name, "--coded")
         return receipts, name
 
 
-def _is_ours(receipts: Receipts, name: str, by_marks: bool = True) -> bool:
-    if name in receipts.digests or not by_marks:
-        return receipts.cover(name)
-    return bears_our_marks(receipts.folder, name)
+def _is_redacted(result: bytes | None) -> bool:
+    return any(each["settings"].get("redact") for each in results_in(result))
 
 
-def _earlier_parts(folder: Folder) -> list[str]:
-    with suppress(IsADirectoryError):
-        names = (result.get("folder") for result in results_in(folder.read("result.json")))
-        return [name for name in names if isinstance(name, str) and _PART.fullmatch(name)]
-    return []
+def _is_masked(file: Written, out: Folder) -> bool:
+    """Whether it is a redacted result of its own, in a folder below."""
+    is_apart = file.kind == "result" and file.is_ours and file.folder != out
+    return is_apart and _is_redacted(file.folder.read("result.json"))
 
 
-def _receipts(folder: Folder, name: str) -> Receipts:
-    """Those of a folder that can be made and written to."""
+def _writable(folder: Folder) -> Folder:
+    """The folder, if it can be made and written to."""
     nearest = folder.root
     while not (folder.remote or os.path.lexists(nearest)):
         nearest = os.path.dirname(nearest)
@@ -242,7 +269,7 @@ def _receipts(folder: Folder, name: str) -> Receipts:
         raise NotADirectoryError(0, "it is not a folder")
     if not folder.remote and not os.access(nearest, os.W_OK):
         raise PermissionError(0, "permission denied")
-    return Receipts(folder, name)
+    return folder
 
 
 @contextmanager

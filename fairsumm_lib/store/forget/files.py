@@ -1,7 +1,6 @@
 """The files outside the store that hold an erased post: ours to remove, and the user's to name."""
 
-import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import count
@@ -9,29 +8,23 @@ from posixpath import basename, dirname, join
 from typing import Any
 
 from fairsumm_lib.coding.codebook.sheet import Sheet
-from fairsumm_lib.coding.review_folder import CHECKS, CODEBOOK, CONFIG, read_step, steps_in
+from fairsumm_lib.coding.review_folder import read_step
 from fairsumm_lib.document import NO_THEME
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.read.duplicates.ids import without_suffix
-from fairsumm_lib.read.files.folders import RECEIPTS, WRITTEN
 from fairsumm_lib.read.files.sources import find_sources
 from fairsumm_lib.read.files.streams import Source
 from fairsumm_lib.read.formats.detect import is_workbook
-from fairsumm_lib.report.files.receipts import Receipts, bears_our_marks, results_in
-from fairsumm_lib.report.files.result_files import (
-    CODEBOOK_FILES,
-    EXCEL_FILE,
-    OFFICE_FILES,
-    RESULT_FILES,
-    WORD_FILE,
-)
+from fairsumm_lib.report.files.account import receipts_of, written_in
+from fairsumm_lib.report.files.receipts import results_in
+from fairsumm_lib.report.files.result_files import EXCEL_FILE, OFFICE_FILES, WORD_FILE
 from fairsumm_lib.report.render.office import text_of
 from fairsumm_lib.settings import USERS_FILES
 from fairsumm_lib.store.forget.finding import FoundPosts
 from fairsumm_lib.store.forget.traces import Traces, strings_in
+from fairsumm_lib.store.places import Places, folders_of, paths_in
 from fairsumm_lib.tables.folder import Folder
 
-_RESULT = re.compile(rf"(\d\d[\w-]*/)?({WRITTEN.pattern})")
 # The fields of a result that take their words from posts.
 _FROM_POSTS = {
     "selected": ("text", "excerpt", "examples"),
@@ -71,27 +64,28 @@ class Copy:
 class Search:
     def __init__(self, found: FoundPosts) -> None:
         self._found, self.traces = found, Traces(found.texts)
+        # The coders that lie among the files, and the folders that could not be searched.
+        self.coders: set[str] = set()
+        self.unreached: list[str] = []
 
-    def copies(self, paths: Sequence[Mapping[str, str]]) -> list[Copy]:
-        """`paths` are as `Run.save` takes them."""
-
-        def named(*keys: str) -> list[str]:
-            pairs = (pair for each in paths for pair in each.items())
-            return sorted({Folder(path).root for key, path in pairs if key.split()[0] in keys})
-
-        copies = [copy for path in named("out") for copy in self._in_out(Folder(path))]
-        for path in named("coded"):
+    def copies(self, places: list[Places]) -> list[Copy]:
+        copies: list[Copy] = []
+        for path in paths_in(places, "coded"):
+            # Without its receipt, the folder's account lacks it.
             folder, name = Folder(dirname(path)), basename(path)
-            is_ours = Receipts(folder, f".{name}.fairsumm").cover(name)
-            copies.append(Copy(folder, name, self._in_table(folder, name), is_ours))
-        for path in named(*USERS_FILES):
+            with suppress(InputError, OSError):
+                if not receipts_of(folder, name).digests:
+                    copies.append(Copy(folder, name, self._in_table(folder, name), False))
+        for folder in folders_of(places):
+            try:
+                copies += self._in_folder(folder)
+            except (InputError, OSError):
+                self.unreached.append(folder.shown())
+        for path in paths_in(places, *USERS_FILES):
             with suppress(InputError, OSError):
                 for source in find_sources([path])[0]:
                     folder, name = Folder(dirname(source.path)), basename(source.path)
                     copies.append(Copy(folder, name, self._in_table(folder, name), False))
-        # A job may take its codebook or checks from a review, whose other files hold posts too.
-        for path in {*named("review"), *map(dirname, named(*USERS_FILES))}:
-            copies += self._in_review(Folder(path))
         # A file that is named twice is the user's if either name says so.
         return list({copy.folder.path(copy.name): copy for copy in copies}.values())
 
@@ -111,48 +105,47 @@ class Search:
             shown.candidates = self.traces.quotations([text_of(folder.read(name) or b"")])
         return shown
 
-    def _in_out(self, folder: Folder) -> Iterator[Copy]:
-        """Files of release 1.0.0 have no receipts."""
-        receipts = Receipts(folder, RECEIPTS)
-        parts = [r["folder"] for r in results_in(folder.read("result.json")) if "folder" in r]
-        usual = (
-            join(part, name)
-            for part in ("", *parts)
-            for name in (*RESULT_FILES, *OFFICE_FILES, *CODEBOOK_FILES)
-        )
-        names = sorted(filter(receipts.has, filter(_RESULT.fullmatch, {*receipts.digests, *usual})))
+    def _in_folder(self, folder: Folder) -> Iterator[Copy]:
+        files = list(written_in(folder))
         results = {
-            dirname(n): self.in_result(folder, n) for n in names if n.endswith("result.json")
+            dirname(file.name): self.in_result(folder, file.name)
+            for file in files
+            if basename(file.name) == "result.json"
         }
-        for name in names:
-            has_receipt, result = name in receipts.digests, results.get(dirname(name), Shown())
-            is_ours = receipts.cover(name) if has_receipt else bears_our_marks(folder, name)
-            if name.endswith((".csv", ".parquet")):
+        for _, name, kind, is_ours in files:
+            result = results.get(dirname(name), Shown()) if is_ours else Shown()
+            if kind == "coder":
+                self.coders.add(folder.path(name))
+                continue
+            if kind == "draft":
+                # Half a file cannot be searched, and is of no use to anyone.
+                shown = Shown(is_sure=True)
+            elif kind == "step":
+                shown = self._in_step(folder, name)
+            elif kind == "table":
+                shown = self._in_table(folder, name)
+            elif name.endswith((".csv", ".parquet")):
                 # A heading may be made of a post's words alone.
-                shown = self._in_table(folder, name, result.candidates if is_ours else set())
+                shown = self._in_table(folder, name, result.candidates)
             else:
                 shown = self.in_result(folder, name)
-                if is_ours and name.endswith(("report.html", ".qdc", WORD_FILE)):
+                if name.endswith(("report.html", WORD_FILE)):
                     shown.add(result)
-                elif is_ours and name == EXCEL_FILE:
+                elif is_ours and name.endswith((EXCEL_FILE, ".qdc")):
                     own = results_in(folder.read(join(dirname(name), "result.json")))
                     shown.candidates |= self.traces.candidates(
                         strings_in(list(map(_headings, own)))
                     )
             yield Copy(folder, name, shown, is_ours)
 
-    def _in_review(self, folder: Folder) -> Iterator[Copy]:
-        if folder.remote or folder.read(CONFIG) is None:
-            return
-        for name in (CODEBOOK, CHECKS):
-            yield Copy(folder, name, self._in_table(folder, name), False)
-        for name in steps_in(folder):
-            if step := read_step(folder, name):
-                lines = [line for patch in step["patches"].values() for line in patch["lines"]]
-                lines += step.get("place", {}).values()
-                # Lines from the middle of a table cannot be parsed, so a cell is what might be one.
-                cells = (cell for line in lines for mark in ',;"' for cell in line.split(mark))
-                yield Copy(folder, name, Shown(self.traces.quotations([*lines, *cells])), False)
+    def _in_step(self, folder: Folder, name: str) -> Shown:
+        if not (step := read_step(folder, name)):
+            return Shown()
+        lines = [line for patch in step["patches"].values() for line in patch["lines"]]
+        lines += step.get("place", {}).values()
+        # Lines from the middle of a table cannot be parsed, so a cell is what might be one.
+        cells = (cell for line in lines for mark in ',;"' for cell in line.split(mark))
+        return Shown(self.traces.quotations([*lines, *cells]))
 
     def _in_table(self, folder: Folder, name: str, phrases: set[str] | None = None) -> Shown:
         source, sheets = Source(folder.path(name), name), []

@@ -3,15 +3,13 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from posixpath import dirname
 from typing import Any
 
 import pyarrow as pa
 
 from fairsumm_lib.coding.kept.shelf import Shelf
-from fairsumm_lib.coding.review_folder import CODER, CONFIG
 from fairsumm_lib.settings import USERS_FILES
-from fairsumm_lib.store.clean import CACHE_FILE, CACHE_FOLDERS, files_of_stages
+from fairsumm_lib.store.clean import CACHE_FILE, files_of_stages, leftovers
 from fairsumm_lib.store.forget.coders import phrases_in, without_posts
 from fairsumm_lib.store.forget.files import Copy, Search, Shown
 from fairsumm_lib.store.forget.finding import (
@@ -25,9 +23,12 @@ from fairsumm_lib.store.forget.finding import (
 from fairsumm_lib.store.forget.traces import Traces, strings_in, tokens, unique
 from fairsumm_lib.store.forgotten import Forgotten
 from fairsumm_lib.store.periods import Periods
+from fairsumm_lib.store.places import Places, paths_in, places_of
 from fairsumm_lib.store.runs import KeptRun, kept_runs, latest_run
 from fairsumm_lib.store.store import Store, record_name, table_name
 from fairsumm_lib.tables.folder import TEMPORARY, Folder
+
+_UNFINISHED = "forgetting.json"
 
 
 @dataclass(frozen=True)
@@ -46,20 +47,31 @@ class Erasure:
     unaffected: set[str]
     # The kept coders that know them, each with what is left of it.
     coders: list[tuple[Shelf, bytes]]
+    # The user's files that hold them, and the folders that could not be searched.
+    named: list[str]
+    unreached: list[str]
 
     def carry_out(self) -> None:
-        """The cache goes last. Should this be cut short, the posts can be found again."""
-        self.store.raise_version()
-        self.found.forgotten.save(self.store)
+        """It can be cut short anywhere, and repeated.
+
+        Until the store is touched, all is found again from it. From then on the evidence goes, so
+        what is left to do is noted first, and the next plan takes that over.
+        """
+        store = self.store
+        store.raise_version()
+        self.found.forgotten.save(store)
         for shelf, content in self.coders:
             shelf.folder.write_all({shelf.name: content})
         for copy in self.copies:
             if copy.is_ours:
                 copy.folder.remove(copy.name)
-        self.store.folder.remove(*(n for kept in self.runs for n in kept.names), *self.history)
+        left = {"runs": [kept.run.name for kept in self.runs], "history": self.history}
+        store.write_json(_UNFINISHED, left | {"named": self.named, "spared": [*self.unaffected]})
         for job in {kept.run.job for kept in self.runs}:
-            _mend(self.store, job, {kept.run.id for kept in self.runs})
-        _empty_cache(self.store, self.found.forgotten, self.unaffected)
+            _mend(store, job, {kept.run.id for kept in self.runs})
+        store.folder.remove(*(n for kept in self.runs for n in kept.names), *self.history)
+        _empty_cache(store, self.found.forgotten, self.unaffected)
+        store.folder.remove(_UNFINISHED)
 
 
 def plan(
@@ -67,10 +79,10 @@ def plan(
     ids: Sequence[str],
     writers: Sequence[str],
     inputs: Passes,
-    paths: Iterable[Mapping[str, str]],
+    more: Iterable[Places],
     elsewhere: Mapping[str, str],
 ) -> Erasure:
-    """`paths` has further ones, as `Run.save` takes them; `elsewhere` has Prefect's texts."""
+    """`more` has places that the store may not know; `elsewhere` has Prefect's texts."""
 
     def passes() -> Iterator[pa.Table]:
         for name in _records(store):
@@ -95,8 +107,9 @@ def plan(
         for name in store.folder.listing("history")
         if (table := store.read_table(name)) is not None
     }
-    paths = [*paths, *(kept.copies for kept in runs)]
-    copies, shelves = search.copies(paths), _shelves(store, paths)
+    places = places_of(store, more)
+    copies = search.copies(places)
+    shelves = _shelves(store, {*paths_in(places, "coder"), *search.coders})
     in_others = {key: Shown(search.traces.quotations([text])) for key, text in elsewhere.items()}
     everything = [
         *in_runs.values(),
@@ -111,27 +124,29 @@ def plan(
     def tainted(shown: Mapping[str, Shown]) -> list[str]:
         return [name for name, each in shown.items() if each.is_tainted(identifying)]
 
+    copies = [copy for copy in copies if copy.shown.is_tainted(identifying)]
+    named = [copy.folder.shown(copy.name) for copy in copies if not copy.is_ours]
+    unaffected = _unaffected(store, [kept for kept in runs if kept not in readers])
+    left = store.read_json(_UNFINISHED) or {}
+    removed = {*tainted(in_runs), *left.get("runs", [])}
     return Erasure(
         store=store,
         found=found,
-        runs=[suspects[name] for name in tainted(in_runs)],
-        history=tainted(in_history),
-        copies=[copy for copy in copies if copy.shown.is_tainted(identifying)],
+        runs=[kept for kept in runs if kept.run.name in removed],
+        history=sorted({*tainted(in_history), *left.get("history", [])}),
+        copies=copies,
         elsewhere=set(tainted(in_others)),
         mentions=mentions(writers, found.forgotten, passes),
-        unaffected=_unaffected(store, [kept for kept in runs if kept not in readers]),
-        coders=[(s, left) for s in shelves if (left := without_posts(s, found.texts, identifying))],
+        unaffected=unaffected.intersection(left.get("spared", unaffected)),
+        coders=[(s, rest) for s in shelves if (rest := without_posts(s, found.texts, identifying))],
+        named=sorted({*named, *left.get("named", [])}),
+        unreached=search.unreached,
     )
 
 
-def _shelves(store: Store, paths: Sequence[Mapping[str, str]]) -> list[Shelf]:
-    """Those of the store's jobs, of `--coder`, and of reviews."""
-    named = {store.folder.path(name) for name in store.folder.listing("coders")}
-    named |= {Folder(each["coder"]).root for each in paths if "coder" in each}
-    reviews = [dirname(each["themes"]) for each in paths if "themes" in each]
-    reviews += [each["review"] for each in paths if "review" in each]
-    named |= {Folder(path).path(CODER) for path in reviews if Folder(path).read(CONFIG)}
-    return [Shelf(path) for path in sorted(named) if f"/{TEMPORARY}" not in path]
+def _shelves(store: Store, others: set[str]) -> list[Shelf]:
+    own = (name for name in store.folder.listing("coders") if f"/{TEMPORARY}" not in name)
+    return list(map(Shelf, sorted({*map(store.folder.path, own), *others})))
 
 
 def _unaffected(store: Store, runs: list[KeptRun]) -> set[str]:
@@ -191,8 +206,9 @@ def _mend(store: Store, job: str, removed: set[str]) -> None:
 
     A digest that is owed stays so, and goes out once its period is made again.
     """
-    if latest_run(store, job) is None:
-        left = [k for k in kept_runs(store, job) if not (k.is_empty or k.run.experiment)]
+    if not (latest := latest_run(store, job)) or latest.run.id in removed:
+        others = (kept for kept in kept_runs(store, job) if kept.run.id not in removed)
+        left = [kept for kept in others if not (kept.is_empty or kept.run.experiment)]
         store.folder.remove(f"runs/{job}/latest", f"runs/{job}/latest.json")
         if left:
             left[0].run.become_latest()
@@ -218,7 +234,4 @@ def _empty_cache(store: Store, forgotten: Forgotten, unaffected: set[str]) -> No
             listed = [{"digest": shard.digest, "rows": shard.rows} for shard in shards]
             store.write_json(name, {"stage": "forget", "tables": {"posts": listed}})
             kept |= {name, *(table_name(shard.digest) for shard in shards)}
-    for folder in (*CACHE_FOLDERS, "runs", "history", "coders"):
-        for name in store.folder.listing(folder).keys() - kept:
-            if CACHE_FILE.fullmatch(name) or f"/{TEMPORARY}" in name:
-                store.folder.remove(name)
+    store.folder.remove(*leftovers(store, kept))

@@ -1,10 +1,12 @@
 import hashlib
+import io
 import json
 import shutil
 import socket
 from pathlib import Path
 
 import pandas as pd
+import pytest
 from offices import all_text
 from releases import STORED, figures, rounded
 
@@ -50,7 +52,7 @@ def test_another_tab_or_a_spreadsheet_is_noticed_and_not_overwritten(tab, files)
     assert files() == saved
     tab.open("check")
     assert "checks.csv changed outside" in tab.texts("[role=status]")[0]
-    assert not tab.page.css("#undo")
+    assert tab.texts("#undo bdi") == ["the outside change of checks.csv"]
     tab.check(1)
     assert list(pd.read_csv(path).note[:2]) == ["À vérifier, très long"] * 2
     assert list(pd.read_csv(path).checked[:2]) == ["other"] * 2
@@ -71,7 +73,8 @@ def test_a_step_that_a_kill_cut_short_costs_no_earlier_one(tab, start, files):
     tab.do("describe", theme=1, name="One")
     second = files()
     tab.do("describe", theme=1, name="Two")
-    Path("posts-review/themes.csv").write_bytes(second["themes.csv"])
+    for unwritten in ("themes.csv", ".undo/last-seen/themes.csv"):
+        Path("posts-review", unwritten).write_bytes(second["themes.csv"])
     start("posts.csv").do("undo")
     assert files() == first
 
@@ -188,6 +191,20 @@ def test_starting_again(tab, start, cli, summarized):
     assert CONFIG.read_text() == before
     CONFIG.write_text(before.replace("format_version = 3", "format_version = 99"))
     assert "Upgrade fairsumm" in cli("review", "--config", CONFIG)[2]
+
+
+@pytest.mark.parametrize("is_open", [True, False])
+def test_checks_that_were_cut_off_are_counted_and_come_back(is_open, tab, start, files):
+    tab.open("check")
+    tab.check(4)
+    whole, path = files(), Path("posts-review/checks.csv")
+    path.write_bytes(b"\0\1")
+    assert (tab.open("check"), "last-seen" in tab.fault) == (400, True)
+    pd.read_csv(io.BytesIO(whole["checks.csv"]))[:1].to_csv(path, index=False)
+    tab = tab if is_open and tab.open("check") else start("--config", CONFIG, at="check")
+    assert "3 checks are gone" in tab.texts("[role=status]")[0]
+    assert (tab.do("undo"), files()) == (200, whole)
+    assert (tab.do("undo"), len(pd.read_csv(path))) == (200, 3)
 
 
 def test_forget_names_the_files_that_hold_a_text(tab):
