@@ -15,6 +15,16 @@ PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted((ROOT / "docs"
 STEP = re.compile(r"(?s)(?P<command>[^\n]*<<.?(\w+).*?\n\2|.*?[^\\])\n(?P<shown>.*)")
 
 
+def first_line(command, **options):
+    """Of a command that serves until it is ended."""
+    with subprocess.Popen(
+        ["bash", "-c", command], stdout=subprocess.PIPE, text=True, **options
+    ) as served:
+        line = served.stdout.readline()
+        served.terminate()
+    return line
+
+
 def follow(page, folder, **variables):
     """Runs each `$ command` of the page's console blocks. `…` stands for any output."""
     (folder / "data").symlink_to(ROOT / "data")
@@ -25,6 +35,9 @@ def follow(page, folder, **variables):
     assert steps
     for step in steps:
         command, shown = STEP.fullmatch(step).group("command", "shown")
+        if command.startswith("fairsumm review"):
+            assert shown.partition("…")[0] in first_line(f"exec {command} --no-browser", **options)
+            continue
         done = subprocess.run(["bash", "-ec", command], capture_output=True, text=True, **options)
         assert done.returncode == 0, done.stderr
         printed = " ".join(f"{done.stdout} {done.stderr}".split())

@@ -77,14 +77,13 @@ def test_the_ui_gets_the_graph_cached_states_and_artifacts(start, prefect_api):
         "similarity",
         "clustering",
         "graph",
-        "codebook",
+        "themes",
         "coding",
     }
     assert {t.name for t in tasks.values() if t.state_name == "Cached"} == {
         "read 1.csv",
         *STAGES[:6],
         "graph",
-        "codebook",
         "counts",
     }
     keys = {artifact.key for artifact in prefect_api.read_artifacts(flow_run_filter=own)}
