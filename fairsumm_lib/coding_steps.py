@@ -88,6 +88,9 @@ class CodingSteps:
         codebook = self._codebook(earlier[0].codebook if earlier else None)
         if coder := next(filter(None, (each.serving(codebook) for each in earlier)), None):
             return codebook, coder
+        if earlier and (coder := fitting.extended(earlier[0], codebook)):
+            shelf.note("The coder has learned the added themes from these posts.")
+            return codebook, coder
         if shelf.earlier(self.posts.title or ""):
             shelf.note("The themes have changed, so the coder was fitted anew on these posts.")
         coder = fitting.fitted(codebook, asked)

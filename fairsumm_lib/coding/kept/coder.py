@@ -18,6 +18,8 @@ from fairsumm_lib.tables.arrays import Array
 class KeptCoder:
     # With nothing that ties it to a sample. Its `definitions` are empty if its themes were found.
     codebook: Codebook
+    # For each of those themes, its column in `fitted` and `taught`.
+    order: list[int]
     # The number that `--themes` asked for, or 0.
     asked: int
     fitted: Fitted
@@ -25,7 +27,7 @@ class KeptCoder:
     vectors: Array
     # As in `Content`.
     lines: list[str]
-    # For each theme of the codebook in use, its column in `fitted` and `taught`.
+    # The same as `order`, for the codebook that is in use.
     columns: Array
     taught: Taught | None = None
     # A digest of the checks, and the name of the language model, that taught it.
@@ -47,13 +49,22 @@ class KeptCoder:
         return Coder(self.fitted, self.taught, self.columns, words)
 
     def serving(self, codebook: Codebook) -> "KeptCoder | None":
-        """None if a theme was added, taken away or defined otherwise. Names, parents and the order
-        make no difference, nor do the examples that `themes.csv` gives a found theme."""
-        own, size = self.codebook, len(self.codebook.names)
-        if len(codebook.names) != size:
+        """None if a theme was added, taken away or defined otherwise."""
+        columns = self.columns_for(codebook)
+        if sorted(columns) != list(range(len(self.codebook.names))):
             return None
+        return (
+            self
+            if columns == self.columns.tolist()
+            else replace(self, columns=np.array(columns, int))
+        )
 
-        def column(at: int) -> int:
+    def columns_for(self, codebook: Codebook) -> list[int]:
+        """-1 for a theme that it lacks. Names, parents and the order make no difference, nor do the
+        examples that `themes.csv` gives a found theme."""
+        own, size = self.codebook, len(self.codebook.names)
+
+        def place_of(at: int) -> int:
             if codebook.ids[at] not in own.ids[:size]:
                 # Without ids, a renamed theme is known by what else is said of it.
                 said = codebook.definitions[at] if codebook.definitions else ""
@@ -66,12 +77,8 @@ class KeptCoder:
                 is_same = own.definitions[place] == codebook.definitions[at]
             return place if is_same else -1
 
-        columns = list(map(column, range(size)))
-        if sorted(columns) != list(range(size)):
-            return None
-        return (
-            self if columns == self.columns.tolist() else replace(self, columns=np.array(columns))
-        )
+        places = map(place_of, range(len(codebook.names)))
+        return [self.order[place] if place >= 0 else -1 for place in places]
 
 
 def unbound(codebook: Codebook) -> Codebook:

@@ -21,12 +21,12 @@ from fairsumm_lib.read.duplicates.pins import PinsAndExclusions
 from fairsumm_lib.read.posts import Posts
 from fairsumm_lib.settings.meaning import MOST_THEMES_ASKED
 from fairsumm_lib.similarity.features import Features
-from fairsumm_lib.tables.arrays import Array, Ragged
+from fairsumm_lib.tables.arrays import Array, find
 from fairsumm_lib.tables.shards import Map
 from fairsumm_lib.tables.vectors import one_thread
 from fairsumm_lib.text.spelling import canonical
 from fairsumm_lib.themes.find import FoundThemes, SampleThemes
-from fairsumm_lib.themes.post_vectors import members_of
+from fairsumm_lib.themes.post_vectors import PostVectors, members_of
 from fairsumm_lib.themes.sample import Graph, Sampled
 
 
@@ -51,7 +51,9 @@ class Fitting:
             assert fitted.student
             vectors = vectors_of(self._sampled, fitted.student.table)
         columns = np.arange(len(codebook.names))
-        return KeptCoder(unbound(codebook), asked, fitted, vectors, content.lines, columns)
+        return KeptCoder(
+            unbound(codebook), columns.tolist(), asked, fitted, vectors, content.lines, columns
+        )
 
     def taught(
         self,
@@ -83,46 +85,64 @@ class Fitting:
         subjects[subjects > MOST_THEMES_ASKED - size] = NO_THEME
         if not subjects.any():
             return kept
-        names, fit = named_subjects(self.posts, sampled, subjects, sampled.shown(edits), careful)
+        names = named_subjects(self.posts, sampled, subjects, sampled.shown(edits), careful)[0]
+        # The found themes vie with them.
+        found = self.found.sampled.theme
+        themes = np.where(subjects, subjects, (len(names) + found) * (found != NO_THEME))
+        book = plain_codebook(list(map(str, range(len(names) + found.max()))))
+        book = replace(book, kept=list(range(1 + len(book.names))))
+        found_too = FoundThemes(SampleThemes.of(pa.table({"theme": themes})))
+        wider = self._with_columns(kept, found_too, book, np.arange(len(names)))
+        return replace(wider, codebook=_with_themes(kept.codebook, names))
+
+    def extended(self, kept: KeptCoder, codebook: Codebook) -> KeptCoder | None:
+        """For a codebook that has only gained themes, on posts that it was not fitted on. To fit it
+        anew would lose what it knows from those."""
+        columns, size = np.array(kept.columns_for(codebook), int), len(kept.codebook.names)
+        texts = self.posts.content.hashes.exact[self._sampled.sample.row]
+        is_familiar = (kept.fitted.memory.find(texts) >= 0).sum() > len(kept.vectors) / 2
+        if not size or is_familiar or sorted(columns[columns >= 0]) != list(range(size)):
+            return None
+        added = np.flatnonzero(columns < 0)
+        columns[added] = size + np.arange(len(added))
+        wider = self._with_columns(kept, self.found, codebook, added)
+        return replace(wider, codebook=unbound(codebook), order=columns.tolist(), columns=columns)
+
+    def _with_columns(
+        self, kept: KeptCoder, found: FoundThemes, codebook: Codebook, added: Array
+    ) -> KeptCoder:
+        """Untaught, and with a column for each of the codebook's themes at these places."""
+        sampled, old, size = self._sampled, kept.fitted, len(kept.codebook.names)
         assert old.student
         with one_thread():
-            student = old.student.taught(vocabulary.words, *self._lesson(subjects))
+            coder = SampleCoder.of(sampled, found, codebook)
+            main, raised, scores = coder.code()
+            fit = relative(PostVectors.stored_in(sampled.sample).fit(main), main)
+            main = find(main - 1, added) + 1
+            coding, cues = Coding(main, raised[:, added], scores[:, added]), coder.cues()[:, added]
+            student = old.student.taught(coder.vocabulary.words, coder.posts, coding, cues)
             vectors = vectors_of(sampled, student.table)
 
-        # The subjects' own posts are remembered under them alone, and no post as without a theme.
+        # Their own posts are remembered under them alone, and no post as without a theme.
+        rows, wider = np.flatnonzero(main), ((0, 0), (0, len(added)))
+        members = members_of(size + main[rows], size + len(added))
         has_theme = old.main[old.memory.rows] != NO_THEME
         remembered = Memory(old.memory.texts[has_theme], old.memory.rows[has_theme])
-        rows, wider = np.flatnonzero(subjects), ((0, 0), (0, len(names)))
-        members = members_of(size + subjects[rows], size + len(names))
         memory = Memory.of_copies(self.posts.content, sampled.sample.duplicate_group[rows])
         fitted = Fitted(
             memory.before(remembered, len(rows)),
-            np.append(size + subjects[rows], old.main),
+            np.append(size + main[rows], old.main),
             np.vstack([members > 0, np.pad(old.raised, wider)]),
             np.vstack([members, np.pad(old.scores, wider)]),
-            np.append(relative(fit, subjects)[rows], old.fit),
+            np.append(fit[rows], old.fit),
             student,
             old.strength,
         )
+        order = [*kept.order, *range(size, size + len(added))]
         vectors = np.vstack([vectors[rows], kept.vectors])
-        columns = np.arange(size + len(names))
         return KeptCoder(
-            _with_themes(kept.codebook, names), kept.asked, fitted, vectors, kept.lines, columns
+            kept.codebook, order, kept.asked, fitted, vectors, kept.lines, np.array(order)
         )
-
-    def _lesson(self, subjects: Array) -> tuple[Ragged, Coding, Array]:
-        """The sample's words, and the coding and cues of the subjects beside the found themes."""
-        found, count = self.found.sampled.theme, int(subjects.max())
-        themes = np.where(subjects, subjects, (count + found) * (found != NO_THEME))
-        book = plain_codebook(list(map(str, range(count + found.max()))))
-        coder = SampleCoder.of(
-            self._sampled,
-            FoundThemes(SampleThemes.of(pa.table({"theme": themes}))),
-            replace(book, kept=list(range(1 + len(book.names)))),
-        )
-        main, raised, scores = coder.code()
-        coding = Coding(main * (main <= count), raised[:, :count], scores[:, :count])
-        return coder.posts, coding, coder.cues()[:, :count]
 
 
 def _with_themes(codebook: Codebook, headings: list[str]) -> Codebook:

@@ -21,8 +21,10 @@ from fairsumm_lib.themes.sample import Sampled
 _DIMENSIONS = 128
 # The numbers of old posts up to which new ones are counted.
 _OLD = np.array([1, 2, 4, 8])
-# The chance of a false subject, around any post and around any found theme.
-_ALPHA = 0.03
+# The chance of a false subject around any post, at most. A found theme is held to less, since it
+# was chosen for lying where the new posts are dense.
+_ALPHA = 0.08
+_FOUND_TIMES = 20
 # A subject is so many times as common as it was, and has this share of the posts.
 _TIMES = 3
 _LEAST_SHARE = 0.01
@@ -64,11 +66,11 @@ def new_subjects(old: Array, new: Array, found: Array) -> Array:
     blocks = np.array_split(np.arange(len(new)), 1 + len(new) // _BLOCK)
     chances = np.concatenate([around_posts(rows)[:, 0] for rows in blocks]) * len(new)
     themes = members_of(found).T
-    chances = np.append(chances, tested(themes)[0] * len(themes))
+    chances = np.append(chances, tested(themes)[0] * len(themes) * _FOUND_TIMES)
     for at in np.argsort(chances, kind="stable")[: np.count_nonzero(chances < _ALPHA)]:
         if at >= len(new):
             p, inside = (each[0] for each in tested(themes[[at - len(new)]] * is_free))
-            p *= len(themes)
+            p *= len(themes) * _FOUND_TIMES
         elif is_free[at]:
             test = around_posts(np.array([at]))[0]
             p, inside = test[0] * len(new), test[1:] > 0

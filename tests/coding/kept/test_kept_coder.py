@@ -112,6 +112,24 @@ def test_a_new_subject_is_suggested_and_goes_to_other(coder, tmp_path):
     assert hidden["suggested_themes"][0]["examples"] == []
 
 
+def test_an_added_theme_is_learned_from_later_posts_and_the_others_stay(coder, tmp_path):
+    run(answers(300), coder=coder, themes=codebook(tmp_path))
+    usual = answers(100, seed=2)
+    before = run(usual, coder=coder).coded.themes
+    floods = pd.DataFrame(
+        {"id": list("abcdef"), "text": [f"{f} {n}" for f in FLOODS for n in ("now", "again")]}
+    )
+    later = pd.concat([answers(12, seed=1, weights=(1, 0, 0, 0)), floods])
+    names = ["Floods", *POINTS]
+    assert (
+        list(run(later, coder=coder, themes=codebook(tmp_path, names)).coded.theme[12:])
+        == ["Floods"] * 6
+    )
+    assert (run(usual, coder=coder).coded.themes == before).mean() > 0.9
+    unseen = pd.DataFrame({"id": ["x"], "text": ["Our street floods every winter"]})
+    assert run(unseen, coder=coder).coded.theme[0] == "Floods"
+
+
 def test_a_subject_that_a_codebook_lacks_is_suggested_without_a_coder(tmp_path):
     posts = answers(200, points=(1,))
     suggested = run(posts, themes=codebook(tmp_path, list(POINTS)[:3])).to_dict()[
