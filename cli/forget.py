@@ -20,6 +20,7 @@ from fairsumm_lib.report.terms import harmless
 from fairsumm_lib.request import Request
 from fairsumm_lib.settings import USERS_FILES
 from fairsumm_lib.steps import Steps
+from fairsumm_lib.store.forget.coders import hashes_of
 from fairsumm_lib.store.forget.finding import check_found, posts_in
 from fairsumm_lib.store.forget.plan import Erasure, plan
 from fairsumm_lib.store.periods import Periods
@@ -63,10 +64,12 @@ def forget(*jobs: Job) -> None:
         tainted |= holdings.artifacts_of([kept.run.id for each in plans for kept in each.runs])
         for each in plans:
             print(*map(harmless, _described(each, dry_run)), sep="\n")
-        answers = [f"All that models answered goes too: {cache_file()}"] * cache_file().exists()
+        answers = [
+            f"What models answered about it goes too: {cache_file()}"
+        ] * cache_file().exists()
         print(*holdings.described(tainted), *answers, _BEYOND_REACH, sep="\n")
         if not dry_run:
-            erase_answers()
+            erase_answers(hashes_of({text for each in plans for text in each.found.texts}).tolist())
             holdings.erase(tainted)
             for each in plans:
                 each.carry_out()

@@ -11,7 +11,7 @@ from typing import Any
 
 from fairsumm.cli.config import jobs_of
 from fairsumm.cli.options import parser
-from fairsumm_lib.errors import InputError
+from fairsumm_lib.errors import InputError, ServerFault
 from fairsumm_lib.phrases import without_secrets
 from fairsumm_lib.tables.faults import described
 
@@ -34,7 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         return _dispatch(sys.argv[1:] if arguments is None else list(arguments))
     except InputError as error:
-        return _fail(str(error), 2)
+        return _fail(str(error), 1 if isinstance(error, ServerFault) else 2)
     except KeyboardInterrupt:
         return _fail("Stopped.", 1)
     except BrokenPipeError:

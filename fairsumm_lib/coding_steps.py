@@ -7,11 +7,14 @@ from fairsumm_lib.coding.apply import Wording, code_posts, code_shard, join_shar
 from fairsumm_lib.coding.assignments import Themes
 from fairsumm_lib.coding.checks.checks import PlacedChecks
 from fairsumm_lib.coding.codebook.codebook import Codebook
-from fairsumm_lib.coding.coders.language_model import label_by_model
+from fairsumm_lib.coding.codebook.read import read_codes
 from fairsumm_lib.coding.kept.coder import KeptCoder
 from fairsumm_lib.coding.kept.fitting import Fitting
 from fairsumm_lib.coding.kept.shelf import Shelf
 from fairsumm_lib.coding.make_codebook import make_codebook
+from fairsumm_lib.coding.model.codebook import write_codebook
+from fairsumm_lib.coding.model.reading import ModelCodes, code_by_model
+from fairsumm_lib.coding.parts import Part
 from fairsumm_lib.coding.place_checks import Uncoded, place_checks
 from fairsumm_lib.read.duplicates.pins import PinsAndExclusions
 from fairsumm_lib.read.groups.writers import Writers
@@ -25,14 +28,14 @@ from fairsumm_lib.steps import Steps
 from fairsumm_lib.themes.find import FoundThemes
 from fairsumm_lib.themes.sample import Graph
 
-# A singleton, so that a step which is given it is known to be unchanged.
-_NO_CHECKS = PlacedChecks.none()
+# Singletons, so that a step which is given one is known to be unchanged.
+_NO_CHECKS, _NO_CODES = PlacedChecks.none(), ModelCodes.none()
 
 
 class Coded(NamedTuple):
     codebook: Codebook
     checks: PlacedChecks
-    model_labels: PlacedChecks
+    model_codes: ModelCodes
     themes: Themes
     coder: KeptCoder | None
 
@@ -53,7 +56,7 @@ class CodingSteps:
         if self.request.shelf:
             return self._by_kept_coder(self.request.shelf)
         codebook = self._codebook(None)
-        labels, checks = self._model_labels(codebook), self._checks(codebook)
+        labels, checks = self._model_codes(codebook), self._checks(codebook)
         uncoded = self.posts.content, self.features, self.graph, self.found, codebook
         themes = self.run("coding", code_posts, *uncoded, checks, labels)
         return Coded(codebook, checks, labels, themes, None)
@@ -63,15 +66,16 @@ class CodingSteps:
         content, model = self.posts.content, self.request.language_model
         fitting = Fitting(self.posts, self.features, self.graph, self.found, self.run.space.map)
         codebook, coder = self._fitted(shelf, fitting)
-        checks, labels = self._checks(codebook), _NO_CHECKS
-        lesson = " ".join(filter(None, [checks.digest, model.chat.name if model else ""]))
+        checks, labels = self._checks(codebook), self._model_codes(codebook)
+        lesson = " ".join(
+            filter(None, [checks.digest, model.chat.name if model and len(labels.labels) else ""])
+        )
         # Without checks or a model, it stays as it was taught.
         if (self.request.checks is not None or model) and lesson != coder.lesson:
-            labels = self._model_labels(codebook)
-            coder = fitting.taught(coder, codebook, checks, labels, lesson)
+            coder = fitting.taught(coder, codebook, checks, labels.to_teach(), lesson)
         shelf.put(self.posts.title or "", coder)
         shards = self.run.each("shard", code_shard, coder, Wording.each_of(content))
-        given = content, self.features, self.graph, codebook, checks
+        given = content, self.features, self.graph, codebook, checks, labels
         return Coded(
             codebook, checks, labels, self.run("coding", join_shards, shards, coder, *given), coder
         )
@@ -95,24 +99,34 @@ class CodingSteps:
             shelf.note("The themes have changed, so the coder was fitted anew on these posts.")
         coder = fitting.fitted(codebook, asked)
         # As later runs will have it.
-        return coder.codebook if coder.is_found else codebook, coder
+        return codebook if isinstance(settings.themes, str) else coder.codebook, coder
 
     def _codebook(self, kept: Codebook | None) -> Codebook:
-        request = self.request
-        if isinstance(request.settings.themes, str):
-            # It matters only to a summary that the file has no themes for.
-            kept = kept if kept and not kept.definitions and self.posts.title else None
-        elif kept and request.checks is None:
+        request, settings = self.request, self.request.settings
+        sources = self.features, self.graph, self.found, self.edits
+        if self._has_own_themes():
+            kept = None
+        elif kept and request.checks is None and not isinstance(settings.themes, str):
             return kept
-        sources = self.posts, self.features, self.graph, self.found, self.edits, kept
-        given = only(request.settings, ThemeSettings), request.language_model, request.checked
-        return self.run("codebook", make_codebook, *sources, *given, request.shelf is not None)
+        elif not kept and (model := request.language_model):
+            count = settings.themes if isinstance(settings.themes, int) else 0
+            given = self.posts, self.writers, *sources, model, count, settings.seed
+            kept = self.run("model_codebook", write_codebook, *given)
+        options = only(settings, ThemeSettings), request.checked, request.shelf is not None
+        return self.run("codebook", make_codebook, self.posts, *sources, kept, *options)
 
-    def _model_labels(self, codebook: Codebook) -> PlacedChecks:
+    def _has_own_themes(self) -> bool:
+        """Of several summaries, a file may have none for this one."""
+        settings = self.request.settings
+        if not isinstance(settings.themes, str) or not self.posts.title:
+            return isinstance(settings.themes, str)
+        return bool(Part.of(self.posts).codes(read_codes(settings.themes, settings.themes_sheet)))
+
+    def _model_codes(self, codebook: Codebook) -> ModelCodes:
         if not (model := self.request.language_model):
-            return _NO_CHECKS
-        given = self.posts.content, self.features, self.graph, codebook, self.edits, model
-        return self.run("model_labels", label_by_model, *given)
+            return _NO_CODES
+        given = self.posts, codebook, self.edits, model, self.request.settings.seed
+        return self.run("model_codes", code_by_model, *given)
 
     def _checks(self, codebook: Codebook) -> PlacedChecks:
         if self.request.checks is None:

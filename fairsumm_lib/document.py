@@ -277,6 +277,15 @@ class SideFindings(TypedDict):
     differences: list[Difference]
 
 
+class ModelCoding(TypedDict):
+    """Of the distinct texts: how many the language model coded, and why not others of its draw."""
+
+    texts: int
+    coded: int
+    failed: int
+    withheld: int
+
+
 class PeriodShare(TypedDict):
     id: str
     share: float | None
@@ -393,6 +402,7 @@ class Findings(Verdict):
     banners: NotRequired[list[Banner]]
     # Only from a job whose `trend` is against its last run.
     has_earlier_runs: NotRequired[bool]
+    model_coding: NotRequired[ModelCoding]
     proposal: NotRequired[SideFindings]
     # With `--weight`, the number of equally weighted rows that would be as precise.
     effective_size: float | None

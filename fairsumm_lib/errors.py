@@ -17,3 +17,7 @@ class NoPosts(InputError):
 
 class StillWriting(OSError):
     """A file changed while it was being read; a later attempt may succeed."""
+
+
+class ServerFault(InputError, OSError):
+    """A server is out of order. It is an `InputError` only since callers catch it as one."""

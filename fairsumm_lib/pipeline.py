@@ -46,6 +46,7 @@ from fairsumm_lib.themes.find import find_themes
 from fairsumm_lib.themes.link import link_posts
 
 Questions: TypeAlias = list[str] | tuple[str, ...]
+_NO_EDITS = PinsAndExclusions([], [], [])
 
 
 @overload
@@ -139,7 +140,7 @@ def prepare(
     checked = request.checked
 
     posts = run("ingest", ingest, files, scope)
-    content, edits = posts.content, PinsAndExclusions([], [], [])
+    content, edits = posts.content, _NO_EDITS
     if settings.pin or settings.exclude or settings.hold or settings.no_quote:
         edits = run("edits", find_edits, files, posts, own(EditSettings))
     writers = None
@@ -157,7 +158,9 @@ def prepare(
 
     sides = derived = None
     if settings.proposal:
-        sides = run("sides", read_sides, posts, features, graph, own(PlacingSettings), checked)
+        # Only a language model is spared the withheld posts.
+        by = (edits, model) if (model := request.language_model) else (_NO_EDITS, None)
+        sides = run("sides", read_sides, posts, features, graph, *by, own(PlacingSettings), checked)
     if kind := settings.derive_groups:
         derived = run("derived", derive_groups, kind, content, features, graph, sides)
     writers = writers or run("labels", label, posts, derived, own(LabelSettings))
@@ -174,7 +177,7 @@ def prepare(
         checks=checks,
         themes=themes,
         edits=edits,
-        model_labels=labels,
+        model_codes=labels,
         sides=sides,
         found=found_themes,
         coder=coder,

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from fairsumm_lib import __version__
 from fairsumm_lib.coding.checks.read import Given, read_checks
 from fairsumm_lib.coding.codebook.read import read_codes
-from fairsumm_lib.coding.coders.language_model import LanguageModel
 from fairsumm_lib.coding.kept.shelf import Shelf
+from fairsumm_lib.coding.model.language_model import LanguageModel
 from fairsumm_lib.coding.parts import Part, strays
 from fairsumm_lib.document import Context
 from fairsumm_lib.errors import InputError, NoPosts
@@ -96,7 +96,7 @@ class Request:
             language_model=_language_model(settings, llm),
             shelf=shelf or (Shelf(settings.coder) if settings.coder else None),
         )
-        if settings.careful or settings.proposal:
+        if settings.careful or (settings.proposal and not settings.llm):
             require_extra("--careful" if settings.careful else "--proposal")
         if METHODS[settings.method].needs == "scores" and not (settings.scores or scorer):
             settings = settings.model_copy(update={"scores": "score"})
@@ -227,9 +227,8 @@ def _language_model(
     if not settings.llm:
         return None
     chat = Chat(settings.llm, "", function) if function else Chat.at_server(settings.llm)
-    return LanguageModel(
-        chat, hides_contacts=settings.redact, hides_names=settings.redact and settings.careful
-    )
+    most = None if settings.llm_posts == "all" else settings.llm_posts
+    return LanguageModel(chat, settings.redact, settings.redact and settings.careful, most)
 
 
 def part_of(files: list[File], scope: Scope) -> Part:

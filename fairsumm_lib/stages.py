@@ -25,7 +25,7 @@ STAGES = (
     Stage("themes", ("graph", "themes"), ("similarity",), "Finding themes"),
     Stage(
         "coding",
-        ("sides", "codebook", "model_labels", "checks", "shard", "coding"),
+        ("sides", "model_codebook", "codebook", "model_codes", "checks", "shard", "coding"),
         ("labels", "themes"),
         "Coding posts",
     ),

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextvars import ContextVar
+from functools import partial
 from typing import Any, TypeVar
 
 from prefect import get_run_logger
@@ -28,7 +29,7 @@ class TaskCache(Cache):
     """A flow's cache, which shows its progress in Prefect."""
 
     def __init__(self, store: Store, refresh: str, run: Map, at_once: int) -> None:
-        super().__init__(store, refresh, run, at_once, LISTENER.get())
+        super().__init__(store, refresh, run, at_once, partial(_announce, LISTENER.get()))
         self._progress: Any = create_progress_artifact(0, description="Stages done")
 
     def patiently(self, function: Callable[[], T]) -> T:
@@ -41,6 +42,13 @@ class TaskCache(Cache):
         update_progress_artifact(self._progress, 100)
         for line in (f"Saved in {finished.folder}", *finished.notices):
             get_run_logger().info("%s", line)
+
+
+def _announce(listener: Callable[[str], object], step: str) -> None:
+    """Besides the stages' names, a language model says how far it is."""
+    listener(step)
+    if " " in step:
+        get_run_logger().info("%s", step)
 
 
 class Tasks(CachedSteps):

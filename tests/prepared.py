@@ -4,7 +4,7 @@ import pickle
 
 import pandas as pd
 
-from fairsumm_lib.coding.coders.language_model import LanguageModel
+from fairsumm_lib.coding.model.language_model import LanguageModel
 from fairsumm_lib.read.files.sources import digest_of
 from fairsumm_lib.read.files.streams import Source
 from fairsumm_lib.settings import PATH_SETTINGS

@@ -1,7 +1,7 @@
-"""Gives every post its themes: the coder's, as the checks teach it, and a checked post's own."""
+"""Gives every post its themes: the word coder's, a language model's, and a checked post's own."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -16,6 +16,8 @@ from fairsumm_lib.coding.coders.fitted import Fitted
 from fairsumm_lib.coding.coders.taught import taught_by
 from fairsumm_lib.coding.coders.words import Coding, SampleCoder, with_main
 from fairsumm_lib.coding.kept.coder import KeptCoder
+from fairsumm_lib.coding.model.overlay import Overlay
+from fairsumm_lib.coding.model.reading import ModelCodes
 from fairsumm_lib.document import NO_THEME
 from fairsumm_lib.read.ingest.boilerplate import blanked
 from fairsumm_lib.read.posts import Content, Hashes, Texts, Vocabulary, WordIds
@@ -39,11 +41,11 @@ def code_posts(
     found: FoundThemes,
     codebook: Codebook,
     checks: PlacedChecks,
-    model_labels: PlacedChecks,
+    model_codes: ModelCodes,
     space: Workspace,
 ) -> Themes:
-    """By a coder that is fitted for these posts alone. `model_labels` only teach it."""
-    judged, by_model = checks.rows.in_memory(), model_labels.rows.in_memory()
+    """By a coder that is fitted for these posts alone."""
+    judged, by_model = checks.rows.in_memory(), model_codes.to_teach()
     sampled, columns = (
         Sampled.load(posts, features, graph, space.map),
         np.arange(len(codebook.names)),
@@ -60,9 +62,8 @@ def code_posts(
         assign = partial(_by_terms, space.keep, coder, vocabulary.places)
         coded = Assignments.joined(space.map(assign, features.terms.parts, posts.hashes.parts))
         cues = _cues(terms, of_sample.cues()[vocabulary.places[terms]], space.keep)
-    return Themes(
-        _bound(coded, posts, judged, codebook, space), cues, 1 + len(columns), fitted.strength
-    )
+    themes = Themes(coded, cues, 1 + len(columns), fitted.strength)
+    return _settled(themes, posts, graph, codebook, judged, model_codes, space)
 
 
 def _by_terms(keep: Keep, coder: Coder, places: Array, shard: Terms, hashes: Hashes) -> Assignments:
@@ -109,15 +110,36 @@ def join_shards(
     graph: Graph,
     codebook: Codebook,
     checks: PlacedChecks,
+    model_codes: ModelCodes,
     space: Workspace,
 ) -> Themes:
-    """The themes that a kept coder gave, with the checks bound."""
+    """The themes that a kept coder gave."""
     assert kept.fitted.student
     coded, known = Assignments.joined(each.members for each in shards), graph.known
     scores = kept.fitted.student.cues(features.lexicon.word.take(known.standard))[:, kept.columns]
     cues = _cues(known.term, scores * features.lexicon.content[known.standard, None], space.keep)
-    members = _bound(coded, posts, checks.rows.in_memory(), codebook, space)
-    return Themes(members, cues, 1 + len(codebook.names), kept.fitted.strength)
+    themes = Themes(coded, cues, 1 + len(codebook.names), kept.fitted.strength)
+    return _settled(themes, posts, graph, codebook, checks.rows.in_memory(), model_codes, space)
+
+
+def _settled(
+    themes: Themes,
+    posts: Content,
+    graph: Graph,
+    codebook: Codebook,
+    judged: Checks,
+    model_codes: ModelCodes,
+    space: Workspace,
+) -> Themes:
+    """A language model overrules the word coder, and a check overrules both."""
+    if len(model_codes.labels):
+        overlay = Overlay.of(
+            model_codes.labels.in_memory(), codebook, posts, graph.sample.in_memory()
+        )
+        warnings = overlay.warnings(themes.members, judged, codebook, posts, space.map)
+        members = overlay.over(themes.members, posts, space)
+        themes = Themes(members, themes.cues, themes.count, 1, model_codes.read, True, warnings)
+    return replace(themes, members=_bound(themes.members, posts, judged, codebook, space))
 
 
 def _cues(terms: Array, scores: Array, keep: Keep) -> Cues:

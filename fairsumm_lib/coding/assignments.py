@@ -1,6 +1,6 @@
 """Each post's themes, as coding hands them on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from fairsumm_lib.document import NO_THEME
 from fairsumm_lib.tables.arrays import Array
@@ -41,6 +41,13 @@ class Cues(Table):
     strengths = lists()
 
 
+class Read(Table):
+    """One row for each row of `Posts`."""
+
+    # In proportion to the rows that it stands for, if it was drawn for a model to read; else 0.
+    stands_for = numbers()
+
+
 @dataclass(frozen=True)
 class Themes(Output):
     """Each post's themes."""
@@ -51,3 +58,8 @@ class Themes(Output):
     count: int
     # From 0 to 1: how sure it is that the themes are more than chance.
     strength: float
+    # Until checks correct them, shares are those of the rows that a model read. Without shards, all.
+    read: Read = field(default_factory=Read)
+    # Whether a language model gave them.
+    by_model: bool = False
+    warnings: list[str] = field(default_factory=list)

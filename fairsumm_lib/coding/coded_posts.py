@@ -8,6 +8,7 @@ from fairsumm_lib.coding.assignments import Themes
 from fairsumm_lib.coding.checks.checks import PlacedChecks
 from fairsumm_lib.coding.codebook.codebook import Codebook
 from fairsumm_lib.coding.kept.coder import KeptCoder
+from fairsumm_lib.coding.model.reading import ModelCodes
 from fairsumm_lib.coding.sides import SIDE_CODEBOOK, Sides
 from fairsumm_lib.notices import Notice, noticed
 from fairsumm_lib.read.duplicates.pins import PinsAndExclusions
@@ -33,8 +34,7 @@ class CodedPosts:
     checks: PlacedChecks
     themes: Themes
     edits: PinsAndExclusions
-    # What the language model coded.
-    model_labels: PlacedChecks
+    model_codes: ModelCodes
     sides: Sides | None
     found: FoundThemes
     coder: KeptCoder | None
@@ -42,7 +42,8 @@ class CodedPosts:
     @property
     def notices(self) -> list[Notice]:
         of_sides = self.sides.checks.notices if self.sides else []
-        of_themes = [*self.features.notices, *self.codebook.notices, *self.model_labels.notices]
+        of_themes = [*self.features.notices, *self.codebook.notices, *self.model_codes.notices]
+        of_themes += [*self.themes.warnings, *(self.sides.themes.warnings if self.sides else [])]
         return [
             *self.posts.notices,
             *noticed("groups", self.writers.notices),

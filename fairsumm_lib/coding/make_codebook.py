@@ -19,7 +19,6 @@ from fairsumm_lib.coding.codebook.codebook import Codebook, NamedTheme, SplitPie
 from fairsumm_lib.coding.codebook.parents import Entry, nested
 from fairsumm_lib.coding.codebook.read import about_shared_names, read_codes
 from fairsumm_lib.coding.codebook.tree import Tree
-from fairsumm_lib.coding.coders.language_model import LanguageModel, reworded
 from fairsumm_lib.coding.coders.splits import wholes_in_order
 from fairsumm_lib.coding.parts import Part
 from fairsumm_lib.document import NO_THEME, OTHER
@@ -54,33 +53,35 @@ def make_codebook(
     edits: PinsAndExclusions,
     kept: Codebook | None,
     settings: ThemeSettings,
-    language_model: LanguageModel | None,
     checked: "Given | None",
     keeps_coder: bool,
     space: Workspace,
 ) -> Codebook:
-    """`kept` themes take the place of found ones. `checked` is a table that a Python caller gave in
+    """`kept` themes, or a language model's, take the place of found ones.
+    `checked` is a table that a Python caller gave in
     place of a file."""
     sampled, part = Sampled.load(posts.content, features, graph, space.map), Part.of(posts)
     notices = []
     if isinstance(settings.themes, str):
         if rows := part.codes(read_codes(settings.themes, settings.themes_sheet)):
-            given, notices = _given(rows, sampled, found), about_shared_names(rows)
+            given, notices = given_codebook(rows, sampled, found), about_shared_names(rows)
             notices += [] if keeps_coder else _about_other_posts(rows, sampled)
             return replace(given, is_shared=not any(row.part for row in rows), notices=notices)
         notices.append("--themes has no themes for this part, so they were found in its posts.")
     sampled = replace(sampled, writers=posts.first_passages()[sampled.sample.row])
     shown = sampled.shown(edits)
-    codebook = kept or headed(sampled, found, shown, careful=settings.careful)
-    if language_model and not kept:
-        themes = found.sampled.theme
-        codebook = reworded(codebook, sampled, themes, _fit(sampled, themes), shown, language_model)
+    codebook = kept or plain_codebook([])
+    # A language model that gave no themes has left a notice.
+    if not kept or (kept.notices and not kept.names):
+        codebook = replace(
+            headed(sampled, found, shown, careful=settings.careful), notices=codebook.notices
+        )
     if (checked := settings.checked if checked is None else checked) is not None:
         now = [canonical(name) for name in codebook.labels]
         rows = _checked_themes(file := read_checks(checked, settings.checked_sheet), part, now)
         if any(file.has_own_codes or not spellings_of(row.name, now) for row in rows):
             # No example binds, or a checked one would vouch for the coder.
-            codebook = replace(_given(rows, sampled, found), quoted=[])
+            codebook = replace(given_codebook(rows, sampled, found), quoted=[])
             if file.has_own_codes:
                 notices.append("Took the themes from the codes in --checked.")
             else:
@@ -122,7 +123,7 @@ def headed(sampled: Sampled, found: FoundThemes, shown: Array, **options: bool) 
     )
 
 
-def _given(rows: Sequence[Code], sampled: Sampled, found: FoundThemes) -> Codebook:
+def given_codebook(rows: Sequence[Code], sampled: Sampled, found: FoundThemes) -> Codebook:
     tree = Tree(rows)
     lines, pieces = _lines(rows, tree, sampled)
     quoted = [[post for line in own for post in line.quoted] for own in lines]

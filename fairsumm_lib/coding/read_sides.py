@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
-from fairsumm_lib.coding.assignments import CERTAIN, Assignments, Cues, Themes
+from fairsumm_lib.coding.assignments import CERTAIN, Assignments, Cues, Read, Themes
 from fairsumm_lib.coding.checks.checks import CheckedAnswer, Checks, PlacedChecks
 from fairsumm_lib.coding.checks.matching import rows_of
 from fairsumm_lib.coding.checks.meaning import Meaning
@@ -18,10 +18,13 @@ from fairsumm_lib.coding.checks.order import Order
 from fairsumm_lib.coding.checks.read import CheckRow, Given, read_checks
 from fairsumm_lib.coding.codebook.sheet import checksum
 from fairsumm_lib.coding.coders.stance import LONGEST, stance_scores_of
+from fairsumm_lib.coding.model.language_model import LanguageModel
+from fairsumm_lib.coding.model.reading import sides_by_model
 from fairsumm_lib.coding.parts import Part
-from fairsumm_lib.coding.sides import SIDE_CODEBOOK, Read, Sides
+from fairsumm_lib.coding.sides import SIDE_CODEBOOK, Sides
 from fairsumm_lib.document import AGAINST, FOR, SIDES, UNCLEAR
 from fairsumm_lib.phrases import counted
+from fairsumm_lib.read.duplicates.pins import PinsAndExclusions
 from fairsumm_lib.read.posts import Posts
 from fairsumm_lib.settings.meaning import PlacingSettings
 from fairsumm_lib.similarity.features import Features, Terms
@@ -35,8 +38,6 @@ from fairsumm_lib.themes.sample import Graph, Sampled, SampleValues
 
 # In characters, with the proposal each time.
 MOST_READ = 400_000
-# Weights stay whole numbers, so that sums are exact.
-_FINENESS = 10
 _BOTH = frozenset([FOR, AGAINST])
 
 
@@ -44,6 +45,8 @@ def read_sides(
     posts: Posts,
     features: Features,
     graph: Graph,
+    edits: PinsAndExclusions,
+    model: LanguageModel | None,
     settings: PlacingSettings,
     checked: "Given | None",
     space: Workspace,
@@ -53,14 +56,15 @@ def read_sides(
         Sampled.load(posts.content, features, graph, space.map),
         str(settings.proposal),
     )
-    # Not the order of the checks, which must also meet the posts that the model had no time for.
-    order = Order.of(posts, np.zeros(len(posts.rows), np.int8), settings.seed + 1)
-    texts = _first_texts(posts, order.position, len(proposal), space.map)
-    is_read = order.position <= len(texts)
-    stance_scores = np.append(stance_scores_of(texts, proposal, sampled), 0)[
-        np.where(is_read, order.position, 0) - 1
-    ]
-    if not is_read.all():
+    order, notices = Order.of_reading(posts, settings.seed), list[str]()
+    if model:
+        drawn, notices = sides_by_model(posts, proposal, edits, model, settings.seed, space)
+    else:
+        texts = _first_texts(posts, order.position, len(proposal), space.map)
+        drawn = stance_scores_of(texts, proposal, sampled)
+    stance_scores = np.append(drawn, np.nan)[np.minimum(order.position, len(drawn) + 1) - 1]
+    is_read, stance_scores = ~np.isnan(stance_scores), np.nan_to_num(stance_scores)
+    if is_read.any() and not is_read.all():
         taught = np.flatnonzero(is_read & posts.content.copies.counted)
         taught = taught[np.argsort(order.position[taught], kind="stable")]
         guesses, firsts = (
@@ -78,16 +82,17 @@ def read_sides(
         else _checks(given, settings.checked_sheet, posts, proposal, space)
     )
     members = _members(stance_scores, checks.rows, posts)
-    # An answer that was drawn stands for so many, and a heavy one for itself.
-    times = (order.position.max() - order.heavy) / max(len(texts) - order.heavy, 1)
-    unit = 1 if is_read.all() else _FINENESS
-    stands_for = np.where(order.position <= order.heavy, unit, is_read * round(unit * times))
-    return Sides(
-        themes=Themes(Assignments.cut_like(posts.rows, members, space.keep), Cues(), len(SIDES), 1),
-        checks=checks,
-        read=Read.cut_like(posts.rows, pa.table({"stands_for": stands_for}), space.keep),
-        proposal=proposal,
+    read = pa.table({"stands_for": order.stands_for(len(drawn))})
+    themes = Themes(
+        members=Assignments.cut_like(posts.rows, members, space.keep),
+        cues=Cues(),
+        count=len(SIDES),
+        strength=1,
+        read=Read.cut_like(posts.rows, read, space.keep),
+        by_model=bool(model),
+        warnings=[f"Sides: {notice}" for notice in notices],
     )
+    return Sides(themes, checks, proposal)
 
 
 def _first_texts(posts: Posts, position: Array, besides: int, run: Map) -> list[str]:

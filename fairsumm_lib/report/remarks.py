@@ -90,11 +90,26 @@ def about_headings(result: Document) -> str:
     if len(ours) == len(named):
         return ""
     model = result["settings"].get("llm")
-    parents = "It wrote no heading over several themes. " * bool(result.get("parent_themes"))
     return (
         f"A language model{f' ({model})' if model else ''} wrote the headings and descriptions"
-        f"{f', except for {joined(ours)}' if ours else ''}. {parents}"
+        f"{f', except for {joined(ours)}' if ours else ''}. "
         "Quotes are the writers' own words."
+    )
+
+
+def about_model(result: Document) -> str:
+    """Empty unless a language model coded."""
+    if not (facts := result.get("model_coding")) or not facts["coded"]:
+        return ""
+    texts, coded = facts["texts"], facts["coded"]
+    if coded == texts:
+        return "A language model read and coded every answer."
+    said = f"A language model read and coded {coded:,} of the {texts:,} different answers"
+    if coded + facts["failed"] + facts["withheld"] == texts:
+        return f"{said}. The other {texts - coded:,} were coded by their words."
+    return (
+        f"{said}, drawn at random. The others were coded by their words, as it taught. Unless "
+        "checks correct them, shares are estimates from those that it read."
     )
 
 
@@ -191,14 +206,15 @@ def about_differences(result: Document, has_main: bool = True) -> str:
             "Not tested: groups were read off the posts themselves, so they are bound to differ."
         )
     subjects = _BESIDE_SIDES if "proposal" in result else _SUBJECTS
+    subjects *= not about_model(result)
     if not has_main:
         said.append(subjects)
     elif count := len(contrasts(result)):
         more = count - len(main_contrasts(result))
         rest = f" {more:,} more {'is' if more == 1 else 'are'} named below."
-        said.append(f"Only gaps too large for chance are shown.{rest if more else ''} {subjects}")
+        said.append(f"Only gaps too large for chance are shown.{rest if more else ''} {subjects}".strip())
     elif is_compared(result):
-        said.append(f"No theme is clearly raised more by one group. {subjects}")
+        said.append(f"No theme is clearly raised more by one group. {subjects}".strip())
     elif any(not group.figures for own in divisions(result) for group in own.groups):
         said.append("The groups' figures are withheld, to protect a few writers.")
     return " ".join(said) or "There are too few posts or themes to compare the groups."
@@ -239,7 +255,7 @@ def cautions(result: Document) -> list[str]:
             said.append(f"Some writers' groups were guessed from their posts{right}.")
     if noise := result["settings"].get("noise"):
         said.append(f"{percent(noise)} of the writers were put in a wrong group on purpose.")
-    return list(filter(None, [*said, about_headings(result)]))
+    return list(filter(None, [*said, about_headings(result), about_model(result)]))
 
 
 def has_groups_from_texts(result: Document) -> bool:

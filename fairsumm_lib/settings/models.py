@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable
-from typing import TypedDict
+from typing import Literal, TypedDict
 
 from pydantic import field_validator
 
@@ -36,8 +36,21 @@ class ModelSettings(ProposalSettings, CarefulSettings):
     """Models"""
 
     llm: Text | None = option(
-        None, "MODEL", "Send some posts to this language model at OPENAI_BASE_URL, for the themes."
+        None,
+        "MODEL",
+        "Send the posts to this language model at OPENAI_BASE_URL, which writes the themes and codes "
+        "each post.",
     )
+    llm_posts: int | Literal["all"] = option(
+        5000, "N|all", "The most distinct posts of a summary that --llm codes."
+    )
+
+    @field_validator("llm_posts", mode="before")
+    @classmethod
+    def _some_or_all(cls, value: object) -> object:
+        if value != "all" and not (str(value).isdecimal() and int(str(value)) > 0):
+            raise ValueError("give a whole number above 0, or 'all'")
+        return value
 
     @field_validator("proposal", "llm")
     @classmethod
@@ -51,6 +64,7 @@ class ModelOptions(TypedDict, total=False):
     careful: bool
     proposal: str | None
     llm: str | Callable[[str], str] | None
+    llm_posts: int | Literal["all"]
 
 
 def is_model_name(encoder: str, folder: str = ".") -> bool:

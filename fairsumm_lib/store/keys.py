@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import is_dataclass
+from dataclasses import fields, is_dataclass
 from functools import cache, partial
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
@@ -57,7 +57,7 @@ def _described(value: object) -> object:
     if isinstance(value, Section):
         return {name: _setting(name, each) for name, each in value.model_dump(mode="json").items()}
     if is_dataclass(value):
-        return _described(list(vars(value).values()))
+        return _described([getattr(value, each.name) for each in fields(value) if each.compare])
     if callable(value) or hasattr(value, "columns"):
         # Nothing tells whether a caller's function or DataFrame is that of an earlier run.
         return uuid4().hex

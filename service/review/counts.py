@@ -9,8 +9,9 @@ import pyarrow as pa
 
 from fairsumm.service.review.checking import Queue
 from fairsumm.service.review.session import CodedSummary
+from fairsumm_lib.coding.checks.order import FEWEST_CHECKS
 from fairsumm_lib.coding.codebook.codebook import Codebook
-from fairsumm_lib.coding.counts.answers import FEWEST_CHECKS, Answers
+from fairsumm_lib.coding.counts.answers import Answers
 from fairsumm_lib.coding.counts.counting import Counts
 from fairsumm_lib.coding.counts.reasons import side_counts
 from fairsumm_lib.coding.counts.shares import checks_to_reach

@@ -8,6 +8,10 @@ from fairsumm_lib.read.posts import Posts
 from fairsumm_lib.tables.arrays import Array, totals
 from fairsumm_lib.tables.hashing import mix
 
+# With fewer random checks, the normal approximation fails.
+FEWEST_CHECKS = 30
+# Weights stay whole numbers, so that sums are exact.
+_FINENESS = 10
 # An answer is heavy if it has, with its copies, this share of all weight and so many times the
 # usual. Its coding alone moves a share, so it is not left to chance.
 _HEAVY_SHARE = 0.02
@@ -33,6 +37,21 @@ class Order:
         is_heavy = weights >= max(_HEAVY_SHARE * weights.sum(), _HEAVY_TIMES * np.median(weights))
         positions = np.where(is_heavy, np.cumsum(is_heavy), is_heavy.sum() + np.cumsum(~is_heavy))
         return Order(np.append(positions, 0).astype(np.int32)[answer], int(is_heavy.sum()))
+
+    @staticmethod
+    def of_reading(posts: Posts, seed: int) -> "Order":
+        """That in which a model reads. It is not the order of the checks, which must also meet the
+        posts that the model had no time for."""
+        return Order.of(posts, np.zeros(len(posts.rows), np.int8), seed + 1)
+
+    def stands_for(self, read: int) -> Array:
+        """For each row, in proportion to the answers that it stands for if only the first `read`
+        positions are read. A heavy one stands for itself."""
+        times = (self.position.max() - self.heavy) / max(read - self.heavy, 1)
+        unit = 1 if read >= self.position.max() else _FINENESS
+        return np.where(
+            self.position <= self.heavy, unit, (self.position <= read) * round(unit * times)
+        )
 
     def checked(self, is_checked: Array) -> Array:
         """By position, from 0: whether all its rows are checked."""

@@ -23,7 +23,7 @@ class Code:
     # A row that was split is no theme. It gives its posts to the rows that name it as their source.
     split_as: str = ""
     split_from: str = ""
-    # A checksum of the name and description that a language model wrote, and then `found_as`.
+    # A checksum of the name and description that a language model wrote.
     model_written: str = ""
     # The cells of the file's other columns, such as an analyst's notes.
     rest: dict[str, str] = field(default_factory=dict)
@@ -45,17 +45,13 @@ class Code:
             ("", f"\n{self.split_as}") if self.split_as else (self.parent_id, canonical(self.name))
         )
 
-    def as_models(self, found_as: str) -> "Code":
-        return replace(self, model_written=f"{self._mark} {found_as}".strip())
+    def as_models(self) -> "Code":
+        return replace(self, model_written=self._mark)
 
     @property
     def is_models(self) -> bool:
         """Whether its name and description are still as a language model wrote them."""
         return self.model_written.startswith(self._mark)
-
-    @property
-    def found_as(self) -> str:
-        return self.model_written.partition(" ")[2] if self.is_models else ""
 
     @property
     def _mark(self) -> str:

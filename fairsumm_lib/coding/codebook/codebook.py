@@ -64,10 +64,8 @@ class Codebook(Output):
     is_single_choice: bool = False
     # Whether it serves every summary of the run.
     is_shared: bool = False
-    # The numbers of the themes whose name and description a language model wrote. It is asked to
-    # code by their writers' words instead, which are `found_as`; blank where they are not known.
+    # The numbers of the themes whose name and description a language model wrote.
     model_written: list[int] = field(default_factory=list)
-    found_as: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
 
     @property

@@ -60,7 +60,6 @@ class Tree:
             merged_ids={id: self.numbers[id] for code in self.codes for id in code.merged_ids},
             aliases=aliases,
             model_written=[n for n, code in enumerate(self.themes, 1) if code.is_models],
-            found_as=[code.found_as for code in self.themes],
         )
 
     def _parent_of(self, code: Code) -> int:

@@ -37,6 +37,6 @@ def theme_codes(result: Document, codebook: Codebook) -> list[tuple[Code, int]]:
             if quote := theme.get("quote"):
                 code = replace(code, examples=[quote, *theme.get("examples", [])])
             if theme.get("model_written"):
-                code = code.as_models("" if is_redacted else codebook.found_as[number - 1])
+                code = code.as_models()
         codes.append((code, each["rows"]))
     return codes

@@ -3,13 +3,13 @@
 Here a parent is one more theme, after those that posts are given.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from fairsumm_lib.coding.assignments import CERTAIN, LIKELY, Assignments
-from fairsumm_lib.coding.checks.order import Order
+from fairsumm_lib.coding.checks.order import FEWEST_CHECKS, Order
 from fairsumm_lib.coding.codebook.codebook import Codebook
 from fairsumm_lib.coding.coded_posts import CodedPosts
 from fairsumm_lib.document import CheckFacts
@@ -17,8 +17,6 @@ from fairsumm_lib.read.posts import Rows
 from fairsumm_lib.tables.arrays import Array, Ragged
 from fairsumm_lib.tables.shards import Map
 
-# With fewer random checks, the normal approximation fails.
-FEWEST_CHECKS = 30
 # Weights that are divided among a writer's posts stay whole numbers, so that sums are exact.
 _FINENESS = 720_720
 
@@ -71,9 +69,12 @@ class Answers:
         if (inputs.checks.rows.row >= 0).any():
             order = Order.of(posts, cells, seed)
             checked = _checked(inputs, rows, themes, order, run)
-        return Answers(
+        answers = Answers(
             inputs, rows, cells[rows], posts.weights()[rows], writers, themes, order, checked
         )
+        if len(inputs.themes.read) and not answers.is_corrected.any():
+            return replace(answers, weights=answers.weights * inputs.themes.read.stands_for[rows])
+        return answers
 
     def once_each(self) -> Array:
         """Weights under which each writer counts once, however many posts they wrote."""

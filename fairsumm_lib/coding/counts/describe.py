@@ -6,9 +6,10 @@ import numpy as np
 import pyarrow as pa
 
 from fairsumm_lib.coding.assignments import Assignments
+from fairsumm_lib.coding.checks.order import FEWEST_CHECKS
 from fairsumm_lib.coding.codebook.code import theme_id
 from fairsumm_lib.coding.coded_posts import CodedPosts
-from fairsumm_lib.coding.counts.answers import FEWEST_CHECKS, Answers
+from fairsumm_lib.coding.counts.answers import Answers
 from fairsumm_lib.coding.counts.counting import Counts
 from fairsumm_lib.coding.counts.cross import Banners, by_breakdown
 from fairsumm_lib.coding.counts.differences import differences_of
@@ -117,7 +118,7 @@ def describe_themes(
         "examples": pa.array([own[1:] for own in texts], _STRINGS),
     }
     notices = [*_about_fit(inputs, float(overall.share[NO_THEME])), *_about_order(answers)]
-    if codebook.model_written:
+    if codebook.model_written or inputs.model_codes.facts:
         columns["model_written"] = np.isin(np.arange(themes.count), codebook.model_written)
     if settings.careful and inputs.features.languages[0] == "en":
         columns["tone"] = pa.array(describe_tones(inputs, sampled, members, allowed, space.map))

@@ -179,7 +179,7 @@ def differences_of(
 def intervals(writers: Share) -> tuple[Array, Array]:
     """Chance and errors of coding add up in their squares."""
     share, coding = writers.share, Z_95 * np.sqrt(writers.variance)
-    low, high = wilson(share, writers.size_at(share))
+    low, high = wilson(share, np.maximum(writers.size_at(share), 1e-9))
     return (
         (share - np.hypot(share - low, coding)).clip(0),
         (share + np.hypot(high - share, coding)).clip(max=1),

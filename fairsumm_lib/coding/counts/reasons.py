@@ -1,7 +1,6 @@
 """What the result says of the sides: their shares, who takes them, and their reasons."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import compress, islice
 
 import numpy as np
@@ -26,14 +25,7 @@ _SIGNS = {FOR: 1, AGAINST: -1}
 
 
 def side_counts(inputs: CodedPosts, seed: int, run: Map) -> Counts:
-    """Until checks correct them, the shares are those of the posts that the model read."""
-    assert inputs.sides
-    answers = Answers.of(inputs.by_side(), seed, run)
-    if not answers.is_corrected.any():
-        answers = replace(
-            answers, weights=answers.weights * inputs.sides.read.stands_for[answers.rows]
-        )
-    return Counts(answers, run)
+    return Counts(Answers.of(inputs.by_side(), seed, run), run)
 
 
 def describe_sides(
@@ -42,7 +34,7 @@ def describe_sides(
     """`allowed` marks the rows of the sample that may be quoted."""
     assert inputs.sides
     counts, members = side_counts(inputs, seed, run), inputs.sides.themes.members
-    proposal = inputs.sides.proposal
+    proposal, by_model = inputs.sides.proposal, inputs.sides.themes.by_model
     sides = pa.table({"name": SIDES, **counts.totals(), **counts.by_group()}).to_pylist()
     differences = [] if inputs.writers.from_texts else counts.said.differences()[0]
 
@@ -57,8 +49,11 @@ def describe_sides(
     order = descending(coded.fit + 100.0 * (own.check >= 0))
 
     def quote(side: int, rows: Array) -> str | None:
-        """The most typical post that was checked, or that a second reading puts on this side."""
+        """The most typical post that was checked, or that a language model or a second reading
+        puts on this side."""
         texts = sampled.texts.take(rows).to_pylist()
+        if by_model:
+            return next(compress(texts, own.fit[rows] == 100), None)
         again = _SIGNS[side] * stance_scores_of(texts, proposal, sampled, as_replies=True)
         return next(compress(texts, (own.check[rows] >= 0) | (again > 0)), None)
 
@@ -82,7 +77,7 @@ def describe_sides(
             sides[AGAINST] | {"reasons": list(islice(reasons(AGAINST, FOR), _REASONS))},
             sides[NO_THEME] | {"reasons": []},
         ],
-        "read": int(np.count_nonzero(inputs.sides.read.stands_for[themes.rows])),
+        "read": int(np.count_nonzero(inputs.sides.themes.read.stands_for[themes.rows])),
         "checks": counts.answers.facts(),
         "differences": [{**each, "theme": each["theme"] - 1} for each in differences],
     }

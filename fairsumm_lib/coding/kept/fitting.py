@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 
-from fairsumm_lib.coding.checks.checks import PlacedChecks
+from fairsumm_lib.coding.checks.checks import Checks, PlacedChecks
 from fairsumm_lib.coding.codebook.code import theme_id
 from fairsumm_lib.coding.codebook.codebook import Codebook, plain_codebook
 from fairsumm_lib.coding.coders.fitted import Fitted, Memory, Reading, relative
@@ -60,10 +60,10 @@ class Fitting:
         kept: KeptCoder,
         codebook: Codebook,
         checks: PlacedChecks,
-        model_labels: PlacedChecks,
+        by_model: Checks,
         lesson: str,
     ) -> KeptCoder:
-        judged, by_model = checks.rows.in_memory(), model_labels.rows.in_memory()
+        judged = checks.rows.in_memory()
         if not len(judged) + len(by_model):
             return replace(kept, taught=None, lesson="") if kept.taught else kept
         own = kept.fitted, kept.columns, self.posts.content, self._sampled
@@ -159,7 +159,6 @@ def _with_themes(codebook: Codebook, headings: list[str]) -> Codebook:
         codebook,
         names=names,
         descriptions=codebook.descriptions + blanks,
-        found_as=codebook.found_as and codebook.found_as + blanks,
         ids=ids,
         parent_of=[*parents[: 1 + size], *[NO_THEME] * len(headings), *parents[1 + size :]],
     )

@@ -98,6 +98,8 @@ def evaluate(
     }
     if inputs.checks.agreement:
         findings["coder_agreement"] = inputs.checks.agreement
+    if inputs.model_codes.facts:
+        findings["model_coding"] = inputs.model_codes.facts
     if found.periods is not None:
         findings["periods"] = found.periods
     if found.proposal:

@@ -85,7 +85,7 @@ def represent(inputs: CodedPosts, selection: Selection, space: Workspace) -> Rep
         matrix,
         duplicate_groups,
         own.theme,
-        own.check >= 0,
+        (own.check >= 0) | inputs.themes.by_model,
         sides[picks],
         embeddings,
         views,
@@ -154,7 +154,7 @@ def _in_shard(
         wording, near = vectors[block] @ picks, embeddings[block] @ own_embeddings.T
         best[block] = np.column_stack([wording[:, :k].max(axis=1), wording[:, k:].max(axis=1)])
         in_theme = (themes[block, None] == own_themes) & (own_themes != NO_THEME)
-        # Where a person put the two apart, their words do not bring them together.
+        # Where a person or a language model put the two apart, their words do not bring them together.
         is_open = in_theme | ~(is_checked[block, None] | own_checked)
         alike = (in_theme & (near >= NEAR)) | (is_open & (wording[:, :k] >= SAME_WORDS))
         rows = np.flatnonzero(alike.any(axis=1))

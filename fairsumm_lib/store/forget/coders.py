@@ -13,7 +13,12 @@ from fairsumm_lib.coding.kept.file import coders_bytes
 from fairsumm_lib.coding.kept.shelf import Shelf
 from fairsumm_lib.read.duplicates.fingerprints import exact_hashes
 from fairsumm_lib.store.forget.traces import Traces
+from fairsumm_lib.tables.arrays import Array
 from fairsumm_lib.text.words import split_at_spaces
+
+
+def hashes_of(texts: Collection[str]) -> Array:
+    return exact_hashes(split_at_spaces(pa.array(list(texts), pa.string())))
 
 
 def phrases_in(shelf: Shelf) -> Iterator[str]:
@@ -22,15 +27,13 @@ def phrases_in(shelf: Shelf) -> Iterator[str]:
         book = coder.codebook
         yield from coder.fitted.student.table.words if coder.fitted.student else []
         yield from coder.taught.correction.table.words if coder.taught else []
-        yield from [*coder.lines, *book.found_as, *book.labels * coder.is_found]
+        yield from [*coder.lines, *book.labels * bool(coder.is_found or book.model_written)]
+        yield from (book.descriptions[number - 1] for number in book.model_written)
 
 
 def without_posts(shelf: Shelf, texts: Collection[str], identifying: set[str]) -> bytes | None:
     """The file without the posts' hashes, vectors and own words; None if it has none of them."""
-    hashes, traces = (
-        exact_hashes(split_at_spaces(pa.array(list(texts), pa.string()))),
-        Traces(texts),
-    )
+    hashes, traces = hashes_of(texts), Traces(texts)
     own = {phrase for phrase in phrases_in(shelf) if traces.candidates([phrase]) & identifying}
 
     def forgetting(memory: Memory) -> Memory:
@@ -54,7 +57,7 @@ def without_posts(shelf: Shelf, texts: Collection[str], identifying: set[str]) -
                 each | {"name": f"Theme {n}"} if each["name"] in own else each
                 for n, each in enumerate(book.parents, 1 + len(book.names))
             ],
-            found_as=["" if words in own else words for words in book.found_as],
+            descriptions=["" if said in own else said for said in book.descriptions],
         )
         return replace(
             coder,

@@ -6,7 +6,7 @@ The texts themselves are not kept, only their digests.
 import json
 import os
 import sqlite3
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import TypeVar
@@ -28,9 +28,18 @@ def cache_file() -> Path:
     return Path(os.environ.get("FAIRSUMM_CACHE") or usual, "answers.sqlite").expanduser()
 
 
-def erase_answers() -> None:
-    """All of them, since one answer may blend several posts."""
-    for path in cache_file().parent.glob(f"{cache_file().name}*"):
+def key_of(*facts: object) -> bytes:
+    return xxh3_128_digest(json.dumps(facts).encode())
+
+
+def erase_answers(posts: Iterable[int]) -> None:
+    """A language model's replies on the posts with these `exact` hashes, and all answers of the
+    pretrained models, which cannot be traced to a post and cost nothing to make again."""
+    if not cache_file().exists():
+        return
+    with closing(Answers(cache_file())) as kept:
+        is_erased = kept.erase(posts)
+    for path in [] if is_erased else cache_file().parent.glob(f"{cache_file().name}*"):
         path.unlink(missing_ok=True)
 
 
@@ -44,9 +53,9 @@ def remembered(
 ) -> list[bytes | None]:
     """`source` is all that an answer depends on besides its item; without it, none is kept. Nor is
     an answer of None. `batches` cuts up the new items, which it gets from the shortest up."""
-    keys = {item: xxh3_128_digest(json.dumps([source, item]).encode()) for item in items}
+    keys = {item: key_of(source, item) for item in items}
     found: dict[Item, bytes | None] = {}
-    with closing(_Answers(cache_file() if source else None)) as kept:
+    with closing(Answers(cache_file() if source else None)) as kept:
         found |= {item: own for item, key in keys.items() if (own := kept.get(key)) is not None}
         new = sorted(keys.keys() - found.keys(), key=lambda item: (size_of(item), item))
         with Progress(total=sum(map(size_of, new)), desc=doing) as progress:
@@ -67,7 +76,7 @@ def size_of(item: Item) -> int:
     return len("".join(item).encode())
 
 
-class _Answers:
+class Answers:
     """The cache only saves work, so after a fault the run goes on without it."""
 
     def __init__(self, path: Path | None) -> None:
@@ -85,6 +94,9 @@ class _Answers:
                         "CREATE TABLE IF NOT EXISTS answers (key BLOB PRIMARY KEY, answer)"
                     )
                     database.execute(f"PRAGMA user_version = {_FORMAT}")
+                database.execute(
+                    "CREATE TABLE IF NOT EXISTS sources (post, key, PRIMARY KEY (post, key))"
+                )
 
     def get(self, key: bytes) -> bytes | None:
         with self._tolerating():
@@ -93,10 +105,31 @@ class _Answers:
                 return bytes(row[0])
         return None
 
-    def put(self, rows: Sequence[tuple[bytes, bytes | None]]) -> None:
+    def put(
+        self, rows: Sequence[tuple[bytes, bytes | None]], sources: Iterable[tuple[int, bytes]] = ()
+    ) -> None:
+        """`sources` are the hashes of posts, each with the key of an answer that rests on it."""
         if self.database:
             with self._tolerating(), self.database:
                 self.database.executemany("REPLACE INTO answers VALUES (?, ?)", rows)
+                pairs = [(f"{post:x}", key) for post, key in sources]
+                self.database.executemany("REPLACE INTO sources VALUES (?, ?)", pairs)
+
+    def erase(self, posts: Iterable[int]) -> bool:
+        """Whether it could."""
+        if self.database:
+            with self._tolerating():
+                with self.database:
+                    of_post = (
+                        "DELETE FROM sources WHERE key IN (SELECT key FROM sources WHERE post = ?)"
+                    )
+                    self.database.executemany(of_post, [[f"{post:x}"] for post in posts])
+                    self.database.execute(
+                        "DELETE FROM answers WHERE key NOT IN (SELECT key FROM sources)"
+                    )
+                # Or the freed pages would still hold them.
+                self.database.execute("VACUUM")
+        return self.database is not None
 
     def close(self) -> None:
         if self.database:

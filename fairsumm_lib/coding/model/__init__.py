@@ -1,0 +1,1 @@
+"""A language model writes the codebook, and codes every answer by it."""
