@@ -46,9 +46,13 @@ def inputs() -> dict[str, pd.Series]:
 
 
 def write(sheet: Path) -> None:
+    frames = {name: pd.DataFrame({"text": texts.dropna()}) for name, texts in inputs().items()}
+    write_sheet(sheet, {name: summarize(frame, k=5).coded for name, frame in frames.items()})
+
+
+def write_sheet(sheet: Path, codings: dict[str, pd.DataFrame]) -> None:
     blocks = []
-    for name, texts in inputs().items():
-        coded = summarize(pd.DataFrame({"text": texts.dropna()}), k=5).coded
+    for name, coded in codings.items():
         for heading, rows in coded[coded.theme != "other"].groupby("theme"):
             posts = rows.text.sample(min(10, len(rows)), random_state=0)
             lines = "".join(f"  - {' '.join(text.split())[:250]}\n" for text in posts)

@@ -1,17 +1,15 @@
-"""What `--proposal`, `--careful` and `--llm` gain, and how long they take.
+"""What `--proposal` and `--careful` gain, and how long they take.
 
 The models' answers are cached as in any run, so only a first run is slow.
 """
 
 import argparse
-import json
 import os
 import random
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from itertools import product
 from pathlib import Path
 
@@ -196,51 +194,6 @@ def other_words() -> None:
     print_table([{"Posts": len(short), "With a mask": changed, "Words": " ".join(sorted(words))}])
 
 
-def stand_in(posts: pd.DataFrame) -> Callable[[str], str]:
-    """It answers with people's codes; but for a tenth of the posts, with those of another post."""
-    rng, truth = random.Random(0), {}
-    for text, codes in zip(posts.text, posts.codes, strict=True):
-        others = [each for each in posts.codes if each != codes] if rng.random() < 0.1 else [codes]
-        truth["".join(filter(str.isalpha, text))[:200]] = rng.choice(others)
-
-    def reply(prompt: str) -> str:
-        themes, texts = (
-            json.JSONDecoder().raw_decode(prompt.partition(f"{part}, as JSON:\n")[2])[0]
-            for part in ("Themes", "Posts")
-        )
-        codes = (truth.get("".join(filter(str.isalpha, text))[:200], ()) for text in texts.values())
-        return json.dumps(
-            {
-                post: [int(n) for n in themes if themes[n] in own]
-                for post, own in zip(texts, codes, strict=True)
-            }
-        )
-
-    return reply
-
-
-def language_model() -> None:
-    rows = []
-    for checks in (0, 100):
-        for name, is_used in {"Default": False, "--llm": True}.items():
-            found = pd.DataFrame(
-                {
-                    key: pd.DataFrame(
-                        counts.checked(
-                            load(), checks, seed, llm=stand_in(load()) if is_used else None
-                        )
-                        for seed in range(SEEDS if checks else 1)
-                    ).mean()
-                    for key, load in counts.SETS.items()
-                }
-            )
-            means = found.mean(axis=1).map("{:.3f}".format)
-            rows.append(
-                {"": f"{name}, {checks} checks", **found.loc["F1"].map("{:.3f}".format), **means}
-            )
-    print_table(rows)
-
-
 def seconds() -> None:
     """With the models downloaded, and at first none of their answers cached."""
 
@@ -268,7 +221,6 @@ PARTS = {
     "tone": tone,
     "names": names,
     "other-words": other_words,
-    "llm": language_model,
     "time": seconds,
 }
 

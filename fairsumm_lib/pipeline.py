@@ -159,8 +159,9 @@ def prepare(
     sides = derived = None
     if settings.proposal:
         # Only a language model is spared the withheld posts.
-        by = (edits, model) if (model := request.language_model) else (_NO_EDITS, None)
-        sides = run("sides", read_sides, posts, features, graph, *by, own(PlacingSettings), checked)
+        model = request.language_model
+        given = edits if model else _NO_EDITS, model, own(PlacingSettings), checked
+        sides = run("sides", read_sides, posts, features, graph, *given)
     if kind := settings.derive_groups:
         derived = run("derived", derive_groups, kind, content, features, graph, sides)
     writers = writers or run("labels", label, posts, derived, own(LabelSettings))

@@ -58,7 +58,7 @@ class Themes(Output):
     count: int
     # From 0 to 1: how sure it is that the themes are more than chance.
     strength: float
-    # Until checks correct them, shares are those of the rows that a model read. Without shards, all.
+    # Until checks correct them, shares are of the rows that a model read; without shards, all.
     read: Read = field(default_factory=Read)
     # Whether a language model gave them.
     by_model: bool = False

@@ -6,6 +6,7 @@ import pyarrow as pa
 from fairsumm_lib.coding.apply import code_posts
 from fairsumm_lib.coding.checks.checks import PlacedChecks
 from fairsumm_lib.coding.make_codebook import headed
+from fairsumm_lib.coding.model.reading import ModelCodes
 from fairsumm_lib.coding.sides import Sides
 from fairsumm_lib.document import OTHER, SIDES
 from fairsumm_lib.read.groups.writers import DerivedGroups, DerivedRows
@@ -58,5 +59,7 @@ def _opinions(
     found, unchecked = find_themes(graph, _OPINIONS, space), PlacedChecks.none()
     sampled = Sampled.load(posts, features, graph, space.map)
     codebook = headed(sampled, found, np.ones(len(sampled.sample), bool), statements=False)
-    themes = code_posts(posts, features, graph, found, codebook, unchecked, unchecked, space)
+    themes = code_posts(
+        posts, features, graph, found, codebook, unchecked, ModelCodes.none(), space
+    )
     return [OTHER, *codebook.names], themes.members.theme

@@ -38,8 +38,8 @@ class ModelSettings(ProposalSettings, CarefulSettings):
     llm: Text | None = option(
         None,
         "MODEL",
-        "Send the posts to this language model at OPENAI_BASE_URL, which writes the themes and codes "
-        "each post.",
+        "Send the posts to this language model at OPENAI_BASE_URL, which writes the themes and "
+        "codes each post.",
     )
     llm_posts: int | Literal["all"] = option(
         5000, "N|all", "The most distinct posts of a summary that --llm codes."

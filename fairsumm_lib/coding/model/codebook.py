@@ -1,4 +1,4 @@
-"""Has the model write a codebook: it proposes themes, consolidates them, and looks at what is left."""
+"""Has the model write a codebook: it proposes themes, consolidates them, and sees what is left."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -93,7 +93,7 @@ def _broad_sample(
     model: LanguageModel,
     seed: int,
 ) -> Array:
-    """Rows of the posts. They are among those that it codes, unless those hardly meet the sample."""
+    """Rows of the posts: of those that it codes, unless those hardly meet the sample."""
     groups, drawn = posts.content.copies.duplicate_group, Draw.of(posts, model, seed).rows
     is_drawn = np.isin(sampled.sample.duplicate_group, groups[drawn])
     size = min(_READ, len(drawn))
@@ -171,7 +171,7 @@ class _Writing:
         return max(context - tokens_in(empty.text) - THEMES_TOKENS, context // 4)
 
     def _replies(self, asked: list[Prompt], posts: int) -> list[list[Proposed]]:
-        """Those that are of use. Each rests on the whole sample, as far as `forget` is concerned."""
+        """Those that are of use. For `forget`, each rests on the whole sample."""
         task, hashes = self.task, [own for post in self.sample for own in post.hashes]
         keys = {prompt.text: task.key("themes", prompt.text) for prompt in asked}
         new = [prompt for prompt in asked if task.recalled(keys[prompt.text]) is None]

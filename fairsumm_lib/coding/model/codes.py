@@ -8,7 +8,7 @@ from zlib import crc32
 
 from fairsumm_lib.coding.codebook.codebook import Codebook
 from fairsumm_lib.coding.model import prompts
-from fairsumm_lib.coding.model.language_model import Asking
+from fairsumm_lib.coding.model.language_model import Asking, Prompt
 from fairsumm_lib.text.models.chat import Unusable, tokens_in
 
 _BATCH = 40
@@ -65,7 +65,7 @@ def themes_of(codebook: Codebook) -> list[Theme]:
 def codes_of(
     asking: Asking, question: str, themes: Sequence[Theme], posts: Sequence[Post]
 ) -> list[list[int] | None]:
-    """For each post, the numbers of its themes with the main one first; None if the model failed."""
+    """For each post, the numbers of its themes, the main one first; None if the model failed."""
     keys = [asking.key("codes", question, post.text) for post in posts]
     said: dict[bytes, Said] = {key: asking.recalled(key) or {} for key in keys}
     sources = defaultdict[bytes, list[int]](list)
@@ -120,7 +120,7 @@ class _Job(NamedTuple):
     def listed(self) -> tuple[str, ...]:
         return tuple(map(_listed, self.themes))
 
-    def prompt(self, texts: list[str], controls: list[str]) -> prompts.Prompt:
+    def prompt(self, texts: list[str], controls: list[str]) -> Prompt:
         return prompts.coding(self.question, self.listed, [*texts, *controls])
 
     def controls(self, asking: Asking) -> list[str]:

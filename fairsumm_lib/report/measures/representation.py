@@ -154,7 +154,7 @@ def _in_shard(
         wording, near = vectors[block] @ picks, embeddings[block] @ own_embeddings.T
         best[block] = np.column_stack([wording[:, :k].max(axis=1), wording[:, k:].max(axis=1)])
         in_theme = (themes[block, None] == own_themes) & (own_themes != NO_THEME)
-        # Where a person or a language model put the two apart, their words do not bring them together.
+        # Where a person or a language model put the two apart, their words do not join them.
         is_open = in_theme | ~(is_checked[block, None] | own_checked)
         alike = (in_theme & (near >= NEAR)) | (is_open & (wording[:, :k] >= SAME_WORDS))
         rows = np.flatnonzero(alike.any(axis=1))

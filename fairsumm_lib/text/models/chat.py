@@ -160,7 +160,8 @@ class Chat:
             try:
                 response = client.post(url, json=body, headers=headers)
             except httpx.RequestError as error:
-                said = f"The language model at {self.host} does not answer ({_without_key(str(error))})."
+                why = _without_key(str(error))
+                said = f"The language model at {self.host} does not answer ({why})."
                 if "CERTIFICATE" in said.upper():
                     raise InputError(
                         f"{said} Add its authority to this machine's trust store, or name that in "
