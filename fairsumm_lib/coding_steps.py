@@ -67,9 +67,8 @@ class CodingSteps:
         fitting = Fitting(self.posts, self.features, self.graph, self.found, self.run.space.map)
         codebook, coder = self._fitted(shelf, fitting)
         checks, labels = self._checks(codebook), self._model_codes(codebook)
-        lesson = " ".join(
-            filter(None, [checks.digest, model.chat.name if model and len(labels.labels) else ""])
-        )
+        teacher = model.chat.name if model and len(labels.labels) and not labels.is_partial else ""
+        lesson = f"{checks.digest} {teacher}".strip()
         # Without checks or a model, it stays as it was taught.
         if (self.request.checks is not None or model) and lesson != coder.lesson:
             coder = fitting.taught(coder, codebook, checks, labels.to_teach(), lesson)

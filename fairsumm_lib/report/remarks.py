@@ -212,7 +212,9 @@ def about_differences(result: Document, has_main: bool = True) -> str:
     elif count := len(contrasts(result)):
         more = count - len(main_contrasts(result))
         rest = f" {more:,} more {'is' if more == 1 else 'are'} named below."
-        said.append(f"Only gaps too large for chance are shown.{rest if more else ''} {subjects}".strip())
+        said.append(
+            f"Only gaps too large for chance are shown.{rest if more else ''} {subjects}".strip()
+        )
     elif is_compared(result):
         said.append(f"No theme is clearly raised more by one group. {subjects}".strip())
     elif any(not group.figures for own in divisions(result) for group in own.groups):

@@ -1,8 +1,10 @@
 """Holds each step's output in memory until its arguments change."""
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future
 from typing import Any, cast
 
+from fairsumm.service.review.background import Background, unasked
 from fairsumm_lib.read.files.sources import path_digest
 from fairsumm_lib.read.ingest.one_file import FileSettings
 from fairsumm_lib.read.ingest.scope import Scope
@@ -19,8 +21,10 @@ class MemoryCache(Steps):
     """Outputs are equal if they hold the same tables, so a step that is skipped lets later ones
     be skipped too."""
 
-    def __init__(self, space: Workspace) -> None:
+    def __init__(self, space: Workspace, background: Background) -> None:
         super().__init__(space)
+        self._background = background
+        self._asking: tuple[object, Future[Any]] | None = None
         self._parts: dict[str | None, MemoryCache] = {}
         self._files: dict[str | None, tuple[object, list[File]]] = {}
         self._keys: dict[str, object] = {}
@@ -33,9 +37,23 @@ class MemoryCache(Steps):
         return self._files[settings.text][1]
 
     def of_part(self, scope: Scope) -> "MemoryCache":
-        return self._parts.setdefault(scope.title, MemoryCache(self.space))
+        return self._parts.setdefault(scope.title, MemoryCache(self.space, self._background))
 
     def __call__(
+        self, name: str, function: Callable[[*Arguments, Workspace], Kind], *arguments: *Arguments
+    ) -> Kind:
+        if name != "model_codes":
+            return self._kept(name, function, *arguments)
+        if not self._asking or self._asking[0] != arguments:
+            self._asking = arguments, self._background.start(function, arguments)
+        if not (task := self._asking[1]).done():
+            return self._kept(name, function, *cast("Any", unasked(arguments)))
+        if task.exception():
+            # The fault is shown once, and the next request tries again.
+            self._asking = None
+        return cast("Kind", task.result())
+
+    def _kept(
         self, name: str, function: Callable[[*Arguments, Workspace], Kind], *arguments: *Arguments
     ) -> Kind:
         digests = _digests(arguments)

@@ -43,6 +43,7 @@ def routes(review: Review) -> list[Route]:
     return [
         Route("/", lambda _: RedirectResponse(pages.address(review.bookmark.place))),
         Route("/review.js", lambda _: Response(script, media_type="text/javascript")),
+        Route("/progress", lambda _: PlainTextResponse(review.progress)),
         Route("/preview/{name:path}", pages.preview),
         *(
             Route(f"/{v.__name__}", partial(pages.serve, v), methods=["GET", "POST"])
@@ -102,7 +103,9 @@ class Pages:
     def _show(self, view: View, query: Fields) -> Response:
         # Taken first, so that no page passes for newer than what it shows.
         version, part = self._review.files.version(), self._part(query)
+        progress = self._review.progress
         values = view(Views(self._review, self._checking(view, query), part, query))
+        values["progress"] = self._review.progress or progress
         if view is not Views.counts:
             values["message"], self._message = self._message, ""
             values["edited"], values["lost_checks"] = self._review.files.edited_elsewhere()

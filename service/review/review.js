@@ -110,6 +110,15 @@ function giveUp(turn) {
   document.body.ariaBusy = "false";
 }
 
+// The page is not redrawn unasked, since that would drop what is being typed.
+setInterval(async () => {
+  const line = document.querySelector("#progress span");
+  const response = line && (await fetch("progress").catch(() => null));
+  if (!response) return;
+  line.textContent = await response.text();
+  if (!line.textContent) line.parentNode?.replaceChildren("The language model has stopped. Reload to see its codes.");
+}, 2000);
+
 document.addEventListener("submit", (event) => {
   if (event.target.method !== "post") return;
   event.preventDefault();

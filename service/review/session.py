@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import cached_property
 
+from fairsumm.service.review.background import Background
 from fairsumm.service.review.config import ReviewConfig
 from fairsumm.service.review.memory_cache import MemoryCache
 from fairsumm.service.review.shelf import ReviewShelf
@@ -69,7 +70,8 @@ class ReviewSession:
     """Holds the input as it was first read, and all that was made of it."""
 
     def __init__(self, space: Workspace) -> None:
-        self._steps, self._now = MemoryCache(space), datetime.now(UTC)
+        self.background = Background(space)
+        self._steps, self._now = MemoryCache(space, self.background), datetime.now(UTC)
         self._scopes: list[ScopedFiles] = []
         self._reported: list[ScopedFiles] = []
         # Once the review has its folder, in place of any that the settings name.

@@ -26,6 +26,8 @@ class Review:
         self.files, self._read_plan, self._bench = files, read_plan, session
         self._lock, self._loaded = threading.RLock(), ""
         self._report: dict[str, bytes] = {}
+        # The tasks that the language model had finished when the report was last dropped.
+        self._finished = 0
         self.bookmark = Bookmark(files.folder)
 
     @property
@@ -48,6 +50,10 @@ class Review:
     def has_coders(self) -> bool:
         return any(self._bench.is_compared.values())
 
+    @property
+    def progress(self) -> str:
+        return self._bench.background.progress
+
     @contextmanager
     def session(self) -> Iterator[ReviewSession]:
         """Up to date with the files, and for this thread alone."""
@@ -56,6 +62,8 @@ class Review:
                 if (version := self.files.version()) != self._loaded:
                     self._bench.load(self._read_plan())
                     self._loaded, self._report = version, {}
+                if (finished := self._bench.background.finished) != self._finished:
+                    self._finished, self._report = finished, {}
                 yield self._bench
             except InputError as error:
                 copies = self.files.folder.shown(LAST_SEEN)
@@ -81,6 +89,8 @@ class Review:
         """Writes `--out` and `--coded`, and returns notices."""
         with self.session() as session:
             report, destination = self.report(), session.destination()
+            if self.progress or self._finished != session.background.finished:
+                raise InputError("The language model is still at work. Save when it has finished.")
             self.files.require(self._loaded)
             destination.check(several=session.plan.settings.several)
             notices = destination.write(report)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 from jobs import job_result
+from language_models import part, proposed
 from processes import computed, write_settled
 from stand_ins import PROPOSAL, town
 
@@ -15,8 +16,11 @@ from fairsumm_lib.text.models.memo import cache_file
 def test_a_flow_agrees_with_the_library_and_forget_erases_the_answers(
     cli, result_of, read_by_models, monkeypatch, tmp_path, all_in_prefect
 ):
-    def reply(_, prompt):
-        return json.dumps({"heading": f"Matter {len(prompt)}", "description": "Zebra crossings"})
+    def reply(_, prompt, *__):
+        if "Themes, as" not in prompt:
+            return proposed("Tax", "Buses", description="Zebra crossings")
+        posts = part(prompt, "Posts")
+        return json.dumps({at: [1 + len(text) % 2] for at, text in posts.items()})
 
     monkeypatch.setattr("fairsumm_lib.text.models.chat.Chat.__call__", reply)
     monkeypatch.setenv("FAIRSUMM_CACHE", str(tmp_path / "cache"))
@@ -38,4 +42,4 @@ def test_a_flow_agrees_with_the_library_and_forget_erases_the_answers(
     assert str(cache_file()) in cli("forget", "--post", posts.id[0], "--dry-run")[1]
     assert cache_file().exists()
     assert cli("forget", "--post", posts.id[0])[0] == 0
-    assert not list(cache_file().parent.iterdir())
+    assert not [file for file in cache_file().parent.iterdir() if b"Zebra" in file.read_bytes()]

@@ -55,6 +55,8 @@ class ModelCodes(Output):
     read: Read
     facts: ModelCoding | None
     notices: list[str]
+    # Whether the model has yet to be asked about some.
+    is_partial: bool = False
 
     def to_teach(self) -> Checks:
         """The word coder is taught anew after each check, so it gets few unless it codes many."""
@@ -115,7 +117,7 @@ def code_by_model(
     if labels and not draw.is_whole:
         read = Read.cut_like(posts.rows, pa.table({"stands_for": draw.stands_for}), space.keep)
     table = pa.Table.from_pylist(labels, CHECKS_SCHEMA)
-    return ModelCodes(Checks.of(table, space.keep), read, facts, notices)
+    return ModelCodes(Checks.of(table, space.keep), read, facts, notices, not model.is_asked)
 
 
 def sides_by_model(
