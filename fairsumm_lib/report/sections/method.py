@@ -31,6 +31,10 @@ _HOW_TO_CHECK_SIDES = (
     "For corrected shares with intervals, check about 100 sides with `fairsumm review`; or under "
     "'checked_side' in the file of --coded."
 )
+_HOW_TO_GET_FINDINGS = (
+    "These themes are subjects, and may hold opposed views. For themes that state findings, let a "
+    "language model write and code them with --llm, or give your codebook to --themes."
+)
 _MEASURES = {
     "nava_words": "Nouns, adjectives, verbs and adverbs in a post",
     "rouge1_precision": "Share of a post's words that are in the summaries made by people",
@@ -117,7 +121,10 @@ def masking(result: Document) -> str:
 def advice(result: Document) -> list[str]:
     """What the analyst could do next. No reader gets it."""
     sides = result["proposal"]["sides"] if "proposal" in result else []
+    settings = result["settings"]
+    is_found = not isinstance(settings.get("themes"), str) and len(result["themes"]) > 1
     said = {
+        _HOW_TO_GET_FINDINGS: is_found and not any("model_written" in t for t in result["themes"]),
         trust.HOW_TO_CHECK: not trust.any_corrected(result),
         _HOW_TO_CHECK_SIDES: not all(map(trust.is_corrected, sides)),
     }

@@ -34,6 +34,8 @@ _SUPPORT_BONUS = 0.15
 # So many of each kind are judged, and so many subjects are tried in pairs.
 _JUDGED = 20
 _PAIRED = 5
+# So many head a theme that has no such candidate.
+_KEY_WORDS = 3
 # The share of a theme that must have each word of its heading, or a synonym.
 _LEAST_SUPPORT = 0.14
 # Shares of a theme: enough to dispute a clause, and to bear out one that is hard to judge.
@@ -48,6 +50,9 @@ _READ, _LONGEST_READ, _MOST_READ = 12, 250, 15_000
 
 # In the letters of `classes_of`: "the room was very small", or "great food".
 _VERDICT = regex.compile(r"V\.*J(?![NJ])|^\.*J")
+# A demand, and one without a verb: "more cycle lanes".
+_DEMAND = regex.compile(r"(?i)\b(?:should|must|ought|needs?|deserves?|right to)\b")
+_WISH = regex.compile(r"(?i)\b(?:more|less|fewer|better|cheaper|safer|lower|higher|improved)\b")
 _STORY = regex.compile(r"(?i)^(?:i|my)\b|\d")
 _WORD = regex.compile(r"\w+")
 _INNER_WORD = regex.compile(r"(?<=\w[ ,'’-]+|#)\w+")
@@ -125,7 +130,10 @@ class _Theme:
         # Two subjects are more like the posts than one, but are no reason to pass over a clause.
         leading = [each for each in said if not named or each.score >= named[0].score]
         rest = _best_first([*said, *named, *self._pairs(named, _best_first(said + named))])
-        return ((self._cased(each.text), each.text in stated) for each in leading + rest)
+        yield from ((self._cased(each.text), each.text in stated) for each in leading + rest)
+        words = self._judge.key_words(self._rows)
+        for count in range(min(_KEY_WORDS, len(words)), len(words) + 1) if words else []:
+            yield self._cased(", ".join(words[:count])), False
 
     def _statements(self, named: list[_Candidate]) -> list[_Candidate]:
         """The clauses that most would agree with. None is, where the writers are divided."""
@@ -148,12 +156,15 @@ class _Theme:
 
     def _borne_out(self, found: list[_Candidate], support: Support) -> Array:
         """Most posts have a clause's words. For a typical English one fewer will do, unless it is
-        one writer's story, or a verdict that lacks the tone of nearly all."""
-        is_story = np.array([bool(_STORY.search(each.text)) for each in found], bool)
+        one writer's story, a demand, or a verdict that lacks the tone of nearly all."""
+        is_story, is_demand = (
+            np.array([bool(pattern.search(each.text)) for each in found], bool)
+            for pattern in (_STORY, _DEMAND)
+        )
         classes = [classes_of(each.text.split()) for each in found]
         is_verdict = np.array([bool(_VERDICT.search(each)) for each in classes], bool)
         is_typical = np.array([each.score >= _TYPICAL for each in found], bool)
-        is_safe = self._is_english & is_typical & ~is_story
+        is_safe = self._is_english & is_typical & ~is_story & ~is_demand
         is_safe &= ~is_verdict | (support.same_tone >= _NEARLY_ALL)
         return np.asarray(support.least >= np.where(is_safe, _LEAST_SUPPORT, _MOST))
 
@@ -197,6 +208,12 @@ class _Theme:
         for text, language, copies in zip(self._texts, self._languages, self._copies, strict=True):
             uses.update(dict.fromkeys(extract(text, language), copies))
         words = {found: words_of(found) for found in uses}
+        # A wish takes a side, so most of the writers must make one.
+        if (
+            self._copies @ [bool(_WISH.search(text)) for text in self._texts]
+            <= self._copies.sum() / 2
+        ):
+            uses = Counter({found: n for found, n in uses.items() if not _WISH.match(found)})
         term_of = self._printable.terms_of([*{*chain(*words.values())}], self._language)
         spellings: dict[tuple[int, ...], Counter[str]] = defaultdict(Counter)
         for found, rows in uses.items():

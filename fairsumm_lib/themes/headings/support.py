@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from scipy.sparse import csr_array
 
-from fairsumm_lib.tables.arrays import Array, Ragged, flags
+from fairsumm_lib.tables.arrays import Array, Ragged, descending, flags
 from fairsumm_lib.tables.vectors import unit_rows
 from fairsumm_lib.text.languages import stems_of
 from fairsumm_lib.text.stop_words import is_noise
@@ -94,6 +94,14 @@ class Judge:
         return Printable(
             allowed, self._lexicon.word.take(allowed), self._lexicon.term.take(allowed)
         )
+
+    def key_words(self, rows: Array) -> list[str]:
+        """Printable words, by how much more often the theme has them than all posts do."""
+        at = np.searchsorted(self._used, self.printable(rows).terms)
+        everyone = self._shares(np.arange(len(self._copies))) @ self._holds
+        own = (self._shares(rows) @ self._holds[rows])[at] * self._content[at]
+        best = at[descending(own * np.log1p(own / everyone[at]))][: np.count_nonzero(own)]
+        return list(self._lexicon.word.take(self._used[best]).to_pylist())
 
     def likeness(self, texts: Ragged, rows: Array) -> Array:
         """Each text's mean cosine with the theme's posts."""
