@@ -123,7 +123,7 @@ def compare(args: argparse.Namespace) -> None:
     written, offline = each(coded), list(map(coded, inputs.values()))
     if args.sheet:
         write_sheet(args.sheet, dict(zip(inputs, written, strict=True)))
-    table = pd.DataFrame({"Answers": list(map(len, written))}, list(inputs))
+    table = pd.DataFrame({"Answers": list(map(len, written))}, list(inputs), dtype=float)
     if not args.llm:
         for column, way in (("Tokens sent", "sent"), ("received", "received")):
             tokens = [getattr(model, way) for model in models.values()]
