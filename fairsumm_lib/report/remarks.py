@@ -28,7 +28,7 @@ from fairsumm_lib.report.terms import (
 )
 from fairsumm_lib.text.stop_words import VAGUE
 
-_SUBJECTS = "Only subjects were compared, not the sides that people take on them."
+_SUBJECTS = "This compares what people write about, not whether they are for or against it."
 _BESIDE_SIDES = "This compares subjects; the sides are compared above."
 # What a first screen has room for.
 _MAIN_DIFFERENCES = 4

@@ -66,15 +66,16 @@ def trust(result: Document) -> str:
         said = (
             f"{counted(checks['random'], 'answer')} were checked at random"
             f"{f', and {chosen:,} more by choice' if chosen else ''}. Shares are corrected by the "
-            "random checks, and the true share lies within the brackets, at 95% confidence."
+            "random checks. At 95% confidence, checking every answer would give a share within the "
+            "brackets."
         )
     elif _unsettled(result):
         said = "Every answer was checked, but the shares may change as disagreements are settled."
     else:
         said = f"Every answer was checked, so {'some' if rough else 'the'} shares are exact."
     said += (
-        " By itself, the automatic coder gave just the right themes to "
-        f"{percent(checks['agreement'] or 0)} of them, each judged without its own check."
+        " By itself, the automatic coder gave exactly the right themes to "
+        f"{percent(checks['agreement'] or 0)} of them."
     )
     if rough:
         said += f" Still rough, for want of checks: {joined(rough)}."

@@ -56,6 +56,8 @@ def verdict(result: Judged) -> str:
     notion = next(iter(rules & _AIMS.keys()), None)
     if notion and not rules.intersection(_QUOTAS):
         aim = _AIMS[notion] + ", in whole posts" * (notion != _FOUR_FIFTHS)
+        if notion == "proportional" and dict(result).get("effective_size"):
+            aim = aim.replace("its share", "its weighted share")
     elif notion:
         aim = f"the quotas hold, and {_AIMS[notion].replace(' group', ' other group', 1)}"
     else:
@@ -169,7 +171,9 @@ def counting_rules(result: Judged) -> list[str]:
     if settings["weight"]:
         size = dict(result).get("effective_size")
         precision = (
-            f" They are as precise as {size:,.0f} unweighted answers would be." if size else ""
+            f" The percentages are as precise as {size:,.0f} unweighted answers would be."
+            if size
+            else ""
         )
         rules.append(f"Percentages are weighted, and counts of posts are not.{precision}")
     if multi := list(dict.fromkeys(g["attribute"] for g in result["groups"] if g["multi"])):

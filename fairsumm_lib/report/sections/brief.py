@@ -99,9 +99,9 @@ def _appendix(results: Sequence[Document]) -> Section:
         "A program sorted the posts into themes. Where a person checked posts at random, those "
         "checks correct the shares. The quotes are the writers' own words, picked to speak for "
         "many others. Their number is no measure of support.",
-        "A difference between groups is a finding only if it passes Fisher's exact test, corrected "
-        "for all comparisons of its question, and is not explained by a campaign or by longer "
-        "answers." * any(map(divisions, results)),
+        "A difference between groups is a finding only if it is too large for chance (Fisher's "
+        "exact test, allowing for the number of comparisons), and does not come of copied or "
+        "longer answers." * any(map(divisions, results)),
         *dict.fromkeys(method.masking(each) for each in results),
         _LIMITS,
     ]

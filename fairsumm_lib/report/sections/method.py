@@ -166,7 +166,7 @@ def answer_rate(result: Document) -> str:
     if not silent:
         return ""
     rate = percent(1 - silent / (silent + total_posts(result)))
-    return f"{rate} answered; {silent:,} left it blank or wrote a non-answer such as “n/a”."
+    return f"{rate} answered; another {silent:,} left it blank or wrote a non-answer such as “n/a”."
 
 
 def _chosen_settings(result: Document) -> dict[str, str]:

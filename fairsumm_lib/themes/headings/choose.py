@@ -16,7 +16,6 @@ from fairsumm_lib.document import OTHER
 from fairsumm_lib.tables.arrays import Array, Ragged, descending
 from fairsumm_lib.tables.vectors import one_thread
 from fairsumm_lib.text.models import pretrained
-from fairsumm_lib.text.word_classes import classes_of
 from fairsumm_lib.text.words import cut, words_of
 from fairsumm_lib.themes.headings.candidates import MOST_CHARACTERS, capitalized, clauses, subjects
 from fairsumm_lib.themes.headings.support import Judge, Support
@@ -36,24 +35,19 @@ _JUDGED = 20
 _PAIRED = 5
 # So many head a theme that has no such candidate.
 _KEY_WORDS = 3
-# The share of a theme that must have each word of its heading, or a synonym.
+# The share of a theme that must have each word of its subject, or a synonym.
 _LEAST_SUPPORT = 0.14
-# Shares of a theme: enough to dispute a clause, and to bear out one that is hard to judge.
+# Shares of a theme: enough to dispute a clause, and to bear one out.
 _DIVIDED = 0.2
 _MOST = 0.6
 _NEARLY_ALL = 0.8
-# A typical clause has this score. So many of the best may contradict no heading.
-_TYPICAL = 0.6
+# So many of the best clauses may contradict no heading.
 _TYPICAL_CLAUSES = 6
 # The posts of a theme that a model reads; and in characters, how much of each and of all.
 _READ, _LONGEST_READ, _MOST_READ = 12, 250, 15_000
 
-# In the letters of `classes_of`: "the room was very small", or "great food".
-_VERDICT = regex.compile(r"V\.*J(?![NJ])|^\.*J")
-# A demand, and one without a verb: "more cycle lanes".
-_DEMAND = regex.compile(r"(?i)\b(?:should|must|ought|needs?|deserves?|right to)\b")
+# As in "more cycle lanes".
 _WISH = regex.compile(r"(?i)\b(?:more|less|fewer|better|cheaper|safer|lower|higher|improved)\b")
-_STORY = regex.compile(r"(?i)^(?:i|my)\b|\d")
 _WORD = regex.compile(r"\w+")
 _INNER_WORD = regex.compile(r"(?<=\w[ ,'’-]+|#)\w+")
 
@@ -143,7 +137,7 @@ class _Theme:
         found = [each for each in found if asks or not each.text.endswith("?")]
         found = self._scored(found, _CLAUSE_BONUS)[:_JUDGED]
         support = self._judge.support(_terms(found), self._rows)
-        agreed = self._borne_out(found, support) & (asks | _undisputed(support))
+        agreed = (support.least >= _MOST) & (asks | _undisputed(support))
         # In "the food was so-so", nothing but the subject is borne out.
         nouns = {each.terms[0] for each in named if len(each.terms) == 1}
         is_bare = [not nouns.isdisjoint(each.terms) and each.rows == 1 for each in found]
@@ -153,20 +147,6 @@ class _Theme:
             for each, least, ok in zip(found, support.least, agreed, strict=True)
             if ok or each.usage > 0.5
         ]
-
-    def _borne_out(self, found: list[_Candidate], support: Support) -> Array:
-        """Most posts have a clause's words. For a typical English one fewer will do, unless it is
-        one writer's story, a demand, or a verdict that lacks the tone of nearly all."""
-        is_story, is_demand = (
-            np.array([bool(pattern.search(each.text)) for each in found], bool)
-            for pattern in (_STORY, _DEMAND)
-        )
-        classes = [classes_of(each.text.split()) for each in found]
-        is_verdict = np.array([bool(_VERDICT.search(each)) for each in classes], bool)
-        is_typical = np.array([each.score >= _TYPICAL for each in found], bool)
-        is_safe = self._is_english & is_typical & ~is_story & ~is_demand
-        is_safe &= ~is_verdict | (support.same_tone >= _NEARLY_ALL)
-        return np.asarray(support.least >= np.where(is_safe, _LEAST_SUPPORT, _MOST))
 
     def _subjects(self) -> list[_Candidate]:
         """Recurring noun phrases of enough posts, negated if most of those negate them."""

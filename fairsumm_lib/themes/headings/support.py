@@ -36,8 +36,7 @@ class Support:
     denying: float
     # Texts × texts: whether one negates a word that the other affirms.
     conflicts: Array
-    # The shares with its tone and with the opposite one; both 0 if it has none.
-    same_tone: Array
+    # The share with the opposite tone; 0 if it has none.
     other_tone: Array
 
 
@@ -136,7 +135,6 @@ class Judge:
             negating=shares @ (negated @ has.T > 0),
             denying=float(shares @ (posts.sums(self._stances.negates[posts.values]) > 0)),
             conflicts=contradicts | contradicts.T,
-            same_tone=shares @ (tones > 0),
             other_tone=shares @ (tones < 0),
         )
 

@@ -164,3 +164,23 @@ def test_a_name_in_several_sentences_of_one_post_heads_nothing():
     frame = pd.DataFrame({"text": [letter, "The ferry is old", "Paint the ferry", *PARKS]})
     labels = [t["label"] for t in summarize(frame, split="sentences").to_dict()["themes"]]
     assert len(labels) > 2 and not any("Dudek" in label for label in labels)
+
+
+def test_a_wish_heads_a_theme_only_if_most_make_it():
+    places = ["Alder", "Birch", "Cedar", "Elm"]
+    wishes = [f"More cycle lanes, please. {place} is dangerous" for place in places]
+    doubts = [
+        "Cycle lanes stand empty",
+        "Cars park in cycle lanes",
+        "Cycle lanes slow the buses",
+        "Who pays for cycle lanes?",
+        "Cycle lanes took our parking",
+    ]
+    assert heading_of(wishes, themes=2) == "More cycle lanes"
+    assert heading_of(wishes + doubts, themes=2).startswith("Cycle lanes")
+
+
+def test_key_words_head_a_theme_without_a_phrase():
+    ends = ["yesterday", "today", "somehow", "lately", "everywhere", "apparently"]
+    texts = [f"If it rattled or squeaked {end}" for end in ends]
+    assert set(heading_of(texts, themes=2).lower().split(", ")) == {"rattled", "squeaked"}
