@@ -8,7 +8,7 @@ import pytest
 HERE = Path(__file__).parent
 
 
-@pytest.mark.parametrize("release", ["1_0", "1_1", "1_2", "1_3", "1_4"])
+@pytest.mark.parametrize("release", ["1_0", "1_1", "1_2", "1_3", "1_4", "1_5"])
 def test_a_program_for_a_release_runs_and_finds_all_that_it_found_then(sample, release):
     """The JSON file is what the program printed under that release."""
     program, found = HERE / f"program_{release}.py", HERE / f"found_{release}.json"

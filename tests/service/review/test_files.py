@@ -12,6 +12,7 @@ from releases import STORED, figures, rounded
 
 from fairsumm.cli.config import Job
 from fairsumm.cli.forget import _copies
+from fairsumm_lib.document import themes_and_parents
 from fairsumm_lib.read.files.sources import find_sources
 from fairsumm_lib.store.forget.files import Search
 from fairsumm_lib.store.forget.finding import FoundPosts
@@ -245,3 +246,14 @@ def test_a_review_that_release_1_4_0_stored_has_every_figure_and_undo_step(
         contents = b"".join(CONFIG.with_name(name).read_bytes() for name in names)
         assert hashlib.sha256(contents).hexdigest().startswith(digest)
     assert not tab.texts("#undo")
+
+
+def test_a_review_that_release_1_5_0_stored_keeps_its_coder_and_figures(start, summarized):
+    shutil.copytree(STORED / "1.5.0/review", CONFIG.parent)
+    shutil.copy(STORED / "1.4.0/posts.csv", "posts.csv")
+    result, then = summarized(), json.loads((STORED / "1.5.0/found.json").read_text("utf-8"))
+    now = [{key: each[key] for key in then[0]} for each in themes_and_parents(result)]
+    assert rounded(now) == then
+    tab = start("--config", CONFIG)
+    assert tab.do("undo") == 200
+    assert len(pd.read_csv(CONFIG.with_name("checks.csv"))) == 31
