@@ -120,16 +120,16 @@ class Drill:
         os.chdir(root / "job")
         write_settled(posts[posts.time < LAST_WEEK], Path("posts/1.csv"))
         write_settled(posts[posts.time >= LAST_WEEK], Path("posts/2.csv"))
-        # This also loads what every run needs, so that the workers start with it.
+        # This loads what every run needs, so that the workers start with it.
         run(["summarize", *JOB.split(), "--until", THIS_WEEK])
-        self.clean = essence("out"), essence("out"), Path("coded.csv").read_bytes()
         Path("posts/2.csv").rename(root / "2.csv")
         self.worker.submit(run, [*self.job, LAST_WEEK]).result()
         self.earlier = essence("out")
         (root / "2.csv").rename("posts/2.csv")
         shutil.copytree(".", root / "before", symlinks=True)
         shutil.rmtree(root / "before" / "posts")
-        self.steps = self.recover("no fault").steps
+        self.steps = self.worker.submit(run, [*self.job, THIS_WEEK]).result().steps
+        self.clean = outputs()
         self.report = Path("out/report.html").read_bytes()
 
     def reset(self) -> None:

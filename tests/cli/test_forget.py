@@ -141,7 +141,7 @@ def test_forget_changes_nothing_that_did_not_hold_the_post(seed, cli, all_in_pre
     for path in before.keys() - after.keys():
         # A run in the store goes whole.
         assert held[path] or ("runs" in path.parts and held[path.with_name("result.json")]), path
-    left = {path for path in after if held[path] and path.parts[0] not in ("posts", "second")}
+    left = {p for p in after if word in decoded(p) and p.parts[0] not in ("posts", "second")}
     assert left == {Path("checks.csv"), *[Path("all.csv")] * (seed % 2)}
     assert all(str(path) in out for path in left) and word not in decoded(".fairsumm")
     assert f"'{frame.id[30 + (at + 1) % 15]}'" in out.partition("name the writer")[2]
