@@ -187,11 +187,12 @@ def names() -> None:
 
 def other_words() -> None:
     """Few of these posts name a person. The words are printed, so that they can be judged."""
-    texts = coded_sets.patients().text.drop_duplicates()
-    short = list(texts[texts.str.len() < 400])
-    words = names_in(short)
-    changed = sum(without_names(text, words) != text for text in short)
-    print_table([{"Posts": len(short), "With a mask": changed, "Words": " ".join(sorted(words))}])
+    comments = coded_sets.patients().text.drop_duplicates()
+    reviews = coded_sets.restaurants().text.drop_duplicates().sample(700, random_state=0)
+    for texts in map(list, (comments[comments.str.len() < 400], reviews)):
+        words = names_in(texts)
+        changed = sum(without_names(text, words) != text for text in texts)
+        print(f"{changed} of {len(texts):,} posts have a mask:", *sorted(words))
 
 
 def seconds() -> None:
