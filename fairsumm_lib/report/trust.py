@@ -73,10 +73,9 @@ def trust(result: Document) -> str:
         said = "Every answer was checked, but the shares may change as disagreements are settled."
     else:
         said = f"Every answer was checked, so {'some' if rough else 'the'} shares are exact."
-    said += (
-        " By itself, the automatic coder gave exactly the right themes to "
-        f"{percent(checks['agreement'] or 0)} of them."
-    )
+    coder = "language model" if "model_coding" in result else "program, taught by the other checks,"
+    agreement = percent(checks["agreement"] or 0)
+    said += f" The {coder} gave exactly the right themes to {agreement} of them."
     if rough:
         said += f" Still rough, for want of checks: {joined(rough)}."
     return said

@@ -20,6 +20,9 @@ _OWN_WORDS = re.compile(
     r"|comment|submission|feedback|words|views|review|antwort|kommentar|stellungnahme|beitrag"
     r"|réponse|contribution|respuesta|comentario)"
 )
+# Only of one's own words, since "May we use your e-mail address?" is about something else.
+_USING = re.compile(r"\b(us(e|ed|ing)|includ\w+|shar(e|ed|ing)|reproduc\w+|verwend\w+|utilis\w+)\b")
+_OBJECTING = re.compile(r"\b(object(ions?)?|mind|opt out)\b")
 _NOT = re.compile(r"\b(not|don t|never|nicht|kein\w*|pas)\b")
 _REFUSES = re.compile(
     rf"{_NOT.pattern}|{_HIDING.pattern}|^(no?|false|0|unchecked|nein|non|nee|private|withh\w+"
@@ -43,12 +46,19 @@ def _spaced(text: str) -> str:
     return " ".join(name_parts(text))
 
 
+def _asks_leave(words: str) -> bool:
+    is_asked = re.search(r"\b(happy|agree|willing|object|mind)\b.*\b(your|my) ", words)
+    return bool(is_asked or _CONSENT.search(words) or _ASKS_LEAVE.search(words))
+
+
 def _asks_to_show(heading: str) -> bool:
     """Not "Should the council publish its budget?"."""
     words = _spaced(heading)
+    if _USING.search(words) and _OWN_WORDS.search(words) and _asks_leave(words):
+        return True
     if _SHOWING.search(words) or _HIDING.search(words):
-        is_own = _OWN_WORDS.search(words) or _CONSENT.search(words) or _ASKS_LEAVE.search(words)
-        return bool(is_own or _HIDING.fullmatch(words) or re.search(r"\bbe quoted\b", words))
+        is_own = _OWN_WORDS.search(words) or re.search(r"\b(be(ing)? quoted|quot\w+ you)\b", words)
+        return bool(is_own or _asks_leave(words) or _HIDING.fullmatch(words))
     return False
 
 
@@ -80,7 +90,7 @@ def withholding_conditions(column: str, heading: str, values: Collection[str]) -
     is_shown = _asks_to_show(heading) or any(map(_SHOWING.search, said.values()))
     if not (is_shown or re.fullmatch(r"(informed )?consent", words)):
         return []
-    is_turned = bool(_HIDING.search(words) or _NOT.search(words))
+    is_turned = bool(_HIDING.search(words) or _NOT.search(words) or _OBJECTING.search(words))
 
     def allows(value: str) -> bool | None:
         is_spelled_out = _SHOWING.search(value) or _HIDING.search(value)

@@ -182,8 +182,10 @@ def masked_rows(table: pa.Table, exposure: Exposure) -> pa.Table:
 
 
 def _masked_id(name: str, row: int) -> str:
-    """The row tells apart ids that are addresses. A hash would not do: addresses can be guessed."""
-    return f"{masked(name)} in row {row}" if kinds_in(name) else name
+    """The row tells apart ids that are addresses. A hash would not do: addresses can be guessed.
+    The ids that we make may have runs of digits."""
+    is_plain = re.fullmatch(r"p[0-9a-f]{16}\W?\d*", name) or not kinds_in(name)
+    return name if is_plain else f"{masked(name)} in row {row}"
 
 
 def quoted_phrases(document: Document) -> Iterator[str]:

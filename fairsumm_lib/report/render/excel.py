@@ -169,7 +169,7 @@ class _Table:
             return self._each(lambda c: dict(c["themes"][number])[key] if c["themes"] else "–")
 
         self._line(name, "%", cells("share"), "percent", "rule", "bold", indent=depth)
-        if trust.interval(theme):
+        if trust.is_corrected(theme):
             for end, word in (("low", "95% from"), ("high", "95% to")):
                 self._line(
                     "", word, [[dict(theme)[f"share_{end}"]], *cells(end)[1:]], "percent", "soft"

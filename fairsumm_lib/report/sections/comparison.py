@@ -20,6 +20,7 @@ def by_group(result: Document, themes: Sequence[Headed], level: Level) -> list[B
     groups = [group for division in found for group in _shown(division)]
     notes = [
         f"Each figure is the share of a group's {whose} that raise the theme.",
+        "Under All, it is the share of posts." * (whose == "writers"),
         "Brackets hold the 95% interval; a group's also allows for the chance of who wrote."
         if trust.any_corrected(result)
         else "They are as rough as the counts.",

@@ -35,6 +35,10 @@ _HOW_TO_GET_FINDINGS = (
     "These themes are subjects, and may hold opposed views. For themes that state findings, let a "
     "language model write and code them with --llm, or give your codebook to --themes."
 )
+_HOW_TO_NAME = (
+    "A theme is headed by its number, as too few of its words may be shown. Name it with "
+    "`fairsumm review`, or in the file of --themes."
+)
 _MEASURES = {
     "nava_words": "Nouns, adjectives, verbs and adverbs in a post",
     "rouge1_precision": "Share of a post's words that are in the summaries made by people",
@@ -125,6 +129,7 @@ def advice(result: Document) -> list[str]:
     is_found = not isinstance(settings.get("themes"), str) and len(result["themes"]) > 1
     said = {
         _HOW_TO_GET_FINDINGS: is_found and not any("model_written" in t for t in result["themes"]),
+        _HOW_TO_NAME: any(each["label"] == f"Theme {each['number']}" for each in result["themes"]),
         trust.HOW_TO_CHECK: not trust.any_corrected(result),
         _HOW_TO_CHECK_SIDES: not all(map(trust.is_corrected, sides)),
     }

@@ -108,3 +108,9 @@ def test_a_small_part_is_hidden():
     results = summarize(frame, by="team", k=2, redact=True)
     assert not leaks(*(result.to_dict() for result in results))
     assert "large" in [result.to_dict()["part"] for result in results]
+
+
+def test_the_ids_that_we_make_are_not_taken_for_phone_numbers(sample):
+    posts = pd.read_csv(sample)[["text"]]
+    plain, redacted = (summarize(posts, k=4, redact=redact).coded for redact in (False, True))
+    assert list(redacted.id) == list(plain.id)
