@@ -12,7 +12,7 @@ from fairsumm_lib.coding.kept.coder import KeptCoder
 from fairsumm_lib.coding.kept.fitting import Fitting
 from fairsumm_lib.coding.kept.shelf import Shelf
 from fairsumm_lib.coding.make_codebook import make_codebook
-from fairsumm_lib.coding.model.codebook import write_codebook
+from fairsumm_lib.coding.model.codebook import stands_in, write_codebook
 from fairsumm_lib.coding.model.reading import ModelCodes, code_by_model
 from fairsumm_lib.coding.parts import Part
 from fairsumm_lib.coding.place_checks import Uncoded, place_checks
@@ -68,7 +68,12 @@ class CodingSteps:
         codebook, coder = self._fitted(shelf, fitting)
         checks, labels = self._checks(codebook), self._model_codes(codebook)
         teacher = model.chat.name if model and len(labels.labels) and not labels.is_partial else ""
-        lesson = f"{checks.digest} {teacher}".strip()
+        lesson, was = f"{checks.digest} {teacher}".rstrip(), coder.lesson.partition(" ")[2]
+        if was not in ("", model and model.chat.name):
+            shelf.note(
+                f"The coder was kept with the language model {was}, so these shares cannot be "
+                "compared with those of earlier runs. To compare them, give --llm that model."
+            )
         # Without checks or a model, it stays as it was taught.
         if (self.request.checks is not None or model) and lesson != coder.lesson:
             coder = fitting.taught(coder, codebook, checks, labels.to_teach(), lesson)
@@ -85,6 +90,8 @@ class CodingSteps:
         earlier = [
             each for each in shelf.earlier(self.posts.title or "") if asked in (0, each.asked)
         ]
+        if self.request.language_model and not isinstance(settings.themes, str):
+            earlier = [each for each in earlier if not stands_in(each.codebook)]
         self.run.space.announce(stage_of("coding"))
         if earlier and earlier[0].is_found and self.request.finds_new_themes:
             earlier[0] = fitting.grown(earlier[0], self.edits, settings.careful)

@@ -9,13 +9,18 @@ from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
-from xxhash import xxh3_64_hexdigest
 
 from fairsumm_lib.coding.checks.cells import about_commas, names_in, names_used, spellings_of
 from fairsumm_lib.coding.checks.naming import MISSPELT
 from fairsumm_lib.coding.checks.read import CheckFile, Given, read_checks
 from fairsumm_lib.coding.codebook.code import Code, identified
-from fairsumm_lib.coding.codebook.codebook import Codebook, NamedTheme, SplitPiece, plain_codebook
+from fairsumm_lib.coding.codebook.codebook import (
+    Codebook,
+    NamedTheme,
+    SplitPiece,
+    definition,
+    plain_codebook,
+)
 from fairsumm_lib.coding.codebook.parents import Entry, nested
 from fairsumm_lib.coding.codebook.read import about_shared_names, read_codes
 from fairsumm_lib.coding.codebook.tree import Tree
@@ -57,9 +62,8 @@ def make_codebook(
     keeps_coder: bool,
     space: Workspace,
 ) -> Codebook:
-    """`kept` themes, or a language model's, take the place of found ones.
-    `checked` is a table that a Python caller gave in
-    place of a file."""
+    """`kept` themes, or a language model's, take the place of found ones. `checked` is a table
+    that a Python caller gave in place of a file."""
     sampled, part = Sampled.load(posts.content, features, graph, space.map), Part.of(posts)
     notices = []
     if isinstance(settings.themes, str):
@@ -144,10 +148,9 @@ def given_codebook(rows: Sequence[Code], sampled: Sampled, found: FoundThemes) -
     said: list[list[str]] = [[] for _ in tree.codes]
     for row in rows:
         said[tree.number_of(row)] += filter(None, [row.description, row.split_from, *row.examples])
-    definitions = [xxh3_64_hexdigest(repr(own).encode()) if own else "" for own in said]
     return replace(
         tree.codebook(),
-        definitions=definitions[1 : 1 + len(tree.themes)],
+        definitions=list(map(definition, said[1 : 1 + len(tree.themes)])),
         named=named,
         quoted=quoted,
         kept=kept,

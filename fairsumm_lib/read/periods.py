@@ -1,8 +1,10 @@
 """The periods of `--trend`: by the posts' times, or by a column of waves."""
 
 import re
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
-from typing import NamedTuple
+from itertools import product
+from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -11,6 +13,7 @@ import pyarrow.compute as pc
 
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.phrases import shown
+from fairsumm_lib.read.columns.times import read_time
 from fairsumm_lib.read.ingest.scope import Scope
 from fairsumm_lib.read.posts import Rows
 from fairsumm_lib.tables.arrays import Array
@@ -27,6 +30,8 @@ class Periods(NamedTuple):
     of_row: Array
     # The places of those that the input covers only in part.
     incomplete: list[int]
+    # Otherwise they come as the input first has them.
+    is_sorted: bool = True
 
 
 def periods_of(rows: Rows, trend: str, zone: str | None, scope: Scope) -> Periods:
@@ -36,19 +41,31 @@ def periods_of(rows: Rows, trend: str, zone: str | None, scope: Scope) -> Period
 
 
 def _by_column(cells: pa.Array, name: str) -> Periods:
-    """Names that differ only in their numbers go by those, a year first; others as they come."""
     encoded = pc.dictionary_encode(cells)
     spellings = encoded.dictionary.to_pylist()
     labels = {canonical(each): each for each in reversed(spellings) if each}
     keys = list(dict.fromkeys(canonical(each) for each in spellings if each))
     _refuse_many(len(keys), f"The column {shown(name)} has", "Name a column of waves")
-    if len({re.sub(r"\d+", "0", key) for key in keys}) == 1:
-        keys.sort(
-            key=lambda key: [int(n) for n in sorted(re.findall(r"\d+", key), key=_is_no_year)]
-        )
+    if ranks := _ranks([labels[key] for key in keys]):
+        keys = [key for _, key in sorted(zip(ranks, keys, strict=True))]
     places = {key: at for at, key in enumerate(keys)}
     of_spelling = np.array([places.get(canonical(each), len(keys)) for each in spellings])
-    return Periods([labels[key] for key in keys], of_spelling[encoded.indices.to_numpy()], [])
+    of_row = of_spelling[encoded.indices.to_numpy()]
+    return Periods([labels[key] for key in keys], of_row, [], bool(ranks))
+
+
+def _ranks(names: list[str]) -> list[Any]:
+    """Dates and months go by time, and names that differ only in their numbers by those, a year
+    first. Empty if the names do not show their order."""
+    orders = set()
+    for order, day in product(("dmy", "mdy"), ("", "1 ")):
+        with suppress(ValueError):
+            if not any(map(str.isdecimal, names)):
+                times = [read_time(day + name, order) for name in names]
+                orders.add(tuple(map(sorted(times).index, times)))
+    if orders or len({re.sub(r"\d+", "0", canonical(name)) for name in names}) > 1:
+        return list(orders.pop()) if len(orders) == 1 else []
+    return [[int(n) for n in sorted(re.findall(r"\d+", name), key=_is_no_year)] for name in names]
 
 
 def _is_no_year(number: str) -> bool:

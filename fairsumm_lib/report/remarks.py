@@ -89,9 +89,8 @@ def about_headings(result: Document) -> str:
     ours = [f"“{name(theme['number'])}”" for theme in named if not theme.get("model_written")]
     if len(ours) == len(named):
         return ""
-    model = result["settings"].get("llm")
     return (
-        f"A language model{f' ({model})' if model else ''} wrote the headings and descriptions"
+        "A language model wrote the headings and descriptions"
         f"{f', except for {joined(ours)}' if ours else ''}. "
         "Quotes are the writers' own words."
     )
@@ -102,14 +101,17 @@ def about_model(result: Document) -> str:
     if not (facts := result.get("model_coding")) or not facts["coded"]:
         return ""
     texts, coded = facts["texts"], facts["coded"]
+    name = result["settings"].get("llm")
+    said = f"A language model{f' ({name})' if name else ''} read and coded"
     if coded == texts:
-        return "A language model read and coded every answer."
-    said = f"A language model read and coded {coded:,} of the {texts:,} different answers"
+        return f"{said} every answer."
+    said += f" {coded:,} of the {texts:,} different answers"
     if coded + facts["failed"] + facts["withheld"] == texts:
         return f"{said}. The other {texts - coded:,} were coded by their words."
     return (
         f"{said}, drawn at random. The others were coded by their words, as it taught. Unless "
-        "checks correct them, shares are estimates from those that it read."
+        "checks correct them, shares are estimates from those that it read, in each group and "
+        "period too, while counts of posts are of all."
     )
 
 

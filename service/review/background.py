@@ -6,7 +6,7 @@ from concurrent.futures import Future, wait
 from dataclasses import replace
 from typing import Any
 
-from fairsumm_lib.coding.model.language_model import LanguageModel
+from fairsumm_lib.coding.model.language_model import LanguageModel, started
 from fairsumm_lib.tables.shards import Workspace
 
 
@@ -30,23 +30,19 @@ class Background:
 
     def start(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Future[Any]:
         """Returns when it has finished, or has something to send."""
-        task, sending = Future[Any](), Future[None]()
+        sending = Future[None]()
 
         def announce(line: str) -> None:
             self._line = line
             if not sending.done():
                 sending.set_result(None)
 
-        def run() -> None:
+        def run() -> Any:
             with self._turn:
-                try:
-                    task.set_result(function(*arguments, replace(self._space, announce=announce)))
-                except Exception as error:
-                    task.set_exception(error)
+                return function(*arguments, replace(self._space, announce=announce))
 
         is_queued = bool(self.progress)
-        self._tasks.append(task)
-        threading.Thread(target=run, daemon=True).start()
+        self._tasks.append(task := started(run))
         if not is_queued:
             wait([task, sending], return_when="FIRST_COMPLETED")
         return task

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import TypedDict
 
 import numpy as np
+from xxhash import xxh3_64_hexdigest
 
 from fairsumm_lib.coding.codebook.code import theme_id
 from fairsumm_lib.document import NO_THEME, OTHER, full_names
@@ -94,6 +95,11 @@ class Codebook(Output):
             own = holds[whole, themes]
             holds[parents, whole] = holds[parents, themes][:, own].all(axis=1) & own.any()
         return holds
+
+
+def definition(said: list[str]) -> str:
+    """A digest of a theme's description and examples."""
+    return xxh3_64_hexdigest(repr(said).encode()) if said else ""
 
 
 def plain_codebook(names: list[str]) -> Codebook:

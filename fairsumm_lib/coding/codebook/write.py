@@ -3,13 +3,21 @@
 from dataclasses import replace
 
 from fairsumm_lib.coding.codebook.code import Code
-from fairsumm_lib.coding.codebook.codebook import Codebook
+from fairsumm_lib.coding.codebook.codebook import Codebook, definition
 from fairsumm_lib.document import NO_THEME, OTHER, Document, labels_of, themes_and_parents
 
 
 def theme_rows(result: Document, codebook: Codebook) -> list[dict[str, object]]:
     codes = theme_codes(result, codebook)
     return [replace(code, rest={"posts": str(n)}).row() for code, n in codes]
+
+
+def _needs_examples(codebook: Codebook, number: int) -> bool:
+    """They would change a theme that was given by its name and description alone."""
+    if not (number and codebook.definitions):
+        return True
+    said = list(filter(None, [codebook.descriptions[number - 1]]))
+    return codebook.definitions[number - 1] != definition(said)
 
 
 def theme_codes(result: Document, codebook: Codebook) -> list[tuple[Code, int]]:
@@ -34,7 +42,7 @@ def theme_codes(result: Document, codebook: Codebook) -> list[tuple[Code, int]]:
         )
         if number < len(result["themes"]):
             theme = result["themes"][number]
-            if quote := theme.get("quote"):
+            if (quote := theme.get("quote")) and _needs_examples(codebook, number):
                 code = replace(code, examples=[quote, *theme.get("examples", [])])
             if theme.get("model_written"):
                 code = code.as_models()

@@ -133,6 +133,11 @@ def describe_themes(
     if settings.trend:
         spans = periods_of(posts.rows, settings.trend, settings.input_timezone, scope)
         periods, changes = by_period(answers, spans, table["id"].to_pylist(), banners, space.map)
+        if not spans.is_sorted:
+            notices.append(
+                "--trend takes the periods as they first come in the input. If that is not their "
+                "order in time, sort the input, or name them like 2025-03."
+            )
         if undated := len(answers.rows) - sum(each["rows"] for each in periods):
             notices.append(f"--trend leaves out {counted(undated, 'post')} without a period.")
     return ThemeFindings(

@@ -39,6 +39,7 @@ _READ = 400
 _FEWEST_LEFT = 8
 # So many words in a row, from one post alone, are that writer's; but a name may share fewer.
 _COPIED = 8
+_FAILED = "The themes are fairsumm's own, as the language model"
 
 
 def write_codebook(
@@ -79,9 +80,14 @@ def write_codebook(
         themes = [theme for number, theme in enumerate(themes, 1) if uses[number] > 1]
     if not themes:
         why = task.fault or "found no point that several posts make"
-        said = f"The themes are fairsumm's own, as the language model {why}."
+        said = f"{_FAILED} {why}."
         return replace(plain_codebook([]), notices=[said])
     return replace(given_codebook(_rows(themes), sampled, found), notices=notices)
+
+
+def stands_in(codebook: Codebook) -> bool:
+    """Whether its themes were found only because the model gave none."""
+    return any(notice.startswith(_FAILED) for notice in codebook.notices)
 
 
 def _broad_sample(

@@ -36,7 +36,7 @@ class Theme(NamedTuple):
 
     def rank_in(self, said: Said) -> int | None:
         """None if the model has not been asked."""
-        for ids in (self.ids[:1], self.ids):
+        for ids in (self.ids, self.ids[:1]):
             if all(id in said for id in ids) and sum(said[id][0] for id in ids) == self.digest:
                 return min((said[id][1] for id in ids if said[id][1]), default=0)
         return None

@@ -3,9 +3,11 @@
 import json
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, as_completed, wait
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import partial
+from threading import Thread
 from time import monotonic
 from typing import Any, NamedTuple, TypeVar
 
@@ -122,16 +124,31 @@ class Asking:
             for item in items:
                 done(item, ask(item))
             return
-        with ThreadPoolExecutor(self.model.chat.at_once) as pool:
-            try:
-                for item in items:
-                    running[pool.submit(ask, item)] = item
-                    collect((self.model.chat.at_once - 1) * self._has_served)
-                collect(0)
-            finally:
-                for future, item in running.items():
-                    if not future.exception():
-                        done(item, future.result())
+        try:
+            for item in items:
+                running[started(partial(ask, item))] = item
+                collect((self.model.chat.at_once - 1) * self._has_served)
+            collect(0)
+        finally:
+            if not all(future.done() for future in running):
+                tell("Waiting for the replies under way, to keep them. Ctrl-C gives them up.")
+            for future in as_completed(running):
+                if not future.exception():
+                    done(running[future], future.result())
+
+
+def started(function: Callable[[], T]) -> Future[T]:
+    """In a thread that does not keep the process from ending, as a pool's would."""
+    future = Future[T]()
+
+    def run() -> None:
+        try:
+            future.set_result(function())
+        except Exception as error:
+            future.set_exception(error)
+
+    Thread(target=run, daemon=True).start()
+    return future
 
 
 @contextmanager

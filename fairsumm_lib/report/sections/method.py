@@ -126,7 +126,8 @@ def advice(result: Document) -> list[str]:
     """What the analyst could do next. No reader gets it."""
     sides = result["proposal"]["sides"] if "proposal" in result else []
     settings = result["settings"]
-    is_found = not isinstance(settings.get("themes"), str) and len(result["themes"]) > 1
+    is_given = isinstance(settings.get("themes"), str) or settings.get("coder")
+    is_found = not is_given and len(result["themes"]) > 1
     said = {
         _HOW_TO_GET_FINDINGS: is_found and not any("model_written" in t for t in result["themes"]),
         _HOW_TO_NAME: any(each["label"] == f"Theme {each['number']}" for each in result["themes"]),

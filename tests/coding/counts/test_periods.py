@@ -37,11 +37,22 @@ def test_periods_by_time(run, unit, zone, expected):
 
 
 @pytest.mark.parametrize(
-    "waves", [["Wave 2", "Wave 9", "Wave 10"], ["Q4 2024", "Q1 2025"], ["Spring", "Autumn"]]
+    "waves",
+    [
+        ["Wave 2", "Wave 9", "Wave 10"],
+        ["Q4 2024", "Q1 2025"],
+        ["Spring", "Autumn"],
+        ["28/09/2026", "26/10/2026"],
+        ["9/28/2026", "10/2/2026"],
+        ["Sep 2026", "Oct 2026", "January 2027"],
+        ["12/2025", "01/2026"],
+    ],
 )
 def test_waves_come_in_their_order(run, waves):
     given = waves if waves[0] == "Spring" else waves[::-1]
-    periods = run(answers(len(waves)).assign(month=given), trend="month").to_dict()["periods"]
+    result = run(answers(len(waves)).assign(month=given), trend="month")
+    assert any("as they first come" in each for each in result.notices) == (given is waves)
+    periods = result.to_dict()["periods"]
     assert [period["label"] for period in periods] == waves
 
 

@@ -17,7 +17,7 @@ def test_it_writes_themes_under_parents_and_a_second_pass_adds_what_it_missed(mo
     assert all("library" in text.lower() for text in part(second, "Posts").values())
     result.save(tmp_path / "out")
     page = (tmp_path / "out" / "report.html").read_text()
-    assert "A language model (tiny) wrote the headings and descriptions." in page
+    assert "A language model wrote the headings and descriptions." in page
     assert "&lt;b&gt;Theirs" in page
     model.prompts.clear()
     assert run(themes=None).to_dict() == result.to_dict()
@@ -42,6 +42,29 @@ def test_a_kept_coder_keeps_its_codebook(model, run, posts, tmp_path):
     later = run(pd.concat([posts, more]), themes=None, coder=tmp_path / "coder.json")
     assert dict(themes_in(later).id) == dict(themes_in(first).id)
     assert model.sent() & set(later.coded.text) == set(more.text)
+
+
+def test_a_kept_coder_tells_of_another_model_and_does_not_keep_a_failure(model, run, tmp_path):
+    kept = {"themes": None, "coder": tmp_path / "coder.json"}
+    model.reply = lambda *_: completion("La la la")
+    assert "Alpha" not in themes_in(run(**kept)).index
+    model.reply = model.serve
+    assert "Alpha" in themes_in(run(**kept)).index
+    for llm in ("tiny", None, "large"):
+        said = " ".join(run(**kept, llm=llm).notices)
+        assert ("kept with the language model tiny" in said) == (llm != "tiny")
+        assert "fairsumm's own" not in said
+
+
+def test_a_codebook_that_is_given_back_keeps_its_coder(run, tmp_path):
+    pd.DataFrame({"name": ["Buses", "Parks"], "description": ["Bus", ""]}).to_csv(
+        mine := tmp_path / "own.csv", index=False
+    )
+    options = {"llm": None, "coder": tmp_path / "coder.json"}
+    run(themes=mine, **options).save(tmp_path / "out")
+    before = options["coder"].read_bytes()
+    run(answers(40, seed=1), themes=tmp_path / "out" / "themes.csv", **options)
+    assert options["coder"].read_bytes() == before
 
 
 def test_it_is_told_the_question_and_the_number_of_themes(model, run, posts):

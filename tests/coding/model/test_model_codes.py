@@ -26,7 +26,7 @@ def test_it_codes_every_answer_and_its_codes_are_no_checks(model, run, capsys):
     assert {own[:2] for own in model.requests} == {("/v1/chat/completions", f"Bearer {KEY}")}
     assert result.to_dict()["checks"] == {"checked": 0, "random": 0, "agreement": None}
     assert themes_in(result).share_low.isna().all()
-    assert "A language model read and coded every answer." in result._repr_html_()
+    assert "A language model (tiny) read and coded every answer." in result._repr_html_()
     coded = result.coded.set_index("id")
     spoken_for = coded.dropna(subset="pick")
     assert list(spoken_for.theme) == list(coded.theme[spoken_for.pick])
