@@ -6,6 +6,7 @@ python benchmarks/scale.py --peers    # also BERTopic, sumy, apricot, and what a
 
 import argparse
 import json
+import shutil
 import statistics
 import sys
 import tempfile
@@ -119,8 +120,9 @@ def reruns(kind: str, size: int, folder: Path) -> list[dict[str, object]]:
     runs = {"first": run(), "the same": run(), "-k 20": run("-k", 20)}
     (folder / "waiting.csv").rename(last)
     runs["1% more posts"] = run()
+    shutil.copytree(store / "coders", folder / "scratch" / "coders")
     if runs["1% more posts"][2] != run(into=folder / "scratch")[2]:
-        sys.exit("The grown folder's summary differs from that of a run from scratch.")
+        sys.exit("The grown folder's summary differs from that of a run with its coder alone.")
     seconds, written, _ = runs["first"]
     return [
         {

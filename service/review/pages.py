@@ -105,7 +105,7 @@ class Pages:
         version, part = self._review.files.version(), self._part(query)
         progress = self._review.progress
         values = view(Views(self._review, self._checking(view, query), part, query))
-        values["progress"] = self._review.progress or progress
+        values["model_progress"] = self._review.progress or progress
         if view is not Views.counts:
             values["message"], self._message = self._message, ""
             values["edited"], values["lost_checks"] = self._review.files.edited_elsewhere()
