@@ -117,8 +117,9 @@ def publish(
         finished.notices += digest.shelf.notices
     if digest.starts_anew and not run.experiment:
         finished.notices.append(
-            "The job's earlier runs read, grouped or coded the posts otherwise, so the trend "
-            "starts anew. `fairsumm backfill` makes earlier periods with these settings."
+            "The job's earlier runs had another window, or read, grouped, masked or coded the "
+            "posts otherwise, so the trend starts anew. `fairsumm backfill` makes earlier periods "
+            "with these settings."
         )
     return finished
 

@@ -53,8 +53,9 @@ class Folder:
             return f"{folder}/".startswith(self.path(""))
         inner = Path(folder).resolve()
         with suppress(OSError):
-            return any(each.samefile(self.root) for each in (inner, *inner.parents))
-        return False
+            there = (each for each in (inner, *inner.parents) if each.exists())
+            return any(each.samefile(self.root) for each in there)
+        return inner.is_relative_to(Path(self.root).resolve())
 
     def read(self, name: str) -> bytes | None:
         if self.remote:

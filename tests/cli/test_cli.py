@@ -188,3 +188,12 @@ def test_slips_end_with_status_2_and_one_line(arguments, message, cli):
     status, out, err = cli(*arguments.split())
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert message in err
+
+
+@pytest.mark.parametrize("coder", ["out/coder.json", "out/kept/coder.json"])
+def test_a_coder_is_refused_in_the_folder_that_is_published(sample, tmp_path, capsys, coder):
+    places = ["--out", str(tmp_path / "out"), "--coder", str(tmp_path / coder)]
+    for _ in ("before the folder exists", "and after"):
+        assert main(["summarize", str(sample), *places]) == 2
+        assert "--coder lies in the folder of --out" in capsys.readouterr().err
+        (tmp_path / "out").mkdir(exist_ok=True)

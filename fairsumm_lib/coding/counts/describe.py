@@ -195,6 +195,8 @@ def _about_fit(inputs: CodedPosts, other: float) -> list[str]:
     codebook = inputs.codebook
     if set(range(1, len(codebook.names) + 1)) <= set(codebook.kept) or other <= _BAD_FIT:
         return []
+    if inputs.coder and inputs.coder.is_found:
+        return [f"{other:.0%} of the answers raise none of the kept themes, and are under “other”."]
     return [
         f"The codebook fits badly: {other:.0%} of the answers raise none of its themes, and are "
         "under “other”. If it is meant for another question, name that question in a column "
