@@ -120,6 +120,7 @@ def test_the_message_marks_a_new_theme():
     assert new and all(theme["words"][0] in words for theme in new)
 
 
+@pytest.mark.slow
 def test_the_trend_has_each_period_once_and_follows_what_shapes_the_themes():
     def rows_over_time():
         return re.findall(r"<tr><th><bdi>(2025-03-0\d)", REPORT.read_text("utf-8"))

@@ -75,7 +75,7 @@ def trust(result: Document) -> str:
         said = f"Every answer was checked, so {'some' if rough else 'the'} shares are exact."
     coder = "language model" if "model_coding" in result else "program, taught by the other checks,"
     agreement = percent(checks["agreement"] or 0)
-    said += f" The {coder} gave exactly the right themes to {agreement} of them."
+    said += f" The {coder} gave the same themes as the checker to {agreement} of them."
     if rough:
         said += f" Still rough, for want of checks: {joined(rough)}."
     return said

@@ -2,6 +2,7 @@ import subprocess
 import sys
 
 import pandas as pd
+import pytest
 
 CODE = "import sys; from fairsumm.cli.main import main; main(); print('pandas' in sys.modules)"
 
@@ -11,6 +12,7 @@ def last_lines(*arguments):
     return subprocess.check_output(command, text=True).splitlines()
 
 
+@pytest.mark.slow
 def test_a_summary_imports_pandas_only_for_nanoseconds(sample, tmp_path):
     assert last_lines(sample, "--group", "area")[-1] == "False"
     waits = pd.to_timedelta([1, 2], "ns")

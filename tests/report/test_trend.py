@@ -32,6 +32,7 @@ def over_time():
     return section.text(), pd.DataFrame(rows[1:], columns=rows[0]).set_index("Theme")
 
 
+@pytest.mark.slow
 def test_more_of_the_same_posts_keep_the_themes_and_announce_nothing(sample):
     posts = pd.read_csv(sample)
     before, now = after(posts.sample(frac=0.8, random_state=0)), after(posts)

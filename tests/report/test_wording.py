@@ -76,7 +76,7 @@ def test_every_form_has_the_same_figures_and_disclosures(forms, tmp_path):
             "Percentages are weighted",
             f"as precise as {result['effective_size']:.0f} unweighted",
             "60 answers were checked at random",
-            f"exactly the right themes to {percent(result['checks']['agreement'])}",
+            f"the same themes as the checker to {percent(result['checks']['agreement'])}",
             "shares may add up to more than 100%",
             "need not all agree with it",
             "240 rows read",

@@ -121,7 +121,7 @@ def coding(question: str, themes: Sequence[str], posts: Sequence[str]) -> Prompt
         "the opposite view, does not raise it. Give an empty list if it raises none. Reply with "
         'JSON alone, with every post\'s number as a key: {"1": [2, 3], "2": []}',
     )
-    numbers = {"type": "array", "items": {"type": "integer"}}
+    numbers = {"type": "array", "items": {"type": "integer", "minimum": 1, "maximum": len(themes)}}
     schema = _object(**{str(at): numbers for at in range(1, 1 + len(posts))})
     return Prompt("\n\n".join(filter(None, parts)), schema, codes_tokens(len(posts)))
 

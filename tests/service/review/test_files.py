@@ -125,6 +125,7 @@ def test_the_review_reopens_where_it_was_left_and_knows_its_saved_report(tab, st
     assert tab.texts("#outdated")
 
 
+@pytest.mark.slow
 def test_a_question_is_left_out_of_the_report_and_put_back(start, cli, summarized):
     frame = pd.read_csv("posts.csv")
     frame[:20].assign(more=frame.text[20:40].to_numpy()).to_csv("posts.csv", index=False)
@@ -231,6 +232,7 @@ def test_a_review_that_release_1_3_0_stored_goes_on_and_can_be_undone(start, sum
     assert {"More cycle lanes", "Pavements and trees"} <= tab.members().keys()
 
 
+@pytest.mark.slow
 def test_a_review_that_release_1_4_0_stored_has_every_figure_and_undo_step(
     start, summarized, read_by_models
 ):

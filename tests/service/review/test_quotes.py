@@ -15,6 +15,7 @@ def picks(tab):
     )
 
 
+@pytest.mark.slow
 def test_keep_withhold_and_swap(tab, summarized):
     tab.open("quotes")
     (kept, kept_text), (withheld, withheld_text), *_ = (first := picks(tab)).items()
@@ -61,6 +62,7 @@ def test_keep_withhold_and_swap(tab, summarized):
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_a_step_changes_only_its_own_place(start, summarized, options):
     tab = start("posts.csv", "--group", "area", *options)
     tab.open("quotes")

@@ -75,7 +75,7 @@ def test_the_editors_view_of_a_redacted_review_sends_no_contact_details(start, m
     monkeypatch.setenv("OPENAI_BASE_URL", "http://127.0.0.1:1/v1")
     monkeypatch.setattr(
         "fairsumm_lib.text.models.chat.Chat.__call__",
-        lambda _, prompt: prompts.append(prompt) or reply,
+        lambda _, prompt, *__: prompts.append(prompt) or reply,
     )
     POSTS.assign(text=POSTS.text + " Mail jo@example.org").to_csv("posts.csv", index=False)
     tab = start("posts.csv", "--text", "text", "--group", "area", "--llm", "tiny", "--redact")
