@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from language_models import part, proposed
 from playwright.sync_api import expect
 from stand_ins import PROPOSAL, town
 
@@ -71,16 +72,18 @@ def test_sides_by_keyboard(browse, sided):
 
 def test_the_editors_view_of_a_redacted_review_sends_no_contact_details(start, monkeypatch):
     prompts = []
-    reply = json.dumps({"heading": "Theirs", "description": "A model's words"})
+
+    def reply(_, prompt, *__):
+        prompts.append(prompt)
+        codes = json.dumps({at: [1] for at in part(prompt, "Posts")})
+        return codes if "Themes, as" in prompt else proposed("Theirs")
+
     monkeypatch.setenv("OPENAI_BASE_URL", "http://127.0.0.1:1/v1")
-    monkeypatch.setattr(
-        "fairsumm_lib.text.models.chat.Chat.__call__",
-        lambda _, prompt, *__: prompts.append(prompt) or reply,
-    )
+    monkeypatch.setattr("fairsumm_lib.text.models.chat.Chat.__call__", reply)
     POSTS.assign(text=POSTS.text + " Mail jo@example.org").to_csv("posts.csv", index=False)
     tab = start("posts.csv", "--text", "text", "--group", "area", "--llm", "tiny", "--redact")
     assert tab.open("quotes") == tab.open("report") == 200
     assert tab.do("save", redact="on") == 200
     assert "[email]" in prompts[0]
     assert not [prompt for prompt in prompts if "jo@" in prompt or "example" in prompt]
-    assert "A language model (tiny) wrote" in Path("posts-report/report.html").read_text("utf-8")
+    assert "A language model wrote" in Path("posts-report/report.html").read_text("utf-8")
