@@ -93,6 +93,7 @@ def test_files_outside_the_window_get_no_task_and_change_nothing(more, result_of
         assert job_result(**daily(4))["input"]["kept"] == results[0]["input"]["kept"] + 15
 
 
+@pytest.mark.slow
 def test_checks_without_texts_are_followed_into_files_outside_the_window(result_of):
     write_days([1, 2, 3])
     Path("own.csv").write_text("name\nBuses\nParks\n")

@@ -70,6 +70,7 @@ def test_out_refuses_to_replace_the_input_before_any_work(cli, tmp_path, monkeyp
     assert (tmp_path / "o/summary.csv").read_bytes() == before
 
 
+@pytest.mark.slow
 def test_themes_edited_in_place_can_be_fed_back(cli, tmp_path):
     cli("summarize", "posts.csv", "--out", "o")
     edited = "name,examples\nTransport,bus route fare\nGreen,park tree bench\n"

@@ -65,6 +65,7 @@ def test_a_writer_is_erased_everywhere_and_stays_out(more, cli, result_of, all_i
     assert frame.id[33] in list(pd.read_csv("all.csv").id)
 
 
+@pytest.mark.slow
 def test_one_signature_does_not_silence_a_campaign_and_slips_erase_nothing(cli):
     frame = FRAME.copy()
     frame.loc[:11, "text"] = "Keep the library on the high street open on Sundays"

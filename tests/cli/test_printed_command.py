@@ -79,6 +79,7 @@ def test_with_only_private_posts_both_verbs_say_how_to_go_on(capsys, tmp_path):
         assert SECRET not in printed
 
 
+@pytest.mark.slow
 def test_a_lopsided_column_is_a_group_only_if_it_says_who(follow, tmp_path):
     texts = [f"{POSTS[n % 12]} on day {n}" for n in range(300)]
     for name, options in (("Consent", "--fairness none"), ("Gender", "--group Gender")):

@@ -84,6 +84,7 @@ def test_forget_looks_in_every_file_and_sheet():
     assert shown == {"ann.csv": False, "all.xlsx": True}
 
 
+@pytest.mark.slow
 def test_a_job_follows_its_second_file():
     def run():
         options = {"themes": "book.csv", "checked": ["ann.csv", "bob.csv"], "k": 2}

@@ -80,6 +80,7 @@ def test_the_order_of_rows_changes_nothing(monkeypatch):
     assert run().to_dict()["proposal"] == run(shuffled).to_dict()["proposal"]
 
 
+@pytest.mark.slow
 def test_random_checks_correct_the_shares_and_chosen_ones_only_bind():
     # The model misreads everyone who writes about the library.
     truth = TRUTH.mask(POSTS.set_index("id").truth == "Libraries", "against")
@@ -105,6 +106,7 @@ def test_random_checks_correct_the_shares_and_chosen_ones_only_bind():
     assert exact.to_dict()["checks"]["checked"] == 0
 
 
+@pytest.mark.slow
 def test_a_check_in_the_wrong_column_is_understood_or_refused():
     coded = run().coded
     row = coded.index[coded.side == "for"][0]
@@ -128,6 +130,7 @@ def test_a_check_in_the_wrong_column_is_understood_or_refused():
             run(checked=with_cells(**cells))
 
 
+@pytest.mark.slow
 def test_checks_count_only_under_their_own_proposal():
     coded = run().coded.assign(checked_side="unclear")
     other = run(checked=coded, proposal="We should cut the tax")

@@ -38,6 +38,7 @@ def assert_read_back(posts, written, first_row):
     st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
     chunk_sizes,
 )
+@pytest.mark.slow
 def test_csv_reads_back_unchanged(read, written, delimiter, quoting, codec, chunk):
     out = io.StringIO()
     writer = csv.writer(out, delimiter=delimiter, quoting=quoting)

@@ -38,6 +38,7 @@ def result():
     return summarize(frame, text="text", by="ask", compare_groups=True)[0]
 
 
+@pytest.mark.slow
 def test_a_browser_shows_posts_as_text_and_asks_for_nothing(browser, result, tmp_path):
     result.save(tmp_path)
     address, requests = (tmp_path / "report.html").as_uri(), []

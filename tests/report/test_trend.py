@@ -86,6 +86,7 @@ def shares(result):
     return {theme["label"]: percent(theme["share"]) for theme in result["themes"][1:]}
 
 
+@pytest.mark.slow
 def test_each_figure_is_its_runs_own_or_says_that_it_was_coded_again():
     posts = days(4)
     codebook(Path())
@@ -118,6 +119,7 @@ def test_each_figure_is_its_runs_own_or_says_that_it_was_coded_again():
     assert re.search("Coded again.*a break", said)
 
 
+@pytest.mark.slow
 def test_a_rename_refits_nothing_and_only_new_posts_are_coded(monkeypatch):
     days(1)
     options = OPTIONS | {"out": "out"}
@@ -139,6 +141,7 @@ def test_a_rename_refits_nothing_and_only_new_posts_are_coded(monkeypatch):
     )
 
 
+@pytest.mark.slow
 def test_a_forgotten_post_leaves_the_coder_and_the_others_keep_their_themes():
     posts = answers(120).drop(columns="truth")
     posts.loc[0, "text"] += " Ask at Quillmarsh."

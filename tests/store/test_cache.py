@@ -44,6 +44,7 @@ def test_only_what_a_change_reaches_is_computed_again(run, posts):
     assert computed(run()) == STAGES
 
 
+@pytest.mark.slow
 def test_a_growing_folder_reads_only_new_files_and_keeps_a_history(run, posts, tmp_path):
     run()
     write_settled(FRAME[1::2], posts / "2.csv")
@@ -73,6 +74,7 @@ def test_a_damaged_table_is_made_again_and_later_stages_stay_cached(run, tmp_pat
     assert (computed(again), picks(again)) == (["similarity"], picks(first))
 
 
+@pytest.mark.slow
 def test_a_changed_check_reruns_only_coding_and_what_follows(job_folder):
     write_days([1, 2])
     Path("own.csv").write_text("name\nBuses\nParks\n")

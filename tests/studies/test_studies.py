@@ -38,6 +38,7 @@ def test_a_comparison_shares_its_stages_and_survives_a_failing_method(monkeypatc
     assert set(equal["marks:a"]) == {"#†"}
 
 
+@pytest.mark.slow
 def test_noise_is_judged_on_the_true_labels():
     request = Request.of(
         crowd({"a": 80, "b": 20}), Settings(k=10, fairness="equal", method="random")

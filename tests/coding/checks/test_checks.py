@@ -118,6 +118,7 @@ def test_a_theme_that_is_added_later_is_not_taken_as_absent(run, columns):
     assert library.share_low < TRUTH.str.contains("Libraries").mean() < library.share_high
 
 
+@pytest.mark.slow
 def test_checks_of_found_themes_survive_a_grown_input(run):
     first = run(names=None).coded
     checks = first.assign(checked=pd.Series("ok", first.index).where(first.check_order <= 40))

@@ -139,6 +139,7 @@ def test_a_subject_that_a_codebook_lacks_is_suggested_without_a_coder(tmp_path):
     assert {truth[text] for each in suggested for text in each["examples"]} == {"Libraries"}
 
 
+@pytest.mark.slow
 def test_found_themes_on_other_posts_cannot_be_compared_without_a_coder(coder, tmp_path):
     def warns(posts, **options):
         notices = run(posts, themes=tmp_path / "out/themes.csv", **options).notices

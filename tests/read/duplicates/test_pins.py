@@ -26,6 +26,7 @@ def shown(result):
     return " ".join(text for pick in picks for text in (pick["text"], *pick["examples"]))
 
 
+@pytest.mark.slow
 def test_an_exclusion_holds_when_a_later_file_reuses_its_id(folder):
     folder(1, x=RUDE)
     result = summarize(folder(2, x=KIND), exclude="x")

@@ -81,6 +81,7 @@ def test_groups_by_opinion_get_their_shares(sample):
     assert result.fair
 
 
+@pytest.mark.slow
 def test_groups_by_opinion_heed_the_language(sample, monkeypatch):
     monkeypatch.setattr("fairsumm_lib.text.languages.detect", lambda _: pytest.fail("detected"))
     assert len(summarize(sample, derive_groups="opinion", language="en").groups) > 1

@@ -8,6 +8,7 @@ from fairsumm_lib import summarize
 
 
 @pytest.mark.parametrize("split", ["sentences", "paragraphs"])
+@pytest.mark.slow
 def test_passages_are_picked_and_writers_count_once(split):
     frame = pd.concat([letters({"a": 30}, length=(1, 2)), letters({"b": 10}, 1, (8, 9))])
     frame = frame.assign(id=list(map(str, range(40))))

@@ -49,6 +49,7 @@ def test_the_printed_command_runs(tmp_path, monkeypatch, capsys):
     assert {pick["group"] for pick in json.loads(capsys.readouterr().out)["selected"]} == set("ns")
 
 
+@pytest.mark.slow
 def test_the_main_question_of_a_wide_survey_is_found(inspect, tmp_path):
     closed = {f"Q{n}": ["I strongly agree", "I do not agree"] * 10 for n in range(360)}
     main_answers = [f"{post} by {year}" for post in POSTS for year in range(2030, 2035)]
@@ -99,6 +100,7 @@ def test_names_are_no_question_and_blank_marks_no_group(inspect, tmp_path):
     assert (area["filled"], area["values"]) == (6, {"East": 4, "West": 2})
 
 
+@pytest.mark.slow
 def test_a_table_of_people_is_joined_and_its_votes_come_last(inspect, tmp_path, capsys):
     texts = [f"{POSTS[n % 4]} in street {n}" for n in range(60)]
     posts = {"comment-id": range(60), "author-id": [n % 30 for n in range(60)], "comment": texts}

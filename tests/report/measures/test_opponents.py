@@ -32,6 +32,7 @@ def test_a_pick_stands_for_no_opponent(no_lexicon):
     assert not careful.posts.similar_is_estimate.any()
 
 
+@pytest.mark.slow
 def test_beyond_its_bound_the_count_is_an_estimate(no_lexicon, monkeypatch, read_by_models):
     whole = with_care(POSTS)
     monkeypatch.setattr(opponents, "MOST_READ", 6_000)

@@ -7,6 +7,7 @@ import pytest
 from fairsumm.service.review.checking import Checking
 
 
+@pytest.mark.slow
 def test_checks_follow_the_order_and_narrow_the_intervals(tab, summarized):
     summarized("--coded", "coded.csv")
     coded = pd.read_csv("coded.csv").sort_values("check_order").drop_duplicates("check_order")
@@ -69,6 +70,7 @@ def test_a_theme_that_is_added_in_a_spreadsheet_is_not_taken_as_checked(tab):
     assert (tab.texts("#turn"), tab.texts(".choice bdi")) == (["1"], ["Llamas"])
 
 
+@pytest.mark.slow
 def test_a_review_starts_from_earlier_checks_and_leaves_their_file_alone(cli, start, summarized):
     options = ["posts.csv", "--group", "area"]
     cli("summarize", *options, "--coded", "coded.csv")

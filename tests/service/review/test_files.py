@@ -80,6 +80,7 @@ def test_a_step_that_a_kill_cut_short_costs_no_earlier_one(tab, start, files):
     assert files() == first
 
 
+@pytest.mark.slow
 def test_redo_outlives_a_restart_and_a_refusal_but_not_a_new_step(tab, start, files):
     states = [files()]
     tab.open("check")
@@ -106,6 +107,7 @@ def test_a_check_of_another_answer_than_the_next_is_refused(tab):
     assert tab.do("check", theme=1, row=tab.review.draft(0).order.position.argmin()) == 409
 
 
+@pytest.mark.slow
 def test_the_review_reopens_where_it_was_left_and_knows_its_saved_report(tab, start):
     tab.open("report")
     tab.do("save")
@@ -145,6 +147,7 @@ def test_a_question_is_left_out_of_the_report_and_put_back(start, cli, summarize
     assert "leave_out" not in CONFIG.read_text()
 
 
+@pytest.mark.slow
 def test_the_saved_report_is_redacted_and_holds_no_file_of_the_review(start, cli):
     frame = pd.read_csv("posts.csv")
     frame.loc[0, "text"] = "The bus is late, write to sam@example.org about it"
@@ -165,6 +168,7 @@ def test_the_saved_report_is_redacted_and_holds_no_file_of_the_review(start, cli
     assert tab.texts("blockquote") == [frame.text[0]]
 
 
+@pytest.mark.slow
 def test_starting_again(tab, start, cli, summarized):
     tab.do("withhold", row=0)
     start("posts.csv", "-k", 5, "--exclude", "c002")

@@ -179,6 +179,7 @@ class Analyst:
 
 
 @pytest.mark.parametrize("seed", mostly_slow(range(3), 1))
+@pytest.mark.slow
 def test_no_check_is_ever_lost_or_means_another_theme(start, seed):
     answers(30).drop(columns="truth").to_csv("posts.csv", index=False)
     analyst, done = Analyst(start, seed), []

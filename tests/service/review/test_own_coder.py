@@ -1,7 +1,9 @@
 import pandas as pd
+import pytest
 from crowds import POINTS, answers, codebook
 
 
+@pytest.mark.slow
 def test_posts_keep_their_themes_when_the_input_grows(start, tab, sample, summarized):
     tab.do("merge", theme=1, merged=2)
     before = tab.members()

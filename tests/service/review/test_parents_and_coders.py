@@ -16,6 +16,7 @@ def number(tab, label):
     return tab.review.draft(0).names.index(label)
 
 
+@pytest.mark.slow
 def test_a_parent_has_its_share_and_answers_and_is_renamed_and_regrouped(tree, summarized):
     tree.open("check")
     tree.check(30)
@@ -70,6 +71,7 @@ def test_a_parent_alone_is_given_taken_and_ticked(tree, summarized):
     assert pd.read_csv("posts-review/checks.csv").checked.iloc[-1] == "Buses"
 
 
+@pytest.mark.slow
 def test_disagreements_are_listed_and_settled_only_on_purpose(two_coders, summarized):
     tab, agreement = two_coders, summarized()["coder_agreement"]
     assert "3 Coders" in tab.texts("header a")

@@ -80,6 +80,7 @@ def test_a_step_changes_only_its_own_place(start, summarized, options):
     assert sum(pick["pinned"] for pick in selected) == 1
 
 
+@pytest.mark.slow
 def test_a_quote_of_another_group_costs_one_held_place_of_that_group(tab, summarized):
     tab.open("quotes")
     cells, before = tab.review.draft(0).inputs.writers.rows.cell, picks(tab)
@@ -104,6 +105,7 @@ def test_held_posts_yield_to_the_rules_and_leave_the_comparison_alone(sample):
     ]
 
 
+@pytest.mark.slow
 def test_no_kept_quote_may_make_the_summary_unfair(start, files):
     tab = start("posts.csv", "--group", "area", "-k", 4, "--fairness", "equal")
     cells = tab.review.draft(0).inputs.writers.rows.cell
@@ -138,6 +140,7 @@ def test_each_question_has_its_own_themes_checks_and_quotes(start, summarized):
     assert list(pd.read_csv("posts-review/themes.csv").note.dropna()) == ["mine", "mine"]
 
 
+@pytest.mark.slow
 def test_a_report_can_hold_the_quotes_alone_and_names_no_withheld_post(tab, summarized):
     tab.open("quotes")
     tab.do("withhold", row=tab.values("[name=row]")[0])

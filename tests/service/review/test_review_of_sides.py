@@ -17,6 +17,7 @@ def sided(start, read_by_models):
     return start("posts.csv", "--text", "text", "--group", "area", "-k", 4, "--proposal", PROPOSAL)
 
 
+@pytest.mark.slow
 def test_sides_are_checked_beside_the_themes_and_reach_the_report(sided, summarized):
     truth = POSTS.set_index("text").true_side
     sided.open("check")
@@ -41,6 +42,7 @@ def test_sides_are_checked_beside_the_themes_and_reach_the_report(sided, summari
     assert len(pd.read_csv("posts-review/checks.csv")) == 30
 
 
+@pytest.mark.slow
 def test_a_side_is_corrected_on_any_answer_and_starts_the_next_review(sided, start, summarized):
     before = {side["name"]: side["rows"] for side in summarized()["proposal"]["sides"]}
     row = POSTS.index[POSTS.true_side == "for"][0]
@@ -70,6 +72,7 @@ def test_sides_by_keyboard(browse, sided):
     ]
 
 
+@pytest.mark.slow
 def test_the_editors_view_of_a_redacted_review_sends_no_contact_details(start, monkeypatch):
     prompts = []
 

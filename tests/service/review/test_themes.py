@@ -3,8 +3,10 @@ from pathlib import Path
 from urllib.parse import urlencode
 
 import pandas as pd
+import pytest
 
 
+@pytest.mark.slow
 def test_each_edit_moves_just_its_own_posts_and_all_can_be_undone(tab, start, files):
     first, before = files(), tab.members()
     _, one, two, three, four, *_ = before

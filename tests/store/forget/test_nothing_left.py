@@ -138,6 +138,7 @@ def test_forget_finishes_wherever_it_was_cut_short(
         forget_and_search()
 
 
+@pytest.mark.slow
 def test_a_redacted_folder_has_no_contact_from_before(cli, review):
     write_settled(POSTS, Path("posts/1.csv"))
     options = ["posts", "--pin", POST, "-k", 3, "--out", "o"]
