@@ -83,6 +83,7 @@ def test_files_outside_the_window_get_no_task_and_change_nothing(more, result_of
     assert sorted(opened) == ["1.csv"] * ("by" in more) + ["4.csv"]
     for each in results:
         del each["stages"]
+        assert each.pop("has_earlier_runs")
     assert results == (scratch if "by" in more else [scratch])
     assert Path("job/dropped.parquet").read_bytes() == Path("scratch/dropped.parquet").read_bytes()
 
