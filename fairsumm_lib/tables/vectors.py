@@ -54,7 +54,11 @@ def unit_rows(matrix: Matrix) -> Matrix:
 
 
 def _grained(values: Array) -> Array:
-    return np.asarray(np.rint(values * _GRAIN) / _GRAIN, np.float32)
+    """Overwrites the values."""
+    values *= _GRAIN
+    np.rint(values, out=values)
+    values /= _GRAIN
+    return np.asarray(values, np.float32)
 
 
 def on_grid(rows: Array) -> Array:

@@ -15,6 +15,7 @@ from fairsumm_lib.coding.coders.word_table import WordRows, WordTable
 from fairsumm_lib.coding.coders.words import Coding, leading
 from fairsumm_lib.document import NO_THEME
 from fairsumm_lib.tables.arrays import Array, Ragged
+from fairsumm_lib.tables.shards import map_in_threads
 from fairsumm_lib.tables.vectors import unit_rows
 from fairsumm_lib.text.word_vectors import word_vectors
 from fairsumm_lib.themes.post_vectors import members_of
@@ -82,14 +83,16 @@ class Student:
 
         folds = np.arange(len(own)) % _FOLDS
         held, fits = np.zeros((2, len(own), len(self.thresholds) + targets.shape[1]), np.float32)
-        for fold in range(min(_FOLDS, len(own))):
-            trial, rows = learned(np.flatnonzero(folds != fold)), np.flatnonzero(folds == fold)
+        taught_on = [np.flatnonzero(folds != fold) for fold in range(min(_FOLDS, len(own)))]
+        whole, *trials = map_in_threads(learned, [np.arange(len(own)), *taught_on])
+        for fold, trial in enumerate(trials):
+            rows = np.flatnonzero(folds == fold)
             held[rows], fits[rows] = _strengths(
                 own.take(rows), _summands(trial.weights, trial.rows)
             )
         new = slice(len(self.thresholds), None)
         thresholds = np.append(self.thresholds, _thresholds(_leads(held)[:, new], coding.raised))
-        student = replace(self, table=learned(np.arange(len(own))), thresholds=thresholds)
+        student = replace(self, table=whole, thresholds=thresholds)
         if new.start:
             return student
         line = np.column_stack([held.ravel(), np.ones(held.size)])
@@ -135,7 +138,9 @@ def _strengths(posts: Ragged, summands: Array) -> tuple[Array, Array]:
     ones = np.ones(len(posts.values), np.float32)
     sums = csr_array((ones, posts.values, posts.starts), (len(posts), len(summands))) @ summands
     regression, cues = np.hsplit(sums[:, :-1], 2)
-    cued = np.minimum(np.cbrt(cues), _MOST_CUED)
+    # The cube root, three times as fast as by `np.cbrt`.
+    with np.errstate(divide="ignore"):
+        cued = np.minimum(np.exp(np.log(cues) / 3), _MOST_CUED)
     regression = regression / np.sqrt(np.maximum(sums[:, -1:], 1e-6))
     return regression + _CUES * cued, regression
 

@@ -87,7 +87,8 @@ def _wide(start: bytes) -> str | None:
 
 def _bad_bytes(source: Source, codec: str) -> int:
     def length(errors: str) -> int:
-        return sum(map(len, codecs.iterdecode(chunks(source), codec, errors)))
+        # Larger pieces would not stay in the processor's cache, and take five times as long.
+        return sum(map(len, codecs.iterdecode(chunks(source, limits.MEGABYTE), codec, errors)))
 
     try:
         length("strict")
