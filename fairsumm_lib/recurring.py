@@ -35,7 +35,7 @@ def make_digest(
     destination: Destination,
 ) -> Digest:
     keys, scope, ledger = Keys.of(settings), role.scope(settings), steps.cache.ledger
-    history, starts_anew = history_of(role.run, settings)
+    history, on_trend = history_of(role.run, settings)
     digest = partial(Digest, settings=settings, keys=keys, scope=scope)
 
     entries: list[dict[str, Any]] = []
@@ -87,5 +87,5 @@ def make_digest(
     skipped = [masked(each) if settings.redact else each for each in reader.skipped]
     results = [part.facts for part in made]
     return digest(
-        made, results, output_files(made), skipped, destination, late(), starts_anew, entries, shelf
+        made, results, output_files(made), skipped, destination, late(), on_trend, entries, shelf
     )

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from fairsumm_lib.settings import Settings
 from fairsumm_lib.store.runs import Run, kept_run
-from fairsumm_lib.store.series import Keys, comparable_trends, trend_key
+from fairsumm_lib.store.series import Keys, comparable_trends, trend_changes, trend_key
 from fairsumm_lib.tables.stored import parquet_bytes
 
 # Two weeks of a daily digest.
@@ -60,31 +60,41 @@ def record(
     run.store.folder.write_all({f"history/{run.job}/{run.id}.parquet": parquet_bytes(table)})
 
 
-def history_of(run: Run, settings: Settings) -> tuple[list[dict[str, Any]], bool]:
+def history_of(run: Run, settings: Settings) -> tuple[list[dict[str, Any]], list[str]]:
     """The job's latest entries before this period that can be compared with it, oldest first; and
-    whether there are only others. Of a period that was made again, the last run counts."""
+    a notice if there are only others. Of a period that was made again, the last run counts."""
     names = [n for n in run.store.folder.listing(f"history/{run.job}") if n.endswith(".parquet")]
     # A run's name starts with the second in which it was made.
     tables = map(run.store.read_table, sorted(names, reverse=True))
     runs = (table.to_pylist() for table in tables if table is not None and len(table))
     periods: dict[datetime, list[dict[str, Any]]] = {}
-    keys, trends, has_others = Keys.of(settings), comparable_trends(settings), False
+    keys, trends, earlier = Keys.of(settings), comparable_trends(settings), []
     for entries in runs:
         if (end := entries[0]["as_of"]) < run.as_of and end not in periods:
             if _is_comparable(entries[0], run, keys, trends):
                 periods[end] = entries
-            has_others = True
+            earlier.append(entries[0])
         if len(periods) == _RUNS_READ:
             break
     own = [entry for end in sorted(periods) for entry in periods[end]]
-    return own, has_others and not own
+    if own or not earlier:
+        return own, []
+    changed = trend_changes(stored, settings) if (stored := _settings_of(earlier[0], run)) else []
+    return own, [
+        f"The job's earlier runs differ in {', '.join(changed) or 'their settings'}, so "
+        "the trend starts anew. `fairsumm backfill` makes earlier periods with these settings."
+    ]
+
+
+def _settings_of(entry: Mapping[str, Any], run: Run) -> Mapping[str, Any] | None:
+    kept = kept_run(run.store, run.job, entry["run"])
+    return kept.result().get("settings") if kept else None
 
 
 def _is_comparable(entry: Mapping[str, Any], run: Run, keys: Keys, trends: set[str]) -> bool:
     if entry.get("trend"):
         return entry["trend"] in trends
-    kept = kept_run(run.store, run.job, entry["run"])
-    if settings := kept and kept.result().get("settings"):
+    if settings := _settings_of(entry, run):
         return trend_key(settings) in trends
     return entry.get("series") == keys.series
 

@@ -35,8 +35,8 @@ class Digest:
     skipped: list[str]
     destination: Destination
     late: Latecomers
-    # Whether the job's earlier runs have settings under which they cannot be compared.
-    starts_anew: bool = False
+    # For the operator, if the job's earlier runs cannot be compared with it.
+    on_trend: Sequence[str] = ()
     # For the history, and the coders that the job keeps from now on.
     entries: Sequence[Mapping[str, Any]] = ()
     shelf: Shelf | None = None
@@ -113,14 +113,8 @@ def publish(
         )
     elif is_held:
         finished.notices.append("The job's files hold a later period, so they stay as they are.")
-    if digest.shelf and not run.experiment:
-        finished.notices += digest.shelf.notices
-    if digest.starts_anew and not run.experiment:
-        finished.notices.append(
-            "The job's earlier runs had another window, or read, grouped, masked or coded the "
-            "posts otherwise, so the trend starts anew. `fairsumm backfill` makes earlier periods "
-            "with these settings."
-        )
+    if not run.experiment:
+        finished.notices += [*(digest.shelf.notices if digest.shelf else []), *digest.on_trend]
     return finished
 
 

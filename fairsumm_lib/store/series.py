@@ -10,7 +10,7 @@ from typing import Any
 from fairsumm_lib.errors import InputError
 from fairsumm_lib.read.files.sources import path_digest
 from fairsumm_lib.settings import PATH_SETTINGS, USERS_FILES, Settings
-from fairsumm_lib.settings.section import having, map_paths, paths_of
+from fairsumm_lib.settings.section import flag, having, map_paths, paths_of
 from fairsumm_lib.store.store import digest_of_json
 
 _RANGE = having(Settings, "affects", "period")
@@ -51,9 +51,20 @@ def comparable_trends(settings: Settings) -> set[str]:
 
 def trend_key(stored: Mapping[str, Any]) -> str:
     """From the settings in a result of any release."""
+    return _key(_pathless(_given_in(stored)), _NOT_OF_TREND)
+
+
+def trend_changes(stored: Mapping[str, Any], settings: Settings) -> list[str]:
+    """The options that keep a result out of the trend of these settings, as far as it shows."""
+    then, now = _pathless(_given_in(stored)), _pathless(_given(settings))
+    hidden = having(Settings, "reveals") if stored.get("redact") else ()
+    names = (then.keys() | now.keys()) - {*_NOT_OF_TREND, *_RANGE, *hidden}
+    return [flag(name) for name in sorted(names) if then.get(name) != now.get(name)]
+
+
+def _given_in(stored: Mapping[str, Any]) -> dict[str, Any]:
     defaults = Settings().model_dump(mode="json")
-    given = {name: value for name, value in stored.items() if value != defaults.get(name, value)}
-    return _key(_pathless(given), _NOT_OF_TREND)
+    return {name: value for name, value in stored.items() if value != defaults.get(name, value)}
 
 
 def _given(settings: Settings) -> dict[str, Any]:

@@ -81,4 +81,5 @@ def test_other_themes_make_a_backfill_start_anew(cli):
     assert "of which 1 are done" in cli(*job, "--themes", "own.csv")[2]
     Path("own.csv").write_text("name\nBuses\nParks\n")
     assert "of which 0 are done" in cli(*job, "--themes", "own.csv")[2]
-    assert "starts anew" in cli("run", *DAILY, *until(2), "--duplicates", "none")[2]
+    said = cli("run", *DAILY, *until(2), "--duplicates", "none")[2]
+    assert "differ in --duplicates, so the trend starts anew" in said
