@@ -14,7 +14,7 @@ from fairsumm_lib.read.files.sources import find_sources
 from fairsumm_lib.read.files.streams import Source
 from fairsumm_lib.read.inspect.advice import Advice, breakdowns_for, merit
 from fairsumm_lib.read.inspect.layouts import plan_for
-from fairsumm_lib.read.inspect.overview import CodeColumn, Consent, Context, Grouping, Overview
+from fairsumm_lib.read.inspect.overview import Grouping, Overview, Tallied
 from fairsumm_lib.settings.reading import ReadSettings
 from fairsumm_lib.settings.section import flag
 from fairsumm_lib.settings.summary import IngestSettings
@@ -174,7 +174,7 @@ def _heading(column: str, wording: str | None) -> str:
     return f"{column}  {wording}" if wording and wording != column else column
 
 
-def _values(group: Grouping | CodeColumn | Consent | Context) -> str:
+def _values(group: Grouping | Tallied) -> str:
     first = [f"{_cut(value, _LINE // 3)} ({n:,})" for value, n in group.values.items()][:_VALUES]
     more = len(group.values) - len(first)
     return ", ".join(first) + f" and {more:,} more" * bool(more)

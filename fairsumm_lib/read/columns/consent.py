@@ -8,28 +8,36 @@ from fairsumm_lib.read.columns.names import name_parts
 
 _SHOWING = re.compile(
     r"\b(publish\w*|publication|publicly|public$|made public|quot(e[ds]?|ing|ations?)"
-    r"|veröffentlich\w*|zit(ier|at)\w*|publi(er|ée?s?|car|cación)|citer|citar)\b"
+    r"|veröffentlich\w*|zit(ier|at)\w*|publi(er|ée?s?|car|cación|cação|cad[ao]s?|catie|ceren)"
+    r"|gepubliceerd|openbaar|pubblica(re|zione|t[ao])|cit(er|ar|ée?s?|eren))\b"
 )
-_HIDING = re.compile(r"\b(confiden[tc]i[ae]l\w*|vertraulich\w*|(kept|keep \w+ \w+) private)\b")
+_HIDING = re.compile(
+    r"\b(confiden[tc]i[ae]l\w*|vertraulich\w*|vertrouwelijk|(kept|keep \w+ \w+) private)\b"
+)
 _CONSENT = re.compile(
-    r"\b(consent\w*|permission|opt (in|out)|einwillig\w*|einverständnis\w*|toestemming)\b"
+    r"\b(consent\w*|consenso|acconsent\w*|permission|opt (in|out)|einwillig\w*|einverständnis\w*"
+    r"|toestemming)\b"
 )
-_ASKS_LEAVE = re.compile(r"\b(preferences?|(may|can) (we|i|be)|ok to|allow\w*|dürfen wir|do not)\b")
+_ASKS_LEAVE = re.compile(
+    r"\b(preferences?|(may|can) (we|i|be)|ok to|allow\w*|do not|dürfen wir|einverstanden|ich stimme"
+    r"|j accepte|autori[sz]+[aeio]\w*|acepto|mogen w(e|ij))\b"
+)
 _OWN_WORDS = re.compile(
-    r"\b(your|my|this|these|ihre?|meine?|vo(tre|s)|m(a|on|es)|sus?|mis?) (\w+ )?(response|answer"
-    r"|comment|submission|feedback|words|views|review|antwort|kommentar|stellungnahme|beitrag"
-    r"|réponse|contribution|respuesta|comentario)"
+    r"\b(your|my|this|these|ihre?r?|meine?r?|vo(tre|s)|m(a|on|es)|su[as]?|mi[as]?|tua|minha|uw|je"
+    r"|mijn) (\w+ )?(response|answer|comment|submission|feedback|words|views|review|antwort"
+    r"|kommentar|stellungnahme|beitrag|réponse|contribution|respuesta|coment[aá]rio|r[ei]sposta"
+    r"|reactie|antwoord)"
 )
 # Only of one's own words, since "May we use your e-mail address?" is about something else.
 _USING = re.compile(r"\b(us(e|ed|ing)|includ\w+|shar(e|ed|ing)|reproduc\w+|verwend\w+|utilis\w+)\b")
 _OBJECTING = re.compile(r"\b(object(ions?)?|mind|opt out)\b")
-_NOT = re.compile(r"\b(not|don t|never|nicht|kein\w*|pas)\b")
+_NOT = re.compile(r"\b(not|don t|never|nicht|kein\w*|pas|niet|geen|não)\b")
 _REFUSES = re.compile(
     rf"{_NOT.pattern}|{_HIDING.pattern}|^(no?|false|0|unchecked|nein|non|nee|private|withh\w+"
     r"|refus\w+|declin\w+|disagree)\b"
 )
 _AGREES = re.compile(
-    rf"{_SHOWING.pattern}|{_CONSENT.pattern}|^(y(es)?|true|1|x|checked|ja|oui|s[ií]|ok|anonym\w+"
+    rf"{_SHOWING.pattern}|{_CONSENT.pattern}|^(y(es)?|true|1|x|checked|ja|oui|s[iíì]|sim|ok|anonym\w+"
     r"|(i )?(agree|accept|am happy))\b"
 )
 # "Publish my response, but not my name" agrees.
@@ -95,7 +103,7 @@ def withholding_conditions(column: str, heading: str, values: Collection[str]) -
     def allows(value: str) -> bool | None:
         is_spelled_out = _SHOWING.search(value) or _HIDING.search(value)
         if is_spelled_out:
-            is_denied = bool(_NOT.search(value)) or value.startswith("no ")
+            is_denied = bool(_NOT.search(value)) or value.startswith(("no ", "non "))
             if _HIDING.search(value):
                 return bool(re.search(r"\b(not|non) confiden", value))
             return bool(re.match(r"no (\w+ )?(may|can) ", value)) or not is_denied

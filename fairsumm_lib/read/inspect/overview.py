@@ -98,8 +98,8 @@ class Weight:
 
 
 @dataclass(frozen=True)
-class CodeColumn:
-    """Part of a person's coding. `values` counts its cells, the commonest first."""
+class Tallied:
+    """`values` counts a column's cells, the commonest first."""
 
     column: str
     filled: int
@@ -107,20 +107,14 @@ class CodeColumn:
 
 
 @dataclass(frozen=True)
-class Context:
+class Context(Tallied):
     """What the rows answer or comment on. `closed` has the questions without open answers."""
 
-    column: str
-    filled: int
-    values: dict[str, int]
     closed: list[str]
 
 
 @dataclass(frozen=True)
-class Consent:
-    column: str
-    filled: int
-    values: dict[str, int]
+class Consent(Tallied):
     # The conditions that withhold those who did not agree to be quoted, if it is about that.
     no_quote: list[str]
 
@@ -132,7 +126,7 @@ class Overview:
     questions: list[Question]
     groups: list[Grouping]
     weights: list[Weight]
-    coding: list[CodeColumn]
+    coding: list[Tallied]
     context: list[Context]
     consent: list[Consent]
     # Columns that name the writers, of whom some wrote several rows.
@@ -176,7 +170,7 @@ def overview_of(sources: Sequence[Source], settings: ReadSettings) -> Overview:
         list(map(_as_question, asked)),
         list(filter(None, (_as_grouping(column, given[column]) for column in others))),
         weights,
-        [CodeColumn(c.name, c.filled, _commonest(c)) for c in having("coding")],
+        [Tallied(c.name, c.filled, _commonest(c)) for c in having("coding")],
         context,
         consent,
         list(authors),
