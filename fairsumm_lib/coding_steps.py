@@ -8,7 +8,7 @@ from fairsumm_lib.coding.assignments import Themes
 from fairsumm_lib.coding.checks.checks import PlacedChecks
 from fairsumm_lib.coding.codebook.codebook import Codebook
 from fairsumm_lib.coding.codebook.read import read_codes
-from fairsumm_lib.coding.kept.coder import KeptCoder
+from fairsumm_lib.coding.kept.coder import KeptCoder, lesson_of
 from fairsumm_lib.coding.kept.fitting import Fitting
 from fairsumm_lib.coding.kept.shelf import Shelf
 from fairsumm_lib.coding.make_codebook import make_codebook
@@ -68,7 +68,7 @@ class CodingSteps:
         codebook, coder = self._fitted(shelf, fitting)
         checks, labels = self._checks(codebook), self._model_codes(codebook)
         teacher = model.chat.name if model and len(labels.labels) and not labels.is_partial else ""
-        lesson, was = f"{checks.digest} {teacher}".rstrip(), coder.lesson.partition(" ")[2]
+        lesson, was = lesson_of(checks.digest, teacher), coder.teacher
         if was not in ("", model and model.chat.name):
             shelf.note(
                 f"The coder was kept with the language model {was}, so these shares cannot be "

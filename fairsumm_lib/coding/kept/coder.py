@@ -30,12 +30,17 @@ class KeptCoder:
     # The same as `order`, for the codebook that is in use.
     columns: Array
     taught: Taught | None = None
-    # A digest of the checks, and the name of the language model, that taught it.
+    # From `lesson_of`.
     lesson: str = ""
 
     @property
     def is_found(self) -> bool:
         return not self.codebook.definitions
+
+    @property
+    def teacher(self) -> str:
+        """The language model that taught it, if any did."""
+        return self.lesson.partition(" ")[2]
 
     @cached_property
     def edition(self) -> str:
@@ -79,6 +84,11 @@ class KeptCoder:
 
         places = map(place_of, range(len(codebook.names)))
         return [self.order[place] if place >= 0 else -1 for place in places]
+
+
+def lesson_of(checks_digest: str, teacher: str) -> str:
+    """What a coder was taught by, as its file holds it."""
+    return f"{checks_digest} {teacher}".rstrip()
 
 
 def unbound(codebook: Codebook) -> Codebook:

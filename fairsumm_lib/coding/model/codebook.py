@@ -39,6 +39,7 @@ _READ = 400
 _FEWEST_LEFT = 8
 # So many words in a row, from one post alone, are that writer's; but a name may share fewer.
 _COPIED = 8
+# Kept coders hold these words, and `stands_in` knows them by them.
 _FAILED = "The themes are fairsumm's own, as the language model"
 
 
@@ -186,7 +187,7 @@ class _Writing:
 
         def ask(prompt: Prompt) -> list[Proposed] | None:
             first = task.asked(prompt, prompts.themes_in)
-            return task.asked(prompt, prompts.themes_in) if first is None else first
+            return task.asked(prompts.again(prompt), prompts.themes_in) if first is None else first
 
         def keep(prompt: Prompt, themes: list[Proposed] | None) -> None:
             if themes is not None:

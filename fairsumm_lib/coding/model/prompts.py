@@ -81,6 +81,11 @@ def consolidating(question: str, proposed: Sequence[Proposed], count: int) -> Pr
     return Prompt("\n\n".join(filter(None, parts)), _THEMES, THEMES_TOKENS + 60 * count)
 
 
+def again(prompt: Prompt) -> Prompt:
+    """The very same prompt would get the same reply."""
+    return prompt._replace(text=f"{prompt.text} Keep it short, and write nothing but that JSON.")
+
+
 def themes_in(reply: dict[str, Any]) -> list[Proposed]:
     """A theme that is out of shape is left out. A small model may give a single one."""
     given = reply.get("themes", [reply])
