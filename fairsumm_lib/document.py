@@ -202,6 +202,8 @@ class Column(TypedDict):
     effective_size: float
     # By number. Empty without rows, and where `--redact` withholds them.
     themes: list[Cell]
+    # With `--proposal`, in the order of `SIDES`, unless those are withheld or none was read.
+    sides: NotRequired[list[Cell]]
     # Why it will. That is never part of a result.
     withheld: NotRequired[Literal["small", "revealing"]]
 

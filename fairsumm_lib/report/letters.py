@@ -33,12 +33,10 @@ def _chance(*pair: Cell) -> float:
     return gap_chance(shares, sizes)
 
 
-def above(columns: Sequence[Column], letters: Sequence[str], number: int) -> list[str]:
-    """For each column, the letters of those in which this theme is raised less."""
-    cells = {at: columns[at]["themes"][number] for at, letter in enumerate(letters) if letter}
+def above(row: Sequence[Cell | None], letters: Sequence[str]) -> list[str]:
+    """For each column, the letters of those in which the share is lower."""
+    cells = {at: cell for at, cell in enumerate(row) if cell and letters[at]}
     pairs = list(combinations(sorted(cells, key=lambda at: -cells[at]["share"]), 2))
     chances = [_chance(cells[high], cells[low]) for high, low in pairs]
     found = sorted(pairs[at] for at in surviving(chances, LEVEL))
-    return [
-        "".join(letters[low] for high, low in found if high == at) for at in range(len(columns))
-    ]
+    return ["".join(letters[low] for high, low in found if high == at) for at in range(len(row))]

@@ -10,7 +10,7 @@ from fairsumm_lib.document import (
 )
 from fairsumm_lib.phrases import counted
 from fairsumm_lib.report.outline import Outline
-from fairsumm_lib.report.terms import group_names, joined, percent
+from fairsumm_lib.report.terms import group_names, joined, percent, total_posts
 
 SEVERAL = "An answer can raise several themes, so shares may add up to more than 100%."
 ROUGH = "Counts are rough: they are automatic, and can be wrong by ten points or more."
@@ -79,6 +79,25 @@ def trust(result: Document) -> str:
     if rough:
         said += f" Still rough, for want of checks: {joined(rough)}."
     return said
+
+
+def of_sides(result: Document) -> str:
+    proposal, total = result["proposal"], total_posts(result)
+    checks, sides = proposal["checks"], proposal["sides"]
+    if not all(map(is_corrected, sides)):
+        said = ["Sides are rough: they are a model's reading, and can be far out."]
+        if proposal["read"] < total:
+            said.append(f"Shares are estimates, from the {proposal['read']:,} posts that it read.")
+        if checks["checked"]:
+            said.append("Too few were checked at random to correct them.")
+        return " ".join(said)
+    agreed = f"The model had read {percent(checks['agreement'] or 0)} of them right."
+    if not any(map(interval, sides)):
+        return f"Every side was checked, so the shares are exact. {agreed}"
+    return (
+        f"{counted(checks['random'], 'side')} were checked at random, and correct the shares; the "
+        f"true share lies within the brackets, at 95% confidence. {agreed}"
+    )
 
 
 def _unsettled(result: Document) -> int:

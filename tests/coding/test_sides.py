@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from offices import cross_table
 from stand_ins import PROPOSAL, town
 
 from fairsumm_lib import InputError, audit, summarize
@@ -42,6 +43,35 @@ def test_the_report_leads_with_the_sides_overall_and_by_group(tmp_path):
     page = (tmp_path / "report.html").read_text()
     marks = ("For or against", "“For” is more common in north", "Reasons for", "Main themes")
     assert sorted(marks, key=page.index) == list(marks)
+
+
+def test_the_cross_table_has_the_sides_of_every_column(tmp_path):
+    posts = POSTS.assign(
+        age=["lone"] + ["young", "old", "middle"] * 79 + ["old"] * 2,
+        wave=["w1"] * 120 + ["w2"] * 120,
+        w=np.linspace(0.5, 2, 240).round(3),
+    )
+    options = {"breakdown": "age", "trend": "wave", "weight": "w"}
+    run(posts, **options).save(tmp_path / "plain")
+    table = cross_table(tmp_path / "plain" / "tables.xlsx")
+    for heading, column in (("area", "area"), ("age", "age"), ("Period", "wave")):
+        for name, own in posts.groupby(column):
+            for side in ("for", "against", "unclear"):
+                cells, takes = table[heading, name], own.true_side == side
+                share = own.w[takes].sum() / own.w.sum()
+                assert cells[f"Proposal: {side}", "%"] == pytest.approx(share)
+                assert cells[f"Proposal: {side}", "Count"] == takes.sum()
+    assert (
+        table["area", "south"]["letter"] in table["area", "north"]["Proposal: for", "Higher than"]
+    )
+
+    hidden = run(posts, redact=True, **options)
+    hidden.save(tmp_path / "redacted")
+    table = cross_table(tmp_path / "redacted" / "tables.xlsx")
+    shares = [own["Proposal: for", "%"] for (heading, _), own in table.items() if heading == "age"]
+    assert shares.count("–") == 2
+    columns = hidden.to_dict()["breakdowns"][0]["groups"]
+    assert all(("sides" in column) == bool(column["themes"]) for column in columns)
 
 
 def test_no_pick_stands_for_the_other_side():

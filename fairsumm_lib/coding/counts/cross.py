@@ -14,7 +14,8 @@ from fairsumm_lib.coding.counts.shares import Shares
 from fairsumm_lib.document import Banner, BannerKind, Cell, Column
 from fairsumm_lib.read.groups.breakdowns import MOST_COMPARED
 from fairsumm_lib.read.groups.writers import Cells
-from fairsumm_lib.tables.arrays import column, totals
+from fairsumm_lib.tables.arrays import Array, column, totals
+from fairsumm_lib.tables.shards import Map
 
 
 def by_breakdown(answers: Answers, at: int) -> Answers:
@@ -29,7 +30,20 @@ def by_breakdown(answers: Answers, at: int) -> Answers:
     return replace(answers, inputs=replace(answers.inputs, writers=writers), cells=cells)
 
 
-def _columns(shares: Shares, names: Sequence[str], holds: csc_array, most: int) -> list[Column]:
+def _cells(shares: Shares, coded: Array, own: Array) -> tuple[float, list[Cell]]:
+    """The effective size of the marked cells of writers, and their figures by number."""
+    share = shares.among(own)
+    sizes, errors = share.size_at(share.share).round(1), np.sqrt(share.variance).round(6)
+    figures = coded[own].sum(axis=0), share.share, *intervals(share), sizes, errors
+    return round(share.size, 1), [
+        Cell(rows=n, share=p, low=low, high=high, effective_size=size, coding_error=error)
+        for n, p, low, high, size, error in zip(*(f.tolist() for f in figures), strict=True)
+    ]
+
+
+def _columns(
+    shares: Shares, sides: Shares | None, names: Sequence[str], holds: csc_array, most: int
+) -> list[Column]:
     """Only the first so many get their figures. `shares` may count each writer once."""
     answers, coded = shares.answers, shares.answers.tally()
     rows = holds.T @ totals(answers.cells, len(shares.by_cell))
@@ -38,31 +52,31 @@ def _columns(shares: Shares, names: Sequence[str], holds: csc_array, most: int) 
         Column(name=name, rows=int(count), weight=float(weight), effective_size=0, themes=[])
         for name, count, weight in zip(names, rows, weights, strict=True)
     ]
+    by_side = sides.answers.tally() if sides else coded
     for at in np.flatnonzero(rows[:most]).tolist():
         own = holds[:, [at]].toarray()[:, 0] > 0
-        share = shares.among(own)
-        sizes, errors = share.size_at(share.share).round(1), np.sqrt(share.variance).round(6)
-        figures = coded[own].sum(axis=0), share.share, *intervals(share), sizes, errors
-        found[at]["effective_size"] = round(share.size, 1)
-        found[at]["themes"] = [
-            Cell(rows=n, share=p, low=low, high=high, effective_size=size, coding_error=error)
-            for n, p, low, high, size, error in zip(*(f.tolist() for f in figures), strict=True)
-        ]
+        found[at]["effective_size"], found[at]["themes"] = _cells(shares, coded, own)
+        # The model may have read none of a small column's posts.
+        if sides and sides.by_cell[own].any():
+            found[at]["sides"] = _cells(sides, by_side, own)[1]
     return found
 
 
 class Banners:
     """Every way in which one summary's answers are divided, the total first."""
 
-    def __init__(self, total: Shares) -> None:
+    def __init__(self, total: Shares, sides: Answers | None, run: Map) -> None:
+        """`sides` are the same answers, by their sides on the proposal."""
         self._writers, self._divisions = total.answers.writers, list[Division]()
-        everyone = _columns(total, ["Total"], csc_array(np.ones((len(total.by_cell), 1))), 1)
+        self._sides, self._run = sides, run
+        holds = csc_array(np.ones((len(total.by_cell), 1)))
+        everyone = _columns(total, self._sides_as(total), ["Total"], holds, 1)
         self._found: list[Banner] = [_banner("total", "", False, everyone)]
 
     def add_periods(self, shares: Shares, labels: Sequence[str]) -> None:
         """The cells are the periods, and then one for the posts that have none."""
         holds = csc_array(np.eye(len(labels) + 1, len(labels), dtype=int))
-        columns = _columns(shares, labels, holds, len(labels))
+        columns = _columns(shares, self._sides_as(shares), labels, holds, len(labels))
         self._divisions.append(Division(columns, shares.answers.cells, holds))
         self._found.append(_banner("period", "Period", False, columns))
 
@@ -70,9 +84,10 @@ class Banners:
         """Gives the banner of the last attribute."""
         groups, cells = said.groups, said.everyone.answers.cells
         holds = csc_array(groups.of_cell.counts(len(groups.names)))
+        sides = self._sides_as(said.everyone, once_each=True)
         for name, multi, own in zip(groups.attributes, groups.multi, groups.members, strict=True):
             names = [groups.names[at] for at in own]
-            columns = _columns(said.everyone, names, holds[:, own], MOST_COMPARED)
+            columns = _columns(said.everyone, sides, names, holds[:, own], MOST_COMPARED)
             self._divisions.append(Division(columns, cells, holds[:, own]))
             self._found.append(_banner(kind, name, multi, columns))
         return self._found[-1]
@@ -81,6 +96,16 @@ class Banners:
         if is_redacted and self._divisions:
             mark_withheld(self._divisions, self._writers)
         return self._found
+
+    def _sides_as(self, themes: Shares, once_each: bool = False) -> Shares | None:
+        """With the writers divided as they are for these themes."""
+        if not self._sides:
+            return None
+        inputs = replace(self._sides.inputs, writers=themes.answers.inputs.writers)
+        own = replace(self._sides, inputs=inputs, cells=themes.answers.cells)
+        if once_each:
+            return Shares(own, own.once_each(), self._run, own.unit_once_each)
+        return Shares(own, own.weights, self._run)
 
 
 def _banner(kind: BannerKind, name: str, multi: bool, columns: list[Column]) -> Banner:

@@ -14,7 +14,7 @@ from fairsumm_lib.coding.counts.counting import Counts
 from fairsumm_lib.coding.counts.cross import Banners, by_breakdown
 from fairsumm_lib.coding.counts.differences import differences_of
 from fairsumm_lib.coding.counts.periods import Tally, by_period
-from fairsumm_lib.coding.counts.reasons import describe_sides
+from fairsumm_lib.coding.counts.reasons import describe_sides, side_counts
 from fairsumm_lib.coding.counts.tone import describe_tones
 from fairsumm_lib.coding.suggestions import Suggestions
 from fairsumm_lib.document import (
@@ -124,10 +124,9 @@ def describe_themes(
         columns["tone"] = pa.array(describe_tones(inputs, sampled, members, allowed, space.map))
     elif settings.careful:
         notices.append("The themes have no tone, since the model that reads it knows only English.")
-    proposal = None
-    if inputs.sides:
-        proposal = describe_sides(inputs, answers, sampled, allowed, settings.seed, space.map)
-    banners = Banners(counts.shares)
+    sides = side_counts(inputs, settings.seed, space.map) if inputs.sides else None
+    proposal = describe_sides(sides, answers, sampled, allowed) if sides else None
+    banners = Banners(counts.shares, sides.answers if sides else None, space.map)
     differences, aside = _compare(counts, banners)
     periods, changes = None, dict[str, list[int]]()
     if settings.trend:

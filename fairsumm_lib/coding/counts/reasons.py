@@ -29,11 +29,12 @@ def side_counts(inputs: CodedPosts, seed: int, run: Map) -> Counts:
 
 
 def describe_sides(
-    inputs: CodedPosts, themes: Answers, sampled: Sampled, allowed: Array, seed: int, run: Map
+    counts: Counts, themes: Answers, sampled: Sampled, allowed: Array
 ) -> SideFindings:
-    """`allowed` marks the rows of the sample that may be quoted."""
+    """`counts` are the sides'. `allowed` marks the rows of the sample that may be quoted."""
+    inputs, run = themes.inputs, counts.run
     assert inputs.sides
-    counts, members = side_counts(inputs, seed, run), inputs.sides.themes.members
+    members = inputs.sides.themes.members
     proposal, by_model = inputs.sides.proposal, inputs.sides.themes.by_model
     sides = pa.table({"name": SIDES, **counts.totals(), **counts.by_group()}).to_pylist()
     differences = [] if inputs.writers.from_texts else counts.said.differences()[0]

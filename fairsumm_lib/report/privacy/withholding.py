@@ -30,7 +30,7 @@ def withhold(result: Document) -> None:
             is_named = banner["kind"] == "breakdown" and own["name"] != UNLABELLED
             if own.pop("withheld") == "small" and is_named:
                 own["name"] = f"Hidden group {next(numbers)}"
-            own["themes"] = []
+            _empty(own)
 
 
 def withhold_themes(result: Any) -> None:
@@ -41,12 +41,17 @@ def withhold_themes(result: Any) -> None:
     other |= {key: [None] * len(other[key]) for key in other if key.endswith("_by_group")}
     result |= {"themes": [other], "parent_themes": [], "suggested_themes": []}
     result["banners"] = result["banners"][:1]
-    result["banners"][0]["groups"][0]["themes"] = []
+    _empty(result["banners"][0]["groups"][0])
     for key in ("proposal", "periods", "coder_agreement"):
         result.pop(key, None)
     for pick in result["selected"]:
         pick |= {"theme": OTHER, "theme_number": NO_THEME}
         pick.pop("side", None)
+
+
+def _empty(column: Column) -> None:
+    column["themes"] = []
+    column.pop("sides", None)
 
 
 def _withheld(columns: list[Column]) -> list[int]:

@@ -8,7 +8,7 @@ from itertools import count
 from typing import Any
 
 from fairsumm_lib.coding.counts.differences import FEWEST_COMPARED
-from fairsumm_lib.document import NO_THEME, Banner, Column, Document, Headed
+from fairsumm_lib.document import NO_THEME, SIDES, Banner, Column, Counted, Document, Headed, Side
 from fairsumm_lib.read.groups.breakdowns import MOST_COMPARED
 from fairsumm_lib.report import remarks, trust
 from fairsumm_lib.report.cross import SMALL_BASE, reading_order
@@ -121,6 +121,8 @@ class _Table:
         put(sheet, 1, 0, said, self._styles("soft"))
         self._head()
         self._bases()
+        for side in result["proposal"]["sides"] if "proposal" in result else []:
+            self._side(side)
         for theme in outline.nested():
             is_net = theme["number"] >= len(result["themes"])
             name = outline.name(theme["number"]) + " (net)" * is_net
@@ -163,27 +165,32 @@ class _Table:
             self._line("Small base", "", self._each(lambda c: "*" * _is_small(c)))
 
     def _theme(self, theme: Headed, name: str, depth: int) -> None:
-        number = theme["number"]
+        rows = self._each(lambda c: c["themes"][theme["number"]] if c["themes"] else None)
+        self._figures(theme, rows, name, depth)
 
-        def cells(key: Any) -> list[list[Any]]:
-            return self._each(lambda c: dict(c["themes"][number])[key] if c["themes"] else "–")
+    def _side(self, side: Side) -> None:
+        number = SIDES.index(side["name"])
+        rows = self._each(lambda c: c["sides"][number] if "sides" in c else None)
+        self._figures(side, rows, f"Proposal: {side['name']}", 0)
+
+    def _figures(self, total: Counted, rows: list[list[Any]], name: str, depth: int) -> None:
+        def cells(key: str) -> list[list[Any]]:
+            return [[cell[key] if cell else "–" for cell in own] for own in rows]
 
         self._line(name, "%", cells("share"), "percent", "rule", "bold", indent=depth)
-        if trust.is_corrected(theme):
+        if trust.is_corrected(total):
             for end, word in (("low", "95% from"), ("high", "95% to")):
-                self._line(
-                    "", word, [[dict(theme)[f"share_{end}"]], *cells(end)[1:]], "percent", "soft"
-                )
+                ends = [[dict(total)[f"share_{end}"]], *cells(end)[1:]]
+                self._line("", word, ends, "percent", "soft")
         self._line("", "Count", cells("rows"), "whole", "soft")
         if any(map(any, self._letters)):
-            pairs = zip(self._columns, self._letters, strict=True)
-            self._line("", "Higher than", [above(*pair, number) for pair in pairs])
+            self._line("", "Higher than", list(map(above, rows, self._letters)))
 
     def _notes(self, last: int) -> None:
-        result, own = (
-            self._result,
-            [trust.trust(self._result).replace("the brackets", "the interval")],
-        )
+        result, own = self._result, [trust.trust(self._result)]
+        if "proposal" in result:
+            own.append(f"The proposal: “{result['proposal']['text']}” {trust.of_sides(result)}")
+        own = [each.replace("the brackets", "the interval") for each in own]
         own += remarks.cautions(result)
         own += (each["text"] for each in result["findings"] if each["kind"] == "campaign")
         if trust.any_corrected(result):

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 
 from fairsumm_lib.document import Document, Side
-from fairsumm_lib.phrases import counted
 from fairsumm_lib.report import remarks, trust
 from fairsumm_lib.report.blocks import (
     Bar,
@@ -24,7 +23,6 @@ from fairsumm_lib.report.terms import (
     listed_groups,
     percent,
     quoted,
-    total_posts,
 )
 
 
@@ -35,7 +33,7 @@ def sides(result: Document) -> list[Block]:
     blocks = [
         Comparison(_splits(result), is_stacked=True),
         *paragraphs(*remarks.side_contrasts(result)),
-        Paragraph(_trust(result), "caution"),
+        Paragraph(trust.of_sides(result), "caution"),
         Columns(reasons[:1], reasons[1:], level="main"),
     ]
     return [
@@ -80,22 +78,3 @@ def _reasons(side: Side, result: Document) -> Section:
         for each in side["reasons"]
     ]
     return Section(f"Reasons {side['name']}", blocks)
-
-
-def _trust(result: Document) -> str:
-    proposal, total = result["proposal"], total_posts(result)
-    checks, sides = proposal["checks"], proposal["sides"]
-    if not all(map(trust.is_corrected, sides)):
-        said = ["Sides are rough: they are a model's reading, and can be far out."]
-        if proposal["read"] < total:
-            said.append(f"Shares are estimates, from the {proposal['read']:,} posts that it read.")
-        if checks["checked"]:
-            said.append("Too few were checked at random to correct them.")
-        return " ".join(said)
-    agreed = f"The model had read {percent(checks['agreement'] or 0)} of them right."
-    if not any(map(trust.interval, sides)):
-        return f"Every side was checked, so the shares are exact. {agreed}"
-    return (
-        f"{counted(checks['random'], 'side')} were checked at random, and correct the shares; the "
-        f"true share lies within the brackets, at 95% confidence. {agreed}"
-    )
