@@ -32,16 +32,15 @@ def inputs() -> dict[str, pd.Series]:
 
     patients = pd.read_csv(SHARED / "coded" / "patients.csv")
     patients = patients[patients["FFT answer"] != "Did not answer"]
-    question = patients["FFT question"].value_counts().index[4]
-    polis = pd.read_csv(SHARED / "polis" / "comments.csv")
-    events = ("Philipinnes", "Typhoon_Pablo", "Manila", "Guatemala", "Costa_Rica")
+    question = patients["FFT question"].value_counts().index[2]
+    events = ("Queensland", "Savar", "Glasgow", "Spain", "Brazil")
     return {
         "Patients": patients["FFT answer"][patients["FFT question"] == question],
-        "Bowling Green, rejected": polis.query("moderated == -1")["comment-body"],
+        "Remesh": coded_sets.remesh()[2].text,
         **{name: event(name) for name in events},
-        **{f"ArgKP {n}": coded_sets.argkp()[n].text for n in (4, 8, 12, 18)},
+        **{f"ArgKP {n}": coded_sets.argkp()[n].text for n in (1, 10, 16, 22)},
         # Other neighbours than in the inputs of 15 categories, and so other themes.
-        "Banking77": coded_sets.banking77(size=35)[0].text,
+        "Banking77": coded_sets.banking77(size=25)[2].text,
     }
 
 

@@ -18,7 +18,7 @@ from fairsumm_lib.tables.vectors import one_thread
 from fairsumm_lib.text.models import pretrained
 from fairsumm_lib.text.words import cut, words_of
 from fairsumm_lib.themes.headings.candidates import MOST_CHARACTERS, capitalized, clauses, subjects
-from fairsumm_lib.themes.headings.support import Judge, Support
+from fairsumm_lib.themes.headings.support import Judge, Support, ThemeJudge
 from fairsumm_lib.themes.sample import Sampled
 
 # Candidates come from so many of a theme's most typical posts. Reading them is slow, so many
@@ -35,8 +35,10 @@ _JUDGED = 20
 _PAIRED = 5
 # So many head a theme that has no such candidate.
 _KEY_WORDS = 3
-# The share of a theme that must have each word of its subject, or a synonym.
-_LEAST_SUPPORT = 0.14
+# The share of a theme that must have each word of its subject, or a synonym. Subjects that add up
+# to less than the second tell only a part of it, and the heading says so.
+_LEAST_SUPPORT, _ENOUGH_SUPPORT = 0.14, 0.4
+ETC = " etc."
 # Shares of a theme: enough to dispute a clause, and to bear one out.
 _DIVIDED = 0.2
 _MOST = 0.6
@@ -101,16 +103,17 @@ class _Candidate(NamedTuple):
     rows: int
     usage: float
     score: float = 0
+    # Of subjects, the share of the theme that bears them out.
+    support: float = 1
 
 
 class _Theme:
     def __init__(self, sampled: Sampled, judge: Judge, rows: Array, read: int) -> None:
-        self._judge, self._rows, sources = judge, rows, rows[:read]
+        self._judge, sources = ThemeJudge(judge, rows), rows[:read]
         self._texts: list[str] = sampled.texts.take(sources).to_pylist()
         self._languages: list[str] = sampled.sample.language.take(sources).to_pylist()
         self._copies = sampled.sample.copies[sources]
         self._language = max(sorted(set(self._languages)), key=self._languages.count, default="en")
-        self._printable = judge.printable(rows)
         self._is_english = self._language == "en"
         self._forms = Counter(
             word for text in self._texts for word in _INNER_WORD.findall(text[:MOST_CHARACTERS])
@@ -124,10 +127,12 @@ class _Theme:
         # Two subjects are more like the posts than one, but are no reason to pass over a clause.
         leading = [each for each in said if not named or each.score >= named[0].score]
         rest = _best_first([*said, *named, *self._pairs(named, _best_first(said + named))])
-        yield from ((self._cased(each.text), each.text in stated) for each in leading + rest)
-        words = self._judge.key_words(self._rows)
+        for each in leading + rest:
+            is_partial = bool(each.support < _ENOUGH_SUPPORT)
+            yield self._cased(each.text) + ETC * is_partial, each.text in stated
+        words = self._judge.key_words()
         for count in range(min(_KEY_WORDS, len(words)), len(words) + 1) if words else []:
-            yield self._cased(", ".join(words[:count])), False
+            yield self._cased(", ".join(words[:count])) + ETC, False
 
     def _statements(self, named: list[_Candidate]) -> list[_Candidate]:
         """The clauses that most would agree with. None is, where the writers are divided."""
@@ -136,8 +141,9 @@ class _Theme:
         asks = sum("?" in text for text in self._texts) > _DIVIDED * len(self._texts)
         found = [each for each in found if asks or not each.text.endswith("?")]
         found = self._scored(found, _CLAUSE_BONUS)[:_JUDGED]
-        support = self._judge.support(_terms(found), self._rows)
-        agreed = (support.least >= _MOST) & (asks | _undisputed(support))
+        support = self._judge.support(_terms(found))
+        is_question = np.array([each.text.endswith("?") for each in found], bool)
+        agreed = (support.least >= _MOST) & (is_question | _undisputed(support))
         # In "the food was so-so", nothing but the subject is borne out.
         nouns = {each.terms[0] for each in named if len(each.terms) == 1}
         is_bare = [not nouns.isdisjoint(each.terms) and each.rows == 1 for each in found]
@@ -151,8 +157,9 @@ class _Theme:
     def _subjects(self) -> list[_Candidate]:
         """Recurring noun phrases of enough posts, negated if most of those negate them."""
         found = self._scored(self._found(subjects, max(2, self._copies.sum() // 30)))[:_JUDGED]
-        support = self._judge.support(_terms(found), self._rows)
+        support = self._judge.support(_terms(found))
         is_true = np.where(support.negative, support.negating > _DIVIDED, support.negating <= 0.5)
+        found = [each._replace(support=n) for each, n in zip(found, support.least, strict=True)]
         return list(compress(found, is_true & (support.least >= _LEAST_SUPPORT)))
 
     def _pairs(self, named: list[_Candidate], whole: list[_Candidate]) -> Iterator[_Candidate]:
@@ -163,7 +170,11 @@ class _Theme:
         best = [each for each in named if each.text[0] != "#"][:_PAIRED]
         joiner = " and " if self._is_english else " / "
         pairs = [
-            _Candidate(a.text + joiner + b.text, a.terms + b.terms, b.rows, b.usage)
+            b._replace(
+                text=a.text + joiner + b.text,
+                terms=a.terms + b.terms,
+                support=a.support + b.support,
+            )
             for a, b in combinations(sorted(best, key=lambda each: -each.usage), 2)
             if _go_together(a.text, b.text)
         ]
@@ -194,7 +205,7 @@ class _Theme:
             <= self._copies.sum() / 2
         ):
             uses = Counter({found: n for found, n in uses.items() if not _WISH.match(found)})
-        term_of = self._printable.terms_of([*{*chain(*words.values())}], self._language)
+        term_of = self._judge.printable.terms_of([*{*chain(*words.values())}], self._language)
         spellings: dict[tuple[int, ...], Counter[str]] = defaultdict(Counter)
         for found, rows in uses.items():
             spellings[tuple(term_of.get(word, -1) for word in words[found])][found] = rows
@@ -205,7 +216,7 @@ class _Theme:
         ]
 
     def _scored(self, found: list[_Candidate], bonus: float = 0) -> list[_Candidate]:
-        likeness = self._judge.likeness(_terms(found), self._rows)
+        likeness = self._judge.likeness(_terms(found))
         return _best_first(
             [
                 each._replace(score=alike + _USAGE_BONUS * each.usage**0.5 + bonus)

@@ -15,6 +15,7 @@ from fairsumm_lib.tables.vectors import one_thread
 from fairsumm_lib.text.spelling import canonical
 from fairsumm_lib.text.words import words_of
 from fairsumm_lib.themes.headings.candidates import capitalized, subjects
+from fairsumm_lib.themes.headings.choose import ETC
 from fairsumm_lib.themes.headings.support import Printable
 from fairsumm_lib.themes.post_vectors import PostVectors, members_of
 from fairsumm_lib.themes.sample import Sampled
@@ -78,6 +79,7 @@ def _shared_subjects(
     sampled: Sampled, headings: Sequence[str]
 ) -> dict[_Subject, tuple[str, list[int]]]:
     """Those that several headings name: each as it is spelt, and the numbers of those themes."""
+    headings = [heading.removesuffix(ETC) for heading in headings]
     language, used = sampled.features.languages[0], np.unique(sampled.terms.values)
     known = Printable(used, sampled.lexicon.word.take(used), sampled.lexicon.term.take(used))
     forms = {form for each in headings for word in words_of(each) for form in _forms(word)}

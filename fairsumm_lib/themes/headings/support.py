@@ -58,91 +58,103 @@ class Printable:
 
 
 class Judge:
-    """Takes texts as rows of the lexicon, and a theme as rows of the sample."""
+    """What all themes of a sample are judged by. Texts are given as rows of the lexicon."""
 
     def __init__(self, sampled: Sampled) -> None:
         lexicon, known = sampled.lexicon, sampled.known
         standard = np.arange(len(lexicon))
         standard[known.term] = known.standard
-        self._terms, self._copies = sampled.terms.mapped(standard), sampled.sample.copies
-        self._writers = np.unique(sampled.writers, return_inverse=True)[1]
-        self._lexicon, self._stances = lexicon, sampled.features.stances()
+        self.terms, self.copies = sampled.terms.mapped(standard), sampled.sample.copies
+        self.writers = np.unique(sampled.writers, return_inverse=True)[1]
+        self.lexicon, self.stances = lexicon, sampled.features.stances()
         # All that follows has a row or column for each term that the sample uses.
-        self._used = np.unique(self._terms.values)
-        words = lexicon.word.take(self._used)
-        self._noise = is_noise(words)
-        self._content = lexicon.content[self._used] & ~self._noise
-        self._vectors = word_vectors(words) * ~self._noise[:, None]
-        self._is_ascii = flags(pc.string_is_ascii(words))
-        self._meanings = unit_rows(self._vectors) * is_english(words)[:, None]
-        self._holds = self._present(self._terms)
-        self._posts = unit_rows(self._holds @ self._vectors)
-        self._centre = self._posts.mean(axis=0)
-        self._centred = unit_rows(self._posts - self._centre)
+        self.used = np.unique(self.terms.values)
+        words = lexicon.word.take(self.used)
+        self.noise = is_noise(words)
+        self.content = lexicon.content[self.used] & ~self.noise
+        self.vectors = word_vectors(words) * ~self.noise[:, None]
+        self.is_ascii = flags(pc.string_is_ascii(words))
+        self.meanings = unit_rows(self.vectors) * is_english(words)[:, None]
+        self.holds = self.present(self.terms)
+        self.posts = unit_rows(self.holds @ self.vectors)
+        self.centre = self.posts.mean(axis=0)
+        self.centred = unit_rows(self.posts - self.centre)
 
-    def printable(self, rows: Array) -> "Printable":
+    def present(self, texts: Ragged) -> csr_array:
+        columns = Ragged(texts.starts, np.searchsorted(self.used, texts.values))
+        present = columns.counts(len(self.used))
+        present.data[:] = 1
+        return present
+
+
+class ThemeJudge:
+    """Judges texts by one theme, which is given as rows of the sample."""
+
+    def __init__(self, judge: Judge, rows: Array) -> None:
+        self._all, posts, stances = judge, judge.terms.take(rows), judge.stances
+        self._shares = shares = judge.copies[rows] / max(judge.copies[rows].sum(), 1)
+        self._holds = judge.holds[rows]
+        self._means = shares @ judge.posts[rows], shares @ judge.centred[rows]
+        self._negated = judge.present(posts.where(stances.denied(posts)))
+        self._denying = float(shares @ (posts.sums(stances.negates[posts.values]) > 0))
+        self._tones = stances.views(posts).tone
+        self.printable = self._printable(rows)
+
+    def _printable(self, rows: Array) -> Printable:
         """All terms but swearing, misspellings, and what one writer alone says, such as a name."""
-        holds, writers = self._holds[rows], self._writers[rows]
+        judge, holds, size = self._all, self._holds, len(self._all.writers)
         pairs = np.unique(
-            holds.indices.astype(np.int64) * len(self._writers)
-            + np.repeat(writers, np.diff(holds.indptr))
+            holds.indices.astype(np.int64) * size
+            + np.repeat(judge.writers[rows], np.diff(holds.indptr))
         )
-        users = np.bincount(pairs // len(self._writers), minlength=len(self._used))
-        alone = self._content & (users + (self._copies[rows] - 1) @ holds < 2)
-        allowed = self._used[~self._noise & ~alone]
+        users = np.bincount(pairs // size, minlength=len(judge.used))
+        alone = judge.content & (users + (judge.copies[rows] - 1) @ holds < 2)
+        allowed = judge.used[~judge.noise & ~alone]
         return Printable(
-            allowed, self._lexicon.word.take(allowed), self._lexicon.term.take(allowed)
+            allowed, judge.lexicon.word.take(allowed), judge.lexicon.term.take(allowed)
         )
 
-    def key_words(self, rows: Array) -> list[str]:
+    def key_words(self) -> list[str]:
         """Printable words, by how much more often the theme has them than all posts do."""
-        at = np.searchsorted(self._used, self.printable(rows).terms)
-        everyone = self._shares(np.arange(len(self._copies))) @ self._holds
-        own = (self._shares(rows) @ self._holds[rows])[at] * self._content[at]
+        judge = self._all
+        at = np.searchsorted(judge.used, self.printable.terms)
+        everyone = judge.copies / judge.copies.sum() @ judge.holds
+        own = (self._shares @ self._holds)[at] * judge.content[at]
         best = at[descending(own * np.log1p(own / everyone[at]))][: np.count_nonzero(own)]
-        return list(self._lexicon.word.take(self._used[best]).to_pylist())
+        return list(judge.lexicon.word.take(judge.used[best]).to_pylist())
 
-    def likeness(self, texts: Ragged, rows: Array) -> Array:
+    def likeness(self, texts: Ragged) -> Array:
         """Each text's mean cosine with the theme's posts."""
-        vectors, shares = unit_rows(self._present(texts) @ self._vectors), self._shares(rows)
-        centred = unit_rows(vectors - self._centre) @ (shares @ self._centred[rows])
-        return np.asarray(centred + _PLAIN_COSINE * vectors @ (shares @ self._posts[rows]))
+        vectors = unit_rows(self._all.present(texts) @ self._all.vectors)
+        plain, centred = self._means
+        return np.asarray(
+            unit_rows(vectors - self._all.centre) @ centred + _PLAIN_COSINE * vectors @ plain
+        )
 
-    def support(self, texts: Ragged, rows: Array) -> Support:
-        present, shares, posts = self._present(texts), self._shares(rows), self._terms.take(rows)
+    def support(self, texts: Ragged) -> Support:
+        judge, present, shares = self._all, self._all.present(texts), self._shares
         words = np.unique(present.indices)
         has = present.toarray()[:, words]
         # Stop words count only in a text that has no others, such as "Nothing", and in scripts
         # whose stop lists also hold verbs and verdicts.
-        counts = self._content[words] | ~self._is_ascii[words]
+        counts = judge.content[words] | ~judge.is_ascii[words]
         has *= counts | (has @ counts == 0)[:, None]
         # Terms × words. Only the terms of the theme can matter.
-        holds, same = self._holds[rows], np.zeros((len(self._used), len(words)), np.float32)
-        theirs = np.unique(holds.indices)
-        same[theirs] = self._meanings[theirs] @ self._meanings[words].T >= _SYNONYMS
+        same = np.zeros((len(judge.used), len(words)), np.float32)
+        theirs = np.unique(self._holds.indices)
+        same[theirs] = judge.meanings[theirs] @ judge.meanings[words].T >= _SYNONYMS
         same[words, np.arange(len(words))] = 1
-        by_word = shares @ (holds @ same > 0)
+        by_word = shares @ (self._holds @ same > 0)
 
-        negated = self._present(posts.where(self._stances.denied(posts))) @ same
-        is_denied = self._stances.denied(texts)
-        denied = self._present(texts.where(is_denied)).toarray()[:, words] * has
+        is_denied = judge.stances.denied(texts)
+        denied = judge.present(texts.where(is_denied)).toarray()[:, words] * has
         contradicts = denied @ (has - denied).T > 0
-        tones = np.outer(self._stances.views(posts).tone, self._stances.views(texts).tone)
         return Support(
             least=np.where(has, by_word, 1).min(axis=1, initial=1),
             words=has.sum(axis=1),
             negative=texts.sums(is_denied) > 0,
-            negating=shares @ (negated @ has.T > 0),
-            denying=float(shares @ (posts.sums(self._stances.negates[posts.values]) > 0)),
+            negating=shares @ (self._negated @ same @ has.T > 0),
+            denying=self._denying,
             conflicts=contradicts | contradicts.T,
-            other_tone=shares @ (tones < 0),
+            other_tone=shares @ (np.outer(self._tones, judge.stances.views(texts).tone) < 0),
         )
-
-    def _shares(self, rows: Array) -> Array:
-        return np.asarray(self._copies[rows] / max(self._copies[rows].sum(), 1))
-
-    def _present(self, texts: Ragged) -> csr_array:
-        columns = Ragged(texts.starts, np.searchsorted(self._used, texts.values))
-        present = columns.counts(len(self._used))
-        present.data[:] = 1
-        return present

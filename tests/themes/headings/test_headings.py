@@ -183,4 +183,18 @@ def test_a_wish_heads_a_theme_only_if_most_make_it():
 def test_key_words_head_a_theme_without_a_phrase():
     ends = ["yesterday", "today", "somehow", "lately", "everywhere", "apparently"]
     texts = [f"If it rattled or squeaked {end}" for end in ends]
-    assert set(heading_of(texts, themes=2).lower().split(", ")) == {"rattled", "squeaked"}
+    assert heading_of(texts, themes=2) in ("Rattled, squeaked etc.", "Squeaked, rattled etc.")
+
+
+def test_a_heading_that_tells_only_a_part_says_so():
+    texts = [f"If the ferry rattled or squeaked {end}" for end in ("today", "again", "badly")]
+    ends = ["yesterday", "somehow", "lately", "everywhere", "apparently", "too", "there"]
+    texts += [f"If it rattled or squeaked {end}" for end in ends]
+    assert heading_of(texts, themes=2) == "Ferry etc."
+
+
+def test_a_denial_does_not_head_a_theme_of_questions():
+    places = ["abroad", "in Spain", "online", "at sea", "on trains", "in shops"]
+    texts = [f"If so, would my debit card work {at}?" for at in places]
+    texts += ["My debit card does not work."]
+    assert "not" not in heading_of(texts, themes=2)
