@@ -175,7 +175,10 @@ def counting_rules(result: Judged) -> list[str]:
             if size
             else ""
         )
-        rules.append(f"Percentages are weighted, and counts of posts are not.{precision}")
+        rules.append(
+            "Percentages are weighted, and counts of posts are not. The weights came with the "
+            f"input, in its column “{settings['weight']}”.{precision}"
+        )
     if multi := list(dict.fromkeys(g["attribute"] for g in result["groups"] if g["multi"])):
         rules.append(
             f"Writers could tick several values of {joined(multi)}. A writer, and a pick, counts "

@@ -77,7 +77,8 @@ def picks_by_theme(result: Document) -> Section:
             if not picks and each in main and (text := theme.get("quote")):
                 own = [_quote(text, theme.get("excerpt"), "", ["a typical post"])]
             elif not picks and each in main:
-                own = paragraphs("No pick is from these posts.", style="note")
+                own = [_quote(t, None, "", ["an example"]) for t in theme.get("examples", [])[:2]]
+                own = own or paragraphs("No pick is from these posts.", style="note")
             own = paragraphs(remarks.about_tone(theme), style="note") * bool(own) + own
         if not (own or each in main):
             return []
