@@ -48,10 +48,8 @@ def weights_of(terms: Ragged) -> Array:
 def holders(terms: Ragged, weights: Array, width: int) -> tuple[Array, Array]:
     """For each term, how many posts of non-zero weight hold it, and their summed weight."""
     present = terms.counts(width)
-    each = np.repeat(weights, np.diff(present.indptr))
-    return np.bincount(present.indices[each > 0], minlength=width), np.bincount(
-        present.indices, each, width
-    )
+    present.data[:] = 1
+    return ((weights > 0).astype(float) @ present).astype(int), weights.astype(float) @ present
 
 
 def share_of_others(frequency: Array, weight: Array, total: float) -> Array:
