@@ -42,11 +42,14 @@ class Keys:
 
 
 def comparable_trends(settings: Settings) -> set[str]:
-    """The key of its trend, and the same with a codebook added or taken away: ids carry themes
-    over that."""
+    return {_key(own, _NOT_OF_TREND) for own in _comparable(settings)}
+
+
+def _comparable(settings: Settings) -> list[dict[str, Any]]:
+    """The settings, and the same with a codebook added or taken away: ids carry themes over."""
     given = _pathless(_given(settings))
     without = {name: value for name, value in given.items() if not name.startswith("themes")}
-    return {_key(own, _NOT_OF_TREND) for own in (given, without, without | {"themes": True})}
+    return [given, without, without | {"themes": True}]
 
 
 def trend_key(stored: Mapping[str, Any]) -> str:
@@ -56,10 +59,14 @@ def trend_key(stored: Mapping[str, Any]) -> str:
 
 def trend_changes(stored: Mapping[str, Any], settings: Settings) -> list[str]:
     """The options that keep a result out of the trend of these settings, as far as it shows."""
-    then, now = _pathless(_given_in(stored)), _pathless(_given(settings))
+    then = _pathless(_given_in(stored))
     hidden = having(Settings, "reveals") if stored.get("redact") else ()
-    names = (then.keys() | now.keys()) - {*_NOT_OF_TREND, *_RANGE, *hidden}
-    return [flag(name) for name in sorted(names) if then.get(name) != now.get(name)]
+    changes = (
+        {name for name in then | now if then.get(name) != now.get(name)}
+        - {*_NOT_OF_TREND, *_RANGE, *hidden}
+        for now in _comparable(settings)
+    )
+    return list(map(flag, sorted(min(changes, key=len))))
 
 
 def _given_in(stored: Mapping[str, Any]) -> dict[str, Any]:
