@@ -66,7 +66,8 @@ def trend_changes(stored: Mapping[str, Any], settings: Settings) -> list[str]:
         - {*_NOT_OF_TREND, *_RANGE, *hidden}
         for now in _comparable(settings)
     )
-    return list(map(flag, sorted(min(changes, key=len))))
+    fewest = min(changes, key=len)
+    return [flag(name) for name in sorted(fewest)]
 
 
 def _given_in(stored: Mapping[str, Any]) -> dict[str, Any]:
