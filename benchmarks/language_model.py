@@ -32,15 +32,15 @@ from fairsumm_lib.text.models.chat import tokens_in
 ANSWERS = 300
 REPLIES = Path(__file__).with_name("replies.json")
 SETS: dict[str, Callable[[], pd.DataFrame]] = {
-    "Banking77": lambda: coded_sets.banking77()[3],
-    "Opinosis": lambda: coded_sets.opinosis()[0],
+    "Banking77": lambda: coded_sets.banking77()[1],
+    "Opinosis": lambda: coded_sets.opinosis()[2],
     "Restaurants": coded_sets.restaurants,
     "Patients": coded_sets.patients,
     "NaPiRE": coded_sets.napire,
     "Ottensen": coded_sets.ottensen,
     # No topic has 300 arguments.
-    "ArgKP 5": lambda: coded_sets.argkp()[5],
-    "ArgKP 15": lambda: coded_sets.argkp()[15],
+    "ArgKP 8": lambda: coded_sets.argkp()[8],
+    "ArgKP 20": lambda: coded_sets.argkp()[20],
 }
 _SAVING = threading.Lock()
 
@@ -76,8 +76,8 @@ class Replay:
 
 
 def drawn(name: str, size: int) -> pd.DataFrame:
-    posts = SETS[name]().drop_duplicates("text")
-    return posts.sample(min(size, len(posts)), random_state=0)
+    """From the end of the shuffle, since the prompts were chosen on its first 300."""
+    return SETS[name]().drop_duplicates("text").sample(frac=1, random_state=0).tail(size)
 
 
 def coded(posts: pd.DataFrame, **options: Any) -> pd.DataFrame:

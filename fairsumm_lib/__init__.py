@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from fairsumm_lib.settings import Settings
     from fairsumm_lib.studies.audit import Audit, audit
 
-__version__ = "1.5.0"
+__version__ = "1.6.0"
 __all__ = ["Audit", "InputError", "Result", "Settings", "audit", "summarize"]
 
 _HOMES = {

@@ -20,9 +20,12 @@ _ORDERS = re.compile(
 _RULES = """\
 - A name states the point that the writers make, in at most twelve words, so that it reads as a \
 finding: "Buses should run later in the evening", not "Buses". Keep any condition that they set.
-- Opposed views on one subject are separate themes.
-- A theme makes one point, which no other theme makes, and several posts raise it. Make no theme \
-for leftovers.
+- First settle the main subjects or reasons, then give each one theme. Split it only where writers \
+take opposed views, which are separate themes.
+- Points that a reader would act on in the same way are one theme, and its description names the \
+details. No two themes overlap, and several posts raise each.
+- Nearly every post that says something should fit a theme, so word each widely enough. Make no \
+theme for leftovers.
 - A description has one or two short sentences: what belongs under the theme, and what does not.
 - A parent is a heading of a few words over several themes that take one side or share a subject. \
 It is "" for a theme that stands alone.
@@ -121,9 +124,10 @@ def coding(question: str, themes: Sequence[str], posts: Sequence[str]) -> Prompt
         _asked(question),
         f"Themes, as JSON:\n{_numbered(themes)}",
         f"Posts, as JSON:\n{_numbered(posts)}",
-        "For each post by itself, list the numbers of the themes that it plainly raises, its main "
-        "point first. Where a theme states a point, a post that only shares its subject, or takes "
-        "the opposite view, does not raise it. Give an empty list if it raises none. Reply with "
+        "For each post by itself, list the numbers of the themes that it raises, its main point "
+        "first. A post raises a theme if it makes that point in any words, or gives a detail or an "
+        "example of it, but not if it takes the opposite view. Give an empty list if it raises "
+        "none. Reply with "
         'JSON alone, with every post\'s number as a key: {"1": [2, 3], "2": []}',
     )
     numbers = {"type": "array", "items": {"type": "integer", "minimum": 1, "maximum": len(themes)}}
@@ -159,7 +163,7 @@ def batches(texts: Sequence[str], tokens: int, most: int) -> list[range]:
 
 
 def _how_many(count: int) -> str:
-    return f"exactly {count} themes" if count else "as many as they call for, usually 8 to 20"
+    return f"exactly {count} themes" if count else "as few as keep their points apart, usually 6 to 15"
 
 
 def _asked(question: str) -> str:

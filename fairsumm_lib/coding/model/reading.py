@@ -17,6 +17,7 @@ from fairsumm_lib.coding.model.language_model import Asking, LanguageModel, aski
 from fairsumm_lib.coding.model.prompts import gives_orders
 from fairsumm_lib.document import ModelCoding
 from fairsumm_lib.phrases import counted, listed
+from fairsumm_lib.read.columns.names import is_worded_as_question
 from fairsumm_lib.read.duplicates.pins import PinsAndExclusions
 from fairsumm_lib.read.posts import Posts
 from fairsumm_lib.tables.arrays import Array, Ragged, run_starts, spans
@@ -68,8 +69,9 @@ class ModelCodes(Output):
 
 
 def question_of(posts: Posts, model: LanguageModel) -> str:
-    """A value of `--by` may be a group, so it is not sent."""
-    return model.sendable([posts.layout.question or ""])[0]
+    """A value of `--by` may be a group, so it is sent only if it is plainly a question."""
+    part = posts.part if posts.part and is_worded_as_question(posts.part) else None
+    return model.sendable([" ".join(filter(None, [posts.layout.question, part]))])[0]
 
 
 def to_send(posts: Posts, rows: Array, model: LanguageModel, space: Workspace) -> list[Post]:

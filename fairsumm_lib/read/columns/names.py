@@ -80,6 +80,12 @@ def is_question(name: str) -> bool:
     return any(mark in name for mark in "?？؟") or len(name.split()) + unspaced / 2 > 3
 
 
+def is_worded_as_question(value: str) -> bool:
+    """Stricter, for a cell: neither "Not sure?" nor "Prefer not to say" is one."""
+    asked, mark, _ = value.translate(str.maketrans("？؟", "??")).partition("?")
+    return bool(mark) and is_question(asked)
+
+
 def question_of(grid: Grid, position: int) -> str | None:
     name = grid.columns[position]
     return grid.wordings.get(position) or (name if is_question(name) else None)

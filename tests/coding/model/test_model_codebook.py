@@ -75,6 +75,15 @@ def test_it_is_told_the_question_and_the_number_of_themes(model, run, posts):
     assert all(question in prompt for prompt in model.prompts)
 
 
+@pytest.mark.parametrize(
+    ("value", "is_sent"),
+    [("What should the town do first?", True), ("Not sure?", False), ("Prefer not to say", False)],
+)
+def test_a_value_of_by_is_sent_only_if_it_is_a_question(model, run, posts, value, is_sent):
+    run(posts.assign(asked=value), by="asked", themes=None)
+    assert {value in prompt for prompt in model.prompts} == {is_sent}
+
+
 def test_a_small_group_is_in_the_sample_and_every_prompt_fits_a_small_context(model, run):
     posts = answers(900).assign(ward=["small"] * 6 + ["large"] * 894)
     run(posts, themes=None, group="ward")
