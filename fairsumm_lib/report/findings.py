@@ -112,10 +112,18 @@ def _sizes(result: Document) -> Iterator[Finding]:
         yield Finding("size", None, "No theme stands out in so few or such varied posts.", link)
         return
 
+    def named(own: Sequence[Headed], *, below_top: bool = False) -> str:
+        names = (outline.name(each["number"], below_top=below_top) for each in own)
+        return joined([f"“{name}” ({_share(t)})" for name, t in zip(names, own, strict=True)])
+
     def finding(text: str, own: Sequence[Headed]) -> Finding:
-        named = joined([f"“{outline.name(each['number'])}” ({_share(each)})" for each in own])
-        numbers = [each["number"] for each in own]
-        return Finding("size", numbers[0], text.format(named), _links(result, numbers))
+        numbers, text = [each["number"] for each in own], text.format(named(own))
+        # A parent is only a subject. What was said of it stands in its themes.
+        most = 2 if len(own) == 1 else 1
+        if points := [t for each in own for t in outline.under(each)[:most] if t["share"]]:
+            opening = "They include" if own[1:] else "It includes"
+            text += f" {opening} {named(points, below_top=True)}."
+        return Finding("size", numbers[0], text, _links(result, numbers))
 
     # The fewest that lie clearly above all the rest.
     sizes = range(1, min(len(themes), _MOST_NAMED) + 1)

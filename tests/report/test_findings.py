@@ -6,6 +6,7 @@ from crowds import answers, codebook, crowd
 from fairsumm_lib import summarize
 from fairsumm_lib.report.files.result_files import Reported
 from fairsumm_lib.report.findings import findings_of
+from fairsumm_lib.report.terms import percent
 
 
 @pytest.fixture(scope="module")
@@ -57,6 +58,17 @@ def test_themes_are_ranked_only_where_their_intervals_part(result):
     )
     rough = [(share, None, None) for share in (0.3, 0.25, 0.23, 0.22)]
     assert first(result, *rough).startswith("No theme clearly leads.")
+
+
+def test_a_parent_is_followed_by_the_points_under_it(tmp_path):
+    themes = codebook(tmp_path, parent=["Town", "Town", "", ""])
+    result = summarize(answers(200, weights=[6, 3, 1, 1]), text="text", themes=themes, k=6)
+    document = result.to_dict()
+    buses, parks = (percent(theme["share"]) for theme in document["themes"][1:3])
+    said = document["findings"][0]["text"]
+    assert said.startswith("The theme raised most is “Town” (roughly")
+    assert said.endswith(f"It includes “Buses” (roughly {buses}) and “Parks” (roughly {parks}).")
+    assert "include" not in document["findings"][1]["text"]
 
 
 def test_a_few_posts_have_findings_too():
