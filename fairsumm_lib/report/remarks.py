@@ -210,8 +210,8 @@ def about_differences(result: Document, has_main: bool = True) -> str:
     subjects = _BESIDE_SIDES if "proposal" in result else _SUBJECTS
     subjects *= not about_model(result)
     if not has_main:
-        said.append(subjects)
-    elif count := len(contrasts(result)):
+        return " ".join([*said, subjects]).strip()
+    if count := len(contrasts(result)):
         more = count - len(main_contrasts(result))
         rest = f" {more:,} more {'is' if more == 1 else 'are'} named below."
         said.append(

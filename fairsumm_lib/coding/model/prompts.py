@@ -163,7 +163,9 @@ def batches(texts: Sequence[str], tokens: int, most: int) -> list[range]:
 
 
 def _how_many(count: int) -> str:
-    return f"exactly {count} themes" if count else "as few as keep their points apart, usually 6 to 15"
+    return (
+        f"exactly {count} themes" if count else "as few as keep their points apart, usually 6 to 15"
+    )
 
 
 def _asked(question: str) -> str:

@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 from crowds import answers, themes_in
 from language_models import CODES, KEY, completion, part, proposed, sensible
+from offices import word_text
 
 from fairsumm_lib.text.models.memo import cache_file
 
@@ -22,6 +23,13 @@ def test_it_writes_themes_under_parents_and_a_second_pass_adds_what_it_missed(mo
     model.prompts.clear()
     assert run(themes=None).to_dict() == result.to_dict()
     assert not model.prompts
+
+
+def test_word_does_not_deny_that_the_groups_were_compared(model, run, posts, tmp_path):
+    run(posts.assign(area=["north", "south"] * 30), group="area", themes=None).save(tmp_path / "o")
+    said = word_text(tmp_path / "o" / "report.docx")
+    assert "No difference in themes between groups" in said
+    assert "too few" not in said
 
 
 def test_its_words_stay_marked_in_a_codebook_until_they_are_edited(model, run, tmp_path):
