@@ -198,7 +198,8 @@ class Column(TypedDict):
 
     name: str
     rows: int
-    weight: float
+    # None where `--redact` withholds the themes.
+    weight: float | None
     effective_size: float
     # By number. Empty without rows, and where `--redact` withholds them.
     themes: list[Cell]

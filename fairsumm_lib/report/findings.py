@@ -48,7 +48,9 @@ class Finding(NamedTuple):
 
 def findings_of(result: Document) -> list[Finding]:
     """Differences take what room the others leave."""
-    first, last = [*_sides(result), *_sizes(result)], [*_changes(result), *_campaigns(result)]
+    sides, sizes = list(_sides(result)), list(_sizes(result))
+    first = sides + sizes if _has_sides(result) else sizes + sides
+    last = [*_changes(result), *_campaigns(result)]
     found = [*first, *_differences(result)[: _MOST - len(first) - len(last)], *last]
     return found + list(_coverage(result))[: max(0, _FEWEST - len(found))]
 
@@ -84,8 +86,17 @@ def _links(result: Document, numbers: Sequence[int]) -> dict[str, str]:
     return {f"“{outline.name(n)}”": f"#{anchor(result, outline.section_of(n))}" for n in numbers}
 
 
+def _has_sides(result: Document) -> bool:
+    sides = result["proposal"]["sides"] if "proposal" in result else []
+    return any(side["share"] for side in sides if side["name"] in (SIDES[FOR], SIDES[AGAINST]))
+
+
 def _sides(result: Document) -> Iterator[Finding]:
     if not (proposal := result.get("proposal")):
+        return
+    link = {"the proposal": f"#{anchor(result, 'sides')}"}
+    if not _has_sides(result):
+        yield Finding("sides", None, "No answer was found to take a side on the proposal.", link)
         return
     by_name = {side["name"]: side for side in proposal["sides"]}
     pro, con = by_name[SIDES[FOR]], by_name[SIDES[AGAINST]]
@@ -94,12 +105,7 @@ def _sides(result: Document) -> Iterator[Finding]:
     if _leads(pro, [con]) or _leads(con, [pro]):
         more, fewer = ("for", "against") if pro["share"] > con["share"] else ("against", "for")
         verdict = f"More are {more} the proposal than {fewer} it"
-    yield Finding(
-        "sides",
-        None,
-        f"{verdict}. The sides are {both}.",
-        {"the proposal": f"#{anchor(result, 'sides')}"},
-    )
+    yield Finding("sides", None, f"{verdict}. The sides are {both}.", link)
     for text in remarks.side_contrasts(result)[:1]:
         rough = " Both shares are rough." * (not trust.is_corrected(pro))
         yield Finding("sides", None, text + rough, {"common": f"#{anchor(result, 'sides')}"})
@@ -196,7 +202,8 @@ def _changes(result: Document) -> Iterator[Finding]:
 
     for kind, numbers in changed.items():
         named = joined([f"“{name(n)}”{figures(n)}" for n in numbers], _MOST_NAMED)
-        said.append(f"{named} {'is' if len(numbers) == 1 else 'are'} {kind}")
+        what = "new, or nearly so" if kind == "new" else kind
+        said.append(f"{named} {'is' if len(numbers) == 1 else 'are'} {what}")
     when = "Since the last run"
     if is_of_periods:
         when = f"In {filled[-1]['label']}, against {filled[-2]['label']}"

@@ -97,9 +97,13 @@ def about_headings(result: Document) -> str:
 
 
 def about_model(result: Document) -> str:
-    """Empty unless a language model coded."""
-    if not (facts := result.get("model_coding")) or not facts["coded"]:
+    """Empty unless a language model was asked to code."""
+    if not (facts := result.get("model_coding")):
         return ""
+    if not facts["coded"]:
+        sides = " Do not rely on the sides." * ("proposal" in result)
+        failed = f"A language model failed on every answer, so their words alone coded them.{sides}"
+        return failed if facts["failed"] else ""
     texts, coded = facts["texts"], facts["coded"]
     name = result["settings"].get("llm")
     said = f"A language model{f' ({name})' if name else ''} read and coded"
@@ -208,7 +212,7 @@ def about_differences(result: Document, has_main: bool = True) -> str:
             "Not tested: groups were read off the posts themselves, so they are bound to differ."
         )
     subjects = _BESIDE_SIDES if "proposal" in result else _SUBJECTS
-    subjects *= not about_model(result)
+    subjects *= not ("model_coding" in result and result["model_coding"]["coded"])
     if not has_main:
         return " ".join([*said, subjects]).strip()
     if count := len(contrasts(result)):

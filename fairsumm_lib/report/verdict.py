@@ -121,10 +121,10 @@ def due_nothing(result: Judged) -> str:
     needed = math.ceil(1 / min(shares))
     if needed <= sum(g["selected"] for g in result["groups"]):
         return ""
-    return (
-        "Due 0: a share that comes to less than one whole place earns none. "
-        f"At -k {needed}, the smallest such share comes to one."
-    )
+    said = "Due 0: a share that comes to less than one whole place earns none."
+    if needed > sum(g["posts"] for g in result["groups"]):
+        return said
+    return f"{said} At -k {needed}, the smallest such share comes to one."
 
 
 def fairness_rows(result: Judged) -> list[dict[str, str]]:

@@ -1,6 +1,10 @@
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
+from crowds import codebook
+from language_models import part
 from offices import cross_table
 from stand_ins import PROPOSAL, town
 
@@ -273,3 +277,17 @@ def test_corrected_sides_add_up_overall_and_in_every_group():
     assert found.share.between(found.share_low, found.share_high).all()
     assert found.share.sum() == pytest.approx(1)
     assert np.sum(found.share_by_group.tolist(), axis=0) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("fails", [True, False])
+def test_without_any_side_the_themes_come_first(fails, tmp_path):
+    def reply(prompt):
+        return "{}" if fails else json.dumps({number: [] for number in part(prompt, "Posts")})
+
+    result = run(POSTS.head(30), llm=reply, themes=codebook(tmp_path))
+    found = result.to_dict()["findings"]
+    assert found[0]["kind"] == "size"
+    (said,) = (each["text"] for each in found if each["kind"] == "sides")
+    assert said == "No answer was found to take a side on the proposal."
+    for caution in ("A language model failed on every answer", "Do not rely on the sides"):
+        assert (caution in result._repr_html_()) == fails

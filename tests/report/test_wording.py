@@ -264,3 +264,11 @@ def test_a_small_theme_is_folded_away_unless_it_has_a_quote(tmp_path):
     document["selected"] = [pick for pick in document["selected"] if pick["theme"] != "Libraries"]
     document["themes"][4]["selected"] = 0
     assert "The library" in html.render_article(report_of(document)).partition(fold)[2]
+
+
+@pytest.mark.parametrize(("weight", "is_advised"), [(1, True), (0.2, False)])
+def test_no_more_places_are_advised_than_there_are_posts(weight, is_advised):
+    posts = crowd({"a": 29, "b": 1})
+    posts["w"] = posts.group.map({"a": 1, "b": weight})
+    said = verdict.due_nothing(summarize(posts, k=3, weight="w").to_dict())
+    assert said.startswith("Due 0") and ("At -k" in said) == is_advised

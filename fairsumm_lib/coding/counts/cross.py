@@ -30,11 +30,15 @@ def by_breakdown(answers: Answers, at: int) -> Answers:
     return replace(answers, inputs=replace(answers.inputs, writers=writers), cells=cells)
 
 
-def _cells(shares: Shares, coded: Array, own: Array) -> tuple[float, list[Cell]]:
-    """The effective size of the marked cells of writers, and their figures by number."""
+def _cells(shares: Shares, coded: Array, own: Array, is_period: bool) -> tuple[float, list[Cell]]:
+    """The effective size of the marked cells of writers, and their figures by number. Once it is
+    checked, a period has an interval like the total's, which does not cover chance."""
     share = shares.among(own)
+    ends = np.array(intervals(share))
+    if is_period:
+        ends = np.where(np.isnan(checked := shares.interval(own)), ends, checked)
     sizes, errors = share.size_at(share.share).round(1), np.sqrt(share.variance).round(6)
-    figures = coded[own].sum(axis=0), share.share, *intervals(share), sizes, errors
+    figures = coded[own].sum(axis=0), share.share, *ends, sizes, errors
     return round(share.size, 1), [
         Cell(rows=n, share=p, low=low, high=high, effective_size=size, coding_error=error)
         for n, p, low, high, size, error in zip(*(f.tolist() for f in figures), strict=True)
@@ -42,9 +46,13 @@ def _cells(shares: Shares, coded: Array, own: Array) -> tuple[float, list[Cell]]
 
 
 def _columns(
-    shares: Shares, sides: Shares | None, names: Sequence[str], holds: csc_array, most: int
+    shares: Shares,
+    sides: Shares | None,
+    names: Sequence[str],
+    holds: csc_array,
+    are_periods: bool = False,
 ) -> list[Column]:
-    """Only the first so many get their figures. `shares` may count each writer once."""
+    """Of many groups, only the first get figures. `shares` may count each writer once."""
     answers, coded = shares.answers, shares.answers.tally()
     rows = holds.T @ totals(answers.cells, len(shares.by_cell))
     weights = (holds.T @ shares.by_cell / shares.unit).round(6)
@@ -53,12 +61,12 @@ def _columns(
         for name, count, weight in zip(names, rows, weights, strict=True)
     ]
     by_side = sides.answers.tally() if sides else coded
-    for at in np.flatnonzero(rows[:most]).tolist():
+    for at in np.flatnonzero(rows if are_periods else rows[:MOST_COMPARED]).tolist():
         own = holds[:, [at]].toarray()[:, 0] > 0
-        found[at]["effective_size"], found[at]["themes"] = _cells(shares, coded, own)
+        found[at]["effective_size"], found[at]["themes"] = _cells(shares, coded, own, are_periods)
         # The model may have read none of a small column's posts.
         if sides and sides.by_cell[own].any():
-            found[at]["sides"] = _cells(sides, by_side, own)[1]
+            found[at]["sides"] = _cells(sides, by_side, own, are_periods)[1]
     return found
 
 
@@ -70,13 +78,13 @@ class Banners:
         self._writers, self._divisions = total.answers.writers, list[Division]()
         self._sides, self._run = sides, run
         holds = csc_array(np.ones((len(total.by_cell), 1)))
-        everyone = _columns(total, self._sides_as(total), ["Total"], holds, 1)
+        everyone = _columns(total, self._sides_as(total), ["Total"], holds)
         self._found: list[Banner] = [_banner("total", "", False, everyone)]
 
     def add_periods(self, shares: Shares, labels: Sequence[str]) -> None:
         """The cells are the periods, and then one for the posts that have none."""
         holds = csc_array(np.eye(len(labels) + 1, len(labels), dtype=int))
-        columns = _columns(shares, self._sides_as(shares), labels, holds, len(labels))
+        columns = _columns(shares, self._sides_as(shares), labels, holds, are_periods=True)
         self._divisions.append(Division(columns, shares.answers.cells, holds))
         self._found.append(_banner("period", "Period", False, columns))
 
@@ -87,7 +95,7 @@ class Banners:
         sides = self._sides_as(said.everyone, once_each=True)
         for name, multi, own in zip(groups.attributes, groups.multi, groups.members, strict=True):
             names = [groups.names[at] for at in own]
-            columns = _columns(said.everyone, sides, names, holds[:, own], MOST_COMPARED)
+            columns = _columns(said.everyone, sides, names, holds[:, own])
             self._divisions.append(Division(columns, cells, holds[:, own]))
             self._found.append(_banner(kind, name, multi, columns))
         return self._found[-1]

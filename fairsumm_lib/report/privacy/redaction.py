@@ -43,9 +43,10 @@ _OUR_COLUMNS = ("themes", "checked", "not_checked_for", "seal", "side_seal", "co
 _LABELS = ("name", "group", "attribute", "part", "id")
 _WORD_LISTS = ("words", "distinctive_terms", "terms_in_summary")
 _LABEL = itemgetter("attribute", "name")
-# A value as Python quotes it. The names of columns and sheets, in the first form, say nothing.
+# A value as Python quotes it. Those of the first form say nothing of a writer: the names of columns
+# and sheets, and a condition on consent.
 _VALUE = r"""(?<!\w)(?:'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*")"""
-_QUOTED = re.compile(rf"((?:column|sheet) {_VALUE})|{_VALUE}")
+_QUOTED = re.compile(rf"((?:column|sheet|--no-quote|Took {_VALUE} to mean) {_VALUE})|{_VALUE}")
 _KINDS = {
     "email": "e-mail addresses",
     "phone": "phone numbers",

@@ -30,6 +30,8 @@ def withhold(result: Document) -> None:
             is_named = banner["kind"] == "breakdown" and own["name"] != UNLABELLED
             if own.pop("withheld") == "small" and is_named:
                 own["name"] = f"Hidden group {next(numbers)}"
+            # A few writers' weights may tell their age or region.
+            own["weight"] = None
             _empty(own)
 
 

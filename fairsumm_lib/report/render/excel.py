@@ -159,7 +159,8 @@ class _Table:
         self._line("Unweighted base", "Posts", self._each(lambda c: c["rows"]), "whole")
         if self._result["effective_size"] or self._result["settings"].get("author"):
             name = "Weighted base" if self._result["effective_size"] else "Base of the shares"
-            self._line(name, "", self._each(lambda c: c["weight"]), "whole")
+            weights = self._each(lambda c: "–" if c["weight"] is None else c["weight"])
+            self._line(name, "", weights, "whole")
             self._line("Effective base", "", self._each(lambda c: c["effective_size"]), "whole")
         if any(_is_small(column) for own in self._columns for column in own):
             self._line("Small base", "", self._each(lambda c: "*" * _is_small(c)))
@@ -194,7 +195,7 @@ class _Table:
         own += remarks.cautions(result)
         own += (each["text"] for each in result["findings"] if each["kind"] == "campaign")
         if trust.any_corrected(result):
-            own.append("The interval of the total covers errors of coding; the others, chance too.")
+            own.append("Intervals cover errors of coding, and those of groups cover chance too.")
         if result["settings"].get("author"):
             own.append("In groups, each writer counts once. The total and periods count posts.")
         if any(each["multi"] for each in self._banners):

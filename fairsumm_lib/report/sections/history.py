@@ -133,6 +133,7 @@ def _chart(name: str, number: int, columns: Sequence[_Column], tallest: float) -
     for each in columns:
         shares += [each.shares[number], None][: 1 + each.ends_a_series]
     latest = " → ".join(percent(share) for share in shares[-2:] if share is not None)
+    latest = f"latest: {latest}" if latest and len(columns) > 2 else latest
     heights = [None if share is None else share / tallest for share in shares]
     return Chart(name, heights, latest, [columns[0].label[:10], columns[-1].label[:11]])
 

@@ -118,7 +118,8 @@ def checking(result: Document) -> str:
 def masking(result: Document) -> str:
     return bool(result["settings"]["redact"]) * (
         "Contact details are masked. Labels that fit very few writers are hidden, as are those "
-        "groups' figures and any from which they would follow."
+        "groups' figures and any from which they would follow. Posts without a label do not count "
+        "as such a group."
     )
 
 

@@ -119,3 +119,21 @@ def test_one_writer_takes_no_side(run, read_by_models, tmp_path):
     for name in ("report.html", "report.docx"):
         said = "The side of 40 answers was checked, 40 of them at random."
         assert said in all_text((tmp_path / "out" / name).read_bytes())
+
+
+def test_nor_does_a_few_writers_weight_show(run, tmp_path):
+    columns = {"job": column(keeper=1, cook=40, clerk=59), "w": [3.0] + [1.0] * 99}
+    result = run(columns, breakdown="job", weight="w", fairness="none")
+    result.save(tmp_path / "out")
+    (breakdown,) = result.to_dict()["breakdowns"]
+    assert [each["name"] for each in breakdown["groups"] if each["weight"]] == ["clerk"]
+    table = cross_table(tmp_path / "out" / "tables.xlsx")
+    assert table["job", "Hidden group 1"]["Weighted base", None] == "–"
+
+
+def test_advice_on_columns_and_consent_stays_readable(run):
+    asked = "May we quote your answer?"
+    result = run({"Q2. Where do you live?": ["a", "b"] * 50, asked: ["Yes", "No"] * 50}, group="Q2")
+    said = " ".join(result.notices)
+    assert "Took 'Q2' to mean 'Q2. Where" in said
+    assert f"--no-quote '{asked}" in said

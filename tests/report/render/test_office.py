@@ -9,7 +9,7 @@ import docx
 import numpy as np
 import openpyxl
 import pytest
-from crowds import POINTS, answers, codebook, sets
+from crowds import POINTS, answers, codebook, filled, sets
 from lxml import etree
 from offices import cross_table, word_tables, word_text
 from scipy.stats import hypergeom
@@ -252,3 +252,18 @@ def test_a_coded_workbook_comes_back_with_its_checks_and_changed_ticks(tmp_path)
     book.save(path)
     with pytest.raises(InputError, match=r"row 5 .* 'maybe' under 'theme: Parks'"):
         summarize(tmp_path / "posts.csv", checked=path, **options)
+
+
+def test_a_checked_period_has_one_interval_in_every_file(tmp_path):
+    posts = answers(200).assign(wave=["w1", "w2"] * 100)
+    options = {"text": "text", "id": "id", "themes": codebook(tmp_path), "trend": "wave", "k": 4}
+    checks = filled(summarize(posts, **options).coded, posts.set_index("id").truth, 80)
+    result = summarize(posts, checked=checks, **options)
+    result.save(tmp_path / "out")
+    document, table = result.to_dict(), cross_table(tmp_path / "out" / "tables.xlsx")
+    name = document["themes"][1]["label"]
+    for period in document["periods"]:
+        own, cells = period["themes"][1], table["Period", period["label"]]
+        assert own["share_low"] < own["share_high"]
+        assert cells[name, "95% from"] == pytest.approx(own["share_low"])
+        assert cells[name, "95% to"] == pytest.approx(own["share_high"])
