@@ -59,7 +59,8 @@ def forget(*jobs: Job) -> None:
             plan(store, ids, writers, partial(iter, _inputs(own)), _copies(own), holdings.texts)
             for store, own in stores.items()
         ]
-        check_found(ids, writers, [each.found for each in plans])
+        has_input = any(job["input"] for job in jobs)
+        check_found(ids, writers, [each.found for each in plans], has_input)
         tainted = {key for each in plans for key in each.elsewhere}
         tainted |= holdings.artifacts_of([kept.run.id for each in plans for kept in each.runs])
         for each in plans:

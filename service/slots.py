@@ -8,6 +8,7 @@ from typing import Any
 from uuid import UUID
 
 from prefect.client.orchestration import SyncPrefectClient
+from prefect.client.schemas.actions import DeploymentUpdate
 from prefect.client.schemas.objects import FlowRun
 from prefect.client.schemas.schedules import CronSchedule
 from prefect.states import Crashed, Scheduled
@@ -37,6 +38,8 @@ class Served:
     deployment: UUID = field(init=False)
     # Runs that an earlier `serve` cancelled or lost do not count as a slot's attempt.
     _stale: set[UUID] = field(default_factory=set)
+    # Its parameters as the server holds them.
+    _deployed: dict[str, Any] = field(default_factory=dict)
     _resent: float = float("-inf")
 
     @property
@@ -56,12 +59,13 @@ class Served:
     def rule(self) -> str:
         return (
             f"Its schedule is `{self.schedule or 'none'}`, whatever is set in the UI. To change "
-            "it, give `fairsumm serve` another `cron` or `timezone`."
+            "that or its parameters, give `fairsumm serve` other options."
         )
 
     def take_over(self, client: SyncPrefectClient, deployment: UUID) -> None:
         """Clear away what the last `serve` left, however it was stopped."""
         self.deployment, now = deployment, datetime.now(UTC)
+        self._deployed = client.read_deployment(str(deployment)).parameters
         for run in self._runs(client, state=UNFINISHED):
             client.set_flow_run_state(run.id, Crashed(message="fairsumm serve was cut off."), True)
         # Prefect would start all overdue slots at once, and with the settings of that time.
@@ -75,7 +79,7 @@ class Served:
         self._stale = {run.id for run in ended}
 
     def see_to(self, client: SyncPrefectClient) -> None:
-        is_paused = self._hold_schedule(client)
+        is_paused = self._take_back_edits(client)
         if self.schedule:
             self._catch_up(client, self.schedule, is_paused)
         if self.parameters.get("notify") and time.monotonic() > self._resent + _RESEND_SECONDS:
@@ -113,18 +117,23 @@ class Served:
             periods.watch(slot)
         return None
 
-    def _hold_schedule(self, client: SyncPrefectClient) -> bool:
-        """Takes back any edit of the schedule in the UI but a pause. Returns whether it is paused.
+    def _take_back_edits(self, client: SyncPrefectClient) -> bool:
+        """Those of the deployment in the UI, but for a pause. Returns whether it is paused.
 
-        `backfill`, `run` and the next `serve` know only the job's own, so that one holds.
+        `backfill`, `run` and the next `serve` know only the job's own schedule and options, and an
+        edit could drop one such as `no_quote`.
         """
         deployment = client.read_deployment(str(self.deployment))
         found, wanted = deployment.schedules, self.schedules
         is_active = not found or any(each.active for each in found)
-        if [each.schedule for each in found] != wanted:
+        if is_edited := deployment.parameters != self._deployed:
+            client.update_deployment(self.deployment, DeploymentUpdate(parameters=self._deployed))
+        schedules = [None if each.parameters else each.schedule for each in found]
+        if is_moved := schedules != wanted:
             for each in found:
                 client.delete_deployment_schedule(self.deployment, each.id)
             client.create_deployment_schedules(self.deployment, [(w, is_active) for w in wanted])
+        if is_edited or is_moved:
             self.tell(f"Job {self.name}: an edit in the UI was taken back. {self.rule}")
         return deployment.paused or not is_active
 

@@ -1,6 +1,7 @@
 """Servers on loopback: SMTP, a webhook and a model, which keep what they are sent, and a relay."""
 
 import json
+import re
 import select
 import socket
 import socketserver
@@ -115,7 +116,7 @@ def webhook():
 
 @contextmanager
 def language_model():
-    """It heads a theme with its first post, and gives every post the first theme."""
+    """It writes one theme, named after any word in -marsh, and gives it every post."""
     inbox = Inbox()
 
     class Handler(BaseHTTPRequestHandler):
@@ -124,8 +125,9 @@ def language_model():
             inbox.take(prompt := asked["messages"][0]["content"])
             posts = json.JSONDecoder().raw_decode(prompt.partition("Posts, as JSON:\n")[2])[0]
             reply = {at: [1] for at in posts}
-            if isinstance(posts, list):
-                reply = {"heading": " ".join(posts[0].split()[:4]), "description": "Said so"}
+            if "Themes, as JSON" not in prompt:
+                name = " ".join(["Getting about", *re.findall(r"\w+marsh", prompt)[:1]])
+                reply = {"themes": [{"name": name, "description": f"{name}, in any way"}]}
             choice = {"finish_reason": "stop", "message": {"content": json.dumps(reply)}}
             self.send_response(200)
             self.end_headers()

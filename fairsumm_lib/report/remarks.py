@@ -111,7 +111,7 @@ def about_model(result: Document) -> str:
         return f"{said} every answer."
     said += f" {coded:,} of the {texts:,} different answers"
     if coded + facts["failed"] + facts["withheld"] == texts:
-        return f"{said}. The other {texts - coded:,} were coded by their words."
+        return f"{said}. The rest were coded by their words."
     return (
         f"{said}, drawn at random. The others were coded by their words, as it taught. Unless "
         "checks correct them, shares are estimates from those that it read, in each group and "

@@ -45,7 +45,11 @@ def digest(kept: KeptRun, period: Period) -> Message:
 
 
 def failure(job: str, as_of: datetime, zone: str, outcome: str, reason: str) -> Message:
-    blocks = [Paragraph(reason, "warning"), Paragraph("Earlier reports are untouched.")]
+    advice = (
+        "Earlier reports are untouched. This one is not made up for by itself: retry the run in "
+        "the Prefect UI, or use `fairsumm backfill`."
+    )
+    blocks = [Paragraph(reason, "warning"), Paragraph(advice)]
     return Message(f"{job}, {local_time(as_of, zone)}: the run {outcome}", "failure", blocks)
 
 

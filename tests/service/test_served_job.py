@@ -97,6 +97,23 @@ def test_the_jobs_own_schedule_holds_and_the_operator_is_told(job, prefect_api):
     assert all(f"`{CRON} ({ZONE})`" in said for said in (job.log.read_text(), before.description))
 
 
+def test_so_do_its_own_parameters(job, prefect_api):
+    from prefect.client.schemas.actions import DeploymentUpdate
+
+    def deployment():
+        return prefect_api.read_deployment_by_name(f"fairsumm-summary/{job.name}")
+
+    before, told = deployment(), job.log.read_text().count("taken back")
+    edit = DeploymentUpdate(parameters=before.parameters | {"k": 9, "options": {}})
+    prefect_api.update_deployment(before.id, edit)
+    wait_for(lambda: job.log.read_text().count("taken back") > told)
+    after = deployment()
+    assert after.parameters == before.parameters
+    assert [(s.schedule, s.active) for s in after.schedules] == [
+        (before.schedules[0].schedule, True)
+    ]
+
+
 def test_trials_have_the_last_periods_posts_and_change_nothing(job, prefect_api, monkeypatch):
     def published():
         folders = ("out", "store/periods", "store/history", "store/coders")

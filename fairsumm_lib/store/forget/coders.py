@@ -24,11 +24,24 @@ def hashes_of(texts: Collection[str]) -> Array:
 def phrases_in(shelf: Shelf) -> Iterator[str]:
     """All that its coders took from posts."""
     for coder in shelf.coders.values():
-        book = coder.codebook
         yield from coder.fitted.student.table.words if coder.fitted.student else []
         yield from coder.taught.correction.table.words if coder.taught else []
-        yield from [*coder.lines, *book.labels * bool(coder.is_found or book.model_written)]
-        yield from (book.descriptions[number - 1] for number in book.model_written)
+        yield from (*coder.lines, *_headings(coder))
+
+
+def headings_after(shelf: Shelf, texts: Collection[str]) -> Iterator[str]:
+    """Those of the coders that were fitted on any of these posts. Every later run repeats them."""
+    hashes = hashes_of(texts)
+    for coder in shelf.coders.values():
+        if (coder.fitted.memory.find(hashes) >= 0).any():
+            yield from _headings(coder)
+
+
+def _headings(coder: KeptCoder) -> list[str]:
+    """With the descriptions that a model wrote."""
+    book = coder.codebook
+    descriptions = (book.descriptions[number - 1] for number in book.model_written)
+    return [*book.labels * bool(coder.is_found or book.model_written), *descriptions]
 
 
 def without_posts(shelf: Shelf, texts: Collection[str], identifying: set[str]) -> bytes | None:

@@ -1,6 +1,6 @@
 """The files outside the store that hold an erased post: ours to remove, and the user's to name."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import count
@@ -62,8 +62,10 @@ class Copy:
 
 
 class Search:
-    def __init__(self, found: FoundPosts) -> None:
+    def __init__(self, found: FoundPosts, headings: Iterable[str]) -> None:
+        """`headings` are those that kept coders may have taken from the posts."""
         self._found, self.traces = found, Traces(found.texts)
+        self._headings = {each: own for each in headings if (own := self.traces.telling([each]))}
         # The coders that lie among the files, and the folders that could not be searched.
         self.coders: set[str] = set()
         self.unreached: list[str] = []
@@ -89,12 +91,18 @@ class Search:
         # A file that is named twice is the user's if either name says so.
         return list({copy.folder.path(copy.name): copy for copy in copies}.values())
 
+    def in_headings(self, value: object) -> set[str]:
+        """The candidates in those of the kept headings that decoded JSON or cells repeat."""
+        text = "\n".join(strings_in(value)) if self._headings else ""
+        return set[str]().union(*(own for each, own in self._headings.items() if each in text))
+
     def in_result(self, folder: Folder, name: str) -> Shown:
         """Of a file that is a result, or a page made from one."""
         shown = Shown()
         if name.endswith(".json"):
             for result in results_in(folder.read(name)):
                 candidates = self.traces.candidates(strings_in(_from_posts(result)))
+                candidates |= self.traces.telling(_described_by_model(result))
                 shown.add(
                     Shown(candidates, any(map(self._found.is_named, result.get("selected", []))))
                 )
@@ -136,6 +144,10 @@ class Search:
                     shown.candidates |= self.traces.candidates(
                         strings_in(list(map(_headings, own)))
                     )
+                    if name.endswith(".qdc"):
+                        shown.candidates |= self.traces.telling(
+                            text for each in own for text in _described_by_model(each)
+                        )
             yield Copy(folder, name, shown, is_ours)
 
     def _in_step(self, folder: Folder, name: str) -> Shown:
@@ -162,9 +174,10 @@ class Search:
             *sheet.header,
             *(c for column in sheet.columns for c in column.unique().to_pylist()),
         ]
-        candidates = self.traces.quotations(cells)
+        candidates = self.traces.quotations(cells) | self.in_headings(cells)
         if phrases:
-            headings = (*sheet["name"].to_pylist(), *sheet["theme"].to_pylist())
+            columns = ("name", "theme", "description")
+            headings = (cell for name in columns for cell in sheet[name].to_pylist())
             candidates |= phrases & self.traces.candidates(headings)
         rows = zip(sheet["id"].to_pylist(), sheet["text"].to_pylist(), strict=True)
         named = (
@@ -181,6 +194,11 @@ def _headings(result: Mapping[str, Any]) -> list[str]:
         return []
     themes = [*result.get("themes", []), *result.get("parent_themes", [])]
     return [theme["label"] for theme in themes if theme["number"] != NO_THEME]
+
+
+def _described_by_model(result: Mapping[str, Any]) -> list[str]:
+    themes = result.get("themes", [])
+    return [theme.get("description") or "" for theme in themes if theme.get("model_written")]
 
 
 def _from_posts(result: Mapping[str, Any]) -> list[object]:

@@ -181,18 +181,21 @@ def _letters(texts: pa.Array) -> pa.Array:
     return pc.replace_substring_regex(pc.utf8_lower(texts), r"^\s*rt @\w+|[^\pL\pN]+", "")
 
 
-def check_found(ids: list[str], writers: list[str], searches: Sequence[FoundPosts]) -> None:
+def check_found(
+    ids: list[str], writers: list[str], searches: Sequence[FoundPosts], has_input: bool
+) -> None:
     """A name that matches nothing is more likely a slip than a success."""
     for found in searches:
         ids = found.seen.without(ids)
     if ids:
+        more = ", and nor has the input." if has_input else "."
+        advice = "." if has_input else ", or name the input or --config too, to look it up there."
         raise InputError(
-            f"The store has no post {shown(ids[0])}. Copy the id from a summary, or name the "
-            "input or --config too, so that it is looked up there."
+            f"The store has no post {shown(ids[0])}{more} Copy the id from a summary{advice}"
         )
     for name, mark in zip(writers, name_marks(_strings(writers)).tolist(), strict=True):
         if not any(mark in found.seen.writers for found in searches):
             raise InputError(
-                f"The store has no post by {shown(name)}. It knows writers only from runs with "
-                "--author; name the input and --author COL too, so that they are looked up there."
+                f"The store has no post by {shown(name)}. Check the name. Writers are known only "
+                "from runs with --author, and from an input that is named here with --author COL."
             )

@@ -8,9 +8,10 @@ from typing import Any
 import pyarrow as pa
 
 from fairsumm_lib.coding.kept.shelf import Shelf
+from fairsumm_lib.report.files.receipts import results_in
 from fairsumm_lib.settings import USERS_FILES
 from fairsumm_lib.store.clean import CACHE_FILE, files_of_stages, leftovers
-from fairsumm_lib.store.forget.coders import phrases_in, without_posts
+from fairsumm_lib.store.forget.coders import headings_after, phrases_in, without_posts
 from fairsumm_lib.store.forget.files import Copy, Search, Shown
 from fairsumm_lib.store.forget.finding import (
     FoundPosts,
@@ -20,7 +21,7 @@ from fairsumm_lib.store.forget.finding import (
     plain_ids,
     posts_of,
 )
-from fairsumm_lib.store.forget.traces import Traces, strings_in, tokens, unique
+from fairsumm_lib.store.forget.traces import strings_in, tokens, unique
 from fairsumm_lib.store.forgotten import Forgotten
 from fairsumm_lib.store.periods import Periods
 from fairsumm_lib.store.places import Places, paths_in, places_of
@@ -60,13 +61,13 @@ class Erasure:
         store = self.store
         store.raise_version()
         self.found.forgotten.save(store)
-        for shelf, content in self.coders:
-            shelf.folder.write_all({shelf.name: content})
         for copy in self.copies:
             if copy.is_ours:
                 copy.folder.remove(copy.name)
         left = {"runs": [kept.run.name for kept in self.runs], "history": self.history}
         store.write_json(_UNFINISHED, left | {"named": self.named, "spared": [*self.unaffected]})
+        for shelf, content in self.coders:
+            shelf.folder.write_all({shelf.name: content})
         for job in {kept.run.job for kept in self.runs}:
             _mend(store, job, {kept.run.id for kept in self.runs})
         store.folder.remove(*(n for kept in self.runs for n in kept.names), *self.history)
@@ -84,13 +85,20 @@ def plan(
 ) -> Erasure:
     """`more` has places that the store may not know; `elsewhere` has Prefect's texts."""
 
+    runs, places, quoted = kept_runs(store), places_of(store, more), list[pa.Table]()
+
     def passes() -> Iterator[pa.Table]:
         for name in _records(store):
             yield from posts_of(store, store.read_json(name) or {})
-        yield from inputs()
+        yield from (*inputs(), *quoted)
 
-    found, runs = find(ids, writers, Forgotten.load(store), passes), kept_runs(store)
-    search, reading = Search(found), _reading(store, found.forgotten)
+    found = find(ids, writers, Forgotten.load(store), passes)
+    if lacking := found.seen.without(list(ids)):
+        quoted += _quoted(runs, lacking)
+        found = find(ids, writers, Forgotten.load(store), passes)
+    known = _shelves(store, {*paths_in(places, "coder")})
+    search = Search(found, (text for each in known for text in headings_after(each, found.texts)))
+    reading = _reading(store, found.forgotten)
     # Without a record of what a run read, it may have read anything.
     readers = [
         k for k in runs if {reading.get(record_name(key)) for key in k.stages} - {None} != {False}
@@ -98,16 +106,18 @@ def plan(
     suspects = {kept.run.name: kept for kept in readers if found.may_lie_in(*_range(kept))}
     cleared = {kept.run.name for kept in runs} - suspects.keys()
 
-    in_runs = {name: Shown() for name in suspects}
+    in_runs = {
+        kept.run.name: Shown(search.in_headings(results_in(kept.read("result.json"))))
+        for kept in runs
+    }
     for name, kept in suspects.items():
         for file in kept.files:
             in_runs[name].add(search.in_result(Folder(store.folder.path(name)), file))
     in_history = {
-        name: _in_history(table.to_pylist(), found, search.traces, cleared)
+        name: _in_history(table.to_pylist(), found, search, cleared)
         for name in store.folder.listing("history")
         if (table := store.read_table(name)) is not None
     }
-    places = places_of(store, more)
     copies = search.copies(places)
     shelves = _shelves(store, {*paths_in(places, "coder"), *search.coders})
     in_others = {key: Shown(search.traces.quotations([text])) for key, text in elsewhere.items()}
@@ -142,6 +152,19 @@ def plan(
         named=sorted({*named, *left.get("named", [])}),
         unreached=search.unreached,
     )
+
+
+def _quoted(runs: list[KeptRun], ids: list[str]) -> list[pa.Table]:
+    """A summary may outlast both the cache and the input."""
+    rows = [
+        {"id": pick["id"], "author": None, "text": pick["text"]}
+        for kept in runs
+        for result in results_in(kept.read("result.json"))
+        for pick in result.get("selected", [])
+        if pick["id"] in ids
+    ]
+    schema = pa.schema(dict.fromkeys(("id", "author", "text"), pa.string()))
+    return [pa.Table.from_pylist(rows, schema)] if rows else []
 
 
 def _shelves(store: Store, others: set[str]) -> list[Shelf]:
@@ -180,10 +203,10 @@ def _range(kept: KeptRun) -> tuple[datetime | None, datetime | None]:
 
 
 def _in_history(
-    entries: list[dict[str, Any]], found: FoundPosts, traces: Traces, cleared: set[str]
+    entries: list[dict[str, Any]], found: FoundPosts, search: Search, cleared: set[str]
 ) -> Shown:
     """An entry outlasts its run and the cache of its posts, but it has counted its own words."""
-    shown, erased = Shown(), len(found.posts) + len(found.copies)
+    shown, erased = Shown(search.in_headings(entries)), len(found.posts) + len(found.copies)
     for entry in entries:
         is_cleared = f"runs/{entry['job']}/{entry['run']}" in cleared
         # Release 1.1.0 did not note the start, and without one a run may hold posts of any time.
@@ -192,7 +215,7 @@ def _in_history(
             counts = zip(entry.get("words") or [], entry.get("word_posts") or [], strict=True)
             of_others = {" ".join(tokens(word)) for word, count in counts if count > erased}
             words = strings_in([entry["themes"], entry.get("words")])
-            shown.candidates |= traces.candidates(words) - of_others
+            shown.candidates |= search.traces.candidates(words) - of_others
     return shown
 
 

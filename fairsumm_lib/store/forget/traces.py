@@ -19,6 +19,7 @@ _TOKEN = regex.compile(
 # The words of a heading, and of a run that does not turn up by chance in a report's own wording.
 _HEADING_WORDS = 4
 _QUOTE_WORDS = 6
+_BY_CHANCE = range(2, _QUOTE_WORDS)
 _AROUND_A_QUOTE = regex.compile(r"[\n“”]")
 
 
@@ -48,6 +49,10 @@ class Traces:
             found |= self._runs.intersection(_runs(words))
             found.update(post for post in self._posts if f" {post} " in line)
         return found
+
+    def telling(self, strings: Iterable[str]) -> set[str]:
+        """The single words and the long candidates. A model's sentence has the others by chance."""
+        return {run for run in self.candidates(strings) if len(run.split()) not in _BY_CHANCE}
 
     def quotations(self, pages: Iterable[str]) -> set[str]:
         """The long candidates, and short posts that fill a line or a pair of quotation marks."""

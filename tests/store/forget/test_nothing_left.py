@@ -139,6 +139,31 @@ def test_forget_finishes_wherever_it_was_cut_short(
 
 
 @pytest.mark.slow
+def test_a_heading_from_one_post_goes_from_later_periods_too(cli, without_prefect, monkeypatch):
+    posts = POSTS.copy()
+    first = posts.index[0]
+    posts.loc[[first, OWN], "text"] = posts.text[[OWN, first]].tolist()
+    write_settled(posts, Path("posts/1.csv"))
+    with language_model() as model:
+        monkeypatch.setenv("OPENAI_BASE_URL", model.url)
+        for day in (1, 2):
+            run_job("posts", ".fairsumm", **daily(day), llm="tiny", out="out", coded="coded.csv")
+    assert {"out/report.docx", "out/themes.csv", "coded.csv"} <= holding(WORD)
+    assert posts.id[first] not in set(pd.read_csv("coded.csv").id)
+    assert cli("forget", "--post", posts.id[first])[0] == 0
+    assert holding(WORD) == {"posts/1.csv"}
+
+
+def test_a_quoted_post_is_found_without_the_cache_and_the_input(cli, without_prefect):
+    write_settled(POSTS, Path("posts/1.csv"))
+    run_job("posts", ".fairsumm", out="out", k=3, pin=POST)
+    for folder in ("posts", ".fairsumm/stages", ".fairsumm/tables"):
+        shutil.rmtree(folder)
+    assert "out/summary.csv" in holding(WORD)
+    assert (cli("forget", "--post", POST)[0], holding(WORD)) == (0, set())
+
+
+@pytest.mark.slow
 def test_a_redacted_folder_has_no_contact_from_before(cli, review):
     write_settled(POSTS, Path("posts/1.csv"))
     options = ["posts", "--pin", POST, "-k", 3, "--out", "o"]
