@@ -79,8 +79,39 @@ def test_labels_that_mean_none(labels, merge, groups):
         '```json\n[{"name": "Buses"}, {"name": "Parks"}]\n```\n',
         "| Theme | Description |\n|---|:---|\n| **Buses** | Late |\n| Parks | Few |\n",
         "- Buses\n- Parks\n",
+        "# Themes\n\n- Buses\n- **Parks**\n",
+        "Here it is:\n\n| Theme |  |\n|---|---|\n| Buses | |\n| Parks | |\n\nMore, or fewer?\n",
+        'name,description\nBuses,"As in:\n\n- late\n- few"\nParks,Few\n',
         'name,description\nBuses,"As in\n```\nbus\n```"\nParks,Few\n',
     ],
 )
 def test_a_codebook_from_a_chat_window(write, pasted):
     assert [code.name for code in read_codes(write("book.txt", pasted))] == ["Buses", "Parks"]
+
+
+def test_a_bold_name_is_followed_by_its_description(write):
+    pasted = "Sure:\n\n- **Buses**: Late, or few\n- **Parks, bins:** Dirty\n- **Shops** - Shut\n"
+    assert [(code.name, code.description) for code in read_codes(write("book.md", pasted))] == [
+        ("Buses", "Late, or few"),
+        ("Parks, bins", "Dirty"),
+        ("Shops", "Shut"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "cells", "private"),
+    [
+        ("Public", ["Yes", "No"], 6),
+        ("public", [1, 0], 6),
+        ("Is internal note", ["FALSE", "TRUE"], 6),
+        ("Visibility", ["Public", "Internal"], 6),
+        ("Message type", ["Reply", "Internal note"], 6),
+        ("Type", ["State", "Private"], 0),
+        ("Public comment", ["Yes", "No"], 0),
+    ],
+)
+def test_a_help_desks_marks_of_a_private_row(name, cells, private):
+    posts = pd.DataFrame({"text": POSTS, "Created at": "2025-03-10", name: cells * 6})
+    result = summarize(posts, text="text", fairness="none", k=3)
+    assert list(result.dropped.reason) == ["private"] * private
+    assert set(result.posts.text) <= set(POSTS[:: 2 if private else 1])

@@ -19,8 +19,8 @@ _CONSENT = re.compile(
     r"|toestemming)\b"
 )
 _ASKS_LEAVE = re.compile(
-    r"\b(preferences?|(may|can) (we|i|be)|ok to|allow\w*|do not|dürfen wir|einverstanden|ich stimme"
-    r"|j accepte|autori[sz]+[aeio]\w*|acepto|mogen w(e|ij))\b"
+    r"\b(preferences?|(may|can) (we|i|be)|ok to|allow\w*|do not|permitted|dürfen wir|erlaubt"
+    r"|gestattet|einverstanden|ich stimme|j accepte|autori[sz]+[aeio]\w*|acepto|mogen w(e|ij))\b"
 )
 _OWN_WORDS = re.compile(
     r"\b(your|my|this|these|ihre?r?|meine?r?|vo(tre|s)|m(a|on|es)|su[as]?|mi[as]?|tua|minha|uw|je"

@@ -60,7 +60,7 @@ _MEASURED = re.compile(
     r"(?i)^_|(lat|long|alt)itude|(gps|geo|location).*(accuracy|precision)|^enumerator|^interviewer"
     # REDCap's, for each of its forms.
     r"|^redcap_(?!data_access)|\w_complete$"
-    r"|^(user|author|creator)[-_ ]?id$|_count$"
+    r"|^(user|author|creator)[-_ ]?id$|_count$|user[-_ ]?agent$|^browser[-_ ]?(id|info)"
 )
 
 

@@ -13,6 +13,10 @@ _FENCED = re.compile(
 )
 _RULE = re.compile(r"(?m)^\|?( *:?-{3,}:? *\|)+( *:?-{3,}:?)? *(?=\r?$)")
 _BULLET = re.compile(r"(?m)^[-*•] +")
+# A title or an opening sentence, and a closing one, each set off by an empty line.
+_AROUND = re.compile(r"\A\s*(?:#.*|[^-*•|\s].*:)\r?\n(?=\r?\n)|\n\r?\n[^-*•|\s].*[.!?]\s*\Z")
+_BOLD = re.compile(r"\*\*([^*|\n]+)\*\*")
+_DESCRIBED = re.compile(r"(?m)^\*\*([^*\n]+?):?\*\*(?::| [-–—])? +")
 
 
 def unwrapped(source: Source, encoding: Encoding, head: str, is_typed: bool) -> Source | None:
@@ -22,16 +26,23 @@ def unwrapped(source: Source, encoding: Encoding, head: str, is_typed: bool) -> 
     than a fence at its very start.
     """
     is_fenced = head.lstrip().startswith(_FENCE)
-    if not (
-        is_fenced or (is_typed and (_FENCE in head or _RULE.search(head) or _BULLET.match(head)))
-    ):
+    is_marked = _FENCE in head or _RULE.search(head) or _BULLET.search(head)
+    if not (is_fenced or (is_typed and is_marked)):
         return None
     text = whole = whole_text(source, encoding)
     if (block := _FENCED.fullmatch(text)) and (is_typed or not (block[3] or "").strip()):
         text = "\n" * (block[1].count("\n") + 1) + (block[2] or block[4] or "")
-    lines = [line for line in text.splitlines() if line.strip()]
-    if is_typed and len(lines) > 1 and _RULE.match(lines[1]):
-        text = re.sub(r"\*\*([^*|\n]+)\*\*", r"\1", _RULE.sub("", text, count=1))
-    elif is_typed and all(map(_BULLET.match, lines)):
-        text = _BULLET.sub("", text)
+    text = _plain(text) if is_typed else text
     return None if text == whole else replace(source, data=text.encode(), member=None)
+
+
+def _plain(whole: str) -> str:
+    """A table or a list with bullets, without its marks and the words around it."""
+    text = _AROUND.sub("\n", whole)
+    lines = [line for line in text.splitlines() if line.strip()]
+    if len(lines) > 1 and _RULE.match(lines[1]):
+        return _BOLD.sub(r"\1", _RULE.sub("", text, count=1))
+    if not all(map(_BULLET.match, lines)):
+        return whole
+    text, described = _DESCRIBED.subn("\\1\t", _BULLET.sub("", text))
+    return "name\tdescription\n" * bool(described) + _BOLD.sub(r"\1", text)

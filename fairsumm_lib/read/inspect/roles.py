@@ -20,7 +20,7 @@ Role = Literal[
     "consent",
     # What was asked or commented on, for --by.
     "context",
-    # What the platform recorded; names and addresses; another rendering of an answer.
+    # What the platform recorded; names and addresses; staff's notes; another rendering.
     "bookkeeping",
     # The writers' own words, for --text.
     "answer",
@@ -38,6 +38,12 @@ _TITLES = frozenset({
     "titel", "betreff", "projekt", "titre", "projet", "título", "asunto", "proyecto", "titolo",
 })
 # fmt: on
+# What staff wrote beside a response, or what was not written for a report.
+_ASIDE = re.compile(
+    r"(internal|private|confidential|interne[rs]?) (note|comment|remark|vermerk|notiz|kommentar)"
+    r"|(staff|analyst|agent|admin|officer) notes?\b"
+    r"|(developer|owner|business|seller|agent|management) (reply|response)\b"
+)
 _TICK_ALL = re.compile(r"(?i)\b(all|any) (that|which) appl(y|ies)\W*$")
 # German prose has about half as many.
 _CAPITALS_IN_NAMES = 0.8
@@ -47,9 +53,9 @@ def roles_of(columns: Iterable[Profile]) -> dict[Profile, Role]:
     roles = {column: _role(column) for column in columns}
     asked = [column for column, role in roles.items() if role == "answer"]
     # Where titles are all that people wrote, those are the posts.
-    if not all(is_borrowed(column.name) or _is_subject(column) for column in asked):
+    if not all(_is_by_others(column) or _is_subject(column) for column in asked):
         for column in (column for column in asked if not column.holds_posts):
-            if is_borrowed(column.name):
+            if _is_by_others(column):
                 roles[column] = "bookkeeping"
             elif _is_subject(column):
                 roles[column] = "context"
@@ -94,6 +100,11 @@ def names_questions(column: Profile) -> bool:
 def says_tick_all(column: Profile) -> bool:
     """In a short file, the cells cannot show that they hold ticked options."""
     return bool(_TICK_ALL.search(column.wording or ""))
+
+
+def _is_by_others(column: Profile) -> bool:
+    heading = " ".join(name_parts(column.wording or column.name))
+    return is_borrowed(column.name) or bool(_ASIDE.match(heading))
 
 
 def _is_subject(column: Profile) -> bool:

@@ -15,7 +15,14 @@ from fairsumm_lib.read.cells import map_distinct, trimmed
 from fairsumm_lib.read.columns.names import key_of
 from fairsumm_lib.read.grid import Derived, Grid, with_notice
 
-_FLAG = re.compile(r"(?:is)?(public|private|internal)")
+_NOTE = "(note|comment|reply|message)"
+# By the key of a column: the cells that mark a row as private.
+_FLAGS = {
+    f"public|ispublic{_NOTE}?": "false|no|0",
+    f"private|internal|is(private|internal){_NOTE}?": "true|yes|1",
+    "visibility": f"(private|internal)( {_NOTE})?",
+    f"{_NOTE}?type": f"(private|internal)[ _]{_NOTE}",
+}
 _OF_MESSAGES = re.compile(r"author.*|creat(ed(at|on)|or|iontime)")
 
 
@@ -48,20 +55,27 @@ def private_if(grid: Grid, names: list[str], test: Callable[[str], bool]) -> Gri
 def with_private_flag(grid: Grid) -> Grid:
     """Help desks and trackers keep their staff's notes among the comments, as `public: false`."""
     keys = list(map(key_of, grid.columns))
-    flags = {at: flag[1] for at, key in enumerate(keys) if (flag := _FLAG.fullmatch(key))}
+    flags = {
+        at: cells
+        for at, key in enumerate(keys)
+        for name, cells in _FLAGS.items()
+        if re.fullmatch(name, key)
+    }
     # In a survey, "Private" may well be a kind of school.
     if grid.private or not flags or not any(map(_OF_MESSAGES.fullmatch, keys)):
         return grid
 
     def is_private(batch: pa.Table) -> pa.Array:
         marks = (
-            pc.equal(pc.utf8_lower(trimmed(batch[str(at)])), str(flag != "public").lower())
-            for at, flag in flags.items()
+            pc.match_substring_regex(trimmed(batch[str(at)]), f"(?i)^({cells})$")
+            for at, cells in flags.items()
         )
         return reduce(pc.or_, marks)
 
     private = Derived("private", list(flags), is_private)
-    return replace(grid, private=private, bookkeeping=grid.bookkeeping.union(flags))
+    # The other types may well be groups.
+    own = (at for at in flags if not keys[at].endswith("type"))
+    return replace(grid, private=private, bookkeeping=grid.bookkeeping.union(own))
 
 
 def all_private(grid: Grid) -> Grid:

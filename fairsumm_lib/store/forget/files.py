@@ -62,7 +62,7 @@ class Copy:
 
 
 class Search:
-    def __init__(self, found: FoundPosts, headings: Iterable[str]) -> None:
+    def __init__(self, found: FoundPosts, headings: Iterable[str] = ()) -> None:
         """`headings` are those that kept coders may have taken from the posts."""
         self._found, self.traces = found, Traces(found.texts)
         self._headings = {each: own for each in headings if (own := self.traces.telling([each]))}
