@@ -31,7 +31,7 @@ from fairsumm_lib.read.columns.codes import (
     with_merged,
 )
 from fairsumm_lib.read.columns.names import ID_NAMES, stem_of
-from fairsumm_lib.read.columns.roles import MOST_CATEGORIES
+from fairsumm_lib.read.columns.roles import MOST_CATEGORIES, is_prose
 from fairsumm_lib.text.spelling import canonical, tidy
 
 HEADINGS = (*ID_NAMES, *CODE_NAMES)
@@ -69,6 +69,7 @@ def in_our_layout(sheet: Sheet) -> Converted:
     blank = [""] * len(sheet.rows)
     ids, table = blank if id is None else cells[id], defaultdict[str, list[str]](list)
     each_coders = [pair for coding in codings for pair in _by_coder(headed, coding)]
+    has_questions = len(codings) > 1 or sum(map(is_prose, cells)) > 1
     for coder, coding in each_coders:
         texts = blank if coding.text is None else cells[coding.text]
         own = {key: sheet[key].to_pylist() for key in ("part", "coder", "row")}
@@ -83,7 +84,7 @@ def in_our_layout(sheet: Sheet) -> Converted:
             answered = set(compress(ids, texts)) - {""}
             rows = zip(ids, texts, own["checked"], strict=True)
             own["checked"] = [cell if text or id in answered else "" for id, text, cell in rows]
-            if len(codings) > 1:
+            if has_questions:
                 own["part"] = [sheet.header[coding.text]] * len(blank)
         for key, column in own.items():
             table[key] += column

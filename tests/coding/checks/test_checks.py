@@ -216,6 +216,9 @@ def test_each_question_takes_its_own_checks(tmp_path):
     assert (first.coded.themes[0] != "other", second.coded.themes[0]) == (True, "other")
     with pytest.raises(InputError, match="which question"):
         summarize(frame, checked=table(n0="other"), **options)
+    frame.insert(2, "Code", "other")
+    first, second = (each.to_dict() for each in summarize(frame, checked=frame[:30], **options))
+    assert (first["checks"]["checked"], second["checks"]["checked"]) == (30, 0)
 
 
 @pytest.mark.parametrize(
