@@ -1,10 +1,9 @@
 """Holds each step's output in memory until its arguments change."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future
 from typing import Any, cast
 
-from fairsumm.service.review.background import Background, unasked
+from fairsumm.service.review.background import Background, Task, with_model
 from fairsumm_lib.read.files.sources import path_digest
 from fairsumm_lib.read.ingest.one_file import FileSettings
 from fairsumm_lib.read.ingest.scope import Scope
@@ -24,7 +23,7 @@ class MemoryCache(Steps):
     def __init__(self, space: Workspace, background: Background) -> None:
         super().__init__(space)
         self._background = background
-        self._asking: tuple[object, Future[Any]] | None = None
+        self._asking: Task | None = None
         self._parts: dict[str | None, MemoryCache] = {}
         self._files: dict[str | None, tuple[object, list[File]]] = {}
         self._keys: dict[str, object] = {}
@@ -44,14 +43,15 @@ class MemoryCache(Steps):
     ) -> Kind:
         if name != "model_codes":
             return self._kept(name, function, *arguments)
-        if not self._asking or self._asking[0] != arguments:
-            self._asking = arguments, self._background.start(function, arguments)
-        if not (task := self._asking[1]).done():
-            return self._kept(name, function, *cast("Any", unasked(arguments)))
-        if task.exception():
-            # The fault is shown once, and the next request tries again.
-            self._asking = None
-        return cast("Kind", task.result())
+        task = self._asking
+        if not task or task.arguments != arguments or task.called_off.is_set():
+            # It might send a post that is now withheld, or ask about a theme that is gone.
+            if task:
+                task.called_off.set()
+            task = self._asking = self._background.start(function, arguments)
+        if task.future.done() and not task.fault:
+            return cast("Kind", task.future.result())
+        return self._kept(name, function, *cast("Any", with_model(arguments, is_asked=False)))
 
     def _kept(
         self, name: str, function: Callable[[*Arguments, Workspace], Kind], *arguments: *Arguments

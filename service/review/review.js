@@ -116,7 +116,7 @@ setInterval(async () => {
   const response = line && (await fetch("progress").catch(() => null));
   if (!response) return;
   line.textContent = await response.text();
-  if (!line.textContent) line.parentNode?.replaceChildren("The language model has stopped. Reload to see its codes.");
+  if (!line.textContent) line.parentNode?.replaceChildren("The language model has finished. Reload to see its codes.");
 }, 2000);
 
 document.addEventListener("submit", (event) => {

@@ -52,7 +52,10 @@ class Review:
 
     @property
     def progress(self) -> str:
-        return self._bench.background.progress
+        """What the language model is doing, or why it has given up."""
+        model = self._bench.background
+        failed = f"{model.fault} Save tries again." if model.fault else ""
+        return model.progress or failed
 
     @contextmanager
     def session(self) -> Iterator[ReviewSession]:
@@ -89,6 +92,10 @@ class Review:
         """Writes `--out` and `--coded`, and returns notices."""
         with self.session() as session:
             report, destination = self.report(), session.destination()
+            if fault := session.background.fault:
+                session.background.drop_failed()
+                self.drafts()
+                raise InputError(f"{fault} It is being tried again. Save when it has finished.")
             if self.progress or self._finished != session.background.finished:
                 raise InputError("The language model is still at work. Save when it has finished.")
             self.files.require(self._loaded)

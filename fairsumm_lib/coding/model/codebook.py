@@ -134,7 +134,7 @@ class _Writing:
         asked = [
             prompts.proposing(self.question, texts[b.start : b.stop], own, names) for b in batches
         ]
-        lists = self._replies(asked, len(texts))
+        lists = self._replies(asked, list(map(len, batches)))
         # Too many for one prompt are consolidated in rounds.
         while len(lists) > 1 or (count and lists and len(lists[0]) > count and not own):
             proposed = [theme for each in lists for theme in each]
@@ -148,7 +148,7 @@ class _Writing:
                 prompts.consolidating(self.question, proposed[b.start : b.stop], own)
                 for b in batches
             ]
-            lists = self._replies(asked, 0) or [proposed]
+            lists = self._replies(asked, [0] * len(asked)) or [proposed]
             lists = [[theme for each in lists for theme in each]] if is_last else lists
             own = count * is_last
         themes = self.fit_to_show(lists[0] if lists else [])
@@ -177,12 +177,13 @@ class _Writing:
         context = self.task.model.chat.context
         return max(context - tokens_in(empty.text) - THEMES_TOKENS, context // 4)
 
-    def _replies(self, asked: list[Prompt], posts: int) -> list[list[Proposed]]:
-        """Those that are of use. For `forget`, each rests on the whole sample."""
+    def _replies(self, asked: list[Prompt], sizes: list[int]) -> list[list[Proposed]]:
+        """Those that are of use. `sizes` count each prompt's posts. For `forget`, each reply rests
+        on the whole sample."""
         task, hashes = self.task, [own for post in self.sample for own in post.hashes]
         keys = {prompt.text: task.key("themes", prompt.text) for prompt in asked}
         new = [prompt for prompt in asked if task.recalled(keys[prompt.text]) is None]
-        if new and posts:
+        if posts := sum(size for prompt, size in zip(asked, sizes, strict=True) if prompt in new):
             task.say_sending(posts, sum(tokens_in(each.text) for each in new), "for the codebook")
 
         def ask(prompt: Prompt) -> list[Proposed] | None:

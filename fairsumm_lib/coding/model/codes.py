@@ -19,7 +19,8 @@ _NOTHING = "(no answer)"
 # A shorter id is the user's own, and another codebook may use it for another theme.
 _OUR_ID = 9
 
-# For each theme's id: a digest of its description, and its rank in the post from 1, or 0.
+# For each theme's id: a digest of its description, and its rank in the post from 1, or 0. What was
+# said under an earlier description is under "id#digest".
 Said = dict[str, list[int]]
 
 
@@ -39,7 +40,8 @@ class Theme(NamedTuple):
         for ids in (self.ids, self.ids[:1]):
             if all(id in said for id in ids) and sum(said[id][0] for id in ids) == self.digest:
                 return min((said[id][1] for id in ids if said[id][1]), default=0)
-        return None
+        earlier = said.get(f"{self.ids[0]}#{self.digest}")
+        return earlier[1] if earlier else None
 
 
 class Post(NamedTuple):
@@ -81,6 +83,8 @@ def codes_of(
         for key, own in ((job.keys[at], own) for at, own in enumerate(codes) if own is not None):
             earlier = max((rank for _, rank in said[key].values()), default=0)
             for at, theme in enumerate(job.themes):
+                if before := said[key].get(theme.ids[0]):
+                    said[key][f"{theme.ids[0]}#{before[0]}"] = before
                 said[key][theme.ids[0]] = [
                     theme.digest,
                     earlier + 1 + own.index(at) if at in own else 0,
@@ -127,8 +131,14 @@ class _Job(NamedTuple):
         """Two texts that end every batch: one raises no theme, and one the first. A post that gives
         orders for all posts changes their codes. None, if the model miscodes them by themselves."""
         texts = [_NOTHING, self.themes[0].name]
-        codes = asking.asked(self.prompt([], texts), partial(prompts.codes_in, 2, len(self.themes)))
-        return texts if codes and _are_right(codes) else []
+        key = asking.key("controls", self.question, [(t.ids[0], t.digest) for t in self.themes])
+        if not asking.recalled(key):
+            validated = partial(prompts.codes_in, 2, len(self.themes))
+            codes = asking.asked(self.prompt([], texts), validated)
+            if not (codes and _are_right(codes)):
+                return []
+            asking.keep({key: True})
+        return texts
 
     def coded(
         self, asking: Asking, texts: list[str], controls: list[str]

@@ -3,11 +3,11 @@
 import json
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, as_completed, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, as_completed, wait
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
-from threading import Thread
+from threading import Event, Thread
 from time import monotonic
 from typing import Any, NamedTuple, TypeVar
 
@@ -38,6 +38,8 @@ class LanguageModel:
     is_asked: bool = True
     # Those of this run, by their keys. Nothing tells whether a function is that of an earlier run.
     replies: dict[bytes, bytes] = field(default_factory=dict, compare=False)
+    # Once it is set, nothing more is sent.
+    called_off: Event | None = field(default=None, compare=False)
 
     def sendable(self, texts: Sequence[str]) -> list[str]:
         """A text gets about a seventh of the context."""
@@ -92,6 +94,8 @@ class Asking:
 
     def asked(self, prompt: Prompt, validated: Callable[[dict[str, Any]], T]) -> T | None:
         """Threads may call it."""
+        if self.model.called_off and self.model.called_off.is_set():
+            raise CancelledError
         if not self._has_served and self._faults.total() >= _PATIENCE:
             return None
         try:

@@ -12,12 +12,13 @@ from urllib.parse import urlsplit
 
 from fairsumm_lib.errors import InputError, ServerFault
 from fairsumm_lib.phrases import without_secrets
+from fairsumm_lib.text.models.progress import tell
 
 if TYPE_CHECKING:
     import httpx
 
 RETRY_SECONDS = (1.0, 4.0, 15.0, 40.0)
-_LONGEST_WAIT = 120
+_TOLD_WAIT, _LONGEST_WAIT = 10, 120
 # A model on a laptop is slow, and a request may wait there for others.
 _REPLY_SECONDS = 1800
 # What a model that reasons gets on top of the reply's own tokens.
@@ -176,6 +177,8 @@ class Chat:
                 said += " Check your quota." * (response.status_code == 429)
                 if (asked := response.headers.get("Retry-After", "")).isdecimal() and seconds:
                     seconds = min(float(asked), _LONGEST_WAIT)
+            if seconds >= _TOLD_WAIT and monotonic() >= ways.resumes:
+                tell(f"{said} Trying again in {seconds:.0f} seconds.")
             ways.resumes = max(ways.resumes, monotonic() + seconds)
         raise ServerFault(f"{said} Its replies so far are kept.")
 

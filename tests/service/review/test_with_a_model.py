@@ -27,19 +27,19 @@ def tab(start, model, tmp_path):
 
 def finish(tab, model):
     model.let.set()
-    wait(tab.review._bench.background._tasks)
+    wait(task.future for task in tab.review._bench.background._tasks)
 
 
 def test_a_review_is_usable_while_the_model_codes(tab, model):
     assert "Sending 60 posts" in tab.texts("#progress")[0]
-    assert tab.do("describe", theme=1, name="Transport") == 200
+    assert tab.do("describe", theme=1, name="Bus") == 200
     tab.open("report")
     assert tab.do("save") == 400
     assert "still at work" in tab.fault
     finish(tab, model)
     tab.open("report")
     assert not tab.texts("#progress")
-    assert tab.members()["Transport"] == set(POSTS.index[POSTS.truth == "Buses"])
+    assert tab.members()["Bus"] == set(POSTS.index[POSTS.truth == "Buses"])
     assert tab.do("save") == 200
     assert len(model.requests) == 3
 
@@ -53,15 +53,38 @@ def test_a_merge_and_a_check_send_nothing(tab, model):
     assert len(model.requests) == 3
 
 
-def test_a_fault_of_the_server_is_shown_and_then_tried_again(tab, model):
+def test_a_fault_of_the_server_leaves_the_page_usable_and_save_tries_again(tab, model):
     serve, model.serve = model.serve, lambda *_: (503, {})
     finish(tab, model)
-    assert tab.open("themes") == 400
-    assert "503" in tab.fault
+    sent = len(model.requests)
+    assert tab.open("report") == 200
+    assert "503" in tab.texts("#progress")[0]
+    assert len(model.requests) == sent
     model.serve = serve
-    assert tab.open("themes") == 200
+    assert tab.do("save") == 400
+    assert "tried again" in tab.fault
     finish(tab, model)
     assert not tab.members()["other"]
+    tab.open("report")
+    assert (tab.texts("#progress"), tab.do("save")) == ([], 200)
+
+
+def test_a_post_that_is_withheld_meanwhile_is_not_sent(tab, model):
+    review = tab.review
+    post = review.draft(0).inputs.posts.rows.id[0].as_py()
+    review.configure(review.files.version(), "withholding", {"exclude": [post]})
+    finish(tab, model)
+    assert set(POSTS.text) - set(model.sent()) == {POSTS.text[0]}
+
+
+def test_an_earlier_description_is_not_paid_for_again(tab, model):
+    finish(tab, model)
+    assert tab.do("describe", theme=1, name="Alpha", description="Trams too") == 200
+    finish(tab, model)
+    sent = len(model.requests)
+    assert tab.do("undo") == 200
+    finish(tab, model)
+    assert len(model.requests) == sent > 3
 
 
 @pytest.mark.slow
