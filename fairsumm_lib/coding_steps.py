@@ -75,7 +75,8 @@ class CodingSteps:
                 "compared with those of earlier runs. To compare them, give --llm that model."
             )
         # Without checks or a model, it stays as it was taught.
-        if (self.request.checks is not None or model) and lesson != coder.lesson:
+        is_new = lesson != coder.lesson or (len(labels.labels) and not coder.taught)
+        if (self.request.checks is not None or model) and is_new:
             coder = fitting.taught(coder, codebook, checks, labels.to_teach(), lesson)
         shelf.put(self.posts.title or "", coder)
         shards = self.run.each("shard", code_shard, coder, Wording.each_of(content))

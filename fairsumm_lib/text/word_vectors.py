@@ -47,9 +47,11 @@ def _tokens(word: str) -> list[int]:
 def start_loading() -> "Future[tuple[Any, Array]]":
     """The model loads outside the interpreter lock, so other work can go on meanwhile."""
     pool = ThreadPoolExecutor(1)
-    loading = pool.submit(_load)
-    pool.shutdown(wait=False)
-    return loading
+    try:
+        return pool.submit(_load)
+    finally:
+        # Also after Ctrl-C while its thread starts, or the process would wait for that for ever.
+        pool.shutdown(wait=False)
 
 
 def _load() -> tuple[Any, Array]:

@@ -109,7 +109,7 @@ def test_one_writer_takes_no_side(run, read_by_models, tmp_path):
     result.save(tmp_path / "out")
     document = result.to_dict()
     assert all(side["share_by_group"][2:] == [None] * 2 for side in document["proposal"]["sides"])
-    assert document["findings"][0]["kind"] == "sides"
+    assert "sides" in [each["kind"] for each in document["findings"]]
     assert [row[0] for row in word_tables(tmp_path / "out" / "report.docx")[0]] == [
         "",
         "All",

@@ -83,10 +83,10 @@ def test_the_editors_view_of_a_redacted_review_sends_no_contact_details(start, m
 
     monkeypatch.setenv("OPENAI_BASE_URL", "http://127.0.0.1:1/v1")
     monkeypatch.setattr("fairsumm_lib.text.models.chat.Chat.__call__", reply)
-    POSTS.assign(text=POSTS.text + " Mail jo@example.org").to_csv("posts.csv", index=False)
+    POSTS.assign(text=POSTS.text + " Mail jo@quill.example").to_csv("posts.csv", index=False)
     tab = start("posts.csv", "--text", "text", "--group", "area", "--llm", "tiny", "--redact")
     assert tab.open("quotes") == tab.open("report") == 200
     assert tab.do("save", redact="on") == 200
     assert "[email]" in prompts[0]
-    assert not [prompt for prompt in prompts if "jo@" in prompt or "example" in prompt]
+    assert not [prompt for prompt in prompts if "jo@" in prompt or "quill" in prompt]
     assert "A language model wrote" in Path("posts-report/report.html").read_text("utf-8")

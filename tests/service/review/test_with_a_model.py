@@ -1,10 +1,15 @@
+import sqlite3
 import threading
 from concurrent.futures import wait
+from contextlib import closing
 
 import pytest
 from crowds import answers, codebook
 from language_models import CODES, serving
 from playwright.sync_api import expect
+from processes import wait_for
+
+from fairsumm_lib.text.models.memo import cache_file
 
 POSTS = answers(60, points=(1,))
 
@@ -25,6 +30,11 @@ def tab(start, model, tmp_path):
     return start("posts.csv", "--themes", codebook(tmp_path, CODES), "--llm", "tiny", "-k", 4)
 
 
+def kept_replies():
+    with closing(sqlite3.connect(cache_file())) as database:
+        return database.execute("SELECT count(*) FROM answers").fetchone()[0]
+
+
 def finish(tab, model):
     model.let.set()
     wait(task.future for task in tab.review._bench.background._tasks)
@@ -42,6 +52,16 @@ def test_a_review_is_usable_while_the_model_codes(tab, model):
     assert tab.members()["Bus"] == set(POSTS.index[POSTS.truth == "Buses"])
     assert tab.do("save") == 200
     assert len(model.requests) == 3
+
+
+def test_the_page_opens_when_only_some_replies_have_come(start, model, tmp_path):
+    held, answered = model.reply, threading.Semaphore(2)
+    model.reply = lambda *asked: (model.serve if answered.acquire(False) else held)(*asked)
+    POSTS[["text"]].to_csv("posts.csv", index=False)
+    tab = start("posts.csv", "--themes", codebook(tmp_path, CODES), "--llm", "tiny", "-k", 4)
+    wait_for(lambda: kept_replies() > 1)
+    assert tab.do("describe", theme=1, name="Bus") == tab.open("report") == 200
+    finish(tab, model)
 
 
 def test_a_merge_and_a_check_send_nothing(tab, model):
