@@ -79,6 +79,7 @@ def test_labels_that_mean_none(labels, merge, groups):
         '```json\n[{"name": "Buses"}, {"name": "Parks"}]\n```\n',
         "| Theme | Description |\n|---|:---|\n| **Buses** | Late |\n| Parks | Few |\n",
         "- Buses\n- Parks\n",
+        "-\xa0**Buses**:\xa0Late\r-\xa0**Parks**:\xa0Few\r",
         "# Themes\n\n- Buses\n- **Parks**\n",
         "Here it is:\n\n| Theme |  |\n|---|---|\n| Buses | |\n| Parks | |\n\nMore, or fewer?\n",
         'name,description\nBuses,"As in:\n\n- late\n- few"\nParks,Few\n',

@@ -12,11 +12,11 @@ _FENCED = re.compile(
     r'([^"`]*^|)```[\w-]* *\r?\n(?:(.*)^```(?!`)(.*)|(.*))', re.DOTALL | re.MULTILINE
 )
 _RULE = re.compile(r"(?m)^\|?( *:?-{3,}:? *\|)+( *:?-{3,}:?)? *(?=\r?$)")
-_BULLET = re.compile(r"(?m)^[-*•] +")
+_BULLET = re.compile(r"(?m)^[-*•][ \xa0]+")
 # A title or an opening sentence, and a closing one, each set off by an empty line.
-_AROUND = re.compile(r"\A\s*(?:#.*|[^-*•|\s].*:)\r?\n(?=\r?\n)|\n\r?\n[^-*•|\s].*[.!?]\s*\Z")
+_AROUND = re.compile(r"\A\s*(?:#.*|[^-*•|\s].*:)\n(?=\n)|\n\n[^-*•|\s].*[.!?]\s*\Z")
 _BOLD = re.compile(r"\*\*([^*|\n]+)\*\*")
-_DESCRIBED = re.compile(r"(?m)^\*\*([^*\n]+?):?\*\*(?::| [-–—])? +")
+_DESCRIBED = re.compile(r"(?m)^\*\*([^*\n]+?):?\*\*(?::|[ \xa0][-–—])?[ \xa0]+")
 
 
 def unwrapped(source: Source, encoding: Encoding, head: str, is_typed: bool) -> Source | None:
@@ -38,7 +38,7 @@ def unwrapped(source: Source, encoding: Encoding, head: str, is_typed: bool) -> 
 
 def _plain(whole: str) -> str:
     """A table or a list with bullets, without its marks and the words around it."""
-    text = _AROUND.sub("\n", whole)
+    text = _AROUND.sub("\n", re.sub("\r\n?", "\n", whole))
     lines = [line for line in text.splitlines() if line.strip()]
     if len(lines) > 1 and _RULE.match(lines[1]):
         return _BOLD.sub(r"\1", _RULE.sub("", text, count=1))
