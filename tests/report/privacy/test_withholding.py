@@ -104,12 +104,13 @@ def test_a_part_of_a_few_writers_has_no_themes(run, tmp_path):
 def test_one_writer_takes_no_side(run, read_by_models, tmp_path):
     columns, options = {"area": column(a=50, b=30, c=19, d=1)}, {"proposal": "More buses"}
     coded = run(columns, group="area", **options).coded
-    checks = coded.assign(checked_side=coded.side.where(coded.check_order <= 40))
+    sides = coded.side.mask(coded.check_order <= 20, "for")
+    checks = coded.assign(checked_side=sides.where(coded.check_order <= 40))
     result = run(columns, group="area", checked=checks, **options)
     result.save(tmp_path / "out")
     document = result.to_dict()
     assert all(side["share_by_group"][2:] == [None] * 2 for side in document["proposal"]["sides"])
-    assert "sides" in [each["kind"] for each in document["findings"]]
+    assert document["findings"][0]["kind"] == "sides"
     assert [row[0] for row in word_tables(tmp_path / "out" / "report.docx")[0]] == [
         "",
         "All",
