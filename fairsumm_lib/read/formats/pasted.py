@@ -26,8 +26,8 @@ def unwrapped(source: Source, encoding: Encoding, head: str, is_typed: bool) -> 
     than a fence at its very start.
     """
     is_fenced = head.lstrip().startswith(_FENCE)
-    is_marked = _FENCE in head or _RULE.search(head) or _BULLET.search(head)
-    if not (is_fenced or (is_typed and is_marked)):
+    is_marked = is_typed and (_FENCE in head or _RULE.search(head) or _BULLET.search(head))
+    if not (is_fenced or is_marked):
         return None
     text = whole = whole_text(source, encoding)
     if (block := _FENCED.fullmatch(text)) and (is_typed or not (block[3] or "").strip()):

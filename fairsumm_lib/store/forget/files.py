@@ -65,7 +65,7 @@ class Search:
     def __init__(self, found: FoundPosts, headings: Iterable[str] = ()) -> None:
         """`headings` are those that kept coders may have taken from the posts."""
         self._found, self.traces = found, Traces(found.texts)
-        self._headings = {each: own for each in headings if (own := self.traces.telling([each]))}
+        self.headings = {each: own for each in headings if (own := self.traces.telling([each]))}
         # The coders that lie among the files, and the folders that could not be searched.
         self.coders: set[str] = set()
         self.unreached: list[str] = []
@@ -93,8 +93,8 @@ class Search:
 
     def in_headings(self, value: object) -> set[str]:
         """The candidates in those of the kept headings that decoded JSON or cells repeat."""
-        text = "\n".join(strings_in(value)) if self._headings else ""
-        return set[str]().union(*(own for each, own in self._headings.items() if each in text))
+        text = "\n".join(strings_in(value)) if self.headings else ""
+        return set[str]().union(*(own for each, own in self.headings.items() if each in text))
 
     def in_result(self, folder: Folder, name: str) -> Shown:
         """Of a file that is a result, or a page made from one."""

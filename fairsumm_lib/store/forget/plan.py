@@ -92,10 +92,10 @@ def plan(
             yield from posts_of(store, store.read_json(name) or {})
         yield from (*inputs(), *quoted)
 
-    found = find(ids, writers, Forgotten.load(store), passes)
+    found = find(ids, writers, before := Forgotten.load(store), passes)
     if lacking := found.seen.without(list(ids)):
         quoted += _quoted(runs, lacking)
-        found = find(ids, writers, Forgotten.load(store), passes)
+        found = find(ids, writers, before, passes)
     known = _shelves(store, {*paths_in(places, "coder")})
     search = Search(found, (text for each in known for text in headings_after(each, found.texts)))
     reading = _reading(store, found.forgotten)
@@ -106,10 +106,9 @@ def plan(
     suspects = {kept.run.name: kept for kept in readers if found.may_lie_in(*_range(kept))}
     cleared = {kept.run.name for kept in runs} - suspects.keys()
 
-    in_runs = {
-        kept.run.name: Shown(search.in_headings(results_in(kept.read("result.json"))))
-        for kept in runs
-    }
+    in_runs = {kept.run.name: Shown() for kept in runs}
+    for kept in runs if search.headings else ():
+        in_runs[kept.run.name].candidates = search.in_headings(results_in(kept.read("result.json")))
     for name, kept in suspects.items():
         for file in kept.files:
             in_runs[name].add(search.in_result(Folder(store.folder.path(name)), file))
